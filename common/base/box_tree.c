@@ -1,0 +1,111 @@
+#include "base/box_tree.h"
+
+#include "base/memory.h"
+
+enum { LEAF_SIZE = 6, DEEPEST = 64 };
+
+typedef struct {
+    Vector centre;
+    int item;
+} Entry;
+
+/* Quickselect: moves the entries below the median along `axis` to the first half. */
+static void split_at_median(Entry *entries, int count, int axis)
+{
+    int low = 0, high = count - 1, middle = count / 2;
+    while (low < high) {
+        double pivot = entries[low + (high - low) / 2].centre.at[axis];
+        int i = low, j = high;
+        while (i <= j) {
+            while (entries[i].centre.at[axis] < pivot)
+                i++;
+            while (entries[j].centre.at[axis] > pivot)
+                j--;
+            if (i <= j) {
+                Entry swapped = entries[i];
+                entries[i++] = entries[j];
+                entries[j--] = swapped;
+            }
+        }
+        if (j < middle)
+            low = i;
+        if (middle < i)
+            high = j;
+    }
+}
+
+static int widest_axis(const Entry *entries, int count)
+{
+    Box box = empty_box();
+    for (int i = 0; i < count; i++)
+        box_include(&box, entries[i].centre);
+    Vector size = minus(box.high, box.low);
+    return size.x >= size.y && size.x >= size.z ? 0 : size.y >= size.z ? 1 : 2;
+}
+
+static void box_merge(Box *box, Box other)
+{
+    box_include(box, other.low);
+    box_include(box, other.high);
+}
+
+BoxTree box_tree_build(int count, ItemBox *item_box, const void *context)
+{
+    Entry *entries = NEW(Entry, count);
+    for (int i = 0; i < count; i++)
+        entries[i] = (Entry){box_centre(item_box(context, i)), i};
+
+    BoxTree tree = {NEW(TreeNode, 2 * (count / (LEAF_SIZE / 2)) + 1), 1, NEW(int, count)};
+    tree.nodes[0].count = count;
+    for (int n = 0; n < tree.node_count; n++) {
+        TreeNode *node = &tree.nodes[n];
+        if (node->count <= LEAF_SIZE)
+            continue;
+        int half = node->count / 2;
+        split_at_median(entries + node->first, node->count, widest_axis(entries + node->first, node->count));
+        node->child = tree.node_count;
+        tree.nodes[tree.node_count++] = (TreeNode){.first = node->first, .count = half};
+        tree.nodes[tree.node_count++] = (TreeNode){.first = node->first + half, .count = node->count - half};
+    }
+    for (int i = 0; i < count; i++)
+        tree.items[i] = entries[i].item;
+    release(entries);
+
+    for (int n = tree.node_count - 1; n >= 0; n--) {
+        TreeNode *node = &tree.nodes[n];
+        node->box = empty_box();
+        for (int i = 0; i < (node->child ? 2 : node->count); i++)
+            box_merge(&node->box,
+                      node->child ? tree.nodes[node->child + i].box : item_box(context, tree.items[node->first + i]));
+    }
+    return tree;
+}
+
+void box_tree_free(BoxTree *tree)
+{
+    release(tree->nodes);
+    release(tree->items);
+}
+
+int box_tree_nearest(const BoxTree *tree, Vector point, ItemDistance *item_distance, void *context, double *squared)
+{
+    int nearest = -1, stack[DEEPEST] = {0}, depth = 1;
+    while (depth && *squared > 0) {
+        const TreeNode *node = &tree->nodes[stack[--depth]];
+        if (box_squared_distance(&node->box, point) >= *squared)
+            continue;
+        if (node->child) {
+            bool second_is_nearer = box_squared_distance(&tree->nodes[node->child + 1].box, point) <
+                                    box_squared_distance(&tree->nodes[node->child].box, point);
+            stack[depth++] = node->child + !second_is_nearer;
+            stack[depth++] = node->child + second_is_nearer;
+            continue;
+        }
+        for (int i = node->first; i < node->first + node->count && *squared > 0; i++) {
+            double candidate = item_distance(context, tree->items[i], point);
+            if (candidate < *squared)
+                *squared = candidate, nearest = tree->items[i];
+        }
+    }
+    return nearest;
+}

@@ -1,0 +1,25 @@
+/* A bounding-volume hierarchy: the spatial index for cells, faces and facets. */
+#pragma once
+#include "base/vector.h"
+
+typedef struct {
+    Box box;
+    int first, count; /* its range of `items` */
+    int child;        /* the first of two adjacent nodes, or 0 in a leaf */
+} TreeNode;
+
+typedef struct {
+    TreeNode *nodes; /* the root is first, and children follow their parents */
+    int node_count;
+    int *items;
+} BoxTree;
+
+typedef Box ItemBox(const void *context, int item);
+/* The squared distance from a point to an item, never less than that to the item's box. */
+typedef double ItemDistance(void *context, int item, Vector point);
+
+BoxTree box_tree_build(int count, ItemBox *item_box, const void *context);
+void box_tree_free(BoxTree *tree);
+
+/* The nearest item within sqrt(*squared) of the point, or -1. Lowers *squared to that item's. */
+int box_tree_nearest(const BoxTree *tree, Vector point, ItemDistance *item_distance, void *context, double *squared);

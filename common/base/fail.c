@@ -1,0 +1,115 @@
+#include "base/fail.h"
+
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/output_file.h"
+
+enum { LINE_SIZE = 2048 };
+
+static const char *tool = "frpcpf";
+static bool silenced;
+static FailureHandler *failure_handler;
+
+void messages_set_tool(const char *name)
+{
+    tool = name;
+}
+
+const char *messages_tool(void)
+{
+    return tool;
+}
+
+void messages_set_quiet(bool quiet)
+{
+    silenced = quiet;
+}
+
+bool messages_quiet(void)
+{
+    return silenced;
+}
+
+void failure_set_handler(FailureHandler *handler)
+{
+    failure_handler = handler;
+}
+
+/* Control characters in users' text would split the line or drive the terminal. */
+static void compose(char *line, const char *label, const char *format, va_list arguments)
+{
+    int used = snprintf(line, LINE_SIZE, "%s: %s", tool, label);
+    vsnprintf(line + used, LINE_SIZE - (size_t)used, format, arguments);
+    for (char *c = line; *c; c++)
+        if ((unsigned char)*c < ' ' || *c == 0x7f)
+            *c = '?';
+}
+
+#define COMPOSE(line, label, format)             \
+    do {                                         \
+        va_list arguments;                       \
+        va_start(arguments, format);             \
+        compose(line, label, format, arguments); \
+        va_end(arguments);                       \
+    } while (0)
+
+/* Several threads can meet the same fault; the first reports it and the others wait for the exit. */
+static void admit_one_thread(void)
+{
+    static atomic_flag taken = ATOMIC_FLAG_INIT;
+    static _Thread_local bool mine;
+    while (!mine && atomic_flag_test_and_set(&taken))
+        pause();
+    mine = true;
+}
+
+static _Noreturn void finish(int status, const char *line)
+{
+    admit_one_thread();
+    output_discard_pending();
+    if (failure_handler)
+        failure_handler(status, line);
+    fflush(stdout);
+    fprintf(stderr, "%s\n", line);
+    _exit(status);
+}
+
+void refuse(const char *format, ...)
+{
+    char line[LINE_SIZE];
+    COMPOSE(line, "", format);
+    finish(EXIT_BAD_INPUT, line);
+}
+
+void fail(const char *format, ...)
+{
+    char line[LINE_SIZE];
+    COMPOSE(line, "", format);
+    finish(EXIT_RUN_FAILED, line);
+}
+
+void complain(const char *format, ...)
+{
+    char line[LINE_SIZE];
+    COMPOSE(line, "", format);
+    fprintf(stderr, "%s\n", line);
+}
+
+void warn(const char *format, ...)
+{
+    char line[LINE_SIZE];
+    COMPOSE(line, "warning: ", format);
+    if (!silenced)
+        fprintf(stderr, "%s\n", line);
+}
+
+void inform(const char *format, ...)
+{
+    char line[LINE_SIZE];
+    COMPOSE(line, "", format);
+    if (!silenced)
+        fprintf(stderr, "%s\n", line);
+}

@@ -1,0 +1,21 @@
+/* A hash table that numbers keys of a fixed size 0, 1, 2, ... in the order of their first appearance. */
+#pragma once
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    int key_words; /* set this and zero the rest to start */
+    int32_t *keys;
+    int32_t *slots;
+    size_t slot_count;
+    int count;
+} KeyTable;
+
+/* The key's number; it equals the table's former count if the key is new. */
+int key_table_add(KeyTable *table, const int32_t *key);
+/* The key's number, or -1. */
+int key_table_find(const KeyTable *table, const int32_t *key);
+void key_table_free(KeyTable *table);
+
+/* Puts a short key whose order carries no meaning in ascending order. */
+void key_sort(int32_t *key, int count);

@@ -1,0 +1,61 @@
+#include "base/memory.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "base/fail.h"
+
+static double available_bytes(void)
+{
+    double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
+    for (int i = 0; i < LENGTH(resources); i++) {
+        struct rlimit limit;
+        if (!getrlimit(resources[i], &limit) && limit.rlim_cur != RLIM_INFINITY && (double)limit.rlim_cur < bytes)
+            bytes = (double)limit.rlim_cur;
+    }
+    return bytes;
+}
+
+double memory_peak_bytes(void)
+{
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    return 1024.0 * (double)usage.ru_maxrss;
+}
+
+void memory_require(double bytes, const char *purpose)
+{
+    if (bytes > available_bytes())
+        fail("out of memory: %s needs about %.0f MB and this process may have %.0f MB", purpose, bytes / 1e6,
+             available_bytes() / 1e6);
+}
+
+void memory_exhausted(double bytes)
+{
+    fail("out of memory: the run needs at least %.0f MB (%.0f MB more than it holds)",
+         (bytes + memory_peak_bytes()) / 1e6, bytes / 1e6);
+}
+
+void *allocate(size_t count, size_t size)
+{
+    void *block = calloc(count ? count : 1, size ? size : 1);
+    if (!block)
+        memory_exhausted((double)count * (double)size);
+    return block;
+}
+
+void *reallocate(void *block, size_t count, size_t size)
+{
+    void *moved = count < SIZE_MAX / 2 / size ? realloc(block, count * size + 1) : NULL;
+    if (!moved)
+        memory_exhausted((double)count * (double)size);
+    return moved;
+}
+
+void release(void *block)
+{
+    free(block);
+}

@@ -1,0 +1,36 @@
+/* Allocation that never returns null: a request that cannot be met ends the run and says how much was needed. */
+#pragma once
+#include <stddef.h>
+
+/* Zero-filled. */
+void *allocate(size_t count, size_t size);
+void *reallocate(void *block, size_t count, size_t size);
+void release(void *block);
+
+/* Ends the run at once if `bytes` more, needed for `purpose`, exceed what this process can have. */
+void memory_require(double bytes, const char *purpose);
+_Noreturn void memory_exhausted(double bytes);
+double memory_peak_bytes(void);
+
+#define NEW(type, count) ((type *)allocate((size_t)(count), sizeof(type)))
+#define RESIZE(array, count) ((array) = (__typeof__(array))reallocate(array, (size_t)(count), sizeof *(array)))
+#define LENGTH(array) ((int)(sizeof(array) / sizeof *(array)))
+
+/* A growing array: LIST(int) numbers = {0}; APPEND(numbers, 7); release(numbers.items). */
+#define LIST(type)              \
+    struct {                    \
+        type *items;            \
+        size_t count, capacity; \
+    }
+#define RESERVE(list, more)                                          \
+    do {                                                             \
+        if ((list).count + (more) > (list).capacity) {               \
+            (list).capacity = ((list).count + (more)) * 3 / 2 + 16;  \
+            RESIZE((list).items, (list).capacity);                   \
+        }                                                            \
+    } while (0)
+#define APPEND(list, ...)                               \
+    do {                                                \
+        RESERVE(list, 1);                               \
+        (list).items[(list).count++] = (__VA_ARGS__);   \
+    } while (0)

@@ -1,0 +1,181 @@
+#include "base/netcdf_input.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <netcdf_mem.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "base/netcdf_header.h"
+#include "base/text.h"
+
+static bool is_classic(const Input *input)
+{
+    return input->size >= 4 && !memcmp(input->bytes, "CDF", 3) && memchr("\1\2\5", input->bytes[3], 3);
+}
+
+bool netcdf_recognised(const Input *input)
+{
+    return is_classic(input) || (input->size >= 8 && !memcmp(input->bytes, "\x89HDF\r\n\x1a\n", 8));
+}
+
+static Netcdf inspect(const Input *image, const char *expected)
+{
+    if (!netcdf_recognised(image)) {
+        bool gmsh = image->size > 11 && !memcmp(image->bytes, "$MeshFormat", 11);
+        bool stump = image->size < 4 && !memcmp(image->bytes, "CDF", image->size);
+        refuse("%s: %s, expected %s%s", image->name, stump ? "is cut short" : "is not a netCDF file", expected,
+               gmsh ? "; pass a Gmsh mesh through frmesh-import first" : "");
+    }
+    if (is_classic(image))
+        netcdf_check_header(image);
+    return (Netcdf){.name = image->name, .size = image->size, .classic = is_classic(image)};
+}
+
+static void check_opened(const Netcdf *file, int status)
+{
+    if (status != NC_NOERR)
+        refuse("%s: is damaged or cut short (%s)", file->name, nc_strerror(status));
+}
+
+Netcdf netcdf_open_image(Input image, const char *expected)
+{
+    Netcdf file = inspect(&image, expected);
+    file.image = image;
+    size_t size = image.size + (file.classic ? INPUT_PADDING : 0);
+    check_opened(&file, nc_open_mem("image", NC_NOWRITE, size, image.bytes, &file.id));
+    return file;
+}
+
+Netcdf netcdf_open(const char *path, const char *expected)
+{
+    /* The library would take a name like a URL as remote; an absolute path never looks like one. */
+    char *absolute = input_is_regular_file(path) ? realpath(path, NULL) : NULL;
+    if (!absolute || strpbrk(absolute, "#?\\") || absolute[strlen(absolute) - 1] == ' ') {
+        free(absolute);
+        return netcdf_open_image(input_read(path, expected), expected);
+    }
+    struct stat status;
+    int descriptor = open(absolute, O_RDONLY);
+    if (descriptor < 0 || fstat(descriptor, &status))
+        refuse("%s: %s", path, strerror(errno));
+    Input mapped = {path, mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, descriptor, 0),
+                    (size_t)status.st_size};
+    if (mapped.bytes == MAP_FAILED)
+        fail("%s: cannot map its %.0f MB: %s", path, (double)mapped.size / 1e6, strerror(errno));
+    Netcdf file = inspect(&mapped, expected);
+    munmap(mapped.bytes, mapped.size);
+    close(descriptor);
+    check_opened(&file, nc_open(absolute, NC_NOWRITE, &file.id));
+    free(absolute);
+    return file;
+}
+
+void netcdf_close(Netcdf *file)
+{
+    nc_close(file->id);
+    input_free(&file->image);
+}
+
+void netcdf_check(const Netcdf *file, int status, const char *what)
+{
+    if (status != NC_NOERR)
+        refuse("%s: cannot read %s: %s", file->name, what, nc_strerror(status));
+}
+
+int netcdf_variable(const Netcdf *file, const char *name)
+{
+    int variable;
+    return nc_inq_varid(file->id, name, &variable) == NC_NOERR ? variable : -1;
+}
+
+char *netcdf_text(const Netcdf *file, int variable, const char *name)
+{
+    nc_type type;
+    size_t length;
+    if (nc_inq_att(file->id, variable, name, &type, &length) != NC_NOERR)
+        return NULL;
+    if (type == NC_STRING && length == 1) {
+        char *string;
+        netcdf_check(file, nc_get_att_string(file->id, variable, name, &string), name);
+        char *text = text_copy(string ? string : "");
+        nc_free_string(1, &string);
+        return text;
+    }
+    if (type != NC_CHAR)
+        return NULL;
+    char *text = NEW(char, length + 1);
+    netcdf_check(file, nc_get_att_text(file->id, variable, name, text), name);
+    return text;
+}
+
+double netcdf_number(const Netcdf *file, int variable, const char *name, double otherwise)
+{
+    size_t length;
+    double value;
+    char *text = netcdf_text(file, variable, name);
+    bool found = text ? text_number(text, text + strlen(text), &value) != NULL
+                      : nc_inq_attlen(file->id, variable, name, &length) == NC_NOERR && length == 1 &&
+                            nc_get_att_double(file->id, variable, name, &value) == NC_NOERR;
+    release(text);
+    return found ? value : otherwise;
+}
+
+NetcdfShape netcdf_shape(const Netcdf *file, int variable)
+{
+    NetcdfShape shape = {.count = 1};
+    netcdf_check(file, nc_inq_var(file->id, variable, shape.name, NULL, &shape.rank, NULL, NULL), "a variable");
+    if (shape.rank > NETCDF_MOST_RANK)
+        refuse("%s: variable %s has %d dimensions, too many", file->name, shape.name, shape.rank);
+    netcdf_check(file, nc_inq_vardimid(file->id, variable, shape.dimensions), shape.name);
+    double count = 1;
+    for (int i = 0; i < shape.rank; i++) {
+        netcdf_check(file, nc_inq_dimlen(file->id, shape.dimensions[i], &shape.lengths[i]), shape.name);
+        count *= (double)shape.lengths[i];
+        shape.count *= shape.lengths[i];
+    }
+    /* Deflate packs at most about a thousand bytes into one. */
+    if (count > (double)file->size * (file->classic ? 1 : 1032))
+        refuse("%s: variable %s claims %.0f values, more than a file of %zu bytes holds", file->name, shape.name, count,
+               file->size);
+    return shape;
+}
+
+static double default_fill(nc_type type)
+{
+    switch (type) {
+    case NC_SHORT:
+        return NC_FILL_SHORT;
+    case NC_INT:
+        return NC_FILL_INT;
+    case NC_UINT:
+        return NC_FILL_UINT;
+    case NC_INT64:
+        return (double)NC_FILL_INT64;
+    case NC_UINT64:
+        return (double)NC_FILL_UINT64;
+    default:
+        return NC_FILL_DOUBLE;
+    }
+}
+
+double *netcdf_values(const Netcdf *file, int variable)
+{
+    NetcdfShape shape = netcdf_shape(file, variable);
+    nc_type type = NC_NAT;
+    double *values = NEW(double, shape.count);
+    netcdf_check(file, nc_inq_vartype(file->id, variable, &type), shape.name);
+    netcdf_check(file, shape.count ? nc_get_var_double(file->id, variable, values) : NC_NOERR, shape.name);
+    double fill = netcdf_number(file, variable, "_FillValue", default_fill(type));
+    double missing = netcdf_number(file, variable, "missing_value", NAN);
+    double factor = netcdf_number(file, variable, "scale_factor", 1);
+    double offset = netcdf_number(file, variable, "add_offset", 0);
+    for (size_t i = 0; i < shape.count; i++)
+        values[i] = values[i] == fill || values[i] == missing ? NAN : values[i] * factor + offset;
+    return values;
+}

@@ -1,0 +1,158 @@
+#include "base/output_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+
+static char *volatile pending;
+
+void output_discard_pending(void)
+{
+    if (pending)
+        unlink(pending);
+}
+
+static void discard_and_die(int number)
+{
+    output_discard_pending();
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+/* Signals that the tool handles or ignores are left alone. */
+static void discard_on_signals(void)
+{
+    const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
+    for (int i = 0; i < LENGTH(numbers); i++) {
+        struct sigaction present;
+        if (!sigaction(numbers[i], NULL, &present) && present.sa_handler == SIG_DFL)
+            signal(numbers[i], discard_and_die);
+    }
+}
+
+static bool names_a_descriptor(const char *path)
+{
+    return !strncmp(path, "/dev/std", 8) || !strncmp(path, "/dev/fd/", 8) || !strncmp(path, "/proc/self/fd/", 14);
+}
+
+bool output_is_regular_file(const char *path)
+{
+    struct stat status;
+    return path && !names_a_descriptor(path) && (stat(path, &status) || S_ISREG(status.st_mode));
+}
+
+static int folder_length(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? (int)(slash - path) + 1 : 0;
+}
+
+/* Unlike realpath, this follows a link whose target does not exist yet. */
+static char *link_target(const char *path)
+{
+    char *target = text_copy(path), link[PATH_MAX];
+    for (int hops = 0; hops < 40; hops++) {
+        ssize_t length = readlink(target, link, sizeof link - 1);
+        if (length < 0)
+            return target;
+        link[length] = 0;
+        char *next = text_format("%.*s%s", link[0] == '/' ? 0 : folder_length(target), target, link);
+        release(target);
+        target = next;
+    }
+    fail("%s: cannot write: %s", path, strerror(ELOOP));
+}
+
+static FILE *open_temporary(Output *output)
+{
+    int folder = folder_length(output->target);
+    output->temporary = text_format("%.*s.%.200s.XXXXXX", folder, output->target, output->target + folder);
+    discard_on_signals();
+    int descriptor = mkstemp(output->temporary);
+    if (descriptor < 0)
+        return NULL;
+    pending = output->temporary;
+    struct stat old;
+    mode_t mask = umask(0);
+    umask(mask);
+    bool replaces = !stat(output->target, &old);
+    if (replaces && access(output->target, W_OK))
+        return NULL;
+    fchmod(descriptor, replaces ? old.st_mode & 0777 : 0666 & ~mask);
+    return fdopen(descriptor, "w");
+}
+
+Output output_open(const char *path)
+{
+    Output output = {.stream = stdout, .name = path ? path : "standard output"};
+    if (output_is_regular_file(path)) {
+        output.target = link_target(path);
+        output.stream = open_temporary(&output);
+    } else if (path) {
+        output.stream = fopen(path, "a");
+    }
+    if (!output.stream)
+        fail("%s: cannot write: %s", path, strerror(errno));
+    return output;
+}
+
+static void forget_names(Output *output)
+{
+    pending = NULL;
+    release(output->temporary);
+    release(output->target);
+}
+
+void output_check(const char *path, bool binary)
+{
+    struct stat status;
+    if (!path && binary && isatty(STDOUT_FILENO))
+        refuse("standard output: is a terminal and the output is binary; use -o FILE or a pipe");
+    if (path && !stat(path, &status) && S_ISDIR(status.st_mode))
+        fail("%s: cannot write: %s", path, strerror(EISDIR));
+    if (output_is_regular_file(path)) {
+        Output trial = output_open(path);
+        fclose(trial.stream);
+        output_discard_pending();
+        forget_names(&trial);
+    }
+}
+
+/* Makes the rename itself survive a power cut. Some file systems cannot, which is no reason to fail. */
+static void sync_folder(const char *path)
+{
+    char *folder = text_format("%.*s.", folder_length(path), path);
+    int descriptor = open(folder, O_RDONLY | O_DIRECTORY);
+    if (descriptor >= 0) {
+        fsync(descriptor);
+        close(descriptor);
+    }
+    release(folder);
+}
+
+void output_close(Output *output)
+{
+    bool failed = fflush(output->stream) || ferror(output->stream);
+    failed = failed || (output->temporary && fsync(fileno(output->stream)));
+    failed = failed || (output->stream != stdout && fclose(output->stream));
+    failed = failed || (output->temporary && rename(output->temporary, output->target));
+    if (failed)
+        fail("%s: cannot write: %s", output->name, strerror(errno));
+    if (output->temporary)
+        sync_folder(output->target);
+    forget_names(output);
+}
+
+void output_finish_standard(void)
+{
+    Output output = output_open(NULL);
+    output_close(&output);
+}

@@ -1,0 +1,31 @@
+/* Nodal polynomial bases: each function is 1 at its own node and 0 at the others. */
+#pragma once
+#include "element/matrix.h"
+#include "element/rule.h"
+
+typedef struct {
+    int dimension, order;
+    Matrix from_bernstein;
+} SimplexBasis;
+
+SimplexBasis simplex_basis(int dimension, int order, const Vector *nodes);
+/* A row per point: the functions' values (axis -1) or their derivatives along an axis. */
+Matrix simplex_basis_at(const SimplexBasis *basis, const Vector *points, int count, int axis);
+/* The same for the Bernstein polynomials. The last ones are the monomials of top degree, up to a factor. */
+Matrix bernstein_at(int dimension, int order, const Vector *points, int count, int axis);
+
+typedef struct {
+    CellTable table;
+    int size;
+    SimplexBasis base, line;
+} Basis;
+
+/* Both are built once and kept. Any thread may ask. */
+const Basis *solution_basis(Kind kind, int order);
+const Basis *lattice_basis(Kind kind, int order);
+
+/* All functions' values (axis -1), or their derivatives along a reference axis, at one point or a row per point. */
+void basis_evaluate(const Basis *basis, Vector xi, int axis, double *values);
+Matrix basis_at(const Basis *basis, const Vector *points, int count, int axis);
+/* The polynomial through `nodal` values. */
+double basis_interpolate(const Basis *basis, const double *nodal, Vector xi, int axis);

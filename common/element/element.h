@@ -1,0 +1,23 @@
+/* A cell kind at one order: its points and the flux reconstruction operators that recover nodal DG. */
+#pragma once
+#include "element/basis.h"
+
+typedef struct {
+    Kind kind;
+    CellTable table;
+    const Basis *basis;
+    int points, face_points;
+    Vector xi[MOST_POINTS + MOST_FACE_POINTS]; /* the solution points, then each face's flux points */
+    double *constants;                         /* laid out as cell_table.h says */
+    const double *weights, *face_weights;      /* within the constants */
+} Element;
+
+/* Built once and kept. Call it before threads do. */
+const Element *element_of(Kind kind, int order);
+
+/* The L2 projection onto the element's polynomials, over the cell (face -1) or a face: it takes values at the
+ * rule's points, which must integrate degree 2p, to values at the element's. */
+Matrix element_projection(const Element *element, int face, Rule rule);
+
+/* Flux point i of a face meets flux point matches[turn][i] of the neighbour's. */
+void match_face_points(int order, uint8_t matches[TURN_COUNT][MOST_POINTS_ON_FACE]);

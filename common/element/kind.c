@@ -1,0 +1,184 @@
+#include "element/kind.h"
+
+#include "base/memory.h"
+
+const char *const kind_names[KIND_COUNT + 1] = {"tri", "quad", "tet", "hex", "prism", NULL};
+
+static KindInfo kinds[KIND_COUNT] = {
+    [TRI] = {.base = 2, .extrusions = 0, .usual_corner = {0, 1, 2}},
+    [QUAD] = {.base = 1, .extrusions = 1, .usual_corner = {0, 1, 3, 2}},
+    [TET] = {.base = 3, .extrusions = 0, .usual_corner = {0, 1, 2, 3}},
+    [HEX] = {.base = 1, .extrusions = 2, .usual_corner = {0, 1, 3, 2, 4, 5, 7, 6}},
+    [PRISM] = {.base = 2, .extrusions = 1, .usual_corner = {0, 1, 2, 3, 4, 5}},
+};
+
+__attribute__((constructor(101))) static void derive_kinds(void)
+{
+    for (Kind kind = 0; kind < KIND_COUNT; kind++) {
+        KindInfo *info = &kinds[kind];
+        CellTable table = kind_table(kind, 1);
+        info->dimension = table_dimension(table);
+        info->corners = table_points(table);
+        info->faces = table_faces(table);
+        info->cells_per_box = info->base == 3 ? 6 : info->base;
+        info->measure = 1 / info->cells_per_box;
+        lattice_points(kind, 1, info->corner);
+        for (int corner = 0; corner < info->corners; corner++)
+            info->centre = along(info->centre, 1.0 / info->corners, info->corner[corner]);
+        for (int axis = 0; axis < info->dimension; axis++)
+            info->axis_corner[axis] = lattice_index(kind, 1, axis_vector(axis));
+        for (int face = 0; face < info->faces; face++) {
+            for (int axis = 0; axis < info->dimension; axis++)
+                info->normal[face].at[axis] = table_normal(table, face, axis);
+            for (int corner = 0; corner < info->corners; corner++)
+                if (face_coordinate(kind, face, info->corner[corner]) == 0)
+                    info->face_corner[face][info->face_corner_count[face]++] = corner;
+        }
+    }
+}
+
+const KindInfo *kind_info(Kind kind)
+{
+    return &kinds[kind];
+}
+
+CellTable kind_table(Kind kind, int order)
+{
+    return (CellTable){kinds[kind].base, kinds[kind].extrusions, order};
+}
+
+void corner_weights(Kind kind, Vector xi, double *weights)
+{
+    const KindInfo *info = &kinds[kind];
+    int count = 1;
+    weights[0] = 1;
+    for (int axis = 0; axis < info->base; axis++) {
+        weights[0] -= xi.at[axis];
+        weights[count++] = xi.at[axis];
+    }
+    for (int axis = info->base; axis < info->dimension; axis++, count *= 2)
+        for (int i = 0; i < count; i++) {
+            weights[count + i] = weights[i] * xi.at[axis];
+            weights[i] *= 1 - xi.at[axis];
+        }
+}
+
+double face_coordinate(Kind kind, int face, Vector xi)
+{
+    Vector normal = kinds[kind].normal[face];
+    return (normal.x + normal.y + normal.z > 0) - dot(normal, xi);
+}
+
+Vector nearest_inside(Kind kind, Vector xi)
+{
+    double sum = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        xi.at[axis] = clamp(xi.at[axis], 0, 1);
+        sum += axis < kinds[kind].base ? xi.at[axis] : 0;
+    }
+    for (int axis = 0; axis < kinds[kind].base && sum > 1; axis++)
+        xi.at[axis] /= sum;
+    return xi;
+}
+
+int lattice_size(Kind kind, int order)
+{
+    return table_points(kind_table(kind, order));
+}
+
+void lattice_points(Kind kind, int order, Vector *points)
+{
+    int base = kinds[kind].base, layers = base + kinds[kind].extrusions == 3 ? order : 0;
+    for (int k = 0; k <= layers; k++)
+        for (int j = 0; j <= order - (base > 2) * k; j++)
+            for (int i = 0; i <= order - (base > 1) * j - (base > 2) * k; i++)
+                *points++ = vector((double)i / order, (double)j / order, (double)k / order);
+}
+
+int lattice_index(Kind kind, int order, Vector xi)
+{
+    int i = (int)lround(xi.x * order), j = (int)lround(xi.y * order), k = (int)lround(xi.z * order);
+    int base = kinds[kind].base, left = order - (base > 2) * k;
+    if (i < 0 || j < 0 || k < 0 || k > order || j > left || i > left - (base > 1) * j)
+        return -1;
+    if (base == 1)
+        return i + (order + 1) * (j + (order + 1) * k);
+    int layers = base == 2 ? k * SIMPLEX_POINTS(2, order) : SIMPLEX_POINTS(3, order) - SIMPLEX_POINTS(3, left);
+    return layers + SIMPLEX_POINTS(2, left) - SIMPLEX_POINTS(2, left - j) + i;
+}
+
+/* The cells that fill one cube of the lattice, by corners written as the bits z y x. All are right-handed. */
+static const int8_t cube_pieces[KIND_COUNT][6][MOST_CORNERS] = {
+    [TRI] = {{0, 1, 2}, {3, 2, 1}},
+    [QUAD] = {{0, 1, 2, 3}},
+    [TET] = {{0, 1, 2, 4}, {2, 5, 1, 3}, {2, 5, 3, 6}, {2, 5, 6, 4}, {2, 5, 4, 1}, {7, 3, 5, 6}},
+    [HEX] = {{0, 1, 2, 3, 4, 5, 6, 7}},
+    [PRISM] = {{0, 1, 2, 4, 5, 6}, {3, 2, 1, 7, 6, 5}},
+};
+
+int *lattice_cells(Kind kind, int order, int *count)
+{
+    const KindInfo *info = &kinds[kind];
+    int cubes = order * order * (info->dimension == 3 ? order : 1);
+    int *cells = NEW(int, (cubes + 1) * info->corners);
+    *count = 0;
+    for (int cube = 0; cube < cubes; cube++)
+        for (int piece = 0; piece < info->cells_per_box; piece++) {
+            bool inside = true;
+            for (int corner = 0; corner < info->corners; corner++) {
+                int bits = (uint8_t)cube_pieces[kind][piece][corner];
+                int i = cube % order + (bits & 1), j = cube / order % order + (bits >> 1 & 1);
+                int k = cube / order / order + (bits >> 2);
+                int node = lattice_index(kind, order, scaled(1.0 / order, vector(i, j, k)));
+                cells[*count * info->corners + corner] = node;
+                inside &= node >= 0;
+            }
+            *count += inside;
+        }
+    return cells;
+}
+
+Vector symmetry_apply(const Symmetry *symmetry, Vector xi)
+{
+    return plus(symmetry->origin, combine(xi.at, symmetry->axis, 3));
+}
+
+int kind_symmetries(Kind kind, Symmetry *symmetries)
+{
+    const KindInfo *info = &kinds[kind];
+    int count = 0, n = info->corners, choices = n * n * n * (info->dimension == 3 ? n : 1);
+    for (int choice = 0; choice < choices; choice++) {
+        Symmetry candidate = {.origin = info->corner[choice % n], .axis[2] = axis_vector(2)};
+        for (int axis = 0, rest = choice / n; axis < info->dimension; axis++, rest /= n)
+            candidate.axis[axis] = minus(info->corner[rest % n], candidate.origin);
+        candidate.handedness = (int)dot(cross(candidate.axis[0], candidate.axis[1]), candidate.axis[2]);
+        bool onto = candidate.handedness;
+        for (int corner = 0; corner < n; corner++)
+            onto &= lattice_index(kind, 1, symmetry_apply(&candidate, info->corner[corner])) >= 0;
+        if (onto)
+            symmetries[count++] = candidate;
+    }
+    return count;
+}
+
+const int8_t face_turns[TURN_COUNT][4] = {
+    {0, 1},       {1, 0},       {0, 1, 2},    {0, 2, 1},    {1, 0, 2},    {1, 2, 0},    {2, 0, 1},    {2, 1, 0},
+    {0, 1, 2, 3}, {0, 2, 1, 3}, {1, 0, 3, 2}, {1, 3, 0, 2}, {2, 0, 3, 1}, {2, 3, 0, 1}, {3, 1, 2, 0}, {3, 2, 1, 0},
+};
+
+int turn_corner_count(int turn)
+{
+    return turn < 2 ? 2 : turn < 8 ? 3 : 4;
+}
+
+int find_turn(int corner_count, const int *places)
+{
+    for (int turn = 0; turn < TURN_COUNT; turn++) {
+        bool same = turn_corner_count(turn) == corner_count;
+        for (int j = 0; j < corner_count && same; j++)
+            same = face_turns[turn][j] == places[j];
+        if (same)
+            return turn;
+    }
+    return -1;
+}

@@ -1,0 +1,21 @@
+/* Small dense matrices, for building operators once. Every result is new; the caller frees it. */
+#pragma once
+
+typedef struct {
+    int rows, columns;
+    double *values; /* row-major */
+} Matrix;
+
+static inline double *matrix_row(Matrix matrix, int row)
+{
+    return matrix.values + (long)row * matrix.columns;
+}
+
+Matrix matrix_new(int rows, int columns);
+Matrix matrix_product(Matrix a, Matrix b);
+/* The transpose of a, times b, with each row weighted (null for ones). */
+Matrix matrix_inner(Matrix a, const double *weights, Matrix b);
+/* The matrix must be regular. */
+Matrix matrix_inverse(Matrix matrix);
+void matrix_apply(Matrix matrix, const double *values, double *result);
+void matrix_free(Matrix matrix);

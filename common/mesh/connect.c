@@ -1,0 +1,95 @@
+/* Finds each face's neighbour, or its boundary. */
+#include <string.h>
+
+#include "base/fail.h"
+#include "base/key_table.h"
+#include "mesh/draft.h"
+
+/* LDG's side a is the one whose normal points along this direction, which no regular mesh is tangent to. */
+static bool leads(Vector normal)
+{
+    return dot(normal, vector(0.7319, 0.5473, 0.4057)) > 0;
+}
+
+void join_faces(Draft *draft, size_t one, size_t other, const int *places, bool periodic)
+{
+    Mesh *mesh = &draft->mesh;
+    size_t stride = (size_t)mesh->faces_per_cell;
+    int a = (int)(one / stride), a_face = (int)(one % stride), b = (int)(other / stride), b_face = (int)(other % stride);
+    int corners = cell_info(mesh, a)->face_corner_count[a_face], inverse[4] = {0};
+    for (int j = 0; j < corners; j++)
+        inverse[places[j]] = j;
+    int turn = find_turn(corners, places);
+    Vector normal = face_area_vector(mesh, a, a_face);
+    if (turn < 0 || !(dot(normal, face_area_vector(mesh, b, b_face)) < 0))
+        refuse("%s: cells %lld and %lld overlap: the mesh is folded at their common face; remesh there", draft->name,
+               (long long)mesh->cell_numbers[a], (long long)mesh->cell_numbers[b]);
+
+    int flags = periodic ? LINK_PERIODIC : 0;
+    mesh->neighbours[one] = b;
+    mesh->neighbours[other] = a;
+    mesh->links[one] = b_face | turn << LINK_TURN_SHIFT | flags | (leads(normal) ? LINK_LEADS : 0);
+    mesh->links[other] =
+        a_face | find_turn(corners, inverse) << LINK_TURN_SHIFT | flags | (leads(normal) ? 0 : LINK_LEADS);
+}
+
+static void join_by_nodes(Draft *draft, size_t first, int cell, int face)
+{
+    Mesh *mesh = &draft->mesh;
+    int other = (int)(first / (size_t)mesh->faces_per_cell), places[4] = {0};
+    if (mesh->neighbours[first] >= 0)
+        refuse("%s: cells %lld, %lld and %lld share one face; a face may have at most two cells", draft->name,
+               (long long)mesh->cell_numbers[other], (long long)mesh->cell_numbers[mesh->neighbours[first]],
+               (long long)mesh->cell_numbers[cell]);
+    int32_t theirs[4], ours[4];
+    face_corners(mesh, other, (int)(first % (size_t)mesh->faces_per_cell), theirs);
+    int corners = face_corners(mesh, cell, face, ours);
+    for (int j = 0; j < corners; j++)
+        for (int k = 0; k < corners; k++)
+            if (theirs[j] == ours[k])
+                places[j] = k;
+    join_faces(draft, first, face_index(mesh, cell, face), places, false);
+}
+
+/* A face in several groups takes a periodic name if it has one, and otherwise its first. */
+static void name_boundaries(Draft *draft, const KeyTable *faces, const uint32_t *first_face)
+{
+    Mesh *mesh = &draft->mesh;
+    for (NamedFace *named = draft->named_faces.items; named != draft->named_faces.items + draft->named_faces.count;
+         named++) {
+        key_sort(named->corners, 4);
+        int number = key_table_find(faces, named->corners);
+        int32_t *neighbour = number < 0 ? NULL : &mesh->neighbours[first_face[number]];
+        bool periodic = !strncmp(mesh->boundary_names.items[named->boundary], "periodic", 8);
+        if (neighbour && (*neighbour == -1 || (*neighbour < 0 && periodic)))
+            *neighbour = -1 - named->boundary;
+    }
+}
+
+void connect_faces(Draft *draft)
+{
+    Mesh *mesh = &draft->mesh;
+    size_t total = face_index(mesh, mesh->cell_count, 0);
+    mesh->neighbours = NEW(int32_t, total);
+    mesh->links = NEW(int32_t, total);
+    uint32_t *first_face = NEW(uint32_t, total);
+    KeyTable faces = {.key_words = 4};
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+            int32_t key[4] = {NO_NODE, NO_NODE, NO_NODE, NO_NODE};
+            face_corners(mesh, cell, face, key);
+            key_sort(key, 4);
+            int known = faces.count, number = key_table_add(&faces, key);
+            size_t index = face_index(mesh, cell, face);
+            if (number < known) {
+                join_by_nodes(draft, first_face[number], cell, face);
+            } else {
+                first_face[number] = (uint32_t)index;
+                mesh->neighbours[index] = -1;
+                mesh->links[index] = leads(face_area_vector(mesh, cell, face)) ? LINK_LEADS : 0;
+            }
+        }
+    name_boundaries(draft, &faces, first_face);
+    key_table_free(&faces);
+    release(first_face);
+}

@@ -1,0 +1,65 @@
+/* Orders cells along a Hilbert curve, so that any range of them is a compact piece of the mesh. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "mesh/draft.h"
+
+enum { BITS = 20 };
+
+/* Skilling's transform (AIP Conf. Proc. 707, 2004), then the coordinates' bits interleaved. */
+static uint64_t hilbert_key(uint32_t *x, int dimension)
+{
+    for (uint32_t bit = 1U << (BITS - 1); bit > 1; bit >>= 1)
+        for (int axis = 0; axis < dimension; axis++) {
+            uint32_t swap = x[axis] & bit ? 0 : (x[0] ^ x[axis]) & (bit - 1);
+            x[0] ^= x[axis] & bit ? bit - 1 : swap;
+            x[axis] ^= swap;
+        }
+    uint64_t key = 0;
+    for (int bit = BITS - 1; bit >= 0; bit--)
+        for (int axis = 0; axis < dimension; axis++)
+            key = key << 1 | ((key & 1) ^ (x[axis] >> bit & 1)); /* decodes the Gray code on the way */
+    return key;
+}
+
+typedef struct {
+    uint64_t key;
+    int cell;
+} Entry;
+
+static int compare_entries(const void *a, const void *b)
+{
+    const Entry *one = a, *other = b;
+    return one->key != other->key ? (one->key < other->key ? -1 : 1) : one->cell - other->cell;
+}
+
+static void *reordered(void *array, size_t item_size, const Entry *entries, int count)
+{
+    char *result = allocate((size_t)count, item_size);
+    for (int i = 0; i < count; i++)
+        memcpy(result + (size_t)i * item_size, (char *)array + (size_t)entries[i].cell * item_size, item_size);
+    release(array);
+    return result;
+}
+
+void sort_cells(Mesh *mesh)
+{
+    Box box = mesh_box(mesh);
+    Vector size = minus(box.high, box.low);
+    double edge = larger(1e-300, larger(size.x, larger(size.y, size.z)));
+    int count = mesh->cell_count;
+    Entry *entries = NEW(Entry, count);
+    for (int cell = 0; cell < count; cell++) {
+        Vector offset = minus(cell_centre(mesh, cell), box.low);
+        uint32_t x[3];
+        /* The odd fraction keeps the centres of regular meshes off the boundaries between keys. */
+        for (int axis = 0; axis < 3; axis++)
+            x[axis] = (uint32_t)clamp(offset.at[axis] / edge * (1 << BITS) + 0.2718, 0, (1 << BITS) - 1);
+        entries[cell] = (Entry){hilbert_key(x, mesh->dimension), cell};
+    }
+    qsort(entries, (size_t)count, sizeof *entries, compare_entries);
+    mesh->kinds = reordered(mesh->kinds, sizeof(int32_t), entries, count);
+    mesh->cell_numbers = reordered(mesh->cell_numbers, sizeof(int64_t), entries, count);
+    mesh->cell_nodes = reordered(mesh->cell_nodes, (size_t)mesh->nodes_per_cell * sizeof(int32_t), entries, count);
+    release(entries);
+}

@@ -1,0 +1,100 @@
+#include "mesh/locator.h"
+
+/* A curved cell can bulge past its nodes. */
+static Box padded_cell_box(const void *context, int cell)
+{
+    const Mesh *mesh = context;
+    Box box = cell_box(mesh, cell);
+    double pad = mesh->order > 1 ? 0.1 * box_diagonal(box) : 0;
+    return (Box){along(box.low, -pad, vector(1, 1, 1)), along(box.high, pad, vector(1, 1, 1))};
+}
+
+Locator locator_create(const Mesh *mesh)
+{
+    Locator locator = {mesh, box_tree_build(mesh->cell_count, padded_cell_box, mesh), 0};
+    locator.slack = 1e-7 * box_diagonal(locator.tree.nodes[0].box);
+    return locator;
+}
+
+void locator_free(Locator *locator)
+{
+    box_tree_free(&locator->tree);
+}
+
+typedef struct {
+    const Mesh *mesh;
+    Place best;
+    double squared;
+} Search;
+
+static double distance_to_cell(void *context, int cell, Vector x)
+{
+    Search *search = context;
+    Box box = padded_cell_box(search->mesh, cell);
+    if (box_squared_distance(&box, x) >= search->squared)
+        return INFINITY;
+    CellMap map;
+    cell_map(search->mesh, cell, &map);
+    Vector xi = map_inverse(&map, x), inside = nearest_inside(map.kind, xi);
+    Vector gap = distance(xi, inside) < 1e-12 ? vector(0, 0, 0) : minus(map_position(&map, inside), x);
+    if (dot(gap, gap) < search->squared)
+        *search = (Search){search->mesh, {cell, inside}, dot(gap, gap)};
+    return dot(gap, gap);
+}
+
+static Place locate_within(const Locator *locator, Vector x, int hint, double radius)
+{
+    Search search = {locator->mesh, {.cell = -1}, radius * radius};
+    if (hint >= 0)
+        distance_to_cell(&search, hint, x);
+    double squared = search.squared;
+    box_tree_nearest(&locator->tree, x, distance_to_cell, &search, &squared);
+    return search.best;
+}
+
+Place locate(const Locator *locator, Vector x, int hint)
+{
+    return locate_within(locator, x, hint, locator->slack);
+}
+
+Place locate_nearest(const Locator *locator, Vector x, int hint)
+{
+    Place place = locate(locator, x, hint);
+    return place.cell >= 0 ? place : locate_within(locator, x, hint, INFINITY);
+}
+
+Periods mesh_periods(const Mesh *mesh)
+{
+    Periods periods = {0};
+    Vector orthogonal[3], span[3];
+    /* Independent shifts first; unit axes then complete the basis, so that it can be inverted. */
+    for (int i = 0, found = 0; found < 3; i++) {
+        bool is_shift = i < mesh->shift_count;
+        Vector candidate = is_shift ? mesh->shifts[i] : axis_vector(i - mesh->shift_count), rest = unit(candidate);
+        for (int k = 0; k < found; k++)
+            rest = along(rest, -dot(rest, orthogonal[k]), orthogonal[k]);
+        if (norm(rest) < 1e-3)
+            continue;
+        orthogonal[found] = unit(rest);
+        span[found++] = is_shift ? candidate : unit(rest);
+        periods.count += is_shift;
+    }
+    Frame frame = frame_from_tangents(span[0], span[1], span[2]);
+    for (int k = 0; k < periods.count; k++) {
+        periods.shift[k] = span[k];
+        periods.dual[k] = scaled(1 / frame.jacobian, frame.adjugate[k]);
+    }
+    if (periods.count)
+        periods.centre = box_centre(mesh_box(mesh));
+    return periods;
+}
+
+Vector periods_wrap(const Periods *periods, Vector x)
+{
+    for (int k = 0; k < periods->count; k++) {
+        double turns = dot(periods->dual[k], minus(x, periods->centre));
+        if (fabs(turns) > 0.5 + 1e-9)
+            x = along(x, -round(turns), periods->shift[k]);
+    }
+    return x;
+}

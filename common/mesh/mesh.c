@@ -1,0 +1,140 @@
+#include "mesh/mesh.h"
+
+static int corner_places[MOST_GEOMETRY_ORDER + 1][KIND_COUNT][MOST_CORNERS];
+
+/* After the kinds' own constructor. */
+__attribute__((constructor(102))) static void find_corner_places(void)
+{
+    for (int order = 1; order <= MOST_GEOMETRY_ORDER; order++)
+        for (Kind kind = 0; kind < KIND_COUNT; kind++)
+            for (int corner = 0; corner < kind_info(kind)->corners; corner++)
+                corner_places[order][kind][corner] = lattice_index(kind, order, kind_info(kind)->corner[corner]);
+}
+
+int corner_place(const Mesh *mesh, Kind kind, int corner)
+{
+    return corner_places[mesh->order][kind][corner];
+}
+
+int cell_corner(const Mesh *mesh, int cell, int corner)
+{
+    return cell_node_list(mesh, cell)[corner_place(mesh, (Kind)mesh->kinds[cell], corner)];
+}
+
+int cell_coordinates(const Mesh *mesh, int cell, Vector *nodes)
+{
+    int count = lattice_size((Kind)mesh->kinds[cell], mesh->order);
+    for (int i = 0; i < count; i++)
+        nodes[i] = mesh->nodes[cell_node_list(mesh, cell)[i]];
+    return count;
+}
+
+int face_corners(const Mesh *mesh, int cell, int face, int32_t *nodes)
+{
+    const KindInfo *info = cell_info(mesh, cell);
+    for (int j = 0; j < info->face_corner_count[face]; j++)
+        nodes[j] = cell_corner(mesh, cell, info->face_corner[face][j]);
+    return info->face_corner_count[face];
+}
+
+Vector cell_centre(const Mesh *mesh, int cell)
+{
+    int count = cell_info(mesh, cell)->corners;
+    Vector sum = {0};
+    for (int corner = 0; corner < count; corner++)
+        sum = plus(sum, mesh->nodes[cell_corner(mesh, cell, corner)]);
+    return scaled(1.0 / count, sum);
+}
+
+Vector face_centre(const Mesh *mesh, int cell, int face)
+{
+    int32_t nodes[4];
+    int count = face_corners(mesh, cell, face, nodes);
+    Vector sum = {0};
+    for (int j = 0; j < count; j++)
+        sum = plus(sum, mesh->nodes[nodes[j]]);
+    return scaled(1.0 / count, sum);
+}
+
+static Vector polygon_area_vector(const Vector *p, int count)
+{
+    if (count == 2)
+        return cross(minus(p[1], p[0]), axis_vector(2));
+    return scaled(0.5, count == 3 ? cross(minus(p[1], p[0]), minus(p[2], p[0]))
+                                  : cross(minus(p[3], p[0]), minus(p[2], p[1])));
+}
+
+Vector face_area_vector(const Mesh *mesh, int cell, int face)
+{
+    const KindInfo *info = cell_info(mesh, cell);
+    Vector real[4] = {0}, reference[4] = {0};
+    int count = info->face_corner_count[face];
+    for (int j = 0; j < count; j++) {
+        real[j] = mesh->nodes[cell_corner(mesh, cell, info->face_corner[face][j])];
+        reference[j] = info->corner[info->face_corner[face][j]];
+    }
+    bool outward = dot(polygon_area_vector(reference, count), info->normal[face]) > 0;
+    return scaled(outward ? 1 : -1, polygon_area_vector(real, count));
+}
+
+Box cell_box(const Mesh *mesh, int cell)
+{
+    Box box = empty_box();
+    const int32_t *nodes = cell_node_list(mesh, cell);
+    for (int i = 0; i < mesh->nodes_per_cell && nodes[i] != NO_NODE; i++)
+        box_include(&box, mesh->nodes[nodes[i]]);
+    return box;
+}
+
+static double edge_of_box(const Mesh *mesh, double measure)
+{
+    return mesh->dimension == 2 ? sqrt(measure) : cbrt(measure);
+}
+
+double cell_size(const Mesh *mesh, int cell)
+{
+    return edge_of_box(mesh, cell_info(mesh, cell)->cells_per_box * mesh->measures[cell]);
+}
+
+Box mesh_box(const Mesh *mesh)
+{
+    Box box = empty_box();
+    for (size_t i = 0; i < (size_t)mesh->cell_count * (size_t)mesh->nodes_per_cell; i++)
+        if (mesh->cell_nodes[i] != NO_NODE)
+            box_include(&box, mesh->nodes[mesh->cell_nodes[i]]);
+    return box;
+}
+
+double mesh_measure(const Mesh *mesh)
+{
+    CarefulSum total = {0};
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        careful_add(&total, mesh->measures[cell]);
+    return careful_total(total);
+}
+
+double mesh_size(const Mesh *mesh)
+{
+    CarefulSum total = {0};
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        careful_add(&total, cell_info(mesh, cell)->cells_per_box * mesh->measures[cell]);
+    return edge_of_box(mesh, careful_total(total) / mesh->cell_count);
+}
+
+unsigned mesh_kinds(const Mesh *mesh)
+{
+    unsigned kinds = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        kinds |= 1U << mesh->kinds[cell];
+    return kinds;
+}
+
+void mesh_free(Mesh *mesh)
+{
+    for (size_t i = 0; i < mesh->boundary_names.count; i++)
+        release(mesh->boundary_names.items[i]);
+    void *arrays[] = {mesh->nodes,    mesh->node_numbers, mesh->kinds, mesh->cell_nodes,          mesh->cell_numbers,
+                      mesh->measures, mesh->neighbours,   mesh->links, mesh->boundary_names.items};
+    for (int i = 0; i < LENGTH(arrays); i++)
+        release(arrays[i]);
+}

@@ -1,0 +1,77 @@
+/* A connected mesh: right-handed cells in Hilbert order, each knowing its neighbours. */
+#pragma once
+#include "base/memory.h"
+#include "element/kind.h"
+
+enum { MOST_CELLS = 300000000, MOST_SHIFTS = 13, NO_NODE = -1 };
+
+/* A face's link to its neighbour, as the state file holds it. */
+enum {
+    LINK_FACE = 7,       /* the neighbour's face */
+    LINK_TURN_SHIFT = 3, /* four bits: see face_turns */
+    LINK_LEADS = 128,    /* this is side a of the LDG fluxes; set on boundaries too */
+    LINK_PERIODIC = 256,
+    LINK_END = 512
+};
+
+typedef struct {
+    int dimension;
+    int order; /* of the cells' geometry */
+    int node_count, cell_count;
+    int nodes_per_cell, faces_per_cell; /* the widest kind's */
+    Vector *nodes;                      /* the input's, by ascending number, then any that complete its cells */
+    int64_t *node_numbers;              /* the input's; -1 for added nodes */
+    int32_t *kinds;
+    int32_t *cell_nodes; /* in lattice order, padded with NO_NODE */
+    int64_t *cell_numbers;
+    double *measures;
+    int32_t *neighbours; /* a cell, or -1 - b on boundary b; 0 for a face that the kind lacks */
+    int32_t *links;
+    LIST(char *) boundary_names; /* boundary 0 is the faces without a name */
+    int shift_count;
+    Vector shifts[MOST_SHIFTS]; /* periodic translations */
+} Mesh;
+
+static inline const KindInfo *cell_info(const Mesh *mesh, int cell)
+{
+    return kind_info((Kind)mesh->kinds[cell]);
+}
+
+static inline int32_t *cell_node_list(const Mesh *mesh, int cell)
+{
+    return mesh->cell_nodes + (size_t)cell * (size_t)mesh->nodes_per_cell;
+}
+
+static inline size_t face_index(const Mesh *mesh, int cell, int face)
+{
+    return (size_t)cell * (size_t)mesh->faces_per_cell + (size_t)face;
+}
+
+static inline int link_turn(int link)
+{
+    return link >> LINK_TURN_SHIFT & (TURN_COUNT - 1);
+}
+
+/* The place of a corner in the cell's node list. */
+int corner_place(const Mesh *mesh, Kind kind, int corner);
+int cell_corner(const Mesh *mesh, int cell, int corner);
+/* Both return how many they give. */
+int cell_coordinates(const Mesh *mesh, int cell, Vector *nodes);
+int face_corners(const Mesh *mesh, int cell, int face, int32_t *nodes);
+
+/* The mean of the corners. */
+Vector cell_centre(const Mesh *mesh, int cell);
+Vector face_centre(const Mesh *mesh, int cell, int face);
+/* Outward, as long as the flat face through the corners is large. */
+Vector face_area_vector(const Mesh *mesh, int cell, int face);
+Box cell_box(const Mesh *mesh, int cell);
+/* h = (c V)^(1/dimension): the edge of a box made of such cells. */
+double cell_size(const Mesh *mesh, int cell);
+
+Box mesh_box(const Mesh *mesh);
+double mesh_measure(const Mesh *mesh);
+/* h of the mean cell. */
+double mesh_size(const Mesh *mesh);
+/* A bit for each kind that occurs. */
+unsigned mesh_kinds(const Mesh *mesh);
+void mesh_free(Mesh *mesh);

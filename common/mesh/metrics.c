@@ -1,0 +1,121 @@
+#include "mesh/metrics.h"
+
+#include "base/fail.h"
+
+static void prepare_kind(KindMetrics *metrics, Kind kind, int order, int geometry_order)
+{
+    const Element *element = metrics->element = element_of(kind, order);
+    int degree = jacobian_degree(kind, geometry_order);
+    metrics->at_points = map_samples(kind, geometry_order, element->xi, element->points + element->face_points);
+    metrics->projects = degree > order;
+    for (int face = -1; metrics->projects && face < kind_info(kind)->faces; face++) {
+        Rule rule = cell_rule(kind, face, simplex_exact_rule, degree + order);
+        metrics->fine[1 + face] = map_samples(kind, geometry_order, rule.points, rule.count);
+        metrics->projection[1 + face] = element_projection(element, face, rule);
+        rule_free(rule);
+    }
+}
+
+Metrics *metrics_create(const Mesh *mesh, int order)
+{
+    Metrics *metrics = NEW(Metrics, 1);
+    metrics->mesh = mesh;
+    unsigned kinds = mesh_kinds(mesh);
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        if (kinds >> kind & 1)
+            prepare_kind(&metrics->kinds[kind], kind, order, mesh->order);
+    return metrics;
+}
+
+void metrics_free(Metrics *metrics)
+{
+    for (KindMetrics *kind = metrics->kinds; kind < metrics->kinds + KIND_COUNT; kind++) {
+        map_samples_free(&kind->at_points);
+        for (int i = 0; i <= MOST_FACES; i++) {
+            map_samples_free(&kind->fine[i]);
+            matrix_free(kind->projection[i]);
+        }
+    }
+    release(metrics);
+}
+
+static void collocate(const KindMetrics *kind, const CellMap *map, CellMetrics *result)
+{
+    const Element *element = kind->element;
+    Frame frame = map->corner_frame;
+    for (int i = 0; i < element->points; i++) {
+        if (!map->affine)
+            frame = sampled_frame(map, &kind->at_points, i);
+        result->jacobian[i] = frame.jacobian;
+        for (int axis = 0; axis < 3; axis++)
+            result->adjugate[i][axis] = frame.adjugate[axis];
+    }
+    for (int index = 0; index < table_faces(element->table); index++) {
+        Face face = table_face(element->table, index);
+        const double *reference = kind_info(map->kind)->normal[index].at;
+        for (int i = face.start; i < face.start + face.size; i++) {
+            if (!map->affine)
+                frame = sampled_frame(map, &kind->at_points, element->points + i);
+            result->normal[i] = combine(reference, frame.adjugate, 3);
+        }
+    }
+}
+
+static void project(const KindMetrics *kind, const CellMap *map, CellMetrics *result)
+{
+    enum { MOST_FINE_POINTS = 640 };
+    Vector fine[3][MOST_FINE_POINTS];
+    double jacobian[MOST_FINE_POINTS];
+    int count = kind->fine[0].count;
+    for (int k = 0; k < count; k++) {
+        Frame frame = sampled_frame(map, &kind->fine[0], k);
+        jacobian[k] = frame.jacobian;
+        for (int axis = 0; axis < 3; axis++)
+            fine[axis][k] = frame.adjugate[axis];
+    }
+    matrix_apply(kind->projection[0], jacobian, result->jacobian);
+    for (int i = 0; i < kind->element->points; i++)
+        for (int axis = 0; axis < 3; axis++)
+            result->adjugate[i][axis] = combine(matrix_row(kind->projection[0], i), fine[axis], count);
+
+    for (int index = 0; index < table_faces(kind->element->table); index++) {
+        Face face = table_face(kind->element->table, index);
+        const MapSamples *samples = &kind->fine[1 + index];
+        for (int k = 0; k < samples->count; k++) {
+            Frame frame = sampled_frame(map, samples, k);
+            fine[0][k] = combine(kind_info(map->kind)->normal[index].at, frame.adjugate, 3);
+        }
+        for (int i = 0; i < face.size; i++)
+            result->normal[face.start + i] =
+                combine(matrix_row(kind->projection[1 + index], i), fine[0], samples->count);
+    }
+}
+
+void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result)
+{
+    const Mesh *mesh = metrics->mesh;
+    const KindMetrics *kind = &metrics->kinds[mesh->kinds[cell]];
+    CellMap map;
+    cell_map(mesh, cell, &map);
+    result->element = kind->element;
+    result->uniform = map.nearly_affine;
+    for (int i = 0; i < kind->at_points.count; i++)
+        result->x[i] = sampled_position(&map, &kind->at_points, i);
+    if (kind->projects && !map.affine)
+        project(kind, &map, result);
+    else
+        collocate(kind, &map, result);
+
+    for (int i = 0; i < kind->element->points; i++) {
+        if (!(result->jacobian[i] > 0))
+            refuse("cell %lld is too strongly curved for order %d; raise -p or refine the mesh there",
+                   (long long)mesh->cell_numbers[cell], kind->element->table.order);
+        if (result->uniform)
+            result->jacobian[i] = mesh->measures[cell] / kind_info(map.kind)->measure;
+    }
+}
+
+double point_measure(const CellMetrics *cell, int point)
+{
+    return cell->element->weights[point] * cell->jacobian[point] * kind_info(cell->element->kind)->measure;
+}

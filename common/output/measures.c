@@ -1,0 +1,246 @@
+#include "output/measures.h"
+
+#include <string.h>
+
+#include "base/text.h"
+#include "output/cell_field.h"
+#include "output/exact.h"
+
+const char *const measure_names[MEASURE_COUNT + 1] = {"time",    "steps", "l1",  "relative", "mass", "shape",
+                                                      "cell_l1", "min",   "max", "volume",   NULL};
+
+/* The integrals over one cell. They are added up in the cells' order, so threads do not change the totals. */
+typedef struct {
+    double difference, signed_difference, expected, shape;
+} CellError;
+
+typedef struct {
+    const State *state, *reference;
+    bool same_mesh;
+    Locator locator; /* of the reference's mesh, if that differs */
+    Metrics *metrics;
+    Lattices lattices;
+    bool wants_profile, wants_shape;
+    CellError *errors;
+} Comparison;
+
+/* What the state is compared with, in one cell: the exact solution, or the reference if that is null. */
+typedef struct {
+    const Comparison *comparison;
+    const ExactCell *exact;
+    int cell;
+    CellMap map;
+    int hint;
+} Target;
+
+static double target_phi(Target *target, Vector xi)
+{
+    const Comparison *c = target->comparison;
+    if (target->exact)
+        return exact_phi(target->exact, xi);
+    Place place = {target->cell, xi};
+    if (!c->same_mesh)
+        place = locate_nearest(&c->locator, map_position(&target->map, xi), target->hint);
+    double phi;
+    field_at(c->reference, target->hint = place.cell, place.xi, &phi, NULL);
+    return phi;
+}
+
+/* Returns the range of the target's values. */
+static void compare_profiles(Target *target, CellError *error, double *low, double *high)
+{
+    const Comparison *c = target->comparison;
+    CellMetrics metrics;
+    double phi[MOST_POINTS], expected[MOST_POINTS];
+    cell_metrics(c->metrics, target->cell, &metrics);
+    state_cell_values(c->state, target->cell, phi, NULL);
+    bool same_points = c->reference && c->same_mesh && c->reference->order == c->state->order;
+    if (same_points)
+        state_cell_values(c->reference, target->cell, expected, NULL);
+    for (int i = 0; i < metrics.element->points; i++) {
+        double value = same_points ? expected[i] : target_phi(target, metrics.element->xi[i]);
+        double measure = point_measure(&metrics, i);
+        error->difference += measure * fabs(phi[i] - value);
+        error->signed_difference += measure * (phi[i] - value);
+        error->expected += measure * value;
+        *low = smaller(*low, value);
+        *high = larger(*high, value);
+    }
+}
+
+/* The sign of the exact level at the solution points and the corners: -1, 1, or 0 if they differ. */
+static int exact_sign(const ExactCell *exact, const Element *element)
+{
+    const KindInfo *info = kind_info(element->kind);
+    int positive = 0, count = element->points + info->corners;
+    for (int i = 0; i < count; i++)
+        positive += exact_level(exact, i < info->corners ? info->corner[i] : element->xi[i - info->corners]) > 0;
+    return positive == count ? 1 : positive ? 0 : -1;
+}
+
+/* `sign` is that of the target over the cell as far as is known, or 0. */
+static double compare_shapes(Target *target, int sign)
+{
+    const Comparison *c = target->comparison;
+    const Subdivision *lattice = cell_lattice(&c->lattices, target->cell);
+    double ours[MOST_LATTICE_NODES], theirs[MOST_LATTICE_NODES];
+    lattice_phi(&c->lattices, target->cell, ours);
+    bool far = sign != 0;
+    for (int i = 0; i < lattice->node_count; i++)
+        far &= sign * (ours[i] - 0.5) > 0.2;
+    if (far)
+        return 0;
+    bool same_points = c->reference && c->same_mesh && c->reference->order == c->state->order;
+    if (same_points) {
+        Lattices others = c->lattices;
+        others.state = c->reference;
+        lattice_phi(&others, target->cell, theirs);
+    }
+    for (int i = 0; i < lattice->node_count; i++) {
+        ours[i] = straightened(ours[i], 0.5);
+        if (target->exact)
+            theirs[i] = larger(-1e100, exact_level(target->exact, lattice->nodes[i]));
+        else
+            theirs[i] = straightened(same_points ? theirs[i] : target_phi(target, lattice->nodes[i]), 0.5);
+    }
+    return cell_shares(&c->lattices, target->cell, ours, theirs).differing * c->state->mesh.measures[target->cell];
+}
+
+static bool compare_cell(const Comparison *c, int cell, const ExactCell *exact)
+{
+    Target target = {c, exact, cell, .hint = -1};
+    cell_map(&c->state->mesh, cell, &target.map);
+    double low = INFINITY, high = -INFINITY, bulk = bulk_value(c->state->means[cell]);
+    if (c->wants_profile || !exact)
+        compare_profiles(&target, &c->errors[cell], &low, &high);
+    int sign = exact ? exact_sign(exact, cell_element(c->metrics, cell)) : low > 0.99 ? 1 : high < 0.01 ? -1 : 0;
+    if (c->wants_shape)
+        c->errors[cell].shape = compare_shapes(&target, sign);
+    return sign != 2 * bulk - 1 || (c->wants_profile && larger(high - bulk, bulk - low) > 1e-9);
+}
+
+static bool compare_with_exact(void *context, const ExactCell *exact)
+{
+    return compare_cell(context, exact->cell, exact);
+}
+
+static CellError constant_error(const State *state, int cell, double expected)
+{
+    double measure = state->mesh.measures[cell], difference = measure * (state->means[cell] - expected);
+    return (CellError){fabs(difference), difference, measure * expected,
+                       measure * (bulk_value(expected) != bulk_value(state->means[cell]))};
+}
+
+static void compare_with_solution(Comparison *c)
+{
+    Tracer *tracer = tracer_create(c->state);
+    bool *visited = visit_exact_cells(tracer, compare_with_exact, c);
+    for (int cell = 0; cell < c->state->mesh.cell_count; cell++)
+        if (!visited[cell])
+            c->errors[cell] = constant_error(c->state, cell, bulk_value(c->state->means[cell]));
+    release(visited);
+    tracer_free(tracer);
+}
+
+static bool are_same_mesh(const Mesh *a, const Mesh *b)
+{
+    return a->cell_count == b->cell_count && a->node_count == b->node_count && a->order == b->order &&
+           a->nodes_per_cell == b->nodes_per_cell && !memcmp(a->kinds, b->kinds, (size_t)a->cell_count * sizeof(int32_t)) &&
+           !memcmp(a->cell_nodes, b->cell_nodes, (size_t)a->cell_count * (size_t)a->nodes_per_cell * sizeof(int32_t)) &&
+           !memcmp((const char *)a->nodes, (const char *)b->nodes, (size_t)a->node_count * sizeof(Vector));
+}
+
+static void compare_with_reference(Comparison *c, const char *name)
+{
+    const Mesh *ours = &c->state->mesh, *theirs = &c->reference->mesh;
+    c->same_mesh = are_same_mesh(ours, theirs);
+    if (!c->same_mesh) {
+        Box a = mesh_box(ours), b = mesh_box(theirs);
+        if (ours->dimension != theirs->dimension || distance(a.low, b.low) + distance(a.high, b.high) > 0.05 * box_diagonal(a))
+            refuse("%s: its mesh and that of --against do not cover the same domain", name);
+        c->locator = locator_create(theirs);
+        metrics_free(metrics_create(theirs, c->reference->order)); /* builds its elements before threads ask */
+    }
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        if (c->metrics->kinds[kind].element)
+            element_of(kind, c->reference->order);
+#pragma omp parallel for schedule(dynamic, 64)
+    for (int cell = 0; cell < ours->cell_count; cell++)
+        if (c->same_mesh && state_band_position(c->state, cell) < 0 && state_band_position(c->reference, cell) < 0)
+            c->errors[cell] = constant_error(c->state, cell, c->reference->means[cell]);
+        else
+            compare_cell(c, cell, NULL);
+    locator_free(&c->locator);
+}
+
+void measure_state(const State *state, const char *name, const State *reference, const bool *wanted, double *values)
+{
+    double low, high, row[RECORD_COLUMNS];
+    state_band_extremes(state, &low, &high);
+    state_present_record(state, low, high, row);
+    values[TIME] = state->clock.time;
+    values[STEPS] = state->clock.step;
+    values[MASS] = state_mass_error(state, row);
+    values[MINIMUM] = row[RECORD_MIN];
+    values[MAXIMUM] = row[RECORD_MAX];
+    values[VOLUME] = row[RECORD_VOLUME];
+
+    Comparison c = {state, reference, .wants_profile = wanted[L1] || wanted[RELATIVE] || wanted[CELL_L1],
+                    .wants_shape = wanted[SHAPE]};
+    if (!c.wants_profile && !c.wants_shape)
+        return;
+    c.metrics = metrics_create(&state->mesh, state->order);
+    c.lattices = lattices_create(state, 0);
+    c.errors = NEW(CellError, state->mesh.cell_count);
+    if (reference)
+        compare_with_reference(&c, name);
+    else
+        compare_with_solution(&c);
+
+    double expected = 0;
+    values[L1] = values[CELL_L1] = values[SHAPE] = 0;
+    for (const CellError *error = c.errors; error < c.errors + state->mesh.cell_count; error++) {
+        values[L1] += error->difference;
+        values[CELL_L1] += fabs(error->signed_difference);
+        values[SHAPE] += error->shape;
+        expected += error->expected;
+    }
+    values[RELATIVE] = expected > 0 ? values[L1] / expected : values[L1];
+    release(c.errors);
+    lattices_free(&c.lattices);
+    metrics_free(c.metrics);
+}
+
+static void write_json_row(FILE *stream, const Report *report, const char *file, const double *values)
+{
+    fputs("{\"file\": ", stream);
+    write_json_text(stream, file);
+    for (size_t i = 0; i < report->columns.count; i++) {
+        double value = values[report->columns.items[i]];
+        fprintf(stream, ", \"%s\": ", measure_names[report->columns.items[i]]);
+        fprintf(stream, isfinite(value) ? "%.17g" : "null", value);
+    }
+    fputs("}\n", stream);
+}
+
+void report_row(FILE *stream, Report *report, const char *file, const double *values)
+{
+    if (report->json) {
+        write_json_row(stream, report, file, values);
+        return;
+    }
+    for (size_t i = 0; i <= report->columns.count && !report->bare && !report->started; i++)
+        fprintf(stream, i < report->columns.count ? "%s\t" : "%s\n",
+                i < report->columns.count ? measure_names[report->columns.items[i]] : "file");
+    report->started = true;
+    for (size_t i = 0; i < report->columns.count; i++) {
+        int measure = report->columns.items[i];
+        fprintf(stream, "%s%.*g", i ? "\t" : "", report->bare || measure == STEPS ? 17 : measure == TIME || measure == VOLUME ? 10 : 6,
+                values[measure]);
+    }
+    if (!report->bare) {
+        fputc('\t', stream);
+        write_tsv_text(stream, file);
+    }
+    fputc('\n', stream);
+}

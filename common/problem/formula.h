@@ -1,0 +1,32 @@
+/* Users' formulas in x, y, z and t, through muParser. Any thread may evaluate one. */
+#pragma once
+#include "problem/surface.h"
+
+enum { LONGEST_FORMULA = 16000, DEEPEST_NESTING = 200 };
+
+typedef struct Instance Instance;
+
+typedef struct {
+    const char *option; /* names it in messages */
+    char *text;
+    int result_count; /* separated by commas */
+    bool uses_space, uses_time;
+    int surface_count;
+    char **surface_names;
+    Surface *const *surfaces;
+    Instance **instances; /* one a thread */
+    int thread_count;
+} Formula;
+
+/* Refuses a mistake with its position. `surfaces` has one for each stl("FILE") in turn, or is null. */
+Formula *formula_create(const char *option, const char *text, Surface *const *surfaces);
+/* The same, for a formula that must give one value. */
+Formula *formula_create_scalar(const char *option, const char *text, Surface *const *surfaces);
+void formula_free(Formula *formula);
+
+double formula_value(const Formula *formula, Vector x, double t);
+/* The first three results. */
+Vector formula_vector(const Formula *formula, Vector x, double t);
+
+/* The next FILE of stl("FILE") from *text on, for the caller to release; null if there is none. Moves *text. */
+char *formula_next_file(const char **text);

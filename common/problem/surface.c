@@ -1,0 +1,183 @@
+/* Distance comes from the nearest facet. Sign comes from the generalised winding number (Jacobson, Kavan and
+ * Sorkine-Hornung, 2013), with far groups of facets taken as dipoles (Barill and others, 2018). */
+#include "problem/surface.h"
+
+#include "base/box_tree.h"
+#include "base/memory.h"
+
+typedef struct {
+    Vector centre, area;
+    double weight;
+} Dipole;
+
+typedef struct {
+    Vector from, to;
+} Segment;
+
+struct Surface {
+    const Facet *facets;
+    int dimension;
+    BoxTree tree;
+    Dipole *dipoles;    /* one a node of the tree */
+    LIST(Segment) cut;  /* in 2D */
+    BoxTree cut_tree;
+    double cut_height;
+};
+
+static Box facet_box(const void *context, int item)
+{
+    Box box = empty_box();
+    for (int corner = 0; corner < 3; corner++)
+        box_include(&box, ((const Surface *)context)->facets[item].corner[corner]);
+    return box;
+}
+
+static Box segment_box(const void *context, int item)
+{
+    Segment segment = ((const Surface *)context)->cut.items[item];
+    Box box = {segment.from, segment.from};
+    box_include(&box, segment.to);
+    return box;
+}
+
+static void add_dipole(Dipole *sum, Dipole part)
+{
+    sum->weight += part.weight;
+    sum->area = plus(sum->area, part.area);
+    if (sum->weight > 0)
+        sum->centre = along(sum->centre, part.weight / sum->weight, minus(part.centre, sum->centre));
+}
+
+static void find_dipoles(Surface *surface)
+{
+    surface->dipoles = NEW(Dipole, surface->tree.node_count);
+    for (int n = surface->tree.node_count - 1; n >= 0; n--) {
+        const TreeNode *node = &surface->tree.nodes[n];
+        for (int i = 0; i < 2 && node->child; i++)
+            add_dipole(&surface->dipoles[n], surface->dipoles[node->child + i]);
+        for (int i = node->first; i < node->first + node->count && !node->child; i++) {
+            const Vector *p = surface->facets[surface->tree.items[i]].corner;
+            Vector area = scaled(0.5, cross(minus(p[1], p[0]), minus(p[2], p[0])));
+            add_dipole(&surface->dipoles[n], (Dipole){scaled(1.0 / 3, plus(plus(p[0], p[1]), p[2])), area, norm(area)});
+        }
+    }
+}
+
+/* The plane is moved a hair into the solid, so that one which stands on z = 0, or hangs from it, is cut too. */
+static void cut_facets(Surface *surface, int count)
+{
+    Box box = surface->tree.nodes[0].box;
+    double height = surface->cut_height = (box.high.z > 0 ? 1e-9 : -1e-9) * box_diagonal(box);
+    for (int i = 0; i < count; i++) {
+        Vector ends[3];
+        int found = 0;
+        for (int corner = 0; corner < 3; corner++) {
+            Vector a = surface->facets[i].corner[corner], b = surface->facets[i].corner[(corner + 1) % 3];
+            if ((a.z > height) != (b.z > height))
+                ends[found++] = along(a, (height - a.z) / (b.z - a.z), minus(b, a));
+        }
+        if (found == 2)
+            APPEND(surface->cut, (Segment){ends[0], ends[1]});
+    }
+    surface->cut_tree = box_tree_build((int)surface->cut.count, segment_box, surface);
+}
+
+Surface *surface_create(const Facet *facets, int count, int dimension)
+{
+    Surface *surface = NEW(Surface, 1);
+    surface->facets = facets;
+    surface->dimension = dimension;
+    surface->tree = box_tree_build(count, facet_box, surface);
+    find_dipoles(surface);
+    if (dimension == 2)
+        cut_facets(surface, count);
+    return surface;
+}
+
+void surface_free(Surface *surface)
+{
+    box_tree_free(&surface->tree);
+    box_tree_free(&surface->cut_tree);
+    release(surface->dipoles);
+    release(surface->cut.items);
+    release(surface);
+}
+
+static double squared_distance_to_segment(Vector from, Vector to, Vector x)
+{
+    Vector edge = minus(to, from), offset = minus(x, from);
+    double length = dot(edge, edge);
+    Vector gap = along(offset, length > 0 ? -clamp(dot(offset, edge) / length, 0, 1) : 0, edge);
+    return dot(gap, gap);
+}
+
+static double segment_distance(void *context, int item, Vector x)
+{
+    Segment segment = ((const Surface *)context)->cut.items[item];
+    return squared_distance_to_segment(segment.from, segment.to, x);
+}
+
+static double facet_distance(void *context, int item, Vector x)
+{
+    const Vector *p = ((const Surface *)context)->facets[item].corner;
+    Vector normal = cross(minus(p[1], p[0]), minus(p[2], p[0]));
+    double least = INFINITY, height = dot(normal, minus(x, p[0]));
+    for (int i = 0; i < 3; i++)
+        if (dot(cross(minus(p[(i + 1) % 3], p[i]), minus(x, p[i])), normal) <= 0)
+            least = smaller(least, squared_distance_to_segment(p[i], p[(i + 1) % 3], x));
+    return isinf(least) ? height * height / dot(normal, normal) : least;
+}
+
+/* Van Oosterom and Strackee's formula. */
+static double solid_angle(const Facet *facet, Vector x)
+{
+    Vector a = minus(facet->corner[0], x), b = minus(facet->corner[1], x), c = minus(facet->corner[2], x);
+    double la = norm(a), lb = norm(b), lc = norm(c);
+    return 2 * atan2(dot(a, cross(b, c)), la * lb * lc + dot(a, b) * lc + dot(b, c) * la + dot(c, a) * lb);
+}
+
+double surface_winding(const Surface *surface, Vector x)
+{
+    double angle = 0;
+    int stack[64] = {0}, depth = 1;
+    while (depth) {
+        int n = stack[--depth];
+        const TreeNode *node = &surface->tree.nodes[n];
+        Vector offset = minus(surface->dipoles[n].centre, x), size = minus(node->box.high, node->box.low);
+        double squared = dot(offset, offset);
+        if (squared > 1.5 * dot(size, size) && squared > 0) {
+            angle += dot(offset, surface->dipoles[n].area) / (squared * sqrt(squared));
+        } else if (node->child) {
+            stack[depth++] = node->child;
+            stack[depth++] = node->child + 1;
+        } else {
+            for (int i = node->first; i < node->first + node->count; i++)
+                angle += solid_angle(&surface->facets[surface->tree.items[i]], x);
+        }
+    }
+    return angle / (4 * M_PI);
+}
+
+double surface_distance(const Surface *surface, Vector x)
+{
+    /* The gradient's stencil asks for points a hair apart; none of them can be across the surface from the last,
+     * or much farther from it. */
+    static _Thread_local struct {
+        const Facet *facets;
+        Vector x;
+        double distance;
+    } last;
+    bool flat = surface->dimension == 2;
+    x.z = flat ? surface->cut_height : x.z;
+    if (flat && !surface->cut.count)
+        return -1e30;
+    double moved = last.facets == surface->facets ? distance(x, last.x) : INFINITY;
+    double bound = (fabs(last.distance) + moved) * (1 + 1e-9) + 1e-150, squared = bound * bound;
+    box_tree_nearest(flat ? &surface->cut_tree : &surface->tree, x, flat ? segment_distance : facet_distance,
+                     (void *)surface, &squared);
+    bool inside = moved < 1e-3 * fabs(last.distance) ? last.distance > 0 : surface_winding(surface, x) > 0.5;
+    last.facets = surface->facets;
+    last.x = x;
+    last.distance = inside ? sqrt(squared) : -sqrt(squared);
+    return last.distance;
+}

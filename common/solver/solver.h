@@ -1,0 +1,41 @@
+/* Advances a state. Every function is collective, and no result depends on the number of ranks or threads. */
+#pragma once
+#include "state/state.h"
+
+typedef struct Solver Solver;
+
+enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA };
+extern const char *const backend_names[];
+extern const char *const precision_names[];
+
+#define OPTION_PRECISION(target) \
+    {"precision", 0, "NAME", "double (default) or single", .choice = (target), .choices = precision_names, .recorded = true}
+#define OPTION_BACKEND(target) \
+    {"backend", 0, "NAME", "auto (default), cpu or cuda", .choice = (target), .choices = backend_names}
+
+/* The solver takes the state's point values, and keeps its clock, means and band up to date. */
+Solver *solver_create(State *state, int backend, const Team *team);
+/* Gives the point values back to the state, and frees the solver. */
+void solver_finish(Solver *solver);
+/* Writes the present state; the run is not affected. */
+void solver_write(Solver *solver, const char *path);
+
+void solver_precondition(Solver *solver);
+
+/* Preconditions and renews the band if they are due, and returns the length of the next step towards `until`. */
+double solver_prepare_step(Solver *solver, double until);
+/* Takes the prepared step, which ends at time `end`. */
+void solver_step(Solver *solver, double end);
+/* Writes the state as it will be at a time within the prepared step, and leaves the run as it was. */
+void solver_write_ahead(Solver *solver, double time, const char *path);
+
+typedef struct {
+    double point_stages; /* band points times Runge-Kutta stages, summed over steps and ranks */
+    double stage_seconds, band_seconds, precondition_seconds;
+    const char *backend;
+} Effort;
+
+Effort solver_effort(const Solver *solver);
+
+/* Rank r owns band cells first[r] to first[r + 1] - 1: ranges of the Hilbert curve with equal numbers of points. */
+void partition_band(const State *state, const int32_t *cells, int count, int ranks, int *first);

@@ -1,0 +1,105 @@
+#include "state/document.h"
+
+#include <netcdf_mem.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/fail.h"
+#include "base/output_file.h"
+
+size_t type_size(nc_type type)
+{
+    return type == NC_CHAR ? 1 : type == NC_INT ? 4 : 8;
+}
+
+size_t variable_bytes(const Variable *variable)
+{
+    size_t bytes = type_size(variable->type);
+    for (int i = 0; i < variable->rank; i++)
+        bytes *= variable->count[i];
+    return bytes;
+}
+
+void document_add_attribute(Document *document, int variable, const char *name, nc_type type, size_t length,
+                            const void *values)
+{
+    void *copy = memcpy(allocate(length, type_size(type)), values, length * type_size(type));
+    APPEND(document->attributes, (Attribute){variable, name, type, length, copy});
+}
+
+void document_free(Document *document)
+{
+    for (size_t i = 0; i < document->attributes.count; i++)
+        release(document->attributes.items[i].values);
+    release(document->dimensions.items);
+    release(document->variables.items);
+    release(document->attributes.items);
+}
+
+static void check(int status)
+{
+    if (status != NC_NOERR)
+        fail("cannot form the state: %s", nc_strerror(status));
+}
+
+static int define_image(const Document *document)
+{
+    int id, unused;
+    check(nc_create_mem("image", NC_64BIT_DATA, 0, &id));
+    check(nc_set_fill(id, NC_NOFILL, &unused));
+    for (size_t i = 0; i < document->dimensions.count; i++)
+        check(nc_def_dim(id, document->dimensions.items[i].name, document->dimensions.items[i].length, &unused));
+    for (size_t i = 0; i < document->variables.count; i++) {
+        const Variable *v = &document->variables.items[i];
+        check(nc_def_var(id, v->name, v->type, v->rank, v->dimensions, &unused));
+    }
+    for (size_t i = 0; i < document->attributes.count; i++) {
+        const Attribute *a = &document->attributes.items[i];
+        check(nc_put_att(id, a->variable, a->name, a->type, a->length, a->values));
+    }
+    check(nc_enddef(id));
+    return id;
+}
+
+static void write_from_first_rank(const Document *document, const char *path, const Team *team)
+{
+    int id = team->rank ? -1 : define_image(document);
+    for (size_t i = 0; i < document->variables.count; i++) {
+        const Variable *variable = &document->variables.items[i];
+        size_t total;
+        void *whole = variable->shared && team->size > 1
+                          ? team->concatenate(variable->values, variable_bytes(variable) / sizeof(double), sizeof(double),
+                                              false, &total)
+                          : NULL;
+        if (!team->rank)
+            check(nc_put_var(id, (int)i, whole ? whole : variable->values));
+        release(whole);
+    }
+    if (team->rank)
+        return;
+    NC_memio image;
+    check(nc_close_memio(id, &image));
+    Output output = output_open(path);
+    fwrite(image.memory, 1, image.size, output.stream);
+    output_close(&output);
+    free(image.memory);
+}
+
+void document_write(const Document *document, const char *path, const Team *team)
+{
+    double regular = team->rank == 0 && output_is_regular_file(path);
+    team->maximum(&regular, 1);
+    if (team->size == 1 || regular == 0) {
+        write_from_first_rank(document, path, team);
+        return;
+    }
+    Output output = {0};
+    if (!team->rank)
+        output = output_open(path);
+    size_t length;
+    char *temporary = team->concatenate(output.temporary, team->rank ? 0 : strlen(output.temporary) + 1, 1, true, &length);
+    team->write_document(document, temporary, path);
+    if (!team->rank)
+        output_close(&output);
+    release(temporary);
+}

@@ -1,0 +1,134 @@
+#include "state/state.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+
+State *state_of_mesh(Mesh mesh)
+{
+    State *state = NEW(State, 1);
+    state->mesh = mesh;
+    return state;
+}
+
+void state_free(State *state)
+{
+    mesh_free(&state->mesh);
+    problem_free(&state->problem);
+    void *arrays[] = {state->history, state->node_sizes, state->means, state->band_cells, state->phi, state->psi};
+    for (int i = 0; i < LENGTH(arrays); i++)
+        release(arrays[i]);
+    for (int column = 0; column < RECORD_COLUMNS; column++)
+        release(state->records[column]);
+    release(state);
+}
+
+void state_add_history(State *state, const char *command)
+{
+    char *longer = text_format("%s%s%s", state->history ? state->history : "", state->history ? "\n" : "", command);
+    release(state->history);
+    state->history = longer;
+}
+
+double state_size_at(const State *state, int cell, Vector xi)
+{
+    if (!state->node_sizes)
+        return state->size;
+    double weights[MOST_CORNERS], size = 0;
+    corner_weights((Kind)state->mesh.kinds[cell], xi, weights);
+    for (int corner = 0; corner < cell_info(&state->mesh, cell)->corners; corner++)
+        size += weights[corner] * state->node_sizes[cell_corner(&state->mesh, cell, corner)];
+    return size;
+}
+
+double state_width_at(const State *state, int cell, Vector xi)
+{
+    return state_size_at(state, cell, xi) * (state->scheme.width * 2 / (3 * state->order));
+}
+
+bool state_cell_is_pinned(const State *state, int cell)
+{
+    const Mesh *mesh = &state->mesh;
+    bool full = bulk_value(state->means[cell]);
+    if (!full && !state->problem.inflow)
+        return false;
+    for (size_t i = face_index(mesh, cell, 0); i < face_index(mesh, cell + 1, 0); i++)
+        if (mesh->neighbours[i] < 0 || (full && mesh->links[i] & LINK_PERIODIC))
+            return true;
+    return false;
+}
+
+static int compare_cells(const void *a, const void *b)
+{
+    return *(const int32_t *)a - *(const int32_t *)b;
+}
+
+int state_band_position(const State *state, int cell)
+{
+    const int32_t *found =
+        state->band_count ? bsearch(&cell, state->band_cells, (size_t)state->band_count, sizeof cell, compare_cells) : NULL;
+    return found ? (int)(found - state->band_cells) : -1;
+}
+
+void state_cell_values(const State *state, int cell, double *phi, double *psi)
+{
+    int position = state_band_position(state, cell);
+    const Element *element = element_of((Kind)state->mesh.kinds[cell], state->order);
+    for (int i = 0; i < element->points; i++) {
+        size_t at = (size_t)position * (size_t)state->points_per_cell + (size_t)i;
+        if (phi)
+            phi[i] = position < 0 ? state->means[cell] : state->phi[at];
+        if (psi)
+            psi[i] = position < 0 ? scheme_initial_psi(&state->scheme, bulk_value(state->means[cell]),
+                                                       state_width_at(state, cell, element->xi[i]))
+                                  : state->psi[at];
+    }
+}
+
+void state_present_record(const State *state, double low, double high, double *row)
+{
+    CarefulSum volume = {0};
+    for (int cell = 0; cell < state->mesh.cell_count; cell++) {
+        double mean = state->means[cell];
+        if (mean != 0)
+            careful_add(&volume, mean * state->mesh.measures[cell]);
+        low = smaller(low, mean);
+        high = larger(high, mean);
+    }
+    const Clock *clock = &state->clock;
+    const double present[] = {clock->time, clock->step, careful_total(volume), clock->entered, clock->left, low + 0.0, high + 0.0};
+    memcpy(row, present, sizeof present);
+}
+
+void state_add_record(State *state, double low, double high)
+{
+    double row[RECORD_COLUMNS];
+    state_present_record(state, low, high, row);
+    for (int column = 0; column < RECORD_COLUMNS; column++) {
+        RESIZE(state->records[column], state->record_count + 1);
+        state->records[column][state->record_count] = row[column];
+    }
+    state->record_count++;
+}
+
+void state_band_extremes(const State *state, double *low, double *high)
+{
+    *low = INFINITY;
+    *high = -INFINITY;
+    for (int i = 0; i < state->held_count; i++) {
+        const double *phi = state->phi + (size_t)i * (size_t)state->points_per_cell;
+        Kind kind = (Kind)state->mesh.kinds[state->band_cells[state->held_first + i]];
+        for (int point = lattice_size(kind, state->order) - 1; point >= 0; point--) {
+            *low = smaller(*low, phi[point]);
+            *high = larger(*high, phi[point]);
+        }
+    }
+}
+
+double state_mass_error(const State *state, const double *row)
+{
+    double supplied = state->records[RECORD_VOLUME][0] + row[RECORD_ENTERED];
+    double change = row[RECORD_VOLUME] + row[RECORD_LEFT] - supplied;
+    return supplied > 0 ? change / supplied : change;
+}

@@ -1,0 +1,87 @@
+/* Everything that passes down the pipe. frpcpf-state(5) describes its file. */
+#pragma once
+#include "base/team.h"
+#include "mesh/metrics.h"
+#include "problem/problem.h"
+#include "problem/scheme.h"
+
+enum { STATE_FORMAT_VERSION = 1 };
+
+/* The columns of the mass history. */
+enum { RECORD_TIME, RECORD_STEP, RECORD_VOLUME, RECORD_ENTERED, RECORD_LEFT, RECORD_MIN, RECORD_MAX, RECORD_COLUMNS };
+
+typedef struct {
+    double time, step;
+    double preconditioned_step; /* -1 before the first */
+    double travel;              /* cells that the band's fastest point has crossed since then */
+    double band_age;            /* since the band's renewal; it is due at 1 */
+    double entered, left;       /* the phase that has crossed the boundary */
+} Clock;
+
+typedef struct {
+    Mesh mesh;
+    char *history; /* the commands that made it, a line each */
+
+    int order; /* zero for a bare mesh, which has nothing below */
+    int preset;
+    Scheme scheme;
+    Problem problem;
+    double size;        /* h */
+    double *node_sizes; /* the local h where the interface's width follows it, or null */
+    Clock clock;
+
+    double *means; /* of phi in every cell: all that a resting cell holds */
+    int band_count;
+    int32_t *band_cells; /* ascending */
+    /* A rank holds the point values of a range of the band, points_per_cell for each cell. */
+    int held_first, held_count, points_per_cell;
+    double *phi, *psi;
+
+    int record_count;
+    double *records[RECORD_COLUMNS];
+} State;
+
+typedef struct {
+    bool mesh_will_do;
+    bool accept_edits;
+    const Team *team; /* null for one process */
+} ReadOptions;
+
+/* Both are collective. A null path is standard input or output. */
+State *state_read(const char *path, ReadOptions options);
+void state_write(const State *state, const char *path, const Team *team);
+/* Takes over the image. */
+State *state_read_image(Input image, ReadOptions options);
+
+State *state_of_mesh(Mesh mesh);
+void state_free(State *state);
+void state_add_history(State *state, const char *command);
+
+/* Replaces any field by the resting profile of the problem's shape. Takes over the problem. */
+void state_initialise(State *state, int order, int preset, Scheme scheme, Problem problem);
+
+/* The local h, and W. */
+double state_size_at(const State *state, int cell, Vector xi);
+double state_width_at(const State *state, int cell, Vector xi);
+
+/* 0 or 1: the phase of a cell away from the interface. */
+static inline int bulk_value(double mean)
+{
+    return mean > 0.5;
+}
+
+/* Whether the cell must stay in the band for its boundary faces' sake: a resting cell cannot let phase in or out,
+ * nor agree with a periodic neighbour on their flux. */
+bool state_cell_is_pinned(const State *state, int cell);
+/* The cell's place in the band, or -1. */
+int state_band_position(const State *state, int cell);
+/* The values at a cell's solution points; either may be null. The state must hold the whole band. */
+void state_cell_values(const State *state, int cell, double *phi, double *psi);
+
+/* The present row of the mass history, given the extremes of phi in the band; and its addition to the history. */
+void state_present_record(const State *state, double low, double high, double *row);
+void state_add_record(State *state, double low, double high);
+/* The extremes of phi at the held points. */
+void state_band_extremes(const State *state, double *low, double *high);
+/* E_m of a row of the history. */
+double state_mass_error(const State *state, const double *row);

@@ -1,0 +1,206 @@
+/* What the solver asks of a back end. The band's cells are packed into blocks of `lanes` cells, and every array
+ * is stored [block][row][lane]: a row is one vector on a CPU, and one coalesced load on a GPU. */
+#pragma once
+#include <stddef.h>
+#include <stdint.h>
+
+#include "cell_table.h"
+
+enum { MOST_LANES = 32, FLOW_LEVELS = 4 };
+
+typedef enum {
+    PHI,
+    PSI,
+    PHI_WORK, /* a Runge-Kutta stage's values */
+    PSI_WORK,
+    PHI_SUM, /* classical RK4's running sum */
+    PSI_SUM,
+    FLOW,  /* the velocity, without the time factor */
+    DRIFT, /* sharpening speed times normal; while preconditioning, the smoothed sign */
+    GEOMETRY,
+    SPARE_GEOMETRY,
+    TALLY,
+    SCRATCH, /* for a back end that keeps a stage's intermediate values in memory */
+    LEVEL,   /* FLOW_LEVELS arrays like FLOW: an unsteady velocity's time levels */
+    ARRAY_COUNT = LEVEL + FLOW_LEVELS,
+    NO_ARRAY = -1
+} Array;
+
+/* Rows of TALLY, one value a cell. Masses are over the reference cell's measure. */
+enum { TALLY_MEAN, TALLY_FLAGS, TALLY_LOW, TALLY_HIGH, TALLY_ENTERED, TALLY_LEFT, TALLY_SPILL, TALLY_FACTOR, TALLY_ROWS };
+/* TALLY_FLAGS has two bits for the cell and two for each face: phi there is not all 0, and not all 1. */
+enum { NOT_EMPTY = 1, NOT_FULL = 2 };
+
+/* The last rows of FLOW, which only the solver reads: a cell's rates, per unit time factor or at rest. */
+enum { RATE_JUMP, RATE_DECAY, RATE_WAVE, RATE_RENEWAL, RATE_TRAVEL, RATE_JUMP_AT_REST, RATE_DECAY_AT_REST, RATE_COUNT };
+
+/* Cells with one table and one way of storing their geometry. */
+typedef struct {
+    CellTable table;
+    bool curved; /* metric terms per point, not per cell */
+    bool graded; /* interface width per point, not per cell */
+} Layout;
+
+/* Rows of FLOW and DRIFT. Vectors are contravariant: their products with the adjugate's rows. */
+ALWAYS_INLINE int row_vector(CellTable t, int axis, int point)
+{
+    return axis * table_points(t) + point;
+}
+
+ALWAYS_INLINE int row_scalar(CellTable t, int point)
+{
+    return row_vector(t, table_dimension(t), point);
+}
+
+ALWAYS_INLINE int row_face_normal(CellTable t, int face_point)
+{
+    return row_scalar(t, table_points(t) + face_point);
+}
+
+ALWAYS_INLINE int row_face_scalar(CellTable t, int face_point)
+{
+    return row_face_normal(t, table_face_points(t) + face_point);
+}
+
+ALWAYS_INLINE int row_rate(CellTable t, int rate)
+{
+    return row_face_scalar(t, table_face_points(t) + rate);
+}
+
+/* Rows of GEOMETRY. Metric entry 0 is 1 / Jacobian; the adjugate follows by rows. */
+enum { ROW_INVERSE_MEAN_JACOBIAN, ROW_CELL_SIZE, ROW_FIRST_METRIC };
+
+ALWAYS_INLINE int row_metric(Layout l, int entry, int point)
+{
+    return ROW_FIRST_METRIC + (l.curved ? entry * table_points(l.table) + point : entry);
+}
+
+ALWAYS_INLINE int row_area(Layout l, int face, int face_point)
+{
+    return row_metric(l, 1 + table_dimension(l.table) * table_dimension(l.table), 0) + (l.curved ? face_point : face);
+}
+
+/* Face points follow the solution points. */
+ALWAYS_INLINE int row_width(Layout l, int point)
+{
+    return row_area(l, table_faces(l.table), table_face_points(l.table)) + (l.graded ? point : 0);
+}
+
+ALWAYS_INLINE int array_rows(Layout l, int array)
+{
+    int points = table_points(l.table), face_points = table_face_points(l.table);
+    if (array < FLOW)
+        return points;
+    if (array == GEOMETRY || array == SPARE_GEOMETRY)
+        return row_width(l, points + face_points - 1) + 1;
+    if (array == SCRATCH)
+        return 7 * points + 2 * face_points;
+    return array == TALLY ? (int)TALLY_ROWS : row_rate(l.table, RATE_COUNT);
+}
+
+/* Some lanes of a face whose neighbours lie in one face of one block. */
+typedef struct {
+    uint32_t row; /* of that face, in the trace and flux arrays */
+    uint32_t lanes;
+    uint32_t turn;
+} Source;
+
+/* One face of a block. The masks have a bit a lane. Index 0 is for the lanes on which this side leads (LDG's
+ * side a, which forms the common flux), and 1 for those on which it trails. */
+typedef struct {
+    uint32_t side[2];
+    uint32_t outer;    /* no band cell lies beyond */
+    uint32_t boundary; /* no cell at all */
+    uint32_t full;     /* a resting cell full of phase */
+    int32_t inflow;    /* first of the face's rows of phi, then psi, in the inflow array; -1 for none */
+    uint32_t first_source[2], source_count[2];
+    uint8_t lane[MOST_LANES]; /* of each neighbour */
+} FaceLinks;
+
+/* All pointers are the back end's memory. */
+typedef struct {
+    Layout layout;
+    int blocks;
+    void *array[ARRAY_COUNT];
+    void *constants;
+    FaceLinks *links; /* [block][face] */
+    Source *sources;
+    int32_t *order;    /* the blocks, those that need no other rank first */
+    uint32_t face_row; /* its first in the trace and flux arrays */
+} Group;
+
+typedef struct {
+    double gamma, mobility_floor, strain, upwind;
+    double penalty, penalty_per_mobility;
+    double band;
+    double flat_gradient; /* a gradient of psi below this gives no normal */
+    double psi_clip;      /* psi0 = W logit(phi) within this many widths; zero for psi0 = phi - 1/2 */
+    double sign_length;   /* the sign's smoothing is this plus sign_cells times the cell's size */
+    double sign_cells;
+    double viscosity; /* the largest, over the cell's size */
+    double sensor_centre, sensor_spread;
+    bool limiter;
+} Physics;
+
+typedef enum {
+    JOB_TRACE,    /* traces of `from` */
+    JOB_FLUX,     /* first half of a stage: needs the neighbours' traces */
+    JOB_UPDATE,   /* second half: needs the neighbours' fluxes, and leaves the traces of `to` */
+    JOB_DRIFT,    /* DRIFT from the gradient of `from`: needs the neighbours' traces */
+    JOB_SENSE,    /* sign and viscosity from `from`: needs the neighbours' traces */
+    JOB_RESET,    /* psi0 from phi */
+    JOB_FINISH,   /* returns the spill, limits phi, and leaves its traces */
+    JOB_SURVEY,   /* mean, flags and extremes of phi */
+    JOB_BLEND     /* FLOW from the levels */
+} Job;
+
+typedef enum { PHASE_FIELD, ADVECTION, REDISTANCING } Equation;
+
+/* A stage makes to = base + step * rate(from); `to` may be either of the others. */
+typedef struct {
+    Job job;
+    Equation equation;
+    Array from, to, base;
+    Array sum, sum_from; /* if there is a sum, it becomes sum_from + sum_weight (to - base) */
+    double step;         /* while redistancing, in units of the cell's size */
+    double sum_weight;
+    double time_factor;
+    double booking_weight; /* this stage's share of the step, for the mass that crosses outer faces */
+    bool opens_booking;
+    bool skips_traces; /* another job will form them */
+    double level_weights[FLOW_LEVELS];
+    Physics physics;
+    void *traces, *fluxes, *inflow;
+    const uint8_t *matches; /* [turn][MOST_POINTS_ON_FACE] */
+} Task;
+
+typedef struct {
+    const char *name;
+    int lanes;
+    size_t real_size;
+    bool needs_scratch;
+    void *(*allocate)(size_t bytes); /* null if there is no room; the content is undefined */
+    void (*release)(void *memory);
+    void (*upload)(void *to, const void *from, size_t bytes);
+    /* Item k is `rows` values, one a row, from element first[k] of the array on. Items lie end to end on the host. */
+    void (*put)(void *array, const int64_t *first, size_t count, int rows, const double *values);
+    void (*get)(const void *array, const int64_t *first, size_t count, int rows, double *values);
+    /* Slot s (block * lanes + lane) of `to` takes slot origins[s] of `from`, or zeros if that is negative. */
+    void (*repack)(void *to, const void *from, const int32_t *origins, int blocks, int rows);
+    /* Runs blocks order[first] to order[first + count - 1]. It may return before they are done. */
+    void (*run)(const Group *group, const Task *task, int first, int count);
+} Backend;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+const Backend *cpu_backend_double(void);
+const Backend *cpu_backend_single(void);
+
+/* Binds a device to the rank; without one, returns null and says why. `on_error` must not return. */
+typedef void DeviceErrorHandler(const char *call, const char *cause);
+const Backend *cuda_backend_double(int local_rank, DeviceErrorHandler *on_error, const char **reason);
+const Backend *cuda_backend_single(int local_rank, DeviceErrorHandler *on_error, const char **reason);
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,156 @@
+/* The shape of a cell's data. Every cell kind is a simplex (line, triangle or tetrahedron) extruded zero or
+ * more times, so every operator is a small matrix applied along one factor of that product.
+ *
+ * Points are numbered with the first factor fastest. A simplex of dimension d has faces xi_k = 0 for k < d and
+ * sum(xi) = 1 for k = d, with outward normals -e_k and (1, ..., 1). A cell's faces are those of its factors in
+ * turn, and a face's points are numbered like the cell's with that factor replaced by its face. */
+#pragma once
+#include <stdbool.h>
+
+#ifdef __CUDACC__
+#define ALWAYS_INLINE static __host__ __device__ __forceinline__
+#else
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#endif
+
+enum { MOST_ORDER = 6, MOST_POINTS = 343, MOST_FACES = 6, MOST_POINTS_ON_FACE = 49, MOST_FACE_POINTS = 294 };
+
+#define SIMPLEX_POINTS(dimension, p)                                          \
+    ((dimension) <= 0   ? 1                                                   \
+     : (dimension) == 1 ? (p) + 1                                             \
+     : (dimension) == 2 ? ((p) + 1) * ((p) + 2) / 2                           \
+                        : ((p) + 1) * ((p) + 2) * ((p) + 3) / 6)
+#define LINE_POWER(count, p) ((count) <= 0 ? 1 : (count) == 1 ? (p) + 1 : ((p) + 1) * ((p) + 1))
+
+typedef struct {
+    int base; /* dimension of the simplex */
+    int extrusions;
+    int order;
+} CellTable;
+
+typedef struct {
+    int dimension, size, face_size; /* of its simplex */
+    int inner, outer;               /* points of the factors before and after it */
+    int first_axis;
+} Factor;
+
+typedef struct {
+    int factor, side; /* which face of which factor */
+    int start, size;  /* its range among the cell's face points */
+} Face;
+
+ALWAYS_INLINE int table_dimension(CellTable t)
+{
+    return t.base + t.extrusions;
+}
+
+ALWAYS_INLINE int table_points(CellTable t)
+{
+    return SIMPLEX_POINTS(t.base, t.order) * LINE_POWER(t.extrusions, t.order);
+}
+
+ALWAYS_INLINE int table_faces(CellTable t)
+{
+    return t.base + 1 + 2 * t.extrusions;
+}
+
+ALWAYS_INLINE Factor table_factor(CellTable t, int index)
+{
+    Factor f;
+    f.dimension = index ? 1 : t.base;
+    f.size = SIMPLEX_POINTS(f.dimension, t.order);
+    f.face_size = SIMPLEX_POINTS(f.dimension - 1, t.order);
+    f.inner = index ? SIMPLEX_POINTS(t.base, t.order) * LINE_POWER(index - 1, t.order) : 1;
+    f.outer = LINE_POWER(t.extrusions - index, t.order);
+    f.first_axis = index ? t.base + index - 1 : 0;
+    return f;
+}
+
+ALWAYS_INLINE int table_factor_of_axis(CellTable t, int axis)
+{
+    return axis < t.base ? 0 : axis - t.base + 1;
+}
+
+/* With index = table_faces(t), `start` is the number of face points. */
+ALWAYS_INLINE Face table_face(CellTable t, int index)
+{
+    int side_size = SIMPLEX_POINTS(t.base - 1, t.order) * LINE_POWER(t.extrusions, t.order);
+    int end_size = SIMPLEX_POINTS(t.base, t.order) * LINE_POWER(t.extrusions - 1, t.order);
+    int end = index - t.base - 1;
+    Face face;
+    face.factor = end < 0 ? 0 : 1 + end / 2;
+    face.side = end < 0 ? index : end % 2;
+    face.size = end < 0 ? side_size : end_size;
+    face.start = end < 0 ? index * side_size : (t.base + 1) * side_size + end * end_size;
+    return face;
+}
+
+ALWAYS_INLINE int table_face_points(CellTable t)
+{
+    return table_face(t, table_faces(t)).start;
+}
+
+/* One component of a face's reference normal: -1, 0 or 1. */
+ALWAYS_INLINE int table_normal(CellTable t, int face_index, int axis)
+{
+    Face face = table_face(t, face_index);
+    Factor factor = table_factor(t, face.factor);
+    if (table_factor_of_axis(t, axis) != face.factor)
+        return 0;
+    return face.side == factor.dimension ? 1 : -(face.side == axis - factor.first_axis);
+}
+
+/* A simplex's operators lie in one array of row-major matrices. With n points, and m on a face: */
+typedef enum {
+    DERIVATIVE,      /* n x n per axis */
+    WEAK_DIVERGENCE, /* n x n per axis: the derivative's adjoint under the mass matrix */
+    TRACE,           /* m x n per face: values at its flux points */
+    LIFT,            /* n x m per face: divergence of the correction functions that recover nodal DG */
+    MODES,           /* n x n: orthonormal modes, those of top degree last */
+    OPERATOR_END
+} Operator;
+
+ALWAYS_INLINE int operator_offset(int dimension, int order, Operator which, int index)
+{
+    int n = SIMPLEX_POINTS(dimension, order), square = n * n, oblong = n * SIMPLEX_POINTS(dimension - 1, order);
+    if (which <= WEAK_DIVERGENCE)
+        return ((int)which * dimension + index) * square;
+    if (which <= LIFT)
+        return 2 * dimension * square + (((int)which - TRACE) * (dimension + 1) + index) * oblong;
+    return (2 * dimension + (int)which - MODES) * square + 2 * (dimension + 1) * oblong;
+}
+
+/* A cell's constants are its simplex's operators, the line's, the points' weights and the face points' weights. */
+ALWAYS_INLINE int table_operator(CellTable t, int factor, Operator which, int index)
+{
+    int before = factor ? operator_offset(t.base, t.order, OPERATOR_END, 0) : 0;
+    return before + operator_offset(factor ? 1 : t.base, t.order, which, index);
+}
+
+/* They sum to 1. */
+ALWAYS_INLINE int table_weights(CellTable t)
+{
+    return table_operator(t, 1, OPERATOR_END, 0);
+}
+
+/* Each face's sum to its reference measure over the cell's. */
+ALWAYS_INLINE int table_face_weights(CellTable t)
+{
+    return table_weights(t) + table_points(t);
+}
+
+ALWAYS_INLINE int table_constants(CellTable t)
+{
+    return table_face_weights(t) + table_face_points(t);
+}
+
+/* Whether a point's index, read as a mode, has top degree along some factor. */
+ALWAYS_INLINE bool table_is_top_mode(CellTable t, int mode)
+{
+    bool top = false;
+    for (int index = 0; index <= t.extrusions; index++) {
+        Factor f = table_factor(t, index);
+        top |= mode / f.inner % f.size >= f.size - f.face_size;
+    }
+    return top;
+}

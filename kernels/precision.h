@@ -1,0 +1,12 @@
+/* Kernels are compiled once for each precision; -DSINGLE chooses the lower. */
+#pragma once
+
+#ifdef SINGLE
+typedef float real;
+#define WITH_PRECISION(name) name##_single
+#define TINY 1e-34f
+#else
+typedef double real;
+#define WITH_PRECISION(name) name##_double
+#define TINY 1e-150
+#endif

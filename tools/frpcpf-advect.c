@@ -1,0 +1,77 @@
+/* Carries the interface with the flow. */
+#include "base/fail.h"
+#include "base/output_file.h"
+#include "ranks/ranks.h"
+#include "solver/run.h"
+
+typedef struct {
+    double cfl, dt;
+    long precondition_every;
+    int precision;
+} Changes;
+
+/* They stay in the state, so that a restart needs no options. */
+static void change_scheme(Scheme *scheme, Changes changes)
+{
+    if (changes.cfl > 0)
+        scheme->cfl = changes.cfl, scheme->dt = scheme->step_cap = 0;
+    if (changes.dt > 0)
+        scheme->dt = changes.dt;
+    if (changes.precondition_every >= 0)
+        scheme->precondition_every = (double)changes.precondition_every, scheme->precondition_travel = 0;
+    if (changes.precision >= 0)
+        scheme->single = changes.precision;
+}
+
+int main(int argc, char **argv)
+{
+    ReadOptions reading = {.team = ranks_start()};
+    RunOptions run = {.until = -1, .steps = -1, .checkpoint_every = -1, .max_wall = -1};
+    Changes changes = {.precondition_every = -1, .precision = -1};
+    int backend = BACKEND_AUTO;
+    const long most = 1000000000000000;
+    const Option options[] = {
+        {"until", 0, "T", "run to this time, not the state's end time", .number = &run.until, .recorded = true},
+        {"steps", 0, "N", "take at most N more steps", .integer = &run.steps, .highest = most, .recorded = true},
+        {"cfl", 0, "X", "the step as a share of the stability limit (default 0.9)", .number = &changes.cfl, .positive = true, .recorded = true},
+        {"dt", 0, "X", "a fixed step", .number = &changes.dt, .positive = true, .recorded = true},
+        {"precondition-every", 0, "N", "precondition every N steps; 0 is never", .integer = &changes.precondition_every, .highest = most, .recorded = true},
+        OPTION_PRECISION(&changes.precision),
+        OPTION_BACKEND(&backend),
+        {"checkpoint", 0, "FILE", "keep a state to restart from", .text = &run.checkpoint},
+        {"checkpoint-every", 0, "SECONDS", "wall time between checkpoints (default 600)", .number = &run.checkpoint_every},
+        {"max-wall", 0, "SECONDS", "stop after this wall time, with exit status 75", .number = &run.max_wall},
+        {"snapshots", 0, "PATTERN", "write states named like 'run-%04d.nc' on the way", .text = &run.snapshots},
+        {"snapshot-every", 0, "DT", "simulated time between snapshots", .number = &run.snapshot_every, .positive = true},
+        {"timing", 0, NULL, "print where the time went, on standard error", .flag = &run.timing},
+        OPTION_ACCEPT_EDITS(&reading.accept_edits),
+        {0},
+    };
+    const Tool tool = {"frpcpf-advect", "[OPTION]... [FILE]",
+                       "Carry the interface with the flow, on threads, MPI ranks or GPUs.",
+                       "frpcpf-advect start.nc --checkpoint run.nc --max-wall 3500 -o end.nc", options, 1};
+    Command command = parse_command(&tool, argc, argv);
+    if (changes.cfl > 1 || (changes.cfl > 0 && changes.cfl < 1e-6))
+        refuse("--cfl %g: the stability limit is 1, and the least is 1e-6; the limiter would hide an unstable run", changes.cfl);
+    if (changes.cfl > 0 && changes.dt > 0)
+        refuse("give --cfl or --dt, not both");
+    run_begin(&run, reading.team);
+    if (reading.team->rank == 0)
+        output_check(command.output, !started_by_launcher());
+
+    State *state = state_read(command.input, reading);
+    change_scheme(&state->scheme, changes);
+    state_add_history(state, command.history);
+    bool finished = run_to_end(state, backend, &run, reading.team);
+
+    /* With a checkpoint, the output exists only for a finished run, which is what make needs. */
+    if (finished || !run.checkpoint)
+        state_write(state, command.output, reading.team);
+    if (!finished)
+        inform("stopped at t = %.9g, step %.0f; go on from %s", state->clock.time, state->clock.step,
+               run.checkpoint ? run.checkpoint : "the output");
+    state_free(state);
+    command_free(&command);
+    ranks_finish();
+    return finished ? 0 : EXIT_STOPPED;
+}

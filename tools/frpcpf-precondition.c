@@ -1,0 +1,35 @@
+/* Rebuilds psi from phi, once. */
+#include "base/output_file.h"
+#include "ranks/ranks.h"
+#include "solver/solver.h"
+
+int main(int argc, char **argv)
+{
+    ReadOptions reading = {.team = ranks_start()};
+    int backend = BACKEND_AUTO, precision = -1;
+    const Option options[] = {
+        OPTION_PRECISION(&precision),
+        OPTION_BACKEND(&backend),
+        OPTION_ACCEPT_EDITS(&reading.accept_edits),
+        {0},
+    };
+    const Tool tool = {"frpcpf-precondition", "[OPTION]... [FILE]", "Rebuild psi, which gives the normals, from phi.",
+                       "frpcpf-precondition start.nc -o ready.nc", options, 1};
+    Command command = parse_command(&tool, argc, argv);
+    if (reading.team->rank == 0)
+        output_check(command.output, !started_by_launcher());
+
+    State *state = state_read(command.input, reading);
+    if (precision >= 0)
+        state->scheme.single = precision;
+    Solver *solver = solver_create(state, backend, reading.team);
+    solver_precondition(solver);
+    solver_finish(solver);
+
+    state_add_history(state, command.history);
+    state_write(state, command.output, reading.team);
+    state_free(state);
+    command_free(&command);
+    ranks_finish();
+    return 0;
+}
