@@ -8,8 +8,8 @@
 #pragma once
 #include "backend.h"
 
-#define FOR_AXES(axis, table) \
-    FOR_UNROLLED (axis, 0, 3) if (axis < table_dimension(table))
+/* Three unrolled turns keep a GPU thread's small arrays in registers. */
+#define FOR_AXES(axis, table) FOR_UNROLLED (axis, 0, 3) if ((axis) < table_dimension(table))
 
 /* One block's data and the task's coefficients. */
 typedef struct {
@@ -192,6 +192,27 @@ POINTWISE lanes sharpening_speed(const Cells *c, lanes m, lanes w, lanes strain)
     return maximum(all(0), c->gamma * m + c->strain * w * strain);
 }
 
+/* n.grad(u).n, from `rate` = the contravariant gradient . d(u)/d(xi) . the physical gradient. */
+POINTWISE lanes normal_strain(const Cells *c, int point, lanes rate, lanes inverse)
+{
+    return rate * inverse_jacobian(c, point) * inverse * inverse;
+}
+
+/* `slope` is psi's contravariant gradient, and `inverse` its inverse_slope. */
+POINTWISE void store_drift(const Cells *c, int point, Triple slope, lanes inverse, lanes strain)
+{
+    CellTable t = c->layout.table;
+    lanes speed = sharpening_speed(c, mobility(c, row_scalar(t, point)), width(c, point), strain);
+    store_triple(t, c->drift, point, times(t, speed * inverse, slope));
+}
+
+POINTWISE void store_face_drift(const Cells *c, int point, Triple gradient, lanes outward_slope, lanes strain)
+{
+    CellTable t = c->layout.table;
+    lanes speed = sharpening_speed(c, mobility(c, row_face_scalar(t, point)), face_width(c, point), strain);
+    store(c->drift, row_face_normal(t, point), speed * inverse_slope(c, gradient) * outward_slope);
+}
+
 /* The contravariant flux at a solution point; `slope` is the field's contravariant gradient. */
 POINTWISE Triple point_flux(const Cells *c, Equation equation, int point, lanes value, Triple slope)
 {
@@ -310,9 +331,16 @@ POINTWISE lanes smoothed_sign(const Cells *c, const Physics *physics, lanes psi,
     return hyperbolic_tangent(psi / (slope * length + (real)TINY));
 }
 
-/* Persson and Peraire's sensor, from the energy of the modes of top degree and of all modes. */
-POINTWISE lanes sensed_viscosity(const Cells *c, const Physics *physics, lanes top, lanes total)
+/* Persson and Peraire's sensor: the share of psi's energy that is in the modes of top degree. */
+POINTWISE lanes sensed_viscosity(const Cells *c, const Physics *physics, const real *modes)
 {
+    lanes top = all(0), total = all(0);
+    for (int i = 0; i < table_points(c->layout.table); i++) {
+        lanes energy = load(modes, i) * load(modes, i);
+        total += energy;
+        if (table_is_top_mode(c->layout.table, i))
+            top += energy;
+    }
     lanes sensor = logarithm(top / (total + (real)TINY) + (real)1e-10) / (real)M_LN10;
     lanes ramp = (sensor - (real)physics->sensor_centre) / (real)physics->sensor_spread;
     ramp = minimum(all(1), maximum(all(-1), ramp));

@@ -79,7 +79,7 @@ static Vector velocity(Path *path, double t, Vector x)
     }
     if (tracer->by_integral)
         return flow_level(&tracer->flow, 0, x, place);
-    return scaled(flow_factor(&tracer->flow, t), flow_field(&tracer->flow, t, x, place));
+    return flow_velocity(&tracer->flow, t, x, place);
 }
 
 static bool is_on_mesh(Path *path, Vector x)

@@ -202,3 +202,8 @@ Vector flow_field(const Flow *flow, double t, Vector x, Place place)
             u = along(u, window.weight[slot], flow_level(flow, window.level[slot], x, place));
     return u;
 }
+
+Vector flow_velocity(const Flow *flow, double t, Vector x, Place place)
+{
+    return scaled(flow_factor(flow, t), flow_field(flow, t, x, place));
+}

@@ -33,5 +33,6 @@ Window flow_window(const Flow *flow, double t);
 Vector flow_level(const Flow *flow, long level, Vector x, Place place);
 /* The field at time t, without the factor: the formula itself, not its interpolation between levels. */
 Vector flow_field(const Flow *flow, double t, Vector x, Place place);
+Vector flow_velocity(const Flow *flow, double t, Vector x, Place place);
 /* The user's formula, before any survey. */
 Vector flow_formula(const Flow *flow, double t, Vector x);

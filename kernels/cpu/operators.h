@@ -42,6 +42,7 @@ ALWAYS_INLINE void apply_along(const real *restrict constants, int factor, Opera
     int rows = which == TRACE ? f.face_size : f.size, columns = which == LIFT ? f.face_size : f.size;
     int passes = (rows + ROWS_AT_ONCE - 1) / ROWS_AT_ONCE, together = (rows + passes - 1) / passes;
     for (int outer = 0; outer < f.outer; outer++)
+#pragma GCC unroll 2
         for (int inner = 0; inner < f.inner; inner++) {
             const lanes *line = in + outer * columns * f.inner + inner;
             lanes *result = out + outer * rows * f.inner + inner;
@@ -65,6 +66,9 @@ ALWAYS_INLINE void apply(const real *constants, int factor, Operator which, int 
     else
         apply_along(constants, 2, which, index, in, out, add);
 }
+
+#define FOR_FACE_POINTS(j, size) _Pragma("GCC unroll 4") for (int j = 0; j < (size); j++)
+#define FOR_POINTS(i) _Pragma("GCC unroll 4") for (int i = 0; i < POINTS; i++)
 
 /* Small cells gain from having these inlined; large ones only take longer to compile. */
 #if BASE == 1 && EXTRUSIONS == 1 && ORDER <= 4

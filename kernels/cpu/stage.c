@@ -36,8 +36,8 @@ ALWAYS_INLINE void face_values(const Group *group, const Task *task, const Cells
         if (!c->links[index].side[LEADS])
             continue;
         trace(c->constants, index, field, own + face.start);
-        for (int j = face.start; j < face.start + face.size; j++)
-            common[j] = own[j];
+        FOR_FACE_POINTS (j, face.size)
+            common[face.start + j] = own[face.start + j];
         fetch(group, task, &c->links[index], LEADS, task->traces, face.size, common + face.start);
     }
 }
@@ -55,7 +55,7 @@ ALWAYS_INLINE void corrected_gradient(const Cells *c, const lanes *field, const 
             continue;
         lanes jump[LARGEST_FACE];
         bool slanted = face.side == f.dimension;
-        for (int j = 0; j < face.size; j++)
+        FOR_FACE_POINTS (j, face.size)
             jump[j] = (real)(slanted ? 1 : -1) * (common[face.start + j] - own[face.start + j]);
         for (int axis = slanted ? 0 : face.side; axis < (slanted ? f.dimension : face.side + 1); axis++)
             add_lift(c->constants, index, jump, gradient + (f.first_axis + axis) * POINTS);
@@ -63,8 +63,8 @@ ALWAYS_INLINE void corrected_gradient(const Cells *c, const lanes *field, const 
 }
 
 /* Step 4. The gradient becomes contravariant, and a source term goes to `source`. */
-ALWAYS_INLINE void point_fluxes(const Cells *c, Equation equation, const lanes *field, lanes *gradient, lanes *flux,
-                                lanes *source)
+ALWAYS_INLINE void point_fluxes(const Cells *c, Equation equation, const lanes *field, lanes *restrict gradient,
+                                lanes *restrict flux, lanes *restrict source)
 {
     Metric metric = metric_at(c, 0);
     Triple rows[3];
@@ -86,9 +86,9 @@ ALWAYS_INLINE void point_fluxes(const Cells *c, Equation equation, const lanes *
     }
 }
 
-/* Completes one side's outward flux on its outer lanes, books it, and takes it from the residual. */
+/* Completes one side's outward flux on its outer lanes, books it, and lifts it, scaled, into `residual`. */
 ALWAYS_INLINE void lift_flux(const Task *task, const Cells *c, Equation equation, int index, int side, const lanes *own,
-                             lanes *flux, lanes *residual)
+                             lanes *flux, lanes scale, lanes *residual)
 {
     Face face = table_face(TABLE, index);
     uint32_t mine = c->links[index].side[side], outer = mine & c->links[index].outer;
@@ -96,9 +96,21 @@ ALWAYS_INLINE void lift_flux(const Task *task, const Cells *c, Equation equation
         flux[j] = on_lanes(outer, outer_flux(c, equation, index, face.start + j, own[face.start + j]), flux[j]);
     if (equation == PHASE_FIELD && outer && task->booking_weight != 0)
         book_face(c, index, mine, (real *)flux, (real)task->booking_weight);
-    for (int j = 0; j < face.size; j++)
-        flux[j] = on_lanes(mine, -flux[j], all(0));
+    FOR_FACE_POINTS (j, face.size)
+        flux[j] = on_lanes(mine, scale * flux[j], all(0));
     add_lift(c->constants, index, flux, residual);
+}
+
+ALWAYS_INLINE void add_residual(const Cells *c, const lanes *base, lanes step, const lanes *residual, lanes *to)
+{
+    lanes scale = step * inverse_jacobian(c, 0);
+    if (c->layout.curved) {
+        for (int i = 0; i < POINTS; i++)
+            to[i] = base[i] + step * inverse_jacobian(c, i) * residual[i];
+    } else {
+        FOR_POINTS (i)
+            to[i] = base[i] + scale * residual[i];
+    }
 }
 
 ALWAYS_INLINE void flux_pass(const Group *group, const Task *task, const Cells *c, int block, Equation equation)
@@ -111,7 +123,13 @@ ALWAYS_INLINE void flux_pass(const Group *group, const Task *task, const Cells *
     face_values(group, task, c, field, own, common);
     if (equation != ADVECTION)
         corrected_gradient(c, field, own, common, gradient);
-    point_fluxes(c, equation, field, gradient, flux, source);
+    if (equation == PHASE_FIELD && !c->layout.curved && !c->layout.graded) {
+        Cells plain = *c; /* the common case, compiled with nothing to look up per point */
+        plain.layout.curved = plain.layout.graded = false;
+        point_fluxes(&plain, equation, field, gradient, flux, source);
+    } else {
+        point_fluxes(c, equation, field, gradient, flux, source);
+    }
     weak_divergence(c->constants, flux, residual);
     if (equation == PHASE_FIELD && task->opens_booking)
         open_booking(c);
@@ -122,15 +140,16 @@ ALWAYS_INLINE void flux_pass(const Group *group, const Task *task, const Cells *
         lanes outward[LARGEST_FACE];
         if (equation != ADVECTION)
             normal_trace(c->constants, index, gradient, outward);
-        for (int j = 0, at = face.start; j < face.size; j++, at++)
+        FOR_FACE_POINTS (j, face.size) {
+            int at = face.start + j;
             shared[at] = outward[j] = common_flux(c, equation, index, at, own[at], common[at],
                                                   equation == ADVECTION ? all(0) : outward[j]);
-        lift_flux(task, c, equation, index, LEADS, own, outward, residual);
+        }
+        lift_flux(task, c, equation, index, LEADS, own, outward, all(-1), residual);
     }
 
     lanes step = stage_step(c, equation, task->step);
-    for (int i = 0; i < POINTS; i++)
-        to[i] = base[i] + step * inverse_jacobian(c, i) * residual[i];
+    add_residual(c, base, step, residual, to);
     for (int i = 0; i < POINTS && equation == REDISTANCING; i++)
         to[i] += step * source[i];
 }
@@ -145,23 +164,25 @@ ALWAYS_INLINE void leave_traces(const Cells *c, const lanes *field, lanes *trace
 ALWAYS_INLINE void update_pass(const Group *group, const Task *task, const Cells *c, int block)
 {
     lanes *to = ROWS(task->to), *traces = FACE_ROWS(task->traces), residual[POINTS];
-    for (int i = 0; i < POINTS; i++)
+    /* With one Jacobian for the cell, the lifts go straight into the field. */
+    bool curved = c->layout.curved;
+    lanes step = stage_step(c, task->equation, task->step), scale = curved ? all(-1) : -step * inverse_jacobian(c, 0);
+    for (int i = 0; i < POINTS && curved; i++)
         residual[i] = all(0);
     FOR_FACES (index) {
         int size = table_face(TABLE, index).size;
         if (!c->links[index].side[TRAILS])
             continue;
         lanes outward[LARGEST_FACE];
-        for (int j = 0; j < size; j++)
+        FOR_FACE_POINTS (j, size)
             outward[j] = all(0);
         fetch(group, task, &c->links[index], TRAILS, task->fluxes, size, outward);
-        for (int j = 0; j < size; j++)
+        FOR_FACE_POINTS (j, size)
             outward[j] = -outward[j];
-        lift_flux(task, c, task->equation, index, TRAILS, traces, outward, residual);
+        lift_flux(task, c, task->equation, index, TRAILS, traces, outward, scale, curved ? residual : to);
     }
-    lanes step = stage_step(c, task->equation, task->step);
-    for (int i = 0; i < POINTS; i++)
-        to[i] += step * inverse_jacobian(c, i) * residual[i];
+    if (curved)
+        add_residual(c, to, step, residual, to);
     if (task->sum != NO_ARRAY) {
         const lanes *base = ROWS(task->base), *before = ROWS(task->sum_from);
         lanes *sum = ROWS(task->sum);
@@ -219,9 +240,8 @@ ALWAYS_INLINE void drift_pass(const Cells *c, const lanes *physical, const lanes
         stretching(c, physical, slope, strain);
     for (int i = 0; i < POINTS; i++) {
         lanes inverse = inverse_slope(c, load_triple(TABLE, (const real *)physical, i));
-        strain[i] = strain[i] * inverse_jacobian(c, i) * inverse * inverse;
-        lanes speed = sharpening_speed(c, mobility(c, row_scalar(TABLE, i)), width(c, i), strain[i]);
-        store_triple(TABLE, c->drift, i, times(TABLE, speed * inverse, load_triple(TABLE, (const real *)slope, i)));
+        strain[i] = normal_strain(c, i, strain[i], inverse);
+        store_drift(c, i, load_triple(TABLE, (const real *)slope, i), inverse, strain[i]);
     }
     FOR_FACES (index) {
         Face face = table_face(TABLE, index);
@@ -234,28 +254,21 @@ ALWAYS_INLINE void drift_pass(const Cells *c, const lanes *physical, const lanes
         normal_trace(c->constants, index, slope, outward);
         for (int j = 0, at = face.start; j < face.size; j++, at++) {
             Triple g = {{gradient[0][j], gradient[1][j], gradient[DIMENSION - 1][j]}};
-            lanes speed = sharpening_speed(c, mobility(c, row_face_scalar(TABLE, at)), face_width(c, at), face_strain[j]);
-            store(c->drift, row_face_normal(TABLE, at), speed * inverse_slope(c, g) * outward[j]);
+            store_face_drift(c, at, g, outward[j], face_strain[j]);
         }
     }
 }
 
 ALWAYS_INLINE void sense_pass(const Task *task, const Cells *c, const lanes *psi, const lanes *physical)
 {
-    lanes modes[2][POINTS], top = all(0), total = all(0);
+    lanes modes[2][POINTS];
     for (int i = 0; i < POINTS; i++) {
         Triple gradient = load_triple(TABLE, (const real *)physical, i);
         store(c->drift, row_scalar(TABLE, i), smoothed_sign(c, &task->physics, psi[i], gradient));
     }
     FOR_UNROLLED (factor, 0, EXTRUSIONS + 1)
         apply(c->constants, factor, MODES, 0, factor ? modes[(factor + 1) % 2] : psi, modes[factor % 2], false);
-    for (int i = 0; i < POINTS; i++) {
-        lanes energy = modes[EXTRUSIONS % 2][i] * modes[EXTRUSIONS % 2][i];
-        total += energy;
-        if (table_is_top_mode(TABLE, i))
-            top += energy;
-    }
-    store(c->tally, TALLY_FACTOR, sensed_viscosity(c, &task->physics, top, total));
+    store(c->tally, TALLY_FACTOR, sensed_viscosity(c, &task->physics, (real *)modes[EXTRUSIONS % 2]));
 }
 
 /* Each job is a function of its own, which keeps its stack frame and the compiler's work small. */

@@ -1,0 +1,148 @@
+#include <string.h>
+
+#include "base/text.h"
+#include "output/tables.h"
+
+static void number_line(FILE *stream, const char *name, double value)
+{
+    fprintf(stream, "%s\t%.15g\n", name, value);
+}
+
+static void text_line(FILE *stream, const char *name, const char *text)
+{
+    if (!text)
+        return;
+    fprintf(stream, "%s\t", name);
+    write_tsv_text(stream, text);
+    fputc('\n', stream);
+}
+
+/* The inverse condition number of the map from the ideal cell (a cube, or one with equilateral faces) at its worst
+ * corner: 1 at best, and near 0 for a sliver. */
+static double cell_quality(const Mesh *mesh, int cell)
+{
+    const KindInfo *info = cell_info(mesh, cell);
+    CellMap map;
+    cell_map(mesh, cell, &map);
+    double worst = 1;
+    for (int corner = 0; corner < (map.nearly_affine ? 1 : info->corners); corner++) {
+        Frame frame = map_frame(&map, info->corner[corner]);
+        const Vector *t = frame.tangent;
+        Vector second = info->base > 1 ? scaled(1 / sqrt(3), along(t[1], 1, minus(t[1], t[0]))) : t[1];
+        Vector third = info->base > 2 ? scaled(1 / sqrt(6), minus(scaled(3, t[2]), plus(t[0], t[1]))) : t[2];
+        Frame ideal = frame_from_tangents(t[0], second, third);
+        double forward = 0, backward = 0;
+        for (int axis = 0; axis < mesh->dimension; axis++) {
+            forward += dot(ideal.tangent[axis], ideal.tangent[axis]);
+            backward += dot(ideal.adjugate[axis], ideal.adjugate[axis]);
+        }
+        worst = smaller(worst, mesh->dimension * ideal.jacobian / larger(sqrt(forward * backward), 1e-300));
+    }
+    return worst;
+}
+
+static void write_cells(FILE *stream, const Mesh *mesh)
+{
+    int counts[KIND_COUNT] = {0}, worst_cell = 0;
+    double smallest = INFINITY, largest = 0, worst = INFINITY;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        double size = cell_size(mesh, cell), quality = cell_quality(mesh, cell);
+        counts[mesh->kinds[cell]]++;
+        smallest = smaller(smallest, size);
+        largest = larger(largest, size);
+        if (quality < worst)
+            worst = quality, worst_cell = cell;
+    }
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        if (counts[kind])
+            fprintf(stream, "cells_%s\t%d\n", kind_names[kind], counts[kind]);
+    number_line(stream, "size", mesh_size(mesh));
+    number_line(stream, "size_min", smallest);
+    number_line(stream, "size_max", largest);
+    fprintf(stream, "worst_quality\t%.4g\nworst_cell\t%lld\n", worst, (long long)mesh->cell_numbers[worst_cell]);
+}
+
+static void write_boundaries(FILE *stream, const Mesh *mesh)
+{
+    long *counts = NEW(long, mesh->boundary_names.count), total = 0, periodic = 0;
+    for (size_t i = 0; i < face_index(mesh, mesh->cell_count, 0); i++) {
+        periodic += (mesh->links[i] & LINK_PERIODIC) != 0;
+        if (mesh->neighbours[i] < 0)
+            counts[-1 - mesh->neighbours[i]]++, total++;
+    }
+    fprintf(stream, "boundary_faces\t%ld\n", total);
+    for (size_t i = 0; i < mesh->boundary_names.count; i++)
+        if (counts[i]) {
+            fputs("boundary:", stream);
+            write_tsv_text(stream, mesh->boundary_names.items[i]);
+            fprintf(stream, "\t%ld\n", counts[i]);
+        }
+    fprintf(stream, "periodic_faces\t%ld\n", periodic);
+    for (const Vector *shift = mesh->shifts; shift < mesh->shifts + mesh->shift_count; shift++) {
+        fputs("periodic_shift", stream);
+        for (int axis = 0; axis < mesh->dimension; axis++)
+            fprintf(stream, "%c%.10g", axis ? ',' : '\t', fabs(shift->at[axis]) > 1e-10 * norm(*shift) ? shift->at[axis] : 0);
+        fputc('\n', stream);
+    }
+    release(counts);
+}
+
+static void write_run(FILE *stream, const State *state)
+{
+    const Problem *problem = &state->problem;
+    double points = 0;
+    for (int i = 0; i < state->band_count; i++)
+        points += lattice_size((Kind)state->mesh.kinds[state->band_cells[i]], state->order);
+    number_line(stream, "order", state->order);
+    text_line(stream, "scheme", scheme_names[state->preset]);
+    text_line(stream, "shape", problem->shape);
+    text_line(stream, "inflow", problem->inflow);
+    text_line(stream, "velocity", problem->velocity);
+    text_line(stream, "stream_function", problem->stream_function);
+    text_line(stream, "time_factor", problem->time_factor);
+    if (problem->samples.time_count)
+        fprintf(stream, "velocity_samples\t%d\nvelocity_times\t%d\n", problem->samples.sample_count, problem->samples.time_count);
+    if (problem->end_time >= 0)
+        number_line(stream, "end_time", problem->end_time);
+    number_line(stream, "reference_speed", problem->speed);
+    number_line(stream, "interface_width", state->size * state->scheme.width * 2 / (3 * state->order));
+    number_line(stream, "width_follows_cells", state->node_sizes != NULL);
+    number_line(stream, "time", state->clock.time);
+    number_line(stream, "steps", state->clock.step);
+    number_line(stream, "preconditioned_step", state->clock.preconditioned_step);
+    number_line(stream, "entered", state->clock.entered);
+    number_line(stream, "left", state->clock.left);
+    number_line(stream, "band_cells", state->band_count);
+    number_line(stream, "band_points", points);
+    Scheme scheme = state->scheme;
+    for (const Parameter *parameter = scheme_parameters; parameter->name; parameter++)
+        fprintf(stream, "set:%s\t%.15g\n", parameter->name, *scheme_value(&scheme, parameter));
+}
+
+void write_info(FILE *stream, const State *state)
+{
+    const Mesh *mesh = &state->mesh;
+    Box box = mesh_box(mesh);
+    number_line(stream, "dimension", mesh->dimension);
+    number_line(stream, "cells", mesh->cell_count);
+    number_line(stream, "measure", mesh_measure(mesh));
+    int nodes = 0;
+    while (nodes < mesh->node_count && mesh->node_numbers[nodes] >= 0)
+        nodes++;
+    number_line(stream, "nodes", nodes);
+    number_line(stream, "geometry_order", mesh->order);
+    fputs("extent", stream);
+    for (int axis = 0; axis < mesh->dimension; axis++)
+        fprintf(stream, "%c%.15g:%.15g", axis ? ',' : '\t', box.low.at[axis], box.high.at[axis]);
+    fputc('\n', stream);
+    write_cells(stream, mesh);
+    write_boundaries(stream, mesh);
+    if (state->order)
+        write_run(stream, state);
+    for (const char *line = state->history; line && *line; line += strspn(line, "\n")) {
+        char *command = text_format("%.*s", (int)strcspn(line, "\n"), line);
+        text_line(stream, "command", command);
+        line += strlen(command);
+        release(command);
+    }
+}

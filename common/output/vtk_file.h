@@ -1,0 +1,31 @@
+/* VTK's XML format for unstructured grids, compressed and in base 64. */
+#pragma once
+#include <stdint.h>
+#include <stdio.h>
+
+#include "base/memory.h"
+#include "base/vector.h"
+
+typedef struct {
+    const char *name;
+    int components;
+    LIST(double) values;
+} VtkArray;
+
+typedef struct {
+    bool has_lagrange_cells; /* they need file version 2.2, which some readers refuse */
+    double time;
+    LIST(Vector) points;
+    LIST(int64_t) connectivity, offsets;
+    LIST(uint8_t) types;
+    VtkArray point_data[3], cell_data[1]; /* those with a name */
+} VtkGrid;
+
+/* Ends the cell whose nodes were last appended to the connectivity. */
+void vtk_end_cell(VtkGrid *grid, int type);
+void vtk_append_vector(VtkArray *array, Vector value);
+/* Writes the grid and frees its lists. */
+void vtk_write(FILE *stream, VtkGrid *grid);
+
+/* A .pvd file: the grids of a time series. */
+void vtk_write_collection(FILE *stream, char *const *names, const double *times, size_t count);

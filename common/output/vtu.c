@@ -1,0 +1,97 @@
+#include "output/vtu.h"
+
+#include "output/subdivision.h"
+#include "output/vtk_file.h"
+#include "output/vtk_order.h"
+#include "problem/flow.h"
+
+static const int linear_types[KIND_COUNT] = {[TRI] = 5, [QUAD] = 9, [TET] = 10, [HEX] = 12, [PRISM] = 13};
+static const int lagrange_types[KIND_COUNT] = {[TRI] = 69, [QUAD] = 70, [TET] = 71, [HEX] = 72, [PRISM] = 73};
+
+typedef struct {
+    Subdivision lattice;
+    MapSamples samples;
+    int *vtk_order;
+} Pattern;
+
+static Pattern pattern_create(const State *state, Kind kind, int divisions)
+{
+    Pattern pattern = {.lattice = subdivision_create(kind, divisions, state->order ? state->order : 1)};
+    pattern.samples = map_samples(kind, state->mesh.order, pattern.lattice.nodes, pattern.lattice.node_count);
+    pattern.vtk_order = NEW(int, pattern.lattice.node_count);
+    vtk_node_order(kind, divisions, pattern.vtk_order);
+    return pattern;
+}
+
+static void add_cells(VtkGrid *grid, const Pattern *pattern, bool linear, double number)
+{
+    const Subdivision *lattice = &pattern->lattice;
+    const KindInfo *info = kind_info(lattice->kind);
+    int64_t first = (int64_t)grid->points.count;
+    for (int piece = 0; piece < (linear ? lattice->piece_count : 1); piece++) {
+        for (int i = 0; i < (linear ? info->corners : lattice->node_count); i++) {
+            /* VTK's linear wedge turns the other way from its Lagrange one. */
+            int corner = !linear ? 0 : lattice->kind == PRISM ? i / 3 * 3 + (3 - i % 3) % 3 : info->usual_corner[i];
+            APPEND(grid->connectivity, first + (linear ? lattice->pieces[piece * info->corners + corner] : pattern->vtk_order[i]));
+        }
+        vtk_end_cell(grid, (linear ? linear_types : lagrange_types)[lattice->kind]);
+        APPEND(grid->cell_data[0].values, number);
+    }
+}
+
+static void add_values(VtkGrid *grid, const State *state, const Flow *flow, const Pattern *pattern, int cell)
+{
+    double values[2][MOST_POINTS];
+    size_t count = (size_t)pattern->lattice.node_count;
+    state_cell_values(state, cell, values[0], values[1]);
+    for (int field = 0; field < 2; field++) {
+        VtkArray *array = &grid->point_data[field];
+        RESERVE(array->values, count);
+        matrix_apply(pattern->lattice.from_solution, values[field], array->values.items + array->values.count);
+        array->values.count += count;
+    }
+    for (size_t i = 0; i < count; i++) {
+        /* A hair inside the cell, since formulas are often singular on a wall or at a vertex. */
+        Vector x = grid->points.items[grid->points.count - count + i];
+        x = along(x, 1e-12, minus(cell_centre(&state->mesh, cell), x));
+        vtk_append_vector(&grid->point_data[2], flow_velocity(flow, state->clock.time, x, (Place){cell, pattern->lattice.nodes[i]}));
+    }
+}
+
+void write_vtu(FILE *stream, const State *state, const VtuOptions *options)
+{
+    const Mesh *mesh = &state->mesh;
+    bool linear = options->linear || options->divisions;
+    VtkGrid grid = {!linear, state->clock.time, .cell_data = {{"cell", 1, {0}}}};
+    if (state->order) {
+        grid.point_data[0] = (VtkArray){"phi", 1, {0}};
+        grid.point_data[1] = (VtkArray){"psi", 1, {0}};
+        grid.point_data[2] = (VtkArray){"velocity", 3, {0}};
+    }
+    Flow flow = flow_create(&state->problem, mesh);
+    /* A resting cell is constant, so it needs only the nodes of its geometry. */
+    int divisions[2] = {mesh->order, options->divisions ? (int)options->divisions : (int)larger(state->order, mesh->order)};
+    Pattern patterns[2 * KIND_COUNT] = {0};
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        bool in_band = state_band_position(state, cell) >= 0;
+        if (options->band_only && !in_band)
+            continue;
+        Pattern *pattern = &patterns[2 * mesh->kinds[cell] + in_band];
+        if (!pattern->vtk_order)
+            *pattern = pattern_create(state, (Kind)mesh->kinds[cell], divisions[in_band]);
+        CellMap map;
+        cell_map(mesh, cell, &map);
+        add_cells(&grid, pattern, linear, (double)mesh->cell_numbers[cell]);
+        for (int i = 0; i < pattern->lattice.node_count; i++)
+            APPEND(grid.points, sampled_position(&map, &pattern->samples, i));
+        if (state->order)
+            add_values(&grid, state, &flow, pattern, cell);
+    }
+    for (Pattern *pattern = patterns; pattern < patterns + LENGTH(patterns); pattern++) {
+        subdivision_free(&pattern->lattice);
+        map_samples_free(&pattern->samples);
+        release(pattern->vtk_order);
+    }
+    flow_free(&flow);
+    vtk_write(stream, &grid);
+}
