@@ -1,6 +1,6 @@
 # FR-PCPF. `make` builds the six programs into build/bin and never installs anything.
 #
-#   make demo | test | bench     set up this machine, build, and run
+#   make demo | test | bench     set up this machine, build, and run;  make peers races Gerris and isoAdvector
 #   make lint | sanitize | fuzz  the other checks;  make test-gpu runs the CUDA tests on a real device
 #   make install | uninstall     with PREFIX and DESTDIR;  make dist | deb
 #
@@ -26,11 +26,11 @@ PROGRAMS := $(TOOLS:%=$(BUILD)/bin/%)
 AGAIN = $(MAKE) --no-print-directory $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS))
 WITH_TOOLS = PATH="$(abspath $(BUILD))/bin:$$PATH" BUILD="$(abspath $(BUILD))"
 
-.PHONY: all demo bench clean
+.PHONY: all demo bench peers clean
 all: $(PROGRAMS)
 
 include common/build.mk kernels/build.mk
--include test/build.mk pipelines/install.mk
+include test/build.mk pipelines/install.mk
 
 demo:
 	@pipelines/set-up build
@@ -39,8 +39,17 @@ demo:
 
 bench:
 	@pipelines/set-up build bench
-	@$(AGAIN) all $(BUILD)/bench/kernels $(if $(filter 1,$(CUDA)),$(CUDA_OBJECTS))
+	@$(AGAIN) all $(BUILD)/bench/peak $(if $(filter 1,$(CUDA)),$(CUDA_OBJECTS))
 	@$(WITH_TOOLS) pipelines/bench/run
+
+$(BUILD)/bench/peak: $(BUILD)/obj/pipelines/bench/peak.o $(LIBRARY)
+	$(call link)
+
+peers:
+	@pipelines/set-up build peers
+	@$(AGAIN) all
+	@$(WITH_TOOLS) $(MAKE) --no-print-directory -j1 -f pipelines/peers/Makefile OUT=$(BUILD)/peers
+	@cat $(BUILD)/peers/results.md
 
 clean:
 	rm -rf $(BUILD)

@@ -27,12 +27,32 @@ typedef enum {
 } Array;
 
 /* Rows of TALLY, one value a cell. Masses are over the reference cell's measure. */
-enum { TALLY_MEAN, TALLY_FLAGS, TALLY_LOW, TALLY_HIGH, TALLY_ENTERED, TALLY_LEFT, TALLY_SPILL, TALLY_FACTOR, TALLY_ROWS };
+enum {
+    TALLY_MEAN,
+    TALLY_FLAGS,
+    TALLY_LOW,
+    TALLY_HIGH,
+    TALLY_ENTERED,
+    TALLY_LEFT,
+    TALLY_SPILL,
+    TALLY_FACTOR,
+    TALLY_ROWS
+};
 /* TALLY_FLAGS has two bits for the cell and two for each face: phi there is not all 0, and not all 1. */
 enum { NOT_EMPTY = 1, NOT_FULL = 2 };
 
 /* The last rows of FLOW, which only the solver reads: a cell's rates, per unit time factor or at rest. */
-enum { RATE_JUMP, RATE_DECAY, RATE_WAVE, RATE_RENEWAL, RATE_TRAVEL, RATE_JUMP_AT_REST, RATE_DECAY_AT_REST, RATE_COUNT };
+enum {
+    RATE_JUMP,
+    RATE_DECAY,
+    RATE_WAVE,
+    RATE_RENEWAL,
+    RATE_TRAVEL,
+    RATE_STRAIN,
+    RATE_JUMP_AT_REST,
+    RATE_DECAY_AT_REST,
+    RATE_COUNT
+};
 
 /* Cells with one table and one way of storing their geometry. */
 typedef struct {
@@ -139,19 +159,20 @@ typedef struct {
     double sign_cells;
     double viscosity; /* the largest, over the cell's size */
     double sensor_centre, sensor_spread;
+    double least_well; /* phi (1 - phi) is taken as at least this */
     bool limiter;
 } Physics;
 
 typedef enum {
-    JOB_TRACE,    /* traces of `from` */
-    JOB_FLUX,     /* first half of a stage: needs the neighbours' traces */
-    JOB_UPDATE,   /* second half: needs the neighbours' fluxes, and leaves the traces of `to` */
-    JOB_DRIFT,    /* DRIFT from the gradient of `from`: needs the neighbours' traces */
-    JOB_SENSE,    /* sign and viscosity from `from`: needs the neighbours' traces */
-    JOB_RESET,    /* psi0 from phi */
-    JOB_FINISH,   /* returns the spill, limits phi, and leaves its traces */
-    JOB_SURVEY,   /* mean, flags and extremes of phi */
-    JOB_BLEND     /* FLOW from the levels */
+    JOB_TRACE,  /* traces of `from` */
+    JOB_FLUX,   /* first half of a stage: needs the neighbours' traces */
+    JOB_UPDATE, /* second half: needs the neighbours' fluxes, and leaves the traces of `to` */
+    JOB_DRIFT,  /* DRIFT from the gradient of `from`: needs the neighbours' traces */
+    JOB_SENSE,  /* sign and viscosity from `from`: needs the neighbours' traces */
+    JOB_RESET,  /* psi0 from phi */
+    JOB_FINISH, /* returns the spill, limits phi, and leaves its traces */
+    JOB_SURVEY, /* mean, flags and extremes of phi */
+    JOB_BLEND   /* FLOW from the levels */
 } Job;
 
 typedef enum { PHASE_FIELD, ADVECTION, REDISTANCING } Equation;

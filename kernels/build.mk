@@ -5,14 +5,15 @@ precision_flag = $(if $(findstring single,$(1)),-DSINGLE)
 
 # A stage is named BASE-EXTRUSIONS-ORDER-PRECISION; cell_table.h explains the first two.
 STAGES := $(foreach kind,1-1 1-2 2-0 2-1 3-0,$(foreach order,1 2 3 4 5 6,$(PRECISIONS:%=$(kind)-$(order)-%)))
-STAGE_OBJECTS := $(STAGES:%=$(BUILD)/obj/stage/%.o)
+STAGE_FOLDER ?= $(BUILD)/obj/stage
+STAGE_OBJECTS := $(STAGES:%=$(STAGE_FOLDER)/%.o)
 CPU_BACKENDS := $(PRECISIONS:%=$(BUILD)/obj/cpu/%.o)
 stage_flags = $(join -DBASE= -DEXTRUSIONS= -DORDER=,$(wordlist 1,3,$(subst -, ,$(1)))) $(call precision_flag,$(1))
 
-$(STAGE_OBJECTS): $(BUILD)/obj/stage/%.o: kernels/cpu/stage.c $(FLAGS_FILE)
+$(STAGES:%=$(BUILD)/obj/stage/%.o): $(BUILD)/obj/stage/%.o: kernels/cpu/stage.c $(FLAGS_FILE)
 	@mkdir -p $(@D)
 	@echo "  cc $< ($*)"
-	@$(COMPILE) $(STAGE_CFLAGS) $(call stage_flags,$*) -c $< -o $@
+	@$(COMPILE) $(call stage_flags,$*) -c $< -o $@
 
 $(CPU_BACKENDS): $(BUILD)/obj/cpu/%.o: kernels/cpu/backend.c $(FLAGS_FILE)
 	@mkdir -p $(@D)

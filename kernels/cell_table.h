@@ -15,10 +15,10 @@
 
 enum { MOST_ORDER = 6, MOST_POINTS = 343, MOST_FACES = 6, MOST_POINTS_ON_FACE = 49, MOST_FACE_POINTS = 294 };
 
-#define SIMPLEX_POINTS(dimension, p)                                          \
-    ((dimension) <= 0   ? 1                                                   \
-     : (dimension) == 1 ? (p) + 1                                             \
-     : (dimension) == 2 ? ((p) + 1) * ((p) + 2) / 2                           \
+#define SIMPLEX_POINTS(dimension, p)                \
+    ((dimension) <= 0   ? 1                         \
+     : (dimension) == 1 ? (p) + 1                   \
+     : (dimension) == 2 ? ((p) + 1) * ((p) + 2) / 2 \
                         : ((p) + 1) * ((p) + 2) * ((p) + 3) / 6)
 #define LINE_POWER(count, p) ((count) <= 0 ? 1 : (count) == 1 ? (p) + 1 : ((p) + 1) * ((p) + 1))
 

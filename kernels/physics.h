@@ -9,7 +9,9 @@
 #include "backend.h"
 
 /* Three unrolled turns keep a GPU thread's small arrays in registers. */
-#define FOR_AXES(axis, table) FOR_UNROLLED (axis, 0, 3) if ((axis) < table_dimension(table))
+#define FOR_AXES(axis, table) \
+    FOR_UNROLLED (axis, 0, 3) \
+        if ((axis) < table_dimension(table))
 
 /* One block's data and the task's coefficients. */
 typedef struct {
@@ -18,7 +20,7 @@ typedef struct {
     real *drift, *tally;
     const FaceLinks *links;
     real time_factor, speed_factor;
-    real gamma, mobility_floor, strain, half_upwind, penalty, penalty_per_mobility, flat_squared, psi_clip;
+    real gamma, mobility_floor, strain, half_upwind, penalty, penalty_per_mobility, flat_squared, psi_clip, least_well;
 } Cells;
 
 POINTWISE real *block_array(const Group *group, Layout layout, int array, int block)
@@ -52,6 +54,7 @@ POINTWISE Cells block_cells(const Group *group, Layout layout, const Task *task,
     c.penalty = (real)task->physics.penalty;
     c.penalty_per_mobility = (real)task->physics.penalty_per_mobility;
     c.flat_squared = (real)(task->physics.flat_gradient * task->physics.flat_gradient);
+    c.least_well = (real)task->physics.least_well;
     c.psi_clip = (real)task->physics.psi_clip;
     return c;
 }
@@ -149,12 +152,14 @@ POINTWISE void conductance(CellTable t, const Metric *m, Triple *rows)
 POINTWISE void inverse_adjugate(CellTable t, const Metric *m, Triple *rows)
 {
     Triple r[3];
-    FOR_UNROLLED (a, 0, 3) r[a] = times(t, m->inverse_jacobian, m->adjugate[a]);
+    FOR_UNROLLED (a, 0, 3)
+        r[a] = times(t, m->inverse_jacobian, m->adjugate[a]);
     if (table_dimension(t) == 2)
         r[2].at[2] = all(1);
-    FOR_UNROLLED (a, 0, 3) FOR_UNROLLED (k, 0, 3) rows[a].at[k] =
-        r[(a + 1) % 3].at[(k + 1) % 3] * r[(a + 2) % 3].at[(k + 2) % 3] -
-        r[(a + 1) % 3].at[(k + 2) % 3] * r[(a + 2) % 3].at[(k + 1) % 3];
+    FOR_UNROLLED (a, 0, 3)
+        FOR_UNROLLED (k, 0, 3)
+            rows[a].at[k] = r[(a + 1) % 3].at[(k + 1) % 3] * r[(a + 2) % 3].at[(k + 2) % 3] -
+                            r[(a + 1) % 3].at[(k + 2) % 3] * r[(a + 2) % 3].at[(k + 1) % 3];
     lanes scale = m->inverse_jacobian / maximum(product(t, rows[0], r[0]), all(TINY));
     FOR_AXES (a, t)
         rows[a] = times(t, scale, rows[a]);
@@ -213,6 +218,12 @@ POINTWISE void store_face_drift(const Cells *c, int point, Triple gradient, lane
     store(c->drift, row_face_normal(t, point), speed * inverse_slope(c, gradient) * outward_slope);
 }
 
+/* Outside [0, 1] the sharpening flux would gather an undershoot as it gathers phase, so `tuned` cuts it off. */
+POINTWISE lanes double_well(const Cells *c, lanes phi)
+{
+    return maximum(all(c->least_well), phi - phi * phi);
+}
+
 /* The contravariant flux at a solution point; `slope` is the field's contravariant gradient. */
 POINTWISE Triple point_flux(const Cells *c, Equation equation, int point, lanes value, Triple slope)
 {
@@ -222,7 +233,7 @@ POINTWISE Triple point_flux(const Cells *c, Equation equation, int point, lanes 
     Triple flux = times(t, c->time_factor * value, load_triple(t, c->flow, point));
     if (equation == PHASE_FIELD) {
         lanes diffusivity = c->gamma * width(c, point) * mobility(c, row_scalar(t, point));
-        lanes well = value - value * value;
+        lanes well = double_well(c, value);
         FOR_AXES (a, t)
             flux.at[a] += well * load(c->drift, row_vector(t, a, point)) - diffusivity * slope.at[a];
     }
@@ -241,7 +252,8 @@ POINTWISE lanes common_flux(const Cells *c, Equation equation, int face, int poi
     lanes damping = c->half_upwind * magnitude(outward) + area * (c->penalty + c->penalty_per_mobility * m);
     lanes flux = (real)0.5 * outward * (a + b) + damping * (a - b);
     if (equation == PHASE_FIELD)
-        flux += (a - a * a) * load(c->drift, row_face_normal(t, point)) - c->gamma * face_width(c, point) * m * slope;
+        flux +=
+            double_well(c, a) * load(c->drift, row_face_normal(t, point)) - c->gamma * face_width(c, point) * m * slope;
     return flux;
 }
 

@@ -23,17 +23,25 @@ int main(int argc, char **argv)
     int kind = -1;
     ImportOptions import = {.scale = 1};
     const Option options[] = {
-        {"box", 0, "NXxNY[xNZ]", "make a box of this many cubes instead of reading FILE", .text = &box, .recorded = true},
-        {"cell", 0, "KIND", "the box's cells: quad, tri, hex, tet or prism", .choice = &kind, .choices = kind_names, .recorded = true},
-        {"extent", 0, "X0:X1,Y0:Y1[,Z0:Z1]", "the box's corners (default: the unit box)", .text = &extent, .recorded = true},
-        {"periodic", 0, "AXES", "join opposite sides along these axes, such as x,y", .text = &periodic, .recorded = true},
-        {"no-periodic", 0, NULL, "import the file's periodic faces as plain boundary", .flag = &import.ignore_periodic, .recorded = true},
+        {"box", 0, "NXxNY[xNZ]", "make a box of this many cubes instead of reading FILE", .text = &box,
+         .recorded = true},
+        {"cell", 0, "KIND", "the box's cells: quad, tri, hex, tet or prism", .choice = &kind, .choices = kind_names,
+         .recorded = true},
+        {"extent", 0, "X0:X1,Y0:Y1[,Z0:Z1]", "the box's corners (default: the unit box)", .text = &extent,
+         .recorded = true},
+        {"periodic", 0, "AXES", "join opposite sides along these axes, such as x,y", .text = &periodic,
+         .recorded = true},
+        {"no-periodic", 0, NULL, "import the file's periodic faces as plain boundary", .flag = &import.ignore_periodic,
+         .recorded = true},
         {"scale", 0, "FACTOR", "multiply all coordinates", .number = &import.scale, .positive = true, .recorded = true},
         {0},
     };
-    const Tool tool = {"frmesh-import", "[OPTION]... [FILE]",
+    const Tool tool = {"frmesh-import",
+                       "[OPTION]... [FILE]",
                        "Import a Gmsh (MSH 2.2 or 4.1) or UGRID mesh, or make a box.",
-                       "frmesh-import --box 64x64 --cell tri --periodic x,y -o mesh.nc", options, 1};
+                       "frmesh-import --box 64x64 --cell tri --periodic x,y -o mesh.nc",
+                       options,
+                       1};
     Command command = parse_command(&tool, argc, argv);
     parse_periodic(periodic, import.periodic);
     if (box && command.input)

@@ -33,26 +33,34 @@ int main(int argc, char **argv)
     const Option options[] = {
         {"until", 0, "T", "run to this time, not the state's end time", .number = &run.until, .recorded = true},
         {"steps", 0, "N", "take at most N more steps", .integer = &run.steps, .highest = most, .recorded = true},
-        {"cfl", 0, "X", "the step as a share of the stability limit (default 0.9)", .number = &changes.cfl, .positive = true, .recorded = true},
+        {"cfl", 0, "X", "the step as a share of the stability limit (default 0.9)", .number = &changes.cfl,
+         .positive = true, .recorded = true},
         {"dt", 0, "X", "a fixed step", .number = &changes.dt, .positive = true, .recorded = true},
-        {"precondition-every", 0, "N", "precondition every N steps; 0 is never", .integer = &changes.precondition_every, .highest = most, .recorded = true},
+        {"precondition-every", 0, "N", "precondition every N steps; 0 is never", .integer = &changes.precondition_every,
+         .highest = most, .recorded = true},
         OPTION_PRECISION(&changes.precision),
         OPTION_BACKEND(&backend),
         {"checkpoint", 0, "FILE", "keep a state to restart from", .text = &run.checkpoint},
-        {"checkpoint-every", 0, "SECONDS", "wall time between checkpoints (default 600)", .number = &run.checkpoint_every},
+        {"checkpoint-every", 0, "SECONDS", "wall time between checkpoints (default 600)",
+         .number = &run.checkpoint_every},
         {"max-wall", 0, "SECONDS", "stop after this wall time, with exit status 75", .number = &run.max_wall},
         {"snapshots", 0, "PATTERN", "write states named like 'run-%04d.nc' on the way", .text = &run.snapshots},
-        {"snapshot-every", 0, "DT", "simulated time between snapshots", .number = &run.snapshot_every, .positive = true},
+        {"snapshot-every", 0, "DT", "simulated time between snapshots", .number = &run.snapshot_every,
+         .positive = true},
         {"timing", 0, NULL, "print where the time went, on standard error", .flag = &run.timing},
         OPTION_ACCEPT_EDITS(&reading.accept_edits),
         {0},
     };
-    const Tool tool = {"frpcpf-advect", "[OPTION]... [FILE]",
+    const Tool tool = {"frpcpf-advect",
+                       "[OPTION]... [FILE]",
                        "Carry the interface with the flow, on threads, MPI ranks or GPUs.",
-                       "frpcpf-advect start.nc --checkpoint run.nc --max-wall 3500 -o end.nc", options, 1};
+                       "frpcpf-advect start.nc --checkpoint run.nc --max-wall 3500 -o end.nc",
+                       options,
+                       1};
     Command command = parse_command(&tool, argc, argv);
     if (changes.cfl > 1 || (changes.cfl > 0 && changes.cfl < 1e-6))
-        refuse("--cfl %g: the stability limit is 1, and the least is 1e-6; the limiter would hide an unstable run", changes.cfl);
+        refuse("--cfl %g: the stability limit is 1, and the least is 1e-6; the limiter would hide an unstable run",
+               changes.cfl);
     if (changes.cfl > 0 && changes.dt > 0)
         refuse("give --cfl or --dt, not both");
     run_begin(&run, reading.team);

@@ -9,7 +9,8 @@ static int parse_measure(const char *option, const char *text, size_t length)
 {
     char name[64];
     size_t blanks = strspn(text, " ");
-    snprintf(name, sizeof name, "%.*s", (int)smaller((double)strcspn(text + blanks, " "), (double)(length - blanks)), text + blanks);
+    snprintf(name, sizeof name, "%.*s", (int)smaller((double)strcspn(text + blanks, " "), (double)(length - blanks)),
+             text + blanks);
     return parse_choice(option, name, measure_names);
 }
 
@@ -43,7 +44,8 @@ static bool within_limits(const char *name, const double *values, const double *
     bool within = true;
     for (int measure = 0; measure < MEASURE_COUNT; measure++)
         if (isfinite(limits[measure]) && !(fabs(values[measure]) <= limits[measure])) {
-            complain("%s: %s is %g, beyond the tolerance %g", name, measure_names[measure], values[measure], limits[measure]);
+            complain("%s: %s is %g, beyond the tolerance %g", name, measure_names[measure], values[measure],
+                     limits[measure]);
             within = false;
         }
     return within;
@@ -58,15 +60,19 @@ int main(int argc, char **argv)
     const Option options[] = {
         {"print", 0, "NAME[,NAME]...", "only these values, with 17 digits and no header", .words = &printed},
         {"json", 0, NULL, "a JSON object a line instead of a table", .flag = &report.json},
-        {"tolerance", 0, "NAME=LIMIT", "exit with status 1 if |value| exceeds LIMIT; may be repeated", .words = &tolerances},
+        {"tolerance", 0, "NAME=LIMIT", "exit with status 1 if |value| exceeds LIMIT; may be repeated",
+         .words = &tolerances},
         {"against", 0, "STATE", "compare with this state, not the exact solution", .text = &against},
         OPTION_ACCEPT_EDITS(&reading.accept_edits),
         {0},
     };
-    const Tool tool = {"frpcpf-error", "[OPTION]... [FILE]...",
+    const Tool tool = {"frpcpf-error",
+                       "[OPTION]... [FILE]...",
                        "Measure states against the exact solution. The names are\n"
                        "time, steps, l1, relative, mass, shape, cell_l1, min, max and volume.",
-                       "frpcpf-error end.nc --print l1,mass --tolerance mass=1e-12", options, INT32_MAX};
+                       "frpcpf-error end.nc --print l1,mass --tolerance mass=1e-12",
+                       options,
+                       INT32_MAX};
     Command command = parse_command(&tool, argc, argv);
     double limits[MEASURE_COUNT];
     choose_columns(&report, &printed);

@@ -9,7 +9,8 @@
 #include "picture/picture.h"
 
 enum { INFO, FIELD, HISTORY, FRACTIONS, PROBE, VTU, CONTOUR, PICTURE };
-static const char *const whats[] = {"info", "field", "history", "fractions", "probe", "vtu", "contour", "picture", NULL};
+static const char *const whats[] = {"info", "field",   "history", "fractions", "probe",
+                                    "vtu",  "contour", "picture", NULL};
 
 enum { AS_TSV, AS_VTU, AS_PVD, AS_STL, AS_PNG, AS_SVG };
 static const char *const formats[] = {"tsv", "vtu", "pvd", "stl", "png", "svg", NULL};
@@ -18,6 +19,7 @@ typedef struct {
     int what, format;
     ReadOptions reading;
     bool sharp;
+    long ranks;
     ProbeOptions probe;
     VtuOptions vtu;
     PictureOptions picture; /* its contour options serve `contour` too */
@@ -38,8 +40,12 @@ static int settle_format(int what, int format, int dimension)
     int usual = what == VTU ? AS_VTU : what == PICTURE ? AS_PNG : what == CONTOUR && dimension == 3 ? AS_STL : AS_TSV;
     bool grid = (what == VTU || what == CONTOUR) && (format == AS_VTU || format == AS_PVD);
     if (format >= 0 && format != usual && !grid && !(what == PICTURE && format == AS_SVG))
-        refuse("%s of a %dD state cannot be written as %s; use %s%s", whats[what], dimension, formats[format], formats[usual],
-               what == CONTOUR ? ", vtu or pvd" : what == VTU ? " or pvd" : what == PICTURE ? " or svg" : "");
+        refuse("%s of a %dD state cannot be written as %s; use %s%s", whats[what], dimension, formats[format],
+               formats[usual],
+               what == CONTOUR   ? ", vtu or pvd"
+               : what == VTU     ? " or pvd"
+               : what == PICTURE ? " or svg"
+                                 : "");
     return format < 0 ? usual : format;
 }
 
@@ -48,7 +54,9 @@ static void write_contour(FILE *stream, const State *state, const Request *reque
     Contour contour = contour_create(state, &request->picture.contour);
     if (!contour.pieces.count)
         warn("the contour is empty: phi does not reach the level");
-    (request->format == AS_TSV ? contour_write_tsv : request->format == AS_STL ? contour_write_stl : contour_write_vtu)(stream, &contour);
+    (request->format == AS_TSV   ? contour_write_tsv
+     : request->format == AS_STL ? contour_write_stl
+                                 : contour_write_vtu)(stream, &contour);
     contour_free(&contour);
 }
 
@@ -58,14 +66,31 @@ static void extract(const Request *request, State *const *states, int count, con
     Output output = output_open(path);
     FILE *stream = output.stream;
     switch (request->what) {
-    case INFO: write_info(stream, states[0]); break;
-    case FIELD: write_field(stream, states[0]); break;
-    case HISTORY: write_history(stream, states[0]); break;
-    case FRACTIONS: write_fractions(stream, states[0], request->sharp); break;
-    case PROBE: write_probes(stream, states[0], &request->probe); break;
-    case VTU: write_vtu(stream, states[0], &request->vtu); break;
-    case CONTOUR: write_contour(stream, states[0], request); break;
-    default: write_picture(stream, states, count, &request->picture);
+    case INFO:
+        write_info(stream, states[0]);
+        if (request->ranks)
+            write_partition(stream, states[0], (int)request->ranks);
+        break;
+    case FIELD:
+        write_field(stream, states[0]);
+        break;
+    case HISTORY:
+        write_history(stream, states[0]);
+        break;
+    case FRACTIONS:
+        write_fractions(stream, states[0], request->sharp);
+        break;
+    case PROBE:
+        write_probes(stream, states[0], &request->probe);
+        break;
+    case VTU:
+        write_vtu(stream, states[0], &request->vtu);
+        break;
+    case CONTOUR:
+        write_contour(stream, states[0], request);
+        break;
+    default:
+        write_picture(stream, states, count, &request->picture);
     }
     output_close(&output);
 }
@@ -120,9 +145,12 @@ int main(int argc, char **argv)
     ContourOptions *contour = &r.picture.contour;
     const char *levels = "0.5";
     const Option options[] = {
-        {"format", 0, "NAME", "tsv, vtu, pvd, stl, png or svg (default: from the -o name)", .choice = &r.format, .choices = formats},
+        {"format", 0, "NAME", "tsv, vtu, pvd, stl, png or svg (default: from the -o name)", .choice = &r.format,
+         .choices = formats},
+        {"ranks", 0, "N", "info: load balance and halo on this many ranks", .integer = &r.ranks, .lowest = 1, .highest = 1000000},
         {"linear", 0, NULL, "vtu: subdivided linear cells, which every reader takes", .flag = &r.vtu.linear},
-        {"subdivide", 0, "N", "vtu, contour: linear pieces along a cell's edge", .integer = &r.vtu.divisions, .lowest = 1, .highest = 32},
+        {"subdivide", 0, "N", "vtu, contour: linear pieces along a cell's edge", .integer = &r.vtu.divisions,
+         .lowest = 1, .highest = 32},
         {"band-only", 0, NULL, "vtu: only the cells near the interface", .flag = &r.vtu.band_only},
         {"levels", 0, "A[,B]...", "contour, picture: values of phi (default 0.5)", .text = &levels},
         {"open", 0, NULL, "contour: no caps where a surface meets the boundary", .flag = &contour->open},
@@ -133,20 +161,25 @@ int main(int argc, char **argv)
         {"slice", 0, "AXIS=VALUE", "picture: a plane of a 3D state, not its surface", .text = &r.picture.slice},
         {"view", 0, "AZIMUTH,ELEVATION", "picture: from where a surface is seen, in degrees", .text = &r.picture.view},
         {"panels", 0, NULL, "picture: several states side by side, not overlaid", .flag = &r.picture.panels},
-        {"size", 0, "PIXELS", "picture: a panel's longer side (default 800)", .integer = &r.picture.size, .lowest = 32, .highest = 8000},
+        {"size", 0, "PIXELS", "picture: a panel's longer side (default 800)", .integer = &r.picture.size, .lowest = 32,
+         .highest = 8000},
         {"title", 0, "TEXT", "picture: a line at the top", .text = &r.picture.title},
         {"at", 0, "X,Y[,Z]", "probe: a point; may be repeated", .words = &r.probe.at},
         {"line", 0, "X0,Y0:X1,Y1", "probe: a line, with Z0 and Z1 in 3D", .text = &r.probe.line},
-        {"samples", 0, "N", "probe: points on the line (default 201)", .integer = &r.probe.samples, .lowest = 2, .highest = 10000000},
+        {"samples", 0, "N", "probe: points on the line (default 201)", .integer = &r.probe.samples, .lowest = 2,
+         .highest = 10000000},
         {"points", 0, "FILE", "probe: a text file with a point a line", .text = &r.probe.points_file},
         {"sharp", 0, NULL, "fractions: the share where phi > 1/2, not the mean of phi", .flag = &r.sharp},
         OPTION_ACCEPT_EDITS(&r.reading.accept_edits),
         {0},
     };
-    const Tool tool = {"frpcpf-extract", "WHAT [OPTION]... [FILE]...",
+    const Tool tool = {"frpcpf-extract",
+                       "WHAT [OPTION]... [FILE]...",
                        "Turn states into tables, grids, surfaces and pictures. WHAT is\n"
                        "info, field, history, fractions, probe, vtu, contour or picture.",
-                       "frpcpf-extract picture end.nc --exact --mesh --zoom 0.3:0.7,0.55:0.95 -o end.png", options, INT32_MAX};
+                       "frpcpf-extract picture end.nc --exact --mesh --zoom 0.3:0.7,0.55:0.95 -o end.png",
+                       options,
+                       INT32_MAX};
     Command command = parse_command(&tool, argc, argv);
     if (!command.operands.count)
         refuse("say what to extract: info, field, history, fractions, probe, vtu, contour or picture");

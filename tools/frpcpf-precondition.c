@@ -13,8 +13,12 @@ int main(int argc, char **argv)
         OPTION_ACCEPT_EDITS(&reading.accept_edits),
         {0},
     };
-    const Tool tool = {"frpcpf-precondition", "[OPTION]... [FILE]", "Rebuild psi, which gives the normals, from phi.",
-                       "frpcpf-precondition start.nc -o ready.nc", options, 1};
+    const Tool tool = {"frpcpf-precondition",
+                       "[OPTION]... [FILE]",
+                       "Rebuild psi, which gives the normals, from phi.",
+                       "frpcpf-precondition start.nc -o ready.nc",
+                       options,
+                       1};
     Command command = parse_command(&tool, argc, argv);
     if (reading.team->rank == 0)
         output_check(command.output, !started_by_launcher());

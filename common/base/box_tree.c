@@ -101,7 +101,7 @@ int box_tree_nearest(const BoxTree *tree, Vector point, ItemDistance *item_dista
             stack[depth++] = node->child + second_is_nearer;
             continue;
         }
-        for (int i = node->first; i < node->first + node->count && *squared > 0; i++) {
+        for (int i = node->first; i<node->first + node->count && * squared> 0; i++) {
             double candidate = item_distance(context, tree->items[i], point);
             if (candidate < *squared)
                 *squared = candidate, nearest = tree->items[i];

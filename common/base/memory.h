@@ -22,15 +22,15 @@ double memory_peak_bytes(void);
         type *items;            \
         size_t count, capacity; \
     }
-#define RESERVE(list, more)                                          \
-    do {                                                             \
-        if ((list).count + (more) > (list).capacity) {               \
-            (list).capacity = ((list).count + (more)) * 3 / 2 + 16;  \
-            RESIZE((list).items, (list).capacity);                   \
-        }                                                            \
+#define RESERVE(list, more)                                         \
+    do {                                                            \
+        if ((list).count + (more) > (list).capacity) {              \
+            (list).capacity = ((list).count + (more)) * 3 / 2 + 16; \
+            RESIZE((list).items, (list).capacity);                  \
+        }                                                           \
     } while (0)
-#define APPEND(list, ...)                               \
-    do {                                                \
-        RESERVE(list, 1);                               \
-        (list).items[(list).count++] = (__VA_ARGS__);   \
+#define APPEND(list, ...)                             \
+    do {                                              \
+        RESERVE(list, 1);                             \
+        (list).items[(list).count++] = (__VA_ARGS__); \
     } while (0)

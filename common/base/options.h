@@ -42,5 +42,7 @@ Command parse_command(const Tool *tool, int argc, char **argv);
 void command_free(Command *command);
 
 /* The entry for every tool that reads states. */
-#define OPTION_ACCEPT_EDITS(target) \
-    {"accept-edits", 0, NULL, "read a state whose values were rewritten on purpose", .flag = (target)}
+#define OPTION_ACCEPT_EDITS(target)                                                                      \
+    {                                                                                                    \
+        "accept-edits", 0, NULL, "read a state whose values were rewritten on purpose", .flag = (target) \
+    }

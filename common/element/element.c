@@ -104,7 +104,11 @@ static Element *build_element(Kind kind, int order)
 {
     CellTable table = kind_table(kind, order);
     Element *element = NEW(Element, 1);
-    *element = (Element){kind, table, solution_basis(kind, order), table_points(table), table_face_points(table),
+    *element = (Element){kind,
+                         table,
+                         solution_basis(kind, order),
+                         table_points(table),
+                         table_face_points(table),
                          .constants = NEW(double, table_constants(table))};
     build_operators(&element->basis->base, element->constants);
     build_operators(&element->basis->line, element->constants + table_operator(table, 1, DERIVATIVE, 0));
@@ -146,8 +150,8 @@ Matrix element_projection(const Element *element, int face, Rule rule)
         points[i] = face < 0 ? rule.points[i] : vector(w[1] + w[3], w[2] + w[3], 0);
     }
     const Basis *basis = face < 0 ? element->basis : solution_basis(corners == 3 ? TRI : QUAD, order);
-    Matrix values = corners == 2 ? simplex_basis_at(&basis->line, points, rule.count, -1)
-                                 : basis_at(basis, points, rule.count, -1);
+    Matrix values =
+        corners == 2 ? simplex_basis_at(&basis->line, points, rule.count, -1) : basis_at(basis, points, rule.count, -1);
     Matrix mass = matrix_inner(values, rule.weights, values), inverse = matrix_inverse(mass);
     Matrix projection = matrix_new(values.columns, rule.count);
     for (int i = 0; i < projection.rows; i++)

@@ -7,7 +7,7 @@
 
 Matrix matrix_new(int rows, int columns)
 {
-    return (Matrix){rows, columns, NEW(double, (long)rows * columns)};
+    return (Matrix){rows, columns, NEW(double, (long)rows *columns)};
 }
 
 void matrix_free(Matrix matrix)

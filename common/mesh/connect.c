@@ -15,7 +15,8 @@ void join_faces(Draft *draft, size_t one, size_t other, const int *places, bool 
 {
     Mesh *mesh = &draft->mesh;
     size_t stride = (size_t)mesh->faces_per_cell;
-    int a = (int)(one / stride), a_face = (int)(one % stride), b = (int)(other / stride), b_face = (int)(other % stride);
+    int a = (int)(one / stride), a_face = (int)(one % stride), b = (int)(other / stride),
+        b_face = (int)(other % stride);
     int corners = cell_info(mesh, a)->face_corner_count[a_face], inverse[4] = {0};
     for (int j = 0; j < corners; j++)
         inverse[places[j]] = j;
@@ -33,14 +34,11 @@ void join_faces(Draft *draft, size_t one, size_t other, const int *places, bool 
         a_face | find_turn(corners, inverse) << LINK_TURN_SHIFT | flags | (leads(normal) ? 0 : LINK_LEADS);
 }
 
-static void join_by_nodes(Draft *draft, size_t first, int cell, int face)
+static void join_by_nodes(Draft *draft, size_t first, size_t second)
 {
     Mesh *mesh = &draft->mesh;
+    int cell = (int)(second / (size_t)mesh->faces_per_cell), face = (int)(second % (size_t)mesh->faces_per_cell);
     int other = (int)(first / (size_t)mesh->faces_per_cell), places[4] = {0};
-    if (mesh->neighbours[first] >= 0)
-        refuse("%s: cells %lld, %lld and %lld share one face; a face may have at most two cells", draft->name,
-               (long long)mesh->cell_numbers[other], (long long)mesh->cell_numbers[mesh->neighbours[first]],
-               (long long)mesh->cell_numbers[cell]);
     int32_t theirs[4], ours[4];
     face_corners(mesh, other, (int)(first % (size_t)mesh->faces_per_cell), theirs);
     int corners = face_corners(mesh, cell, face, ours);
@@ -48,7 +46,21 @@ static void join_by_nodes(Draft *draft, size_t first, int cell, int face)
         for (int k = 0; k < corners; k++)
             if (theirs[j] == ours[k])
                 places[j] = k;
-    join_faces(draft, first, face_index(mesh, cell, face), places, false);
+    join_faces(draft, first, second, places, false);
+}
+
+/* Faces are joined only after all are counted, so that three cells on a face are not taken for two that overlap.
+ * Until then the first face holds the second's index. */
+static void note_second_face(Draft *draft, size_t first, size_t second)
+{
+    Mesh *mesh = &draft->mesh;
+    size_t stride = (size_t)mesh->faces_per_cell;
+    if (mesh->neighbours[first] >= 0)
+        refuse("%s: cells %lld, %lld and %lld share one face; a face may have at most two cells", draft->name,
+               (long long)mesh->cell_numbers[first / stride],
+               (long long)mesh->cell_numbers[(size_t)mesh->neighbours[first] / stride],
+               (long long)mesh->cell_numbers[second / stride]);
+    mesh->neighbours[first] = (int32_t)second;
 }
 
 /* A face in several groups takes a periodic name if it has one, and otherwise its first. */
@@ -82,13 +94,16 @@ void connect_faces(Draft *draft)
             int known = faces.count, number = key_table_add(&faces, key);
             size_t index = face_index(mesh, cell, face);
             if (number < known) {
-                join_by_nodes(draft, first_face[number], cell, face);
+                note_second_face(draft, first_face[number], index);
             } else {
                 first_face[number] = (uint32_t)index;
                 mesh->neighbours[index] = -1;
                 mesh->links[index] = leads(face_area_vector(mesh, cell, face)) ? LINK_LEADS : 0;
             }
         }
+    for (int number = 0; number < faces.count; number++)
+        if (mesh->neighbours[first_face[number]] >= 0)
+            join_by_nodes(draft, first_face[number], (size_t)mesh->neighbours[first_face[number]]);
     name_boundaries(draft, &faces, first_face);
     key_table_free(&faces);
     release(first_face);

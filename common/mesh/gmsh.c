@@ -35,7 +35,8 @@ static int32_t find_node(const Mesh *mesh, int64_t number)
 {
     if (number >= 1 && number <= mesh->node_count && mesh->node_numbers[number - 1] == number)
         return (int32_t)(number - 1);
-    const int64_t *found = bsearch(&number, mesh->node_numbers, (size_t)mesh->node_count, sizeof number, compare_numbers);
+    const int64_t *found =
+        bsearch(&number, mesh->node_numbers, (size_t)mesh->node_count, sizeof number, compare_numbers);
     return found ? (int32_t)(found - mesh->node_numbers) : NO_NODE;
 }
 
@@ -56,7 +57,8 @@ static void allocate_cells(Draft *draft, const GmshFile *file)
     }
     if (!count)
         refuse("%s: has no 2D or 3D cells; mesh it with 'gmsh -2' or '-3', and if it has physical groups, put the "
-               "domain in one too", draft->name);
+               "domain in one too",
+               draft->name);
     if (orders >> 2 == 3)
         refuse("%s: mixes cells of order 2 and 3; save it with one order", draft->name);
     draft->mesh.order = orders >> 3 ? 3 : orders >> 2 ? 2 : 1;
@@ -142,7 +144,8 @@ static void take_shift(Draft *draft, const GmshFile *file, const GmshLink *link,
     }
     if (!translation || !is_finite(shift))
         refuse("%s: $Periodic: the link of entity %lld is a rotation or a reflection; only translations are supported. "
-               "--no-periodic imports these faces as plain boundary", draft->name, (long long)link->entity);
+               "--no-periodic imports these faces as plain boundary",
+               draft->name, (long long)link->entity);
     for (size_t i = 0; i < draft->shifts.count; i++)
         if (distance(draft->shifts.items[i], shift) <= tolerance)
             return;

@@ -69,8 +69,10 @@ static void read_format(Reader *reader)
     double version = scanner_number(scanner, "the format's version");
     reader->version4 = fabs(version - 4.1) < 1e-6;
     if (!reader->version4 && !(version >= 2 && version < 3))
-        scanner_refuse(scanner, "MSH version %.1f is not supported, only 2.2 and 4.1; convert it with "
-                       "'gmsh FILE -save -format msh41 -o NEW.msh'", version);
+        scanner_refuse(scanner,
+                       "MSH version %.1f is not supported, only 2.2 and 4.1; convert it with "
+                       "'gmsh FILE -save -format msh41 -o NEW.msh'",
+                       version);
     bool binary = scanner_integer(scanner, "0 for ASCII or 1 for binary");
     int64_t size = scanner_integer(scanner, "the data size");
     if (binary && size != 8 && !(size == 4 && reader->version4))
@@ -207,11 +209,15 @@ static void read_element_nodes(Reader *reader, int64_t number, int64_t type_numb
 {
     const GmshType *type = gmsh_type(type_number);
     if (!type)
-        scanner_refuse(&reader->scanner, "element %lld has Gmsh type %lld, which is not supported; save the mesh "
-                       "with order 1, 2 or 3", (long long)number, (long long)type_number);
+        scanner_refuse(&reader->scanner,
+                       "element %lld has Gmsh type %lld, which is not supported; save the mesh "
+                       "with order 1, 2 or 3",
+                       (long long)number, (long long)type_number);
     if (type->kind == GMSH_PYRAMID)
-        scanner_refuse(&reader->scanner, "cell %lld is a pyramid; supported are tri, quad, tet, hex and prism. Join "
-                       "hexes to tets through prisms, or mesh with tets alone", (long long)number);
+        scanner_refuse(&reader->scanner,
+                       "cell %lld is a pyramid; supported are tri, quad, tet, hex and prism. Join "
+                       "hexes to tets through prisms, or mesh with tets alone",
+                       (long long)number);
     APPEND(reader->file.elements, (GmshElement){number, type, reader->file.element_nodes.count, group});
     for (int i = 0; i < type->nodes; i++) {
         if (!reader->binary && !reader->version4 && !scanner_more_on_line(&reader->scanner))
@@ -304,7 +310,8 @@ GmshFile gmsh_parse(const Input *input)
     Scanner *scanner = &reader.scanner;
     if (!memmem(input->bytes, input->size, "$MeshFormat", 11))
         refuse("%s: is neither a Gmsh mesh (MSH 2.2 or 4.1) nor a UGRID netCDF file; Gmsh converts most other formats "
-               "with 'gmsh FILE -save -format msh41 -o NEW.msh'", input->name);
+               "with 'gmsh FILE -save -format msh41 -o NEW.msh'",
+               input->name);
     while (scanner_more(scanner)) {
         char word[64], closing[72];
         scanner_word(scanner, word, sizeof word);

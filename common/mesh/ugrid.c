@@ -26,7 +26,8 @@ static int find_topology(const Netcdf *file)
             named_variable(file, variable, "face_node_connectivity", 0) >= 0)
             return variable;
     refuse("%s: has no 2D UGRID topology: no variable has a face_node_connectivity attribute that names another; 3D "
-           "meshes come from Gmsh", file->name);
+           "meshes come from Gmsh",
+           file->name);
 }
 
 static bool is_northward(const Netcdf *file, int variable)
@@ -89,7 +90,8 @@ static void take_face(Draft *draft, int cell, const double *row, size_t stride, 
     }
     if (count < 3 || count > 4)
         refuse("%s: cell %lld is a %s with %d corners; supported are triangles and quadrilaterals, so split such "
-               "cells into triangles first", draft->name, number, count == 6 ? "hexagon" : "polygon", count);
+               "cells into triangles first",
+               draft->name, number, count == 6 ? "hexagon" : "polygon", count);
     mesh->kinds[cell] = count == 3 ? TRI : QUAD;
     for (int i = 0; i < count; i++)
         cell_node_list(mesh, cell)[cell_info(mesh, cell)->usual_corner[i]] = nodes[i];
@@ -111,7 +113,8 @@ Draft draft_ugrid(Input input)
     draft_allocate_cells(&draft, 1U << (width > 3 ? QUAD : TRI), count);
     double *table = netcdf_values(&file, faces);
     for (size_t cell = 0; cell < count; cell++)
-        take_face(&draft, (int)cell, table + cell * (transposed ? 1 : width), transposed ? count : 1, width, (int)start);
+        take_face(&draft, (int)cell, table + cell * (transposed ? 1 : width), transposed ? count : 1, width,
+                  (int)start);
     release(table);
     netcdf_close(&file);
     return draft;

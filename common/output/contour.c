@@ -26,7 +26,7 @@ typedef struct {
     CellMap map;
     const Subdivision *lattice;
     const Basis *basis;
-    double phi[MOST_POINTS], distance[MOST_POINTS];                      /* at the solution points */
+    double phi[MOST_POINTS], distance[MOST_POINTS];             /* at the solution points */
     double own[MOST_LATTICE_NODES], values[MOST_LATTICE_NODES]; /* phi less the level: the cell's, and as agreed */
     int names[MOST_LATTICE_NODES];
 } MarchCell;
@@ -90,7 +90,8 @@ static Vector crossing(const March *march, const MarchCell *c, int a, int b)
 {
     bool brackets = (c->own[a] > 0) != (c->own[b] > 0);
     Vector from = c->lattice->nodes[a], edge = minus(c->lattice->nodes[b], from);
-    double ends[2] = {0, 1}, values[2] = {(brackets ? c->own : c->values)[a], (brackets ? c->own : c->values)[b]}, t = 0;
+    double ends[2] = {0, 1}, values[2] = {(brackets ? c->own : c->values)[a], (brackets ? c->own : c->values)[b]},
+           t = 0;
     for (int iteration = 0; iteration < (brackets ? 5 : 1); iteration++) {
         t = ends[0] + (ends[1] - ends[0]) * values[0] / (values[0] - values[1]);
         double value = basis_interpolate(c->basis, c->phi, along(from, t, edge), -1) - march->level;
@@ -194,7 +195,8 @@ static void load_cell(March *march, int cell, MarchCell *c)
     c->basis = element->basis;
     state_cell_values(state, cell, c->phi, NULL);
     for (int i = 0; i < element->points; i++)
-        c->distance[i] = state_width_at(state, cell, element->xi[i]) * profile_widths(c->phi[i], 8 + 2.5 * state->order);
+        c->distance[i] =
+            state_width_at(state, cell, element->xi[i]) * profile_widths(c->phi[i], 8 + 2.5 * state->order);
     lattice_phi(&march->lattices, cell, c->own);
     for (int node = 0; node < c->lattice->node_count; node++) {
         c->own[node] -= march->level;
@@ -250,8 +252,9 @@ static bool is_seed(const March *march, int cell)
     const Mesh *mesh = &state->mesh;
     bool inside = state->means[cell] > march->level;
     for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
-        if (ends_surface(mesh, cell, face) ? inside && march->capped
-                                           : inside != (state->means[mesh->neighbours[face_index(mesh, cell, face)]] > march->level))
+        if (ends_surface(mesh, cell, face)
+                ? inside && march->capped
+                : inside != (state->means[mesh->neighbours[face_index(mesh, cell, face)]] > march->level))
             return true;
     if (state_band_position(state, cell) < 0)
         return false;
@@ -267,12 +270,21 @@ Contour contour_create(const State *state, const ContourOptions *options)
 {
     const Mesh *mesh = &state->mesh;
     Contour contour = {.dimension = mesh->dimension, .time = state->clock.time};
-    int divisions = options->divisions ? (int)options->divisions : mesh->dimension == 2 ? 2 * state->order + 2 : state->order;
+    int divisions = options->divisions     ? (int)options->divisions
+                    : mesh->dimension == 2 ? 2 * state->order + 2
+                                           : state->order;
     divisions = (int)smaller(divisions, mesh->dimension == 2 ? 32 : 10);
     Lattices lattices = lattices_create(state, divisions);
     for (int k = 0; k < options->level_count; k++) {
-        March march = {state, lattices, divisions, mesh->dimension == 3 && !options->open, options->levels[k], &contour,
-                       contour.vertices.count, .shared_nodes.key_words = 8, .edges.key_words = 2,
+        March march = {state,
+                       lattices,
+                       divisions,
+                       mesh->dimension == 3 && !options->open,
+                       options->levels[k],
+                       &contour,
+                       contour.vertices.count,
+                       .shared_nodes.key_words = 8,
+                       .edges.key_words = 2,
                        .queued = NEW(bool, mesh->cell_count)};
         for (int cell = 0; cell < mesh->cell_count; cell++)
             if (is_seed(&march, cell))

@@ -27,7 +27,8 @@ void contour_write_tsv(FILE *stream, const Contour *contour)
     size_t count = contour->vertices.count;
     int *next = NEW(int, count), lines = 0; /* plus one */
     bool *follows = NEW(bool, count);
-    for (const ContourPiece *piece = contour->pieces.items; piece != contour->pieces.items + contour->pieces.count; piece++) {
+    for (const ContourPiece *piece = contour->pieces.items; piece != contour->pieces.items + contour->pieces.count;
+         piece++) {
         next[piece->vertex[0]] = piece->vertex[1] + 1;
         follows[piece->vertex[1]] = true;
     }
@@ -40,8 +41,8 @@ void contour_write_tsv(FILE *stream, const Contour *contour)
             fputc('\n', stream);
         for (int at = (int)start, after; at >= 0; at = after) {
             const ContourVertex *v = &contour->vertices.items[at];
-            fprintf(stream, "%.12g\t%.12g\t%.9g\t%.9g\t%.9g\t%g\t%d\n", v->x.x, v->x.y, v->normal.x, v->normal.y, v->curvature,
-                    v->level, lines);
+            fprintf(stream, "%.12g\t%.12g\t%.9g\t%.9g\t%.9g\t%g\t%d\n", v->x.x, v->x.y, v->normal.x, v->normal.y,
+                    v->curvature, v->level, lines);
             after = next[at] - 1;
             next[at] = 0;
         }
@@ -59,7 +60,8 @@ void contour_write_stl(FILE *stream, const Contour *contour)
     for (const ContourPiece *piece = contour->pieces.items; piece != contour->pieces.items + count; piece++) {
         float values[13] = {0}; /* the normal, three corners, and half of the last for the attribute bytes */
         for (int k = 0; k < 12; k++)
-            values[k] = (float)(k < 3 ? unit(area_vector(contour, piece)) : corner(contour, piece, k / 3 - 1)).at[k % 3];
+            values[k] =
+                (float)(k < 3 ? unit(area_vector(contour, piece)) : corner(contour, piece, k / 3 - 1)).at[k % 3];
         fwrite(values, 1, 50, stream);
     }
 }
@@ -67,8 +69,10 @@ void contour_write_stl(FILE *stream, const Contour *contour)
 void contour_write_vtu(FILE *stream, const Contour *contour)
 {
     enum { VTK_LINE = 3, VTK_TRIANGLE = 5 };
-    VtkGrid grid = {.time = contour->time, .point_data = {{"normal", 3, {0}}, {"curvature", 1, {0}}, {"level", 1, {0}}}};
-    for (const ContourVertex *v = contour->vertices.items; v != contour->vertices.items + contour->vertices.count; v++) {
+    VtkGrid grid = {.time = contour->time,
+                    .point_data = {{"normal", 3, {0}}, {"curvature", 1, {0}}, {"level", 1, {0}}}};
+    for (const ContourVertex *v = contour->vertices.items; v != contour->vertices.items + contour->vertices.count;
+         v++) {
         APPEND(grid.points, v->x);
         vtk_append_vector(&grid.point_data[0], v->normal);
         APPEND(grid.point_data[1].values, v->curvature);

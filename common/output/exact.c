@@ -88,7 +88,8 @@ static double nearby_level(const void *context, Vector x)
 static Neighbourhood neighbourhood(const ExactCell *exact, Vector xi)
 {
     const Tracer *tracer = exact->tracer;
-    Neighbourhood near = {exact, map_position(&exact->map, xi), .change = {axis_vector(0), axis_vector(1), axis_vector(2)}};
+    Neighbourhood near = {exact, map_position(&exact->map, xi),
+                          .change = {axis_vector(0), axis_vector(1), axis_vector(2)}};
     bool interpolated = exact->method == EXACT_INTERPOLATED;
     near.origin = interpolated ? interpolated_origin(exact, xi) : trace_back(tracer, near.x, exact->cell, true);
     if (exact->method == EXACT_UNMOVED || (near.origin.entered && !tracer->inflow))
@@ -138,8 +139,8 @@ bool *visit_exact_cells(const Tracer *tracer, ExactVisit *visit, void *context)
         queued[state->band_cells[i]] = true;
 #pragma omp parallel for schedule(dynamic, 256)
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        queued[cell] = queued[cell] || (origin_level(tracer, trace_back(tracer, cell_centre(mesh, cell), cell, true)) > 0) !=
-                                           bulk_value(state->means[cell]);
+        queued[cell] = queued[cell] || (origin_level(tracer, trace_back(tracer, cell_centre(mesh, cell), cell, true)) >
+                                        0) != bulk_value(state->means[cell]);
     LIST(int) queue = {0};
     for (int cell = 0; cell < mesh->cell_count; cell++)
         if (queued[cell])

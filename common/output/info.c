@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "output/tables.h"
+#include "solver/partition.h"
 
 static void number_line(FILE *stream, const char *name, double value)
 {
@@ -81,7 +82,8 @@ static void write_boundaries(FILE *stream, const Mesh *mesh)
     for (const Vector *shift = mesh->shifts; shift < mesh->shifts + mesh->shift_count; shift++) {
         fputs("periodic_shift", stream);
         for (int axis = 0; axis < mesh->dimension; axis++)
-            fprintf(stream, "%c%.10g", axis ? ',' : '\t', fabs(shift->at[axis]) > 1e-10 * norm(*shift) ? shift->at[axis] : 0);
+            fprintf(stream, "%c%.10g", axis ? ',' : '\t',
+                    fabs(shift->at[axis]) > 1e-10 * norm(*shift) ? shift->at[axis] : 0);
         fputc('\n', stream);
     }
     release(counts);
@@ -101,7 +103,8 @@ static void write_run(FILE *stream, const State *state)
     text_line(stream, "stream_function", problem->stream_function);
     text_line(stream, "time_factor", problem->time_factor);
     if (problem->samples.time_count)
-        fprintf(stream, "velocity_samples\t%d\nvelocity_times\t%d\n", problem->samples.sample_count, problem->samples.time_count);
+        fprintf(stream, "velocity_samples\t%d\nvelocity_times\t%d\n", problem->samples.sample_count,
+                problem->samples.time_count);
     if (problem->end_time >= 0)
         number_line(stream, "end_time", problem->end_time);
     number_line(stream, "reference_speed", problem->speed);
@@ -145,4 +148,32 @@ void write_info(FILE *stream, const State *state)
         line += strlen(command);
         release(command);
     }
+}
+
+void write_partition(FILE *stream, const State *state, int ranks)
+{
+    const Mesh *mesh = &state->mesh;
+    int *first = NEW(int, ranks + 1);
+    partition_band(state, state->band_cells, state->band_count, ranks, first);
+    double points = 0, most_points = 0, bytes = 0, most_bytes = 0;
+    for (int rank = 0; rank < ranks; rank++) {
+        double own_points = 0, own_bytes = 0;
+        for (int i = first[rank]; i < first[rank + 1]; i++) {
+            CellTable table = kind_table((Kind)mesh->kinds[state->band_cells[i]], state->order);
+            own_points += table_points(table);
+            for (int face = 0; face < table_faces(table); face++) {
+                int other = state_band_position(state, mesh->neighbours[face_index(mesh, state->band_cells[i], face)]);
+                /* In a stage of one field, one side sends its trace and the other the flux. */
+                if (other >= 0 && band_owner(first, ranks, other) != rank)
+                    own_bytes += (double)sizeof(double) * table_face(table, face).size;
+            }
+        }
+        points += own_points, most_points = larger(most_points, own_points);
+        bytes += own_bytes, most_bytes = larger(most_bytes, own_bytes);
+    }
+    number_line(stream, "ranks", ranks);
+    fprintf(stream, "load_max_over_mean\t%.4f\n", points > 0 ? most_points * ranks / points : 1);
+    number_line(stream, "halo_bytes_mean", round(bytes / ranks));
+    number_line(stream, "halo_bytes_max", most_bytes);
+    release(first);
 }

@@ -145,7 +145,8 @@ static void compare_with_solution(Comparison *c)
 static bool are_same_mesh(const Mesh *a, const Mesh *b)
 {
     return a->cell_count == b->cell_count && a->node_count == b->node_count && a->order == b->order &&
-           a->nodes_per_cell == b->nodes_per_cell && !memcmp(a->kinds, b->kinds, (size_t)a->cell_count * sizeof(int32_t)) &&
+           a->nodes_per_cell == b->nodes_per_cell &&
+           !memcmp(a->kinds, b->kinds, (size_t)a->cell_count * sizeof(int32_t)) &&
            !memcmp(a->cell_nodes, b->cell_nodes, (size_t)a->cell_count * (size_t)a->nodes_per_cell * sizeof(int32_t)) &&
            !memcmp((const char *)a->nodes, (const char *)b->nodes, (size_t)a->node_count * sizeof(Vector));
 }
@@ -156,7 +157,8 @@ static void compare_with_reference(Comparison *c, const char *name)
     c->same_mesh = are_same_mesh(ours, theirs);
     if (!c->same_mesh) {
         Box a = mesh_box(ours), b = mesh_box(theirs);
-        if (ours->dimension != theirs->dimension || distance(a.low, b.low) + distance(a.high, b.high) > 0.05 * box_diagonal(a))
+        if (ours->dimension != theirs->dimension ||
+            distance(a.low, b.low) + distance(a.high, b.high) > 0.05 * box_diagonal(a))
             refuse("%s: its mesh and that of --against do not cover the same domain", name);
         c->locator = locator_create(theirs);
         metrics_free(metrics_create(theirs, c->reference->order)); /* builds its elements before threads ask */
@@ -235,7 +237,10 @@ void report_row(FILE *stream, Report *report, const char *file, const double *va
     report->started = true;
     for (size_t i = 0; i < report->columns.count; i++) {
         int measure = report->columns.items[i];
-        fprintf(stream, "%s%.*g", i ? "\t" : "", report->bare || measure == STEPS ? 17 : measure == TIME || measure == VOLUME ? 10 : 6,
+        fprintf(stream, "%s%.*g", i ? "\t" : "",
+                report->bare || measure == STEPS       ? 17
+                : measure == TIME || measure == VOLUME ? 10
+                                                       : 6,
                 values[measure]);
     }
     if (!report->bare) {

@@ -13,7 +13,8 @@ static void blank_separators(Input *input)
     bool semicolons = false;
     for (char *c = input->bytes, *end = c + input->size; c < end; c++) {
         if (c == input->bytes || c[-1] == '\n' || c[-1] == '\r')
-            semicolons = memchr(c, ';', strcspn(c, "\r\n#")) || (memchr(c, '\t', strcspn(c, "\r\n#")) && !memchr(c, '.', strcspn(c, "\r\n#")));
+            semicolons = memchr(c, ';', strcspn(c, "\r\n#")) ||
+                         (memchr(c, '\t', strcspn(c, "\r\n#")) && !memchr(c, '.', strcspn(c, "\r\n#")));
         if (*c == ',' && semicolons && isdigit((unsigned char)c[1]))
             *c = '.';
         else if (*c == ',' || *c == ';' || *c == '"')
@@ -37,7 +38,8 @@ Points parse_point_list(Input input, int dimension)
         for (; count < 3 && scanner_more_on_line(&scanner) && *scanner.at != '#'; count++)
             x.at[count] = scanner_number(&scanner, "a coordinate");
         if (count < dimension || !is_finite(x) || (scanner_more_on_line(&scanner) && *scanner.at != '#'))
-            scanner_refuse(&scanner, "a point needs %s finite coordinates and nothing else", dimension == 2 ? "two" : "three");
+            scanner_refuse(&scanner, "a point needs %s finite coordinates and nothing else",
+                           dimension == 2 ? "two" : "three");
         APPEND(points, vector(x.x, x.y, dimension == 3 ? x.z : 0));
     }
     if (!points.count)
@@ -104,7 +106,8 @@ void write_probes(FILE *stream, const State *state, const ProbeOptions *options)
         double phi, psi;
         Vector x = points.items[i], u = flow_velocity(&flow, state->clock.time, periods_wrap(&periods, x), places[i]);
         field_at(state, places[i].cell, places[i].xi, &phi, &psi);
-        fprintf(stream, "%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\n", x.x, x.y, x.z, phi, psi, u.x, u.y, u.z + 0.0);
+        fprintf(stream, "%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\n", x.x, x.y, x.z, phi, psi, u.x, u.y,
+                u.z + 0.0);
     }
     flow_free(&flow);
     locator_free(&locator);

@@ -35,8 +35,8 @@ void write_history(FILE *stream, const State *state)
             state_present_record(state, low, high, row);
         }
         fprintf(stream, "%.17g\t%.0f\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\n", row[RECORD_TIME], row[RECORD_STEP],
-                row[RECORD_VOLUME], state_mass_error(state, row), row[RECORD_ENTERED], row[RECORD_LEFT], row[RECORD_MIN],
-                row[RECORD_MAX]);
+                row[RECORD_VOLUME], state_mass_error(state, row), row[RECORD_ENTERED], row[RECORD_LEFT],
+                row[RECORD_MIN], row[RECORD_MAX]);
     }
 }
 
@@ -69,9 +69,9 @@ void write_fractions(FILE *stream, const State *state, bool sharp)
     Fraction *fractions = NEW(Fraction, mesh->cell_count);
 #pragma omp parallel for schedule(dynamic, 256)
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        fractions[cell] = (Fraction){mesh->cell_numbers[cell],
-                                     clamp(sharp ? sharp_fraction(&lattices, cell) : state->means[cell], 0, 1),
-                                     mesh->measures[cell]};
+        fractions[cell] =
+            (Fraction){mesh->cell_numbers[cell],
+                       clamp(sharp ? sharp_fraction(&lattices, cell) : state->means[cell], 0, 1), mesh->measures[cell]};
     qsort(fractions, (size_t)mesh->cell_count, sizeof *fractions, compare_fractions);
     fputs("cell\tfraction\tmeasure\n", stream);
     for (const Fraction *f = fractions; f < fractions + mesh->cell_count; f++)

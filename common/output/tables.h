@@ -5,6 +5,8 @@
 #include "state/state.h"
 
 void write_info(FILE *stream, const State *state);
+/* More lines of info: how the band would be shared among ranks. */
+void write_partition(FILE *stream, const State *state, int ranks);
 void write_field(FILE *stream, const State *state);
 void write_history(FILE *stream, const State *state);
 /* The mean of phi, or with `sharp` the share of the cell where phi > 1/2. */

@@ -18,7 +18,8 @@ static bool nothing_crosses(const Tracer *tracer)
             Frame frame = map_frame(&map, place.xi);
             Vector normal = unit(combine(cell_info(mesh, cell)->normal[face].at, frame.adjugate, 3));
             for (int k = 0; k < times; k++) {
-                Vector u = flow_field(&tracer->flow, state->clock.time * (k + 0.41) / times, map_position(&map, place.xi), place);
+                Vector u = flow_field(&tracer->flow, state->clock.time * (k + 0.41) / times,
+                                      map_position(&map, place.xi), place);
                 if (fabs(dot(u, normal)) * state->problem.top_factor > 1e-9 * state->problem.speed)
                     return false;
             }
@@ -30,8 +31,12 @@ Tracer *tracer_create(const State *state)
 {
     const Mesh *mesh = &state->mesh;
     Tracer *tracer = NEW(Tracer, 1);
-    *tracer = (Tracer){state, flow_create(&state->problem, mesh), shape_create(&state->problem, mesh, false),
-                       shape_create(&state->problem, mesh, true), mesh_periods(mesh), mesh_box(mesh),
+    *tracer = (Tracer){state,
+                       flow_create(&state->problem, mesh),
+                       shape_create(&state->problem, mesh, false),
+                       shape_create(&state->problem, mesh, true),
+                       mesh_periods(mesh),
+                       mesh_box(mesh),
                        .span = state->problem.speed > 0 ? state->clock.time : 0};
     Vector size = minus(tracer->box.high, tracer->box.low);
     tracer->fills_box = mesh_measure(mesh) > (1 - 1e-9) * size.x * size.y * (mesh->dimension == 3 ? size.z : 1);
@@ -45,8 +50,8 @@ Tracer *tracer_create(const State *state)
         integral += piece * mean;
         path += piece * fabs(mean);
     }
-    tracer->by_integral = !flow_has_levels(&tracer->flow) &&
-                          (tracer->closed || (fabs(integral) > (1 - 1e-12) * path && !tracer->inflow));
+    tracer->by_integral =
+        !flow_has_levels(&tracer->flow) && (tracer->closed || (fabs(integral) > (1 - 1e-12) * path && !tracer->inflow));
     if (tracer->by_integral)
         tracer->span = fabs(integral) > 1e-12 * path ? integral : 0;
     if (tracer->span != 0 && (flow_needs_place(&tracer->flow) || !(tracer->closed || tracer->fills_box)))

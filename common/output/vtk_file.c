@@ -75,7 +75,8 @@ void vtk_write(FILE *stream, VtkGrid *grid)
             grid->has_lagrange_cells ? "2.2" : "1.0", grid->time, grid->points.count, grid->types.count);
     write_array(stream, "Points", "Float64", 3, grid->points.items, grid->points.count * sizeof(Vector));
     fputs("</Points>\n<Cells>\n", stream);
-    write_array(stream, "connectivity", "Int64", 1, grid->connectivity.items, grid->connectivity.count * sizeof(int64_t));
+    write_array(stream, "connectivity", "Int64", 1, grid->connectivity.items,
+                grid->connectivity.count * sizeof(int64_t));
     write_array(stream, "offsets", "Int64", 1, grid->offsets.items, grid->offsets.count * sizeof(int64_t));
     write_array(stream, "types", "UInt8", 1, grid->types.items, grid->types.count);
     fputs("</Cells>\n", stream);

@@ -97,7 +97,8 @@ void vtk_node_order(Kind kind, int order, int *indices)
     } else if (kind == QUAD) {
         add_parts(&listing, order, corners, "0 1 2 3 01 12 32 03 013");
     } else if (kind == HEX) {
-        add_parts(&listing, order, corners, "0 1 2 3 4 5 6 7 01 12 32 03 45 56 76 47 04 15 26 37 034 125 014 327 013 457 0134");
+        add_parts(&listing, order, corners,
+                  "0 1 2 3 4 5 6 7 01 12 32 03 45 56 76 47 04 15 26 37 034 125 014 327 013 457 0134");
     } else {
         add_parts(&listing, order, corners, "0 1 2 3 4 5 01 12 20 34 45 53 03 14 25");
         add_layer(&listing, order, 0);

@@ -32,7 +32,8 @@ static void add_cells(VtkGrid *grid, const Pattern *pattern, bool linear, double
         for (int i = 0; i < (linear ? info->corners : lattice->node_count); i++) {
             /* VTK's linear wedge turns the other way from its Lagrange one. */
             int corner = !linear ? 0 : lattice->kind == PRISM ? i / 3 * 3 + (3 - i % 3) % 3 : info->usual_corner[i];
-            APPEND(grid->connectivity, first + (linear ? lattice->pieces[piece * info->corners + corner] : pattern->vtk_order[i]));
+            APPEND(grid->connectivity,
+                   first + (linear ? lattice->pieces[piece * info->corners + corner] : pattern->vtk_order[i]));
         }
         vtk_end_cell(grid, (linear ? linear_types : lagrange_types)[lattice->kind]);
         APPEND(grid->cell_data[0].values, number);
@@ -54,7 +55,8 @@ static void add_values(VtkGrid *grid, const State *state, const Flow *flow, cons
         /* A hair inside the cell, since formulas are often singular on a wall or at a vertex. */
         Vector x = grid->points.items[grid->points.count - count + i];
         x = along(x, 1e-12, minus(cell_centre(&state->mesh, cell), x));
-        vtk_append_vector(&grid->point_data[2], flow_velocity(flow, state->clock.time, x, (Place){cell, pattern->lattice.nodes[i]}));
+        vtk_append_vector(&grid->point_data[2],
+                          flow_velocity(flow, state->clock.time, x, (Place){cell, pattern->lattice.nodes[i]}));
     }
 }
 
@@ -70,7 +72,8 @@ void write_vtu(FILE *stream, const State *state, const VtuOptions *options)
     }
     Flow flow = flow_create(&state->problem, mesh);
     /* A resting cell is constant, so it needs only the nodes of its geometry. */
-    int divisions[2] = {mesh->order, options->divisions ? (int)options->divisions : (int)larger(state->order, mesh->order)};
+    int divisions[2] = {mesh->order,
+                        options->divisions ? (int)options->divisions : (int)larger(state->order, mesh->order)};
     Pattern patterns[2 * KIND_COUNT] = {0};
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         bool in_band = state_band_position(state, cell) >= 0;

@@ -3,7 +3,7 @@
 /* Okabe and Ito's colours, which colour-blind readers can tell apart. */
 Vector state_colour(int index)
 {
-    static const Vector colours[] = {{{0, 0.45, 0.70}},    {{0.84, 0.37, 0}},    {{0, 0.62, 0.45}},
+    static const Vector colours[] = {{{0, 0.45, 0.70}},    {{0.84, 0.37, 0}}, {{0, 0.62, 0.45}},
                                      {{0.80, 0.47, 0.65}}, {{0.90, 0.62, 0}}, {{0.34, 0.71, 0.91}}};
     return colours[index % LENGTH(colours)];
 }
@@ -26,7 +26,8 @@ void set_pixel(cairo_surface_t *image, int x, int y, Vector colour)
     uint32_t pixel = 255;
     for (int channel = 0; channel < 3; channel++)
         pixel = pixel << 8 | (uint32_t)lround(255 * clamp(colour.at[channel], 0, 1));
-    ((uint32_t *)(cairo_image_surface_get_data(image) + (size_t)y * (size_t)cairo_image_surface_get_stride(image)))[x] = pixel;
+    ((uint32_t *)(cairo_image_surface_get_data(image) + (size_t)y * (size_t)cairo_image_surface_get_stride(image)))[x] =
+        pixel;
 }
 
 void image_paint(const Panel *panel, cairo_surface_t *image)

@@ -18,7 +18,8 @@ static void choose_slice(Panel *panel, const char *text)
     panel->up = depth == 2 ? 1 : 2;
     double place = parse_number("--slice", text + 2);
     if (place < panel->box.low.at[depth] || place > panel->box.high.at[depth])
-        refuse("--slice %s: the mesh runs from %g to %g there", text, panel->box.low.at[depth], panel->box.high.at[depth]);
+        refuse("--slice %s: the mesh runs from %g to %g there", text, panel->box.low.at[depth],
+               panel->box.high.at[depth]);
     panel->box.low.at[depth] = place;
 }
 
@@ -33,14 +34,19 @@ static void choose_zoom(Panel *panel, const char *text)
         panel->box.high.at[axes[k]] = ends[2 * k + 1];
     }
     if (!valid)
-        refuse("--zoom: '%s' is not %s with each lower end first", text, panel->flat ? "X0:X1,Y0:Y1" : "X0:X1,Y0:Y1,Z0:Z1");
+        refuse("--zoom: '%s' is not %s with each lower end first", text,
+               panel->flat ? "X0:X1,Y0:Y1" : "X0:X1,Y0:Y1,Z0:Z1");
 }
 
 static Panel choose_view(State *const *states, int count, const PictureOptions *options)
 {
     int dimension = states[0]->mesh.dimension;
-    Panel panel = {options, .unit = larger(0.75, (double)options->size / 800), .box = empty_box(),
-                   .flat = dimension == 2 || options->slice, .up = 1, .depth = 2};
+    Panel panel = {options,
+                   .unit = larger(0.75, (double)options->size / 800),
+                   .box = empty_box(),
+                   .flat = dimension == 2 || options->slice,
+                   .up = 1,
+                   .depth = 2};
     for (int k = 0; k < count; k++) {
         if (states[k]->mesh.dimension != dimension)
             refuse("picture: the states must be all 2D or all 3D");
@@ -92,7 +98,8 @@ static void draw_ticks(const Panel *panel, bool vertical, double em)
         char label[32];
         snprintf(label, sizeof label, "%g", value);
         double x = vertical ? 0 : share * pixels, y = vertical ? (1 - share) * pixels : panel->height;
-        show_text(panel->cairo, label, x - (vertical ? 0.6 * em : 0), y + (vertical ? 0.35 : 1.4) * em, vertical ? 1 : 0.5);
+        show_text(panel->cairo, label, x - (vertical ? 0.6 * em : 0), y + (vertical ? 0.35 : 1.4) * em,
+                  vertical ? 1 : 0.5);
         cairo_move_to(panel->cairo, x, y);
         cairo_rel_line_to(panel->cairo, vertical ? -0.35 * em : 0, vertical ? 0 : 0.35 * em);
         cairo_stroke(panel->cairo);

@@ -8,7 +8,7 @@ typedef struct {
     const State *state;
     size_t count;
     Place *places;
-    double *values; /* NaN outside the mesh */
+    double *values;    /* NaN outside the mesh */
     int *first, *next; /* the pixels of each cell, as lists that count from one */
 } Raster;
 
@@ -23,7 +23,8 @@ static Vector pixel_point(const Panel *panel, double x, double y)
 static Raster raster_create(const Panel *panel, const State *state)
 {
     size_t count = (size_t)panel->width * (size_t)panel->height;
-    Raster raster = {panel, state, count, NEW(Place, count), NEW(double, count), NEW(int, state->mesh.cell_count), NEW(int, count)};
+    Raster raster = {
+        panel, state, count, NEW(Place, count), NEW(double, count), NEW(int, state->mesh.cell_count), NEW(int, count)};
     Locator locator = locator_create(&state->mesh);
 #pragma omp parallel for schedule(dynamic, 8)
     for (int y = 0; y < panel->height; y++) {
@@ -80,7 +81,8 @@ static bool sample_exact_cell(void *context, const ExactCell *exact)
 static void sample_exact(Raster *raster)
 {
     for (size_t i = 0; i < raster->count; i++)
-        raster->values[i] = raster->places[i].cell < 0 ? NAN : bulk_value(raster->state->means[raster->places[i].cell]) - 0.5;
+        raster->values[i] =
+            raster->places[i].cell < 0 ? NAN : bulk_value(raster->state->means[raster->places[i].cell]) - 0.5;
     Tracer *tracer = tracer_create(raster->state);
     release(visit_exact_cells(tracer, sample_exact_cell, raster));
     tracer_free(tracer);
@@ -97,7 +99,8 @@ static void paint_field(const Raster *raster, bool psi, Vector colour)
     for (size_t i = 0; i < raster->count; i++) {
         double value = raster->values[i], depth = psi ? 0.8 * fabs(value) / top : 0.45 * clamp(value, 0, 1);
         Vector shade = along(white, depth, minus(psi ? state_colour(value < 0) : colour, white));
-        set_pixel(image, (int)(i % (size_t)panel->width), (int)(i / (size_t)panel->width), isnan(value) ? outside : shade);
+        set_pixel(image, (int)(i % (size_t)panel->width), (int)(i / (size_t)panel->width),
+                  isnan(value) ? outside : shade);
     }
     image_paint(panel, image);
 }
@@ -137,7 +140,8 @@ static void trace_edges(const Raster *raster, int cell)
         for (int k = 0; k <= steps; k++) {
             Vector from = info->corner[info->face_corner[face][0]], to = info->corner[info->face_corner[face][1]];
             Vector x = minus(map_position(&map, along(from, (double)k / steps, minus(to, from))), panel->box.low);
-            (k ? cairo_line_to : cairo_move_to)(panel->cairo, x.x / size.x * panel->width, (1 - x.y / size.y) * panel->height);
+            (k ? cairo_line_to : cairo_move_to)(panel->cairo, x.x / size.x * panel->width,
+                                                (1 - x.y / size.y) * panel->height);
         }
 }
 
@@ -178,7 +182,8 @@ void draw_plane(const Panel *panel, State *const *states, int count)
         if (has_field)
             sample_field(&raster, false);
         for (int i = 0; i < options->contour.level_count && has_field; i++)
-            stroke_level(&raster, options->contour.levels[i], state_colour(k), options->contour.levels[i] == 0.5 ? 2 : 1);
+            stroke_level(&raster, options->contour.levels[i], state_colour(k),
+                         options->contour.levels[i] == 0.5 ? 2 : 1);
         if (has_field && options->exact) {
             sample_exact(&raster);
             stroke_level(&raster, 0, vector(0, 0, 0), 0.8);

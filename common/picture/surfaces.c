@@ -22,7 +22,8 @@ static Vector project(const Camera *camera, Vector x)
 
 static Vector box_corner(Box box, int bits)
 {
-    return vector(bits & 1 ? box.high.x : box.low.x, bits & 2 ? box.high.y : box.low.y, bits & 4 ? box.high.z : box.low.z);
+    return vector(bits & 1 ? box.high.x : box.low.x, bits & 2 ? box.high.y : box.low.y,
+                  bits & 4 ? box.high.z : box.low.z);
 }
 
 static Camera camera_create(const Panel *panel)
@@ -59,12 +60,15 @@ static void draw_triangle(Camera *camera, const Vector *corners, const Vector *n
     for (int k = 0; k < 3; k++)
         box_include(&bounds, p[k] = project(camera, corners[k]));
     double area = cross(minus(p[1], p[0]), minus(p[2], p[0])).z;
-    for (int y = (int)clamp(ceil(bounds.low.y), 0, camera->height); y <= bounds.high.y && y < camera->height && area != 0; y++)
+    for (int y = (int)clamp(ceil(bounds.low.y), 0, camera->height);
+         y <= bounds.high.y && y < camera->height && area != 0; y++)
         for (int x = (int)clamp(ceil(bounds.low.x), 0, camera->width); x <= bounds.high.x && x < camera->width; x++) {
             double weights[3];
             for (int k = 0; k < 3; k++)
-                weights[k] = cross(minus(p[(k + 1) % 3], vector(x, y, 0)), minus(p[(k + 2) % 3], vector(x, y, 0))).z / area;
-            float depth = (float)combine(weights, p, 3).z, *nearest = &camera->depths[(size_t)y * (size_t)camera->width + (size_t)x];
+                weights[k] =
+                    cross(minus(p[(k + 1) % 3], vector(x, y, 0)), minus(p[(k + 2) % 3], vector(x, y, 0))).z / area;
+            float depth = (float)combine(weights, p, 3).z,
+                  *nearest = &camera->depths[(size_t)y * (size_t)camera->width + (size_t)x];
             if (smaller(weights[0], smaller(weights[1], weights[2])) < -1e-9 || depth <= *nearest)
                 continue;
             *nearest = depth;
@@ -85,7 +89,8 @@ static void draw_contour(Camera *camera, const Contour *contour, Vector colour)
                 smooth[k] = unit(normals[v[k]]);
             }
             for (int k = 0; k < 3 && !pass; k++)
-                normals[v[k]] = plus(normals[v[k]], cross(minus(corners[1], corners[0]), minus(corners[2], corners[0])));
+                normals[v[k]] =
+                    plus(normals[v[k]], cross(minus(corners[1], corners[0]), minus(corners[2], corners[0])));
             if (pass)
                 draw_triangle(camera, corners, smooth, colour);
         }

@@ -188,7 +188,8 @@ Vector flow_level(const Flow *flow, long level, Vector x, Place place)
     const Problem *problem = flow->problem;
     if (problem->samples.time_count)
         return flow_needs_place(flow) ? nodal_velocity(flow, level, place) : grid_velocity(flow, level, x);
-    return flow_formula(flow, problem->separable != 0 ? problem->probe_time : (double)level * problem->level_spacing, x);
+    return flow_formula(flow, problem->separable != 0 ? problem->probe_time : (double)level * problem->level_spacing,
+                        x);
 }
 
 Vector flow_field(const Flow *flow, double t, Vector x, Place place)

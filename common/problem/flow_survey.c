@@ -30,7 +30,8 @@ static void choose_samples(Survey *survey, int budget)
         CellMap map;
         cell_map(mesh, cell, &map);
         for (int i = 0; i < element->points; i++)
-            APPEND(survey->samples, (Sample){map_position(&map, element->xi[i]), {cell, element->xi[i]},
+            APPEND(survey->samples, (Sample){map_position(&map, element->xi[i]),
+                                             {cell, element->xi[i]},
                                              element->weights[i] * mesh->measures[cell]});
     }
 }
@@ -129,7 +130,8 @@ static double top_speed(const Survey *survey, double t)
     double top = 0;
 #pragma omp parallel for reduction(max : top)
     for (size_t i = 0; i < survey->samples.count; i++)
-        top = larger(top, norm(flow_field(&survey->flow, t, survey->samples.items[i].x, survey->samples.items[i].place)));
+        top =
+            larger(top, norm(flow_field(&survey->flow, t, survey->samples.items[i].x, survey->samples.items[i].place)));
     return top;
 }
 
@@ -141,7 +143,8 @@ static double divergence_at(const Survey *survey, const CellMap *map, Place plac
     for (int k = 0; k < 2 * survey->flow.mesh->dimension; k++) {
         double offset = k % 2 ? step : -step;
         Place near = {place.cell, along(place.xi, offset, axis_vector(k / 2))};
-        sum += dot(frame.adjugate[k / 2], flow_field(&survey->flow, t, map_position(map, near.xi), near)) / (2 * offset);
+        sum +=
+            dot(frame.adjugate[k / 2], flow_field(&survey->flow, t, map_position(map, near.xi), near)) / (2 * offset);
     }
     return sum / frame.jacobian;
 }
@@ -165,8 +168,8 @@ static void check_divergence(const Survey *survey, double t, double factor)
     double divergence = factor * sqrt(squares / measure);
     if (divergence * survey->span > 0.005)
         warn("the flow is not divergence-free, as the method assumes: its divergence is %.3g (root mean square), "
-             "enough to change volumes by %.3g%% in a time of %g", divergence, 100 * divergence * survey->span,
-             survey->span);
+             "enough to change volumes by %.3g%% in a time of %g",
+             divergence, 100 * divergence * survey->span, survey->span);
 }
 
 void survey_flow(Problem *problem, const Mesh *mesh)
@@ -178,10 +181,12 @@ void survey_flow(Problem *problem, const Mesh *mesh)
     if (survey.span <= 0) { /* the series, or the time to cross the mesh */
         double speed = top_speed(&survey, 0) * fabs(flow_factor(&survey.flow, 0));
         survey.span = file->time_count > 1 && file->times[file->time_count - 1] > 0 ? file->times[file->time_count - 1]
-                      : speed > 0 ? box_diagonal(mesh_box(mesh)) / speed : 1;
-    } else if (file->time_count > 1 && (file->times[0] > 1e-6 * survey.span ||
-                                        file->times[file->time_count - 1] < survey.span * (1 - 1e-6))) {
-        warn("--velocity-file: its times run from %g to %g and the run from 0 to %g; beyond them the flow is held steady",
+                      : speed > 0 ? box_diagonal(mesh_box(mesh)) / speed
+                                  : 1;
+    } else if (file->time_count > 1 &&
+               (file->times[0] > 1e-6 * survey.span || file->times[file->time_count - 1] < survey.span * (1 - 1e-6))) {
+        warn("--velocity-file: its times run from %g to %g and the run from 0 to %g; beyond them the flow is held "
+             "steady",
              file->times[0], file->times[file->time_count - 1], survey.span);
     }
     if (formula && formula->uses_time)

@@ -125,9 +125,9 @@ static double modulo(double value, double period)
 }
 
 static const char *const known_names[] = {
-    "circle", "rectangle", "sphere", "box", "stl", "union", "intersect", "subtract", "sin", "cos", "tan", "asin", "acos",
-    "atan", "atan2", "sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt", "abs", "sign", "min", "max", "floor", "ceil",
-    "pow", "mod", "hypot", "pi", NULL};
+    "circle", "rectangle", "sphere", "box",   "stl",   "union", "intersect", "subtract", "sin",   "cos",   "tan",
+    "asin",   "acos",      "atan",   "atan2", "sinh",  "cosh",  "tanh",      "exp",      "log",   "log10", "sqrt",
+    "abs",    "sign",      "min",    "max",   "floor", "ceil",  "pow",       "mod",      "hypot", "pi",    NULL};
 
 static Instance *instance_create(const Formula *formula)
 {
@@ -195,7 +195,8 @@ static _Noreturn void refuse_parser_error(const Formula *formula, muParserHandle
     refuse_at(formula, place < 0 ? (int)strlen(formula->text) : place, cause);
 }
 
-/* Rewrites, in place and keeping positions, what people bring from Python and Fortran; checks what muParser does not. */
+/* Rewrites, in place and keeping positions, what people bring from Python and Fortran; checks what muParser does not.
+ */
 static void normalise(Formula *formula)
 {
     int depth = 0;

@@ -16,16 +16,35 @@ typedef struct {
 } Case;
 
 static const Case cases[] = {
-    {2, "0:1,0:1", {{{0.35, 0.6, 0}}, {{0.65, 0.9, 0}}}, "subtract(circle(.5,.75,.15), rectangle(.475,.5,.525,.85))",
-     "0.5-y, x-0.5", NULL, 2 * M_PI},
-    {2, "0:4,0:4", {{{1.5, 2.25, 0}}, {{2.5, 3.25, 0}}}, "subtract(circle(2,2.75,.5), rectangle(1.94,2,2.06,2.65))",
-     "2-y, x-2", NULL, 2 * M_PI},
-    {2, "0:1,0:1", {{{0.35, 0.6, 0}}, {{0.65, 0.9, 0}}}, "circle(.5,.75,.15)",
-     "-sin(pi*x)^2*sin(2*pi*y), sin(2*pi*x)*sin(pi*y)^2", "cos(pi*t/8)", 8},
-    {3, "0:1,0:1,0:1", {{{0.2, 0.2, 0.2}}, {{0.5, 0.5, 0.5}}}, "sphere(.35,.35,.35,.15)",
+    {2,
+     "0:1,0:1",
+     {{{0.35, 0.6, 0}}, {{0.65, 0.9, 0}}},
+     "subtract(circle(.5,.75,.15), rectangle(.475,.5,.525,.85))",
+     "0.5-y, x-0.5",
+     NULL,
+     2 * M_PI},
+    {2,
+     "0:4,0:4",
+     {{{1.5, 2.25, 0}}, {{2.5, 3.25, 0}}},
+     "subtract(circle(2,2.75,.5), rectangle(1.94,2,2.06,2.65))",
+     "2-y, x-2",
+     NULL,
+     2 * M_PI},
+    {2,
+     "0:1,0:1",
+     {{{0.35, 0.6, 0}}, {{0.65, 0.9, 0}}},
+     "circle(.5,.75,.15)",
+     "-sin(pi*x)^2*sin(2*pi*y), sin(2*pi*x)*sin(pi*y)^2",
+     "cos(pi*t/8)",
+     8},
+    {3,
+     "0:1,0:1,0:1",
+     {{{0.2, 0.2, 0.2}}, {{0.5, 0.5, 0.5}}},
+     "sphere(.35,.35,.35,.15)",
      "2*sin(pi*x)^2*sin(2*pi*y)*sin(2*pi*z), -sin(2*pi*x)*sin(pi*y)^2*sin(2*pi*z), "
      "-sin(2*pi*x)*sin(2*pi*y)*sin(pi*z)^2",
-     "cos(pi*t/3)", 3},
+     "cos(pi*t/3)",
+     3},
 };
 
 static void check_case_fits(int index, const Mesh *mesh, bool uses_its_shape)
@@ -34,7 +53,8 @@ static void check_case_fits(int index, const Mesh *mesh, bool uses_its_shape)
     Box box = mesh_box(mesh);
     bool fits = chosen->dimension <= mesh->dimension;
     for (int axis = 0; axis < chosen->dimension && uses_its_shape; axis++)
-        fits &= box.low.at[axis] <= chosen->shape_box.low.at[axis] && box.high.at[axis] >= chosen->shape_box.high.at[axis];
+        fits &=
+            box.low.at[axis] <= chosen->shape_box.low.at[axis] && box.high.at[axis] >= chosen->shape_box.high.at[axis];
     if (!fits)
         refuse("--case %s: the mesh does not cover its %dD shape; use frmesh-import --box %s --extent %s",
                case_names[index], chosen->dimension, chosen->dimension == 2 ? "NxN" : "NxNxN", chosen->extent);
@@ -78,9 +98,9 @@ Problem problem_create(ProblemOptions options, const Mesh *mesh)
 {
     if (!!options.velocity + !!options.stream_function + !!options.velocity_file > 1)
         refuse("give only one of --velocity, --stream-function and --velocity-file");
-    Problem problem = {copy_if_given(options.shape),           copy_if_given(options.inflow),
-                       copy_if_given(options.velocity),        copy_if_given(options.stream_function),
-                       copy_if_given(options.time_factor),     .end_time = options.end_time};
+    Problem problem = {copy_if_given(options.shape),       copy_if_given(options.inflow),
+                       copy_if_given(options.velocity),    copy_if_given(options.stream_function),
+                       copy_if_given(options.time_factor), .end_time = options.end_time};
     if (options.named_case >= 0)
         fill_from_case(&problem, &options, mesh);
     if (!problem.shape && problem.inflow)

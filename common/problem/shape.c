@@ -51,7 +51,8 @@ static double level_with_images(const Shape *shape, Vector x, double t)
     x = periods_wrap(periods, x);
     double level = formula_value(shape->formula, x, t);
     Vector far = combine((double[]){5, 8, 17}, periods->shift, periods->count);
-    double ahead = formula_value(shape->formula, plus(x, far), t), behind = formula_value(shape->formula, minus(x, far), t);
+    double ahead = formula_value(shape->formula, plus(x, far), t),
+           behind = formula_value(shape->formula, minus(x, far), t);
     if (!(ahead * behind > 0))
         return level;
     int images = periods->count == 1 ? 3 : periods->count == 2 ? 9 : 27;

@@ -90,7 +90,8 @@ static Facet *parse_text(const Input *input, size_t *count)
     LIST(Facet) facets = {0};
     Scanner scanner = scanner_start(input);
     if (!scanner_accept(&scanner, "solid"))
-        refuse("%s: is not an STL file: it neither starts with 'solid' nor has the length of a binary one", input->name);
+        refuse("%s: is not an STL file: it neither starts with 'solid' nor has the length of a binary one",
+               input->name);
     do {
         scanner_skip_line(&scanner);
         while (!scanner_accept(&scanner, "endsolid")) {

@@ -18,8 +18,8 @@ struct Surface {
     const Facet *facets;
     int dimension;
     BoxTree tree;
-    Dipole *dipoles;    /* one a node of the tree */
-    LIST(Segment) cut;  /* in 2D */
+    Dipole *dipoles;   /* one a node of the tree */
+    LIST(Segment) cut; /* in 2D */
     BoxTree cut_tree;
     double cut_height;
 };

@@ -163,14 +163,15 @@ static void check_inside(const Mending *m, const char *name, int open_edges)
         refuse("%s: the surface is open (%d edges belong to one facet), so it has no inside; close its holes", name,
                open_edges);
     if (volume < 0.25 * total && open_edges > m->count)
-        refuse("%s: the facets are not joined and face inwards; merge their vertices and recompute their normals", name);
+        refuse("%s: the facets are not joined and face inwards; merge their vertices and recompute their normals",
+               name);
     warn("%s: the surface has holes or cracks (%d edges belong to one facet); they are bridged", name, open_edges);
 }
 
 int surface_mend(Facet *facets, int count, const char *name)
 {
-    Mending m = {facets, count, NEW(int32_t, 3 * count), NEW(int32_t, 3 * count), {0},
-                 NEW(int, count), NEW(bool, count), NEW(bool, count)};
+    Mending m = {facets, count,           NEW(int32_t, 3 * count), NEW(int32_t, 3 * count),
+                 {0},    NEW(int, count), NEW(bool, count),        NEW(bool, count)};
     weld(&m);
     if (m.count < 4)
         refuse("%s: the surface is open: %d facets cannot enclose a volume", name, m.count);

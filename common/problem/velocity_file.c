@@ -122,7 +122,8 @@ static void read_layout(Reading *r, const Axes *axes)
         const double *x = samples->axes[axis] = read_coordinate(r, axis, n);
         count *= n;
         /* One spacing may be missing: cell-centred and periodic grids stop short of the boundary. */
-        if (box.low.at[axis] < x[0] - 1.001 * (x[1] - x[0]) || box.high.at[axis] > x[n - 1] + 1.001 * (x[n - 1] - x[n - 2]))
+        if (box.low.at[axis] < x[0] - 1.001 * (x[1] - x[0]) ||
+            box.high.at[axis] > x[n - 1] + 1.001 * (x[n - 1] - x[n - 2]))
             refuse("%s: the grid does not cover the mesh: its %c runs from %g to %g, the mesh's from %g to %g",
                    r->file.name, "xyz"[axis], x[0], x[n - 1], box.low.at[axis], box.high.at[axis]);
     }
@@ -131,7 +132,8 @@ static void read_layout(Reading *r, const Axes *axes)
     samples->sample_count = (int)count;
     samples->time_count = axes->length[ROLE_TIME] ? (int)axes->length[ROLE_TIME] : 1;
     samples->times = samples->time_count > 1 ? read_coordinate(r, ROLE_TIME, samples->time_count) : NEW(double, 1);
-    samples->values = allocate((size_t)samples->time_count * (size_t)count, (size_t)r->mesh->dimension * sizeof(double));
+    samples->values =
+        allocate((size_t)samples->time_count * (size_t)count, (size_t)r->mesh->dimension * sizeof(double));
 }
 
 static void read_component(Reading *r, int variable, const Axes *axes, int component)
@@ -150,7 +152,8 @@ static void read_component(Reading *r, int variable, const Axes *axes, int compo
             if (!(fabs(values[at]) < 1e30))
                 refuse("%s: value %zu of %s is missing or not finite; give 0 where nothing flows", r->file.name, at,
                        netcdf_shape(&r->file, variable).name);
-            samples->values[(time * (size_t)samples->sample_count + i) * (size_t)r->mesh->dimension + (size_t)component] =
+            samples
+                ->values[(time * (size_t)samples->sample_count + i) * (size_t)r->mesh->dimension + (size_t)component] =
                 values[at];
         }
     release(values);
@@ -193,8 +196,8 @@ VelocitySamples velocity_file_read(const char *path, const Mesh *mesh)
     for (int component = 0; component < mesh->dimension; component++) {
         int variable = find_variable(&r.file, has_components ? "velocity" : names[component]);
         if (variable < 0)
-            refuse("%s: has no variable %c; a %dD flow needs %s", path, "uvw"[component], mesh->dimension,
-                   mesh->dimension == 2 ? "u and v" : "u, v and w");
+            refuse("%s: has no variable %c; a %dD flow needs %s", path, "uvw"[component], mesh -> dimension,
+                   mesh -> dimension == 2 ? "u and v" : "u, v and w");
         Axes axes = variable_axes(&r, variable, has_components);
         if (!component)
             first = axes, read_layout(&r, &axes);

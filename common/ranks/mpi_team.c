@@ -112,8 +112,11 @@ const Team *ranks_start(void)
         return team_of_one();
     int provided, local_size;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
-    team = (Team){.maximum = maximum, .concatenate = concatenate, .start_exchange = start_exchange,
-                  .finish_exchange = finish_exchange, .write_document = parallel_write_document,
+    team = (Team){.maximum = maximum,
+                  .concatenate = concatenate,
+                  .start_exchange = start_exchange,
+                  .finish_exchange = finish_exchange,
+                  .write_document = parallel_write_document,
                   .read_share = parallel_read_share};
     MPI_Comm local;
     MPI_Comm_rank(MPI_COMM_WORLD, &team.rank);

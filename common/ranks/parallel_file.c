@@ -80,7 +80,8 @@ static void claim_space(int id, const Document *document, const char *path, cons
 {
     MPI_Offset size = 0;
     ncmpi_inq_header_extent(id, &size);
-    for (const Variable *v = document->variables.items; v < document->variables.items + document->variables.count; v++) {
+    for (const Variable *v = document->variables.items; v < document->variables.items + document->variables.count;
+         v++) {
         size_t bytes = type_size(v->type);
         for (int i = 0; i < v->rank; i++)
             bytes *= document->dimensions.items[v->dimensions[i]].length;
@@ -123,7 +124,9 @@ void parallel_write_document(const Document *document, const char *path, const c
         if (!v->rank)
             check_write(ncmpi_put_var_all(id, (int)i, v->values, 1, mpi_type(v->type)), name);
         else
-            check_write(move_rows(id, (int)i, v, v->start[0] + first, end - first, (char *)v->values + first * row_bytes, true), name);
+            check_write(
+                move_rows(id, (int)i, v, v->start[0] + first, end - first, (char *)v->values + first * row_bytes, true),
+                name);
     }
     check_write(ncmpi_sync(id), name);
     check_write(ncmpi_close(id), name);
@@ -139,7 +142,9 @@ void parallel_read_share(const char *path, const Variable *variable)
     char *plain = plain_path(path, &descriptor, O_RDONLY);
     int status = ncmpi_open(MPI_COMM_WORLD, plain, NC_NOWRITE, MPI_INFO_NULL, &id);
     status = status ? status : ncmpi_inq_varid(id, variable->name, &variable_id);
-    status = status ? status : move_rows(id, variable_id, variable, variable->start[0], variable->count[0], variable->values, false);
+    status =
+        status ? status
+               : move_rows(id, variable_id, variable, variable->start[0], variable->count[0], variable->values, false);
     if (status != NC_NOERR)
         refuse("%s: cannot read %s: %s", path, variable->name, ncmpi_strerror(status));
     ncmpi_close(id);

@@ -16,7 +16,7 @@ void survey_band(Solver *s)
     Task task = task_for(s, JOB_SURVEY, PHI);
     run_everywhere(s, &task);
     size_t count = (size_t)state->held_count, total;
-    double *own = NEW(double, ROWS * count), extremes[2] = {-INFINITY, -INFINITY};
+    double *own = NEW(double, ROWS *count), extremes[2] = {-INFINITY, -INFINITY};
     get_rows(s, TALLY, 0, ROWS, own, ROWS);
     for (size_t i = 0; i < count; i++) {
         const double *row = own + ROWS * i;
@@ -33,7 +33,8 @@ void survey_band(Solver *s)
         int cell = state->band_cells[i];
         if (!isfinite(all[2 * i])) {
             Vector at = cell_centre(s->mesh, cell);
-            fail("the run blew up by t = %g (step %.0f): phi is out of bounds in cell %lld near (%g, %g, %g); check that "
+            fail("the run blew up by t = %g (step %.0f): phi is out of bounds in cell %lld near (%g, %g, %g); check "
+                 "that "
                  "the flow is divergence-free and smooth there, and any --set values",
                  state->clock.time, state->clock.step, (long long)s->mesh->cell_numbers[cell], at.x, at.y, at.z);
         }

@@ -34,7 +34,7 @@ void place_inflow(Solver *s, double time)
     for (size_t k = 0; k < count; k++)
         numbers[k] = key_table_add(&inflow->known, (int32_t[]){inflow->faces[k].cell, inflow->faces[k].face});
     RESERVE(inflow->values, (size_t)inflow->known.count * rows);
-    double *values = NEW(double, count * rows);
+    double *values = NEW(double, count *rows);
     int64_t *elements = NEW(int64_t, count);
 #pragma omp parallel for schedule(dynamic, 16) if (count > 64)
     for (size_t k = 0; k < count; k++) {

@@ -6,6 +6,7 @@
 #include "base/key_table.h"
 #include "problem/flow.h"
 #include "problem/shape.h"
+#include "solver/partition.h"
 #include "solver/solver.h"
 
 enum { PACK_COUNT = 2 * KIND_COUNT, RESTING = -1 };
@@ -35,7 +36,7 @@ typedef struct {
 
 typedef struct {
     LIST(SharedFace) faces;
-    size_t *starts;         /* each rank's first value in a message */
+    size_t *starts;           /* each rank's first value in a message */
     LIST(int64_t) own, ghost; /* first elements of this side's rows, and of the copy of the other's */
     uint32_t ghost_row;
 } Halo;
@@ -57,7 +58,7 @@ typedef struct {
     struct InflowFace {
         int cell, face;
         int64_t element;
-    } *faces;
+    } * faces;
     size_t face_count, face_capacity, rows;
     Store store;
 } Inflow;
@@ -70,7 +71,7 @@ struct Solver {
     Metrics *metrics;
     Flow flow;
     Physics physics;
-    bool fast; /* the long Runge-Kutta scheme, not the classical one */
+    bool fast;     /* the long Runge-Kutta scheme, not the classical one */
     int face_rows; /* of the mesh's largest face */
 
     int32_t *position; /* of each mesh cell in the band, or RESTING */
@@ -90,10 +91,10 @@ struct Solver {
     Inflow inflow;
     SampleCache cache;
 
-    long level[FLOW_LEVELS];          /* in each slot, or -1 */
-    double rates[RATE_COUNT];         /* the band's largest, over the levels */
-    Cells32 full;                     /* resting cells full of phase */
-    double *outflow[FLOW_LEVELS];     /* their net flux over their measure; NaN until it is known */
+    long level[FLOW_LEVELS];      /* in each slot, or -1 */
+    double rates[RATE_COUNT];     /* the band's largest, over the levels */
+    Cells32 full;                 /* resting cells full of phase */
+    double *outflow[FLOW_LEVELS]; /* their net flux over their measure; NaN until it is known */
     Effort effort;
 };
 
@@ -128,7 +129,6 @@ static inline Array flow_array(const Solver *s, int slot)
 void store_reserve(const Solver *s, Store *store, size_t bytes);
 void store_upload(const Solver *s, Store *store, const void *bytes, size_t size);
 void pack_reserve(const Solver *s, Pack *pack, Array array);
-int band_owner(const int *first, int ranks, int position);
 /* Makes `cells` the band, which it takes over: keeps, moves, wakes and drops cells as needed. */
 void arrange_band(Solver *s, int32_t *cells, int count);
 /* Moves rows of an array to or from values[i * stride + row] for this rank's i-th band cell. With count 0, the rows
@@ -158,6 +158,7 @@ void drain_full_cells(Solver *s, const double *weights);
 void place_inflow(Solver *s, double time);
 
 /* time_step.c */
+/* `velocity` and `widths` are at the solution points, then the flux points. */
 void cell_rates(const Solver *s, const CellMetrics *cell, const Vector *velocity, const double *widths, double *rates);
 double cell_redistancing_rate(const Solver *s, int cell);
 void find_band_rates(Solver *s);

@@ -16,8 +16,8 @@ typedef struct {
 
 static uint32_t face_row(const Linking *linking, int pack, int slot, int face)
 {
-    return linking->solver->packs[pack].group.face_row + (uint32_t)(slot >> linking->lane_shift) * linking->face_points[pack] +
-           linking->face_start[pack][face];
+    return linking->solver->packs[pack].group.face_row +
+           (uint32_t)(slot >> linking->lane_shift) * linking->face_points[pack] + linking->face_start[pack][face];
 }
 
 static size_t trailing_face(const Mesh *mesh, size_t index)
@@ -127,7 +127,8 @@ static void add_inflow_face(Solver *s, FaceLinks *links, int cell, int face, int
     }
     if (inflow->face_count == inflow->face_capacity)
         RESIZE(inflow->faces, inflow->face_capacity = 2 * inflow->face_capacity + 64);
-    inflow->faces[inflow->face_count++] = (struct InflowFace){cell, face, (int64_t)links->inflow * s->backend->lanes + lane};
+    inflow->faces[inflow->face_count++] =
+        (struct InflowFace){cell, face, (int64_t)links->inflow * s->backend->lanes + lane};
 }
 
 static void link_face(Linking *linking, const int32_t *cells, int count, int face, FaceLinks *links)
@@ -150,7 +151,8 @@ static void link_face(Linking *linking, const int32_t *cells, int count, int fac
                 add_inflow_face(s, links, cells[lane], face, lane);
             continue;
         }
-        Source source = {neighbour_row(linking, index, side, position, &from_lane), 0, (uint32_t)link_turn(mesh->links[index])};
+        Source source = {neighbour_row(linking, index, side, position, &from_lane), 0,
+                         (uint32_t)link_turn(mesh->links[index])};
         int k = (int)links->source_count[side] - 1;
         while (k >= 0 && (sources[side][k].row != source.row || sources[side][k].turn != source.turn))
             k--;

@@ -36,31 +36,6 @@ void pack_reserve(const Solver *s, Pack *pack, Array array)
     reserve_rows(s, pack, array, array_rows(pack->group.layout, array));
 }
 
-void partition_band(const State *state, const int32_t *cells, int count, int ranks, int *first)
-{
-    int64_t weights[KIND_COUNT], total = 0, so_far = 0;
-    for (Kind kind = 0; kind < KIND_COUNT; kind++)
-        weights[kind] = lattice_size(kind, state->order);
-    for (int i = 0; i < count && ranks > 1; i++)
-        total += weights[state->mesh.kinds[cells[i]]];
-    for (int rank = 0, i = 0; rank < ranks; rank++) {
-        while (i < count && so_far * ranks < total * rank)
-            so_far += weights[state->mesh.kinds[cells[i++]]];
-        first[rank] = i;
-    }
-    first[ranks] = count;
-}
-
-int band_owner(const int *first, int ranks, int position)
-{
-    int low = 0, high = ranks;
-    while (high - low > 1) {
-        int middle = (low + high) / 2;
-        *(first[middle] <= position ? &low : &high) = middle;
-    }
-    return low;
-}
-
 static Pack *pack_of(Solver *s, int cell)
 {
     if (!s->pack_of[cell]) {
@@ -89,7 +64,8 @@ static void move_rows(Solver *s, Array array, int first_row, int count, double *
             if (!to_backend)
                 s->backend->get(pack->group.array[array], s->elements.items, piece, rows, copy);
             for (size_t k = 0; k < piece; k++, copy += rows) {
-                double *own = values + (size_t)(s->position[pack->cells.items[start + k]] - own_first(s)) * (size_t)stride;
+                double *own =
+                    values + (size_t)(s->position[pack->cells.items[start + k]] - own_first(s)) * (size_t)stride;
                 for (int i = 0; i < rows; i++)
                     *(to_backend ? &copy[i] : &own[i]) = to_backend ? own[i] : copy[i];
             }
@@ -132,7 +108,8 @@ static void hand_over_cells(Solver *s, Plan *plan)
             continue;
         if (rank != me)
             APPEND(leaving, old);
-        (rank == me ? exchange.received : exchange.sent)[1 + (rank == me ? band_owner(s->first, ranks, old) : rank)] += 2 * stride;
+        (rank == me ? exchange.received : exchange.sent)[1 + (rank == me ? band_owner(s->first, ranks, old) : rank)] +=
+            2 * stride;
     }
     for (int rank = 0; rank < ranks; rank++) {
         exchange.sent[rank + 1] += exchange.sent[rank];

@@ -14,7 +14,7 @@ enum { MOST_STEP_RATIO = 8 };
 static double residual_since(Solver *s, double **before, double step)
 {
     size_t stride = (size_t)s->state->points_per_cell, count = (size_t)s->state->held_count, total;
-    double *now = NEW(double, count * stride), *squares = NEW(double, count), sum = 0;
+    double *now = NEW(double, count *stride), *squares = NEW(double, count), sum = 0;
     get_rows(s, PSI, 0, 0, now, (int)stride);
     for (size_t i = 0; *before && i < count * stride; i++)
         squares[i / stride] += pow((now[i] * now[i] - (*before)[i] * (*before)[i]) / (step * s->state->size), 2);
@@ -58,13 +58,14 @@ void solver_precondition(Solver *s)
         for (Pack *pack = s->packs; pack < s->packs + PACK_COUNT; pack++)
             if (pack->group.blocks)
                 pack_reserve(s, pack, PSI_SUM);
-        Task reset = task_for(s, JOB_RESET, PSI), trace = task_for(s, JOB_TRACE, PSI), sense = task_for(s, JOB_SENSE, PSI);
+        Task reset = task_for(s, JOB_RESET, PSI), trace = task_for(s, JOB_TRACE, PSI),
+             sense = task_for(s, JOB_SENSE, PSI);
         run_everywhere(s, &reset);
         run_everywhere(s, &trace);
         run_with_traces(s, &sense);
         redistance(s);
     }
     s->state->clock.preconditioned_step = s->state->clock.step;
-    s->state->clock.travel = 0;
+    s->state->clock.travel = s->state->clock.strain = 0;
     s->effort.precondition_seconds += omp_get_wtime() - start;
 }

@@ -23,7 +23,8 @@ static void sample_geometry(const Solver *s, Layout layout, int cell, double *ro
     for (int i = 0; i < (layout.curved ? element->points : 1); i++) {
         rows[row_metric(layout, 0, i)] = 1 / metrics.jacobian[i];
         for (int entry = 0; entry < info->dimension * info->dimension; entry++)
-            rows[row_metric(layout, 1 + entry, i)] = metrics.adjugate[i][entry / info->dimension].at[entry % info->dimension];
+            rows[row_metric(layout, 1 + entry, i)] =
+                metrics.adjugate[i][entry / info->dimension].at[entry % info->dimension];
     }
     for (int index = 0; index < info->faces; index++) {
         Face face = table_face(element->table, index);
@@ -48,7 +49,7 @@ static void sample_flow(const Solver *s, int cell, long level, double *rows)
     const Element *element = metrics.element;
     const Problem *problem = &s->state->problem;
     CellTable t = element->table;
-    Vector velocity[MOST_POINTS];
+    Vector velocity[MOST_POINTS + MOST_FACE_POINTS];
     double widths[MOST_POINTS + MOST_FACE_POINTS];
     for (int i = 0; i < element->points; i++) {
         velocity[i] = point_velocity(s, cell, &metrics, i, level);
@@ -60,7 +61,7 @@ static void sample_flow(const Solver *s, int cell, long level, double *rows)
         Face face = table_face(t, index);
         bool on_boundary = s->mesh->neighbours[face_index(s->mesh, cell, index)] < 0;
         for (int j = face.start; j < face.start + face.size; j++) {
-            Vector u = point_velocity(s, cell, &metrics, element->points + j, level);
+            Vector u = velocity[element->points + j] = point_velocity(s, cell, &metrics, element->points + j, level);
             double outward = dot(metrics.normal[j], u);
             bool is_wall = on_boundary &&
                            fabs(outward) * problem->top_factor < WALL_SPEED * problem->speed * norm(metrics.normal[j]);
@@ -79,7 +80,8 @@ double cell_outflow(const Solver *s, int cell, long level)
     const Element *element = metrics.element;
     double sum = 0;
     for (int j = 0; j < element->face_points; j++)
-        sum += element->face_weights[j] * dot(metrics.normal[j], point_velocity(s, cell, &metrics, element->points + j, level));
+        sum += element->face_weights[j] *
+               dot(metrics.normal[j], point_velocity(s, cell, &metrics, element->points + j, level));
     return sum * kind_info(element->kind)->measure / s->mesh->measures[cell];
 }
 
@@ -157,7 +159,8 @@ static void load_level(Solver *s, int slot)
         size_t slots = (size_t)pack->group.blocks * (size_t)s->backend->lanes;
         int32_t *none = memset(NEW(int32_t, slots), -1, slots * sizeof(int32_t));
         pack_reserve(s, pack, array);
-        s->backend->repack(pack->group.array[array], NULL, none, pack->group.blocks, array_rows(pack->group.layout, array));
+        s->backend->repack(pack->group.array[array], NULL, none, pack->group.blocks,
+                           array_rows(pack->group.layout, array));
         release(none);
         sample_cells(s, pack, NULL, pack->cells.count, slot);
     }

@@ -7,7 +7,10 @@ const char *const backend_names[] = {"auto", "cpu", "cuda", NULL};
 const char *const precision_names[] = {"double", "single", NULL};
 
 /* The mass history gets a row at the first renewal this many steps after its last. */
-enum { STEPS_PER_RECORD = 16, LONGEST_BAND_AGE = 32 };
+enum { STEPS_PER_RECORD = 16 };
+/* The band is surveyed at least this often, in steps, however slow the flow. */
+enum { LONGEST_BAND_AGE = 32 };
+enum { RIGID_TRAVEL_RATIO = 30 };
 
 static void report_device_error(const char *call, const char *cause)
 {
@@ -17,9 +20,10 @@ static void report_device_error(const char *call, const char *cause)
 static const Backend *choose_backend(int choice, bool single, const Team *team)
 {
     const char *reason = "another rank has none";
-    const Backend *device = choice == BACKEND_CPU
-                                ? NULL
-                                : (single ? cuda_backend_single : cuda_backend_double)(team->local_rank, report_device_error, &reason);
+    const Backend *device =
+        choice == BACKEND_CPU
+            ? NULL
+            : (single ? cuda_backend_single : cuda_backend_double)(team->local_rank, report_device_error, &reason);
     double missing = !device;
     team->maximum(&missing, 1);
     if (missing == 0)
@@ -48,6 +52,7 @@ static Physics scheme_physics(const State *state)
         .viscosity = scheme->viscosity / state->order,
         .sensor_centre = scheme->sensor_centre,
         .sensor_spread = scheme->sensor_spread,
+        .least_well = scheme->well_clip != 0 ? 0 : -1e30,
         .limiter = scheme->limiter != 0,
     };
 }
@@ -59,7 +64,8 @@ static void upload_constants(Solver *s, Pack *pack, const Element *element)
     for (int i = 0; i < count; i++)
         singles[i] = (float)element->constants[i];
     bool single = s->backend->real_size == sizeof(float);
-    store_upload(s, &pack->constants, single ? (void *)singles : element->constants, (size_t)count * s->backend->real_size);
+    store_upload(s, &pack->constants, single ? (void *)singles : element->constants,
+                 (size_t)count * s->backend->real_size);
     pack->group.constants = pack->constants.memory;
     release(singles);
 }
@@ -100,8 +106,8 @@ Solver *solver_create(State *state, int backend, const Team *team)
     const Scheme *scheme = &state->scheme;
     const Mesh *mesh = &state->mesh;
     Solver *s = NEW(Solver, 1);
-    *s = (Solver){state, mesh, team, choose_backend(backend, scheme->single != 0, team), metrics_create(mesh, state->order),
-                  flow_create(&state->problem, mesh), scheme_physics(state),
+    *s = (Solver){state, mesh, team, choose_backend(backend, scheme->single != 0, team),
+                  metrics_create(mesh, state->order), flow_create(&state->problem, mesh), scheme_physics(state),
                   /* The long scheme's reach lies along the real axis, where damping puts the spectrum. */
                   .fast = scheme->fast_steps != 0 && scheme->gamma > 0 && scheme->upwind >= 0.75 && scheme->psi != 0,
                   .position = NEW(int32_t, mesh->cell_count), .pack_of = NEW(int8_t, mesh->cell_count),
@@ -109,7 +115,8 @@ Solver *solver_create(State *state, int backend, const Team *team)
                   .inflow = {.shape = shape_create(&state->problem, mesh, true), .known.key_words = 2}};
     s->effort.backend = s->backend->name;
     if (!s->backend->needs_scratch)
-        memory_require((double)state->held_count * state->points_per_cell * (double)(24 * s->backend->real_size), "the band");
+        memory_require((double)state->held_count * state->points_per_cell * (double)(24 * s->backend->real_size),
+                       "the band");
     memset(s->position, RESTING, (size_t)mesh->cell_count * sizeof(int32_t));
     prepare_packs(s);
 
@@ -191,9 +198,10 @@ void solver_finish(Solver *s)
         for (int i = 0; i < LENGTH(lists); i++)
             release(lists[i]);
     }
-    void *arrays[] = {s->position, s->pack_of, s->first, s->slots, s->flags, s->outgoing.items, s->incoming.items,
-                      s->elements.items, s->rim.items, s->inflow.values.items, s->inflow.faces, s->cache.cells,
-                      s->cache.values, s->full.items, s->outflow[0], s->outflow[1], s->outflow[2], s->outflow[3]};
+    void *arrays[] = {s->position,       s->pack_of,        s->first,          s->slots,      s->flags,
+                      s->outgoing.items, s->incoming.items, s->elements.items, s->rim.items,  s->inflow.values.items,
+                      s->inflow.faces,   s->cache.cells,    s->cache.values,   s->full.items, s->outflow[0],
+                      s->outflow[1],     s->outflow[2],     s->outflow[3]};
     for (int i = 0; i < LENGTH(arrays); i++)
         release(arrays[i]);
     key_table_free(&s->inflow.known);
@@ -210,8 +218,11 @@ static bool preconditioning_is_due(const State *state)
     bool by_steps = scheme->precondition_every > 0, by_travel = scheme->precondition_travel > 0;
     if (clock->preconditioned_step < 0)
         return by_steps || by_travel;
+    /* A rigid motion carries psi along intact, and each rebuilding rounds corners, so it can wait far longer. */
+    double travel =
+        scheme->precondition_travel * (clock->strain >= scheme->precondition_strain ? 1 : RIGID_TRAVEL_RATIO);
     return (by_steps && clock->step - clock->preconditioned_step >= scheme->precondition_every) ||
-           (by_travel && clock->travel >= scheme->precondition_travel);
+           (by_travel && clock->travel >= travel);
 }
 
 static double step_at_present(Solver *s, double until)
@@ -259,6 +270,7 @@ void solver_step(Solver *s, double end)
     if (s->state->problem.speed > 0) {
         advance_fields(s, dt);
         clock->travel += carried(s, RATE_TRAVEL, dt);
+        clock->strain += carried(s, RATE_STRAIN, dt);
         clock->band_age += larger(1.0 / LONGEST_BAND_AGE, carried(s, RATE_RENEWAL, dt));
     }
     clock->time = end;

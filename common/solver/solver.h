@@ -8,10 +8,15 @@ enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA };
 extern const char *const backend_names[];
 extern const char *const precision_names[];
 
-#define OPTION_PRECISION(target) \
-    {"precision", 0, "NAME", "double (default) or single", .choice = (target), .choices = precision_names, .recorded = true}
-#define OPTION_BACKEND(target) \
-    {"backend", 0, "NAME", "auto (default), cpu or cuda", .choice = (target), .choices = backend_names}
+#define OPTION_PRECISION(target)                                                                              \
+    {                                                                                                         \
+        "precision", 0, "NAME", "double (default) or single", .choice = (target), .choices = precision_names, \
+                                                              .recorded = true                                \
+    }
+#define OPTION_BACKEND(target)                                                                            \
+    {                                                                                                     \
+        "backend", 0, "NAME", "auto (default), cpu or cuda", .choice = (target), .choices = backend_names \
+    }
 
 /* The solver takes the state's point values, and keeps its clock, means and band up to date. */
 Solver *solver_create(State *state, int backend, const Team *team);
@@ -36,6 +41,3 @@ typedef struct {
 } Effort;
 
 Effort solver_effort(const Solver *solver);
-
-/* Rank r owns band cells first[r] to first[r + 1] - 1: ranges of the Hilbert curve with equal numbers of points. */
-void partition_band(const State *state, const int32_t *cells, int count, int ranks, int *first);

@@ -13,13 +13,23 @@ static const double long_fractions[] = {0.03759367, 0.09795654, 0.19533581, 1.0 
 static const struct {
     double time, fraction, weight; /* the Butcher tableau */
     double sum_weight;             /* weight / fraction */
-} classical[] = {{0, 0.5, 1.0 / 6, 1.0 / 3}, {0.5, 0.5, 1.0 / 3, 2.0 / 3}, {0.5, 1, 1.0 / 3, 1.0 / 3}, {1, 1.0 / 6, 1.0 / 6, 0}};
+} classical[] = {
+    {0, 0.5, 1.0 / 6, 1.0 / 3}, {0.5, 0.5, 1.0 / 3, 2.0 / 3}, {0.5, 1, 1.0 / 3, 1.0 / 3}, {1, 1.0 / 6, 1.0 / 6, 0}};
 
 Task task_for(const Solver *s, Job job, Array field)
 {
-    return (Task){job, field == PHI ? PHASE_FIELD : ADVECTION, field, field, field, NO_ARRAY, NO_ARRAY,
-                  .physics = s->physics, .traces = s->traces[field].memory, .fluxes = s->fluxes.memory,
-                  .inflow = s->inflow.store.memory, .matches = s->matches.memory};
+    return (Task){job,
+                  field == PHI ? PHASE_FIELD : ADVECTION,
+                  field,
+                  field,
+                  field,
+                  NO_ARRAY,
+                  NO_ARRAY,
+                  .physics = s->physics,
+                  .traces = s->traces[field].memory,
+                  .fluxes = s->fluxes.memory,
+                  .inflow = s->inflow.store.memory,
+                  .matches = s->matches.memory};
 }
 
 static void run_blocks(const Solver *s, const Task *task, bool inner, bool remote)

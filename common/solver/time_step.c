@@ -42,17 +42,30 @@ static FaceVectors face_vectors(const CellMetrics *cell, int point)
     return faces;
 }
 
+/* The size of the symmetric part of the cell's mean grad(u), by Gauss's theorem: the largest n.grad(u).n in 2D. */
+static double mean_strain(const CellMetrics *cell, const Vector *face_velocity)
+{
+    const Element *element = cell->element;
+    Vector gradient[3] = {0};
+    for (int j = 0; j < element->face_points; j++)
+        for (int axis = 0; axis < 3; axis++)
+            gradient[axis] =
+                along(gradient[axis], element->face_weights[j] * face_velocity[j].at[axis], cell->normal[j]);
+    double squares = 0;
+    for (int k = 0; k < 9; k++) {
+        double entry = (gradient[k / 3].at[k % 3] + gradient[k % 3].at[k / 3]) / 2;
+        squares += entry * entry;
+    }
+    return sqrt(squares / 2) / inner_product(element->weights, cell->jacobian, element->points);
+}
+
 void cell_rates(const Solver *s, const CellMetrics *cell, const Vector *velocity, const double *widths, double *rates)
 {
     const Physics *physics = &s->physics;
     const Scheme *scheme = &s->state->scheme;
     const Element *element = cell->element;
-    Vector mean = combine(element->weights, velocity, element->points);
-    double spread = 0;
-    for (int i = 0; i < element->points; i++)
-        spread = larger(spread, dot(minus(velocity[i], mean), minus(velocity[i], mean)));
-    /* 4 ln2 W |grad u|, with the gradient taken from the velocity's spread over the cell */
-    double strain_speed = physics->strain * 4 * M_LN2 * scheme->width * 2 / (3 * s->state->order) * sqrt(spread);
+    double strain = mean_strain(cell, velocity + element->points);
+    double strain_speed = physics->strain * 4 * M_LN2 * widths[0] * strain;
     double widths_per_size = 1.5 * s->state->order / scheme->width;
 
     FaceVectors faces = face_vectors(cell, 0);
@@ -76,6 +89,7 @@ void cell_rates(const Solver *s, const CellMetrics *cell, const Vector *velocity
             [RATE_WAVE] = WAVE_OVER_JUMP * (advection + (physics->gamma * speed + strain_speed) * faces.jump / 2),
             [RATE_RENEWAL] = larger(crossing, speed / (scheme->renewal * widths[i])),
             [RATE_TRAVEL] = speed / (widths_per_size * widths[i]),
+            [RATE_STRAIN] = strain,
             [RATE_JUMP_AT_REST] = jump_at_rest,
             [RATE_DECAY_AT_REST] = jump_at_rest + physics->mobility_floor * decay_per_mobility,
         };
@@ -146,8 +160,8 @@ double choose_step(const Solver *s, const Window *window)
     if (scheme->dt > 0) {
         double dt = smaller(scheme->dt, longest), limit = stability_limit(s, top_factor_within(s, dt));
         if (dt > limit)
-            refuse("--dt %g is past the stability limit, which is %.4g at t = %g; leave it out, or use --cfl", scheme->dt,
-                   limit, state->clock.time);
+            refuse("--dt %g is past the stability limit, which is %.4g at t = %g; leave it out, or use --cfl",
+                   scheme->dt, limit, state->clock.time);
         return dt;
     }
     double crossing_time = state->size / problem->speed;

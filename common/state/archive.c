@@ -32,7 +32,8 @@ static bool find_dimensions(const Archive *archive, const char *names, Variable 
     for (const char *name = names; *name; name += strspn(name, " ")) {
         size_t length = strcspn(name, " "), i = 0;
         const Dimension *known = archive->document.dimensions.items;
-        while (i < archive->document.dimensions.count && (strncmp(known[i].name, name, length) != 0 || known[i].name[length]))
+        while (i < archive->document.dimensions.count &&
+               (strncmp(known[i].name, name, length) != 0 || known[i].name[length]))
             i++;
         if (i == archive->document.dimensions.count)
             return false;
@@ -96,9 +97,9 @@ static void read_variable(Archive *archive, Variable *v)
     if (v->shared && archive->parallel_path)
         archive->team->read_share(archive->parallel_path, v);
     else if (variable_bytes(v))
-        status = v->type == NC_DOUBLE  ? nc_get_vara_double(file->id, id, v->start, v->count, v->values)
-                 : v->type == NC_INT   ? nc_get_vara_int(file->id, id, v->start, v->count, v->values)
-                                       : nc_get_vara_longlong(file->id, id, v->start, v->count, v->values);
+        status = v->type == NC_DOUBLE ? nc_get_vara_double(file->id, id, v->start, v->count, v->values)
+                 : v->type == NC_INT  ? nc_get_vara_int(file->id, id, v->start, v->count, v->values)
+                                      : nc_get_vara_longlong(file->id, id, v->start, v->count, v->values);
     netcdf_check(file, status, v->name);
 }
 
@@ -174,7 +175,8 @@ void archive_number(Archive *archive, const char *name, double *value)
         char *text = netcdf_text(archive->file, archive->owner, name);
         *value = netcdf_number(archive->file, archive->owner, name, NAN);
         if (!(fabs(*value) < 1e100) || (text && !archive->accept_edits))
-            refuse("%s: the state is damaged: attribute %s is missing or not a finite number", archive->file->name, name);
+            refuse("%s: the state is damaged: attribute %s is missing or not a finite number", archive->file->name,
+                   name);
         release(text);
     } else {
         document_add_attribute(&archive->document, archive->owner, name, NC_DOUBLE, 1, value);

@@ -8,8 +8,8 @@
 
 typedef struct {
     const Team *team;
-    Document document; /* when reading, only its dimensions */
-    const Netcdf *file; /* null when writing */
+    Document document;         /* when reading, only its dimensions */
+    const Netcdf *file;        /* null when writing */
     const char *parallel_path; /* of a file whose shared arrays are read by all ranks at once, or null */
     bool accept_edits;
     int owner; /* the variable that takes the next attributes: the latest one, or NC_GLOBAL */

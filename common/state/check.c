@@ -94,6 +94,7 @@ void check_field(State *state, const char *name)
                    "it has too few points for its order");
     check_that(state->points_per_cell <= MOST_POINTS, name, "it has too many points for its order");
     for (int i = 0; i < state->band_count; i++)
-        check_that(state->band_cells[i] > (i ? state->band_cells[i - 1] : -1) && state->band_cells[i] < mesh->cell_count,
+        check_that(state->band_cells[i] > (i ? state->band_cells[i - 1] : -1) &&
+                       state->band_cells[i] < mesh->cell_count,
                    name, "band_cell is not an ascending list of cells");
 }

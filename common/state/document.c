@@ -68,8 +68,8 @@ static void write_from_first_rank(const Document *document, const char *path, co
         const Variable *variable = &document->variables.items[i];
         size_t total;
         void *whole = variable->shared && team->size > 1
-                          ? team->concatenate(variable->values, variable_bytes(variable) / sizeof(double), sizeof(double),
-                                              false, &total)
+                          ? team->concatenate(variable->values, variable_bytes(variable) / sizeof(double),
+                                              sizeof(double), false, &total)
                           : NULL;
         if (!team->rank)
             check(nc_put_var(id, (int)i, whole ? whole : variable->values));
@@ -97,7 +97,8 @@ void document_write(const Document *document, const char *path, const Team *team
     if (!team->rank)
         output = output_open(path);
     size_t length;
-    char *temporary = team->concatenate(output.temporary, team->rank ? 0 : strlen(output.temporary) + 1, 1, true, &length);
+    char *temporary =
+        team->concatenate(output.temporary, team->rank ? 0 : strlen(output.temporary) + 1, 1, true, &length);
     team->write_document(document, temporary, path);
     if (!team->rank)
         output_close(&output);

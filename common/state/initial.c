@@ -58,7 +58,8 @@ static int far_phase(const Start *start, int cell)
 {
     const Mesh *mesh = &start->state->mesh;
     const KindInfo *info = cell_info(mesh, cell);
-    double clear = 0.6 * box_diagonal(cell_box(mesh, cell)) + 1.2 * start->reach * state_width_at(start->state, cell, info->centre);
+    double clear = 0.6 * box_diagonal(cell_box(mesh, cell)) +
+                   1.2 * start->reach * state_width_at(start->state, cell, info->centre);
     Vector centre = cell_centre(mesh, cell);
     double d = shape_distance(start->shape, centre, 0);
     if (fabs(d) < clear)
@@ -130,15 +131,23 @@ static void warn_of_poor_shape(const State *state)
     if (high < 0.01 && !state->problem.inflow)
         warn("the shape misses the mesh, or is far smaller than a cell: there is no phase anywhere");
     else if (high >= 0.01 && high < 0.9)
-        warn("the shape is thinner than the interface, or barely on the mesh: phi reaches only %.2f; refine the mesh or "
-             "raise -p", high);
+        warn(
+            "the shape is thinner than the interface, or barely on the mesh: phi reaches only %.2f; refine the mesh or "
+            "raise -p",
+            high);
 }
 
 void state_initialise(State *state, int order, int preset, Scheme scheme, Problem problem)
 {
     State *old = NEW(State, 1);
     *old = *state;
-    *state = (State){old->mesh, old->history, order, preset, scheme, problem, mesh_size(&old->mesh),
+    *state = (State){old->mesh,
+                     old->history,
+                     order,
+                     preset,
+                     scheme,
+                     problem,
+                     mesh_size(&old->mesh),
                      .clock = {.preconditioned_step = -1, .band_age = 1}};
     old->mesh = (Mesh){0};
     old->history = NULL;

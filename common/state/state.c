@@ -67,7 +67,8 @@ static int compare_cells(const void *a, const void *b)
 int state_band_position(const State *state, int cell)
 {
     const int32_t *found =
-        state->band_count ? bsearch(&cell, state->band_cells, (size_t)state->band_count, sizeof cell, compare_cells) : NULL;
+        state->band_count ? bsearch(&cell, state->band_cells, (size_t)state->band_count, sizeof cell, compare_cells)
+                          : NULL;
     return found ? (int)(found - state->band_cells) : -1;
 }
 
@@ -97,7 +98,8 @@ void state_present_record(const State *state, double low, double high, double *r
         high = larger(high, mean);
     }
     const Clock *clock = &state->clock;
-    const double present[] = {clock->time, clock->step, careful_total(volume), clock->entered, clock->left, low + 0.0, high + 0.0};
+    const double present[] = {clock->time, clock->step, careful_total(volume), clock->entered, clock->left,
+                              low + 0.0,   high + 0.0};
     memcpy(row, present, sizeof present);
 }
 

@@ -14,6 +14,7 @@ typedef struct {
     double time, step;
     double preconditioned_step; /* -1 before the first */
     double travel;              /* cells that the band's fastest point has crossed since then */
+    double strain;              /* that its most deformed cell has undergone, likewise */
     double band_age;            /* since the band's renewal; it is due at 1 */
     double entered, left;       /* the phase that has crossed the boundary */
 } Clock;

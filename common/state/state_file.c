@@ -135,10 +135,12 @@ static void nodes_and_cells(Transfer *t, Mesh *mesh)
     archive_note(a, "cf_role", mesh->dimension == 2 ? "face_node_connectivity" : "volume_node_connectivity");
     archive_integer_note(a, "start_index", 0);
     archive_integer_note(a, "_FillValue", NO_NODE);
-    archive_array(a, "cell_nodes", NC_INT, "cell cell_node", &mesh->cell_nodes, "all nodes of each cell, in lattice order");
+    archive_array(a, "cell_nodes", NC_INT, "cell cell_node", &mesh->cell_nodes,
+                  "all nodes of each cell, in lattice order");
     archive_array(a, "cell_kind", NC_INT, "cell", &mesh->kinds, "kind of each cell");
     if (!t->name)
-        document_add_attribute(&a->document, a->owner, "flag_values", NC_INT, KIND_COUNT, (int[]){TRI, QUAD, TET, HEX, PRISM});
+        document_add_attribute(&a->document, a->owner, "flag_values", NC_INT, KIND_COUNT,
+                               (int[]){TRI, QUAD, TET, HEX, PRISM});
     archive_note(a, "flag_meanings", "triangle quadrilateral tetrahedron hexahedron wedge");
     if (mesh->dimension == 3)
         archive_note(a, "cf_role", "volume_shape_type");
@@ -146,7 +148,8 @@ static void nodes_and_cells(Transfer *t, Mesh *mesh)
     note_location(t, mesh, false);
     archive_array(a, "cell_measure", NC_DOUBLE, "cell", &mesh->measures, "area or volume of each cell");
     note_location(t, mesh, false);
-    archive_array(a, "cell_neighbour", NC_INT, "cell cell_face", &mesh->neighbours, "cell beyond each face, or -1 - boundary");
+    archive_array(a, "cell_neighbour", NC_INT, "cell cell_face", &mesh->neighbours,
+                  "cell beyond each face, or -1 - boundary");
     archive_array(a, "cell_link", NC_INT, "cell cell_face", &mesh->links, "how each face meets its neighbour");
 
     Vector *shifts = mesh->shifts;
@@ -218,6 +221,7 @@ static void scheme_and_clock(Transfer *t, State *state)
     archive_number(a, "step", &clock->step);
     archive_number(a, "preconditioned_step", &clock->preconditioned_step);
     archive_number(a, "travel", &clock->travel);
+    archive_number(a, "strain", &clock->strain);
     archive_number(a, "band_age", &clock->band_age);
     archive_number(a, "entered", &clock->entered);
     archive_number(a, "left", &clock->left);
@@ -304,7 +308,8 @@ static void recompute_means(State *state)
         cell_metrics(metrics, cell, &geometry);
         double sum = 0;
         for (int point = 0; point < geometry.element->points; point++)
-            sum += point_measure(&geometry, point) * state->phi[(size_t)i * (size_t)state->points_per_cell + (size_t)point];
+            sum += point_measure(&geometry, point) *
+                   state->phi[(size_t)i * (size_t)state->points_per_cell + (size_t)point];
         state->means[cell] = sum / state->mesh.measures[cell];
     }
     metrics_free(metrics);
@@ -319,8 +324,10 @@ static State *read_file(Netcdf file, const char *parallel_path, ReadOptions opti
     if (version != STATE_FORMAT_VERSION)
         refuse("%s: is netCDF but not an FR-PCPF state; a UGRID mesh goes through frmesh-import first", file.name);
     Transfer t = {.name = file.name};
-    t.archive = (Archive){.team = options.team ? options.team : team_of_one(), .file = &file,
-                          .parallel_path = file.classic ? parallel_path : NULL, .accept_edits = options.accept_edits};
+    t.archive = (Archive){.team = options.team ? options.team : team_of_one(),
+                          .file = &file,
+                          .parallel_path = file.classic ? parallel_path : NULL,
+                          .accept_edits = options.accept_edits};
     State *state = NEW(State, 1);
     transfer(&t, state);
     state->history = netcdf_text(&file, NC_GLOBAL, "history");

@@ -112,7 +112,7 @@ static void run(const Group *group, const Task *task, int first, int count)
 
 const Backend *WITH_PRECISION(cpu_backend)(void)
 {
-    static const Backend backend = {"cpu", LANES, sizeof(real), false, allocate_rows, free, copy_bytes, put_items,
-                                    get_items, repack, run};
+    static const Backend backend = {"cpu",     LANES,     sizeof(real), false, allocate_rows, free, copy_bytes,
+                                    put_items, get_items, repack,       run};
     return &backend;
 }

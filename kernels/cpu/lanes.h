@@ -88,7 +88,8 @@ POINTWISE lanes on_lanes(uint32_t bits, lanes a, lanes b)
     return INTRINSIC(mask_blend)(bits, b, a);
 #else
     words bit = {0};
-    FOR_UNROLLED (lane, 0, LANES) bit[lane] = 1 << lane;
+    FOR_UNROLLED (lane, 0, LANES)
+        bit[lane] = 1 << lane;
     return blend((words)((bit & (lane_word)bits) == bit), a, b);
 #endif
 }
@@ -137,7 +138,8 @@ POINTWISE lanes inverse_root(lanes x)
 {
 #if VECTOR_BYTES == 64
     lanes y = INTRINSIC(rsqrt14)(x);
-    FOR_UNROLLED (iteration, 0, (int)sizeof(real) / 4) y += (real)0.5 * y * (1 - x * y * y);
+    FOR_UNROLLED (iteration, 0, (int)sizeof(real) / 4)
+        y += (real)0.5 * y * (1 - x * y * y);
     return y;
 #else
     return 1 / square_root(x);
@@ -153,7 +155,8 @@ POINTWISE words lane_choice(const uint8_t *lane)
     return (words)_mm512_cvtepu8_epi64(_mm_loadl_epi64((const __m128i *)lane));
 #else
     words choice = {0};
-    FOR_UNROLLED (i, 0, LANES) choice[i] = lane[i];
+    FOR_UNROLLED (i, 0, LANES)
+        choice[i] = lane[i];
 #if VECTOR_BYTES == 32 && !defined(SINGLE)
     choice = 2 * choice + ((2 * choice + 1) << 32); /* AVX2 moves halves of doubles */
 #endif
@@ -171,7 +174,8 @@ POINTWISE lanes pick(lanes kept, uint32_t bits, words choice, lanes from)
     return on_lanes(bits, (lanes)_mm256_permutevar8x32_ps((__m256)from, (__m256i)choice), kept);
 #else
     lanes moved = {0};
-    FOR_UNROLLED (lane, 0, LANES) moved[lane] = from[choice[lane]];
+    FOR_UNROLLED (lane, 0, LANES)
+        moved[lane] = from[choice[lane]];
     return on_lanes(bits, moved, kept);
 #endif
 }

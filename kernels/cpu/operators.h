@@ -31,7 +31,8 @@ ALWAYS_INLINE void multiply_rows(const real *restrict matrix, int rows, int colu
             FOR_UNROLLED (r, 0, rows)
                 sum[r] = multiply_add(matrix[r * columns + k], in[k * stride], sum[r]);
     }
-    FOR_UNROLLED (r, 0, rows) out[r * stride] = sum[r];
+    FOR_UNROLLED (r, 0, rows)
+        out[r * stride] = sum[r];
 }
 
 ALWAYS_INLINE void apply_along(const real *restrict constants, int factor, Operator which, int index,

@@ -5,6 +5,11 @@
  *   update: the trailing side takes the common flux, completes the divergence and leaves its new traces. */
 #include "cpu/stage.h"
 
+/* A face's values are set and used under the same test, which gcc does not follow through unrolled loops. */
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+
 #include "cpu/operators.h"
 #include "physics.h"
 
@@ -23,7 +28,8 @@ ALWAYS_INLINE void fetch(const Group *group, const Task *task, const FaceLinks *
         const uint8_t *matches = task->matches + source->turn * MOST_POINTS_ON_FACE;
         const lanes *rows = array + source->row;
         uint32_t bits = source->lanes;
-        FOR_UNROLLED (j, 0, size) values[j] = pick(values[j], bits, choice, rows[matches[j]]);
+        FOR_UNROLLED (j, 0, size)
+            values[j] = pick(values[j], bits, choice, rows[matches[j]]);
     }
 }
 
@@ -142,8 +148,8 @@ ALWAYS_INLINE void flux_pass(const Group *group, const Task *task, const Cells *
             normal_trace(c->constants, index, gradient, outward);
         FOR_FACE_POINTS (j, face.size) {
             int at = face.start + j;
-            shared[at] = outward[j] = common_flux(c, equation, index, at, own[at], common[at],
-                                                  equation == ADVECTION ? all(0) : outward[j]);
+            shared[at] = outward[j] =
+                common_flux(c, equation, index, at, own[at], common[at], equation == ADVECTION ? all(0) : outward[j]);
         }
         lift_flux(task, c, equation, index, LEADS, own, outward, all(-1), residual);
     }
@@ -272,13 +278,13 @@ ALWAYS_INLINE void sense_pass(const Task *task, const Cells *c, const lanes *psi
 }
 
 /* Each job is a function of its own, which keeps its stack frame and the compiler's work small. */
-#define JOB(name) \
-    ALWAYS_INLINE void name##_of(const Group *group, const Task *task, const Cells *c, int block);          \
-    static __attribute__((noinline)) void name(const Group *group, const Task *task, int block)             \
-    {                                                                                                       \
+#define JOB(name)                                                                                               \
+    ALWAYS_INLINE void name##_of(const Group *group, const Task *task, const Cells *c, int block);              \
+    static __attribute__((noinline)) void name(const Group *group, const Task *task, int block)                 \
+    {                                                                                                           \
         Cells c = block_cells(group, (Layout){TABLE, group->layout.curved, group->layout.graded}, task, block); \
-        name##_of(group, task, &c, block);                                                                  \
-    }                                                                                                       \
+        name##_of(group, task, &c, block);                                                                      \
+    }                                                                                                           \
     ALWAYS_INLINE void name##_of(const Group *group, const Task *task, const Cells *c, int block)
 
 JOB(phase_field_flux)
@@ -348,8 +354,9 @@ BlockJob *STAGE_NAME(BASE, EXTRUSIONS, ORDER)(const Task *task)
 {
     static BlockJob *const fluxes[] = {
         [PHASE_FIELD] = phase_field_flux, [ADVECTION] = advection_flux, [REDISTANCING] = redistancing_flux};
-    static BlockJob *const others[] = {[JOB_TRACE] = finish_or_trace,  [JOB_UPDATE] = update, [JOB_DRIFT] = drift_or_sense,
-                                       [JOB_SENSE] = drift_or_sense,   [JOB_RESET] = reset,   [JOB_SURVEY] = survey,
-                                       [JOB_FINISH] = finish_or_trace, [JOB_BLEND] = blend_levels};
+    static BlockJob *const others[] = {
+        [JOB_TRACE] = finish_or_trace,  [JOB_UPDATE] = update,     [JOB_DRIFT] = drift_or_sense,
+        [JOB_SENSE] = drift_or_sense,   [JOB_RESET] = reset,       [JOB_SURVEY] = survey,
+        [JOB_FINISH] = finish_or_trace, [JOB_BLEND] = blend_levels};
     return task->job == JOB_FLUX ? fluxes[task->equation] : others[task->job];
 }

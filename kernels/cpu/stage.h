@@ -9,7 +9,7 @@ typedef BlockJob *StageJobs(const Task *task);
 #define STAGE_NAME(base, extrusions, order) STAGE_NAME_PASTED(base, extrusions, order)
 #define STAGE_NAME_PASTED(base, extrusions, order) WITH_PRECISION(stage_##base##_##extrusions##_##order)
 
-#define STAGES_OF_KIND(base, extrusions)                                                            \
+#define STAGES_OF_KIND(base, extrusions)                                                               \
     STAGE_NAME(base, extrusions, 1), STAGE_NAME(base, extrusions, 2), STAGE_NAME(base, extrusions, 3), \
         STAGE_NAME(base, extrusions, 4), STAGE_NAME(base, extrusions, 5), STAGE_NAME(base, extrusions, 6)
 

@@ -24,7 +24,8 @@ void check(cudaError_t status, const char *call)
 
 #define CHECK(call) check(call, #call)
 
-template <typename... Arguments> void launch(void (*kernel)(size_t, Arguments...), size_t threads, Arguments... arguments)
+template <typename... Arguments>
+void launch(void (*kernel)(size_t, Arguments...), size_t threads, Arguments... arguments)
 {
     void *addresses[] = {&threads, &arguments...};
     dim3 grid((unsigned)((threads + THREADS_PER_BLOCK - 1) / THREADS_PER_BLOCK));
@@ -38,7 +39,8 @@ __device__ size_t thread_index()
 }
 
 template <typename Phase>
-__global__ void phase_kernel(size_t threads, const __grid_constant__ Group group, const __grid_constant__ Task task, int first, int rows)
+__global__ void phase_kernel(size_t threads, const __grid_constant__ Group group, const __grid_constant__ Task task,
+                             int first, int rows)
 {
     if (thread_index() >= threads)
         return;
@@ -71,14 +73,22 @@ void run_job(const Group *group, const Task *task, int first, int count)
 {
     Range range = {group, task, first, count};
     switch (task->job) {
-    case JOB_TRACE: return range.run<LeaveTraces>();
-    case JOB_FLUX: return range.run<FaceValues, PointFluxes, LeadingFluxes>();
-    case JOB_DRIFT: return range.run<FaceValues, PhysicalVelocity, Strain, PointDrift, FaceDrift>();
-    case JOB_SENSE: return range.run<FaceValues, Sign, SecondModes, ThirdModes, Viscosity>();
-    case JOB_RESET: return range.run<Reset>();
-    case JOB_FINISH: return range.run<LimiterFactor, Limit, LeaveTraces>();
-    case JOB_SURVEY: return range.run<AllTraces, Survey>();
-    case JOB_BLEND: return range.run<Blend>();
+    case JOB_TRACE:
+        return range.run<LeaveTraces>();
+    case JOB_FLUX:
+        return range.run<FaceValues, PointFluxes, LeadingFluxes>();
+    case JOB_DRIFT:
+        return range.run<FaceValues, PhysicalVelocity, Strain, PointDrift, FaceDrift>();
+    case JOB_SENSE:
+        return range.run<FaceValues, Sign, SecondModes, ThirdModes, Viscosity>();
+    case JOB_RESET:
+        return range.run<Reset>();
+    case JOB_FINISH:
+        return range.run<LimiterFactor, Limit, LeaveTraces>();
+    case JOB_SURVEY:
+        return range.run<AllTraces, Survey>();
+    case JOB_BLEND:
+        return range.run<Blend>();
     case JOB_UPDATE:
         range.run<TrailingFluxes, Advance>();
         if (task->equation == PHASE_FIELD && task->booking_weight != 0)
@@ -184,14 +194,15 @@ void repack(void *to, const void *from, const int32_t *origins, int blocks, int 
 {
     size_t slots = (size_t)blocks * LANES;
     staging.send(origins, slots * sizeof *origins, nullptr, 0);
-    launch(repack_rows, slots * (size_t)rows, (real *)to, (const real *)from, (const int32_t *)staging.device, (size_t)rows);
+    launch(repack_rows, slots * (size_t)rows, (real *)to, (const real *)from, (const int32_t *)staging.device,
+           (size_t)rows);
 }
 } // namespace
 
 const Backend *WITH_PRECISION(cuda_backend)(int local_rank, DeviceErrorHandler *on_error, const char **reason)
 {
-    static const Backend backend = {"cuda", LANES, sizeof(real), true, allocate_rows, release_rows, upload, put_items,
-                                    get_items, repack, run_job};
+    static const Backend backend = {"cuda", LANES,     sizeof(real), true,   allocate_rows, release_rows,
+                                    upload, put_items, get_items,    repack, run_job};
     int devices = 0;
     cudaFuncAttributes attributes;
     cudaError_t status = cudaGetDeviceCount(&devices);

@@ -57,7 +57,8 @@ POINTWISE lanes normal_trace_at(const Cells *c, int index, const real *field, in
     lanes sum = 0;
     FOR_AXES (axis, t)
         if (table_normal(t, index, axis))
-            sum += (real)table_normal(t, index, axis) * trace_at(c, index, from_row(field, row_vector(t, axis, 0)), face_point);
+            sum += (real)table_normal(t, index, axis) *
+                   trace_at(c, index, from_row(field, row_vector(t, axis, 0)), face_point);
     return sum;
 }
 

@@ -36,12 +36,13 @@ enum { SLOPE = 0, VECTOR = 3, SCALAR = 6 }; /* contravariant gradient; flux or p
 enum { OWN, JUMP };
 enum Extent { EACH_CELL, EACH_POINT, EACH_FACE_POINT, EACH_FLOW_ROW };
 
-#define PHASE(name, over)                                       \
-    struct name {                                               \
-        static constexpr Extent extent = over;                  \
-        static __device__ void run(const Work &w, const Cells *c, CellTable t, int i); \
-    };                                                          \
-    inline __device__ void name::run([[maybe_unused]] const Work &w, [[maybe_unused]] const Cells *c, [[maybe_unused]] CellTable t, [[maybe_unused]] int i)
+#define PHASE(name, over)                                                                             \
+    struct name {                                                                                     \
+        static constexpr Extent extent = over;                                                        \
+        static __device__ void run(const Work &w, const Cells *c, CellTable t, int i);                \
+    };                                                                                                \
+    inline __device__ void name::run([[maybe_unused]] const Work &w, [[maybe_unused]] const Cells *c, \
+                                     [[maybe_unused]] CellTable t, [[maybe_unused]] int i)
 
 PHASE(LeaveTraces, EACH_FACE_POINT)
 {
@@ -66,7 +67,8 @@ POINTWISE Triple point_gradient(const Work &w, int point)
 {
     CellTable t = w.c.layout.table;
     Metric metric = metric_at(&w.c, point);
-    Triple gradient = physical_gradient(t, &metric, gradient_at(&w.c, w.rows(w.task->from), w.face_scratch(JUMP), point));
+    Triple gradient =
+        physical_gradient(t, &metric, gradient_at(&w.c, w.rows(w.task->from), w.face_scratch(JUMP), point));
     store_triple(t, w.scratch(SLOPE), point, contravariant(t, &metric, gradient));
     return gradient;
 }
@@ -114,7 +116,8 @@ PHASE(BookFaces, EACH_CELL)
         open_booking(c);
     for (int index = 0; index < table_faces(t); index++)
         if (has_lane(c->links[index].outer))
-            book_face(c, index, ~0U, from_row(w.faces(w.task->fluxes), table_face(t, index).start), (real)w.task->booking_weight);
+            book_face(c, index, ~0U, from_row(w.faces(w.task->fluxes), table_face(t, index).start),
+                      (real)w.task->booking_weight);
 }
 
 PHASE(Advance, EACH_POINT)
@@ -149,7 +152,8 @@ PHASE(Strain, EACH_POINT)
     FOR_AXES (axis, t)
         FOR_AXES (k, t)
             if (c->strain != 0)
-                rate += slope.at[axis] * gradient.at[k] * along_axis(c, DERIVATIVE, axis, from_row(c->drift, row_vector(t, k, 0)), i);
+                rate += slope.at[axis] * gradient.at[k] *
+                        along_axis(c, DERIVATIVE, axis, from_row(c->drift, row_vector(t, k, 0)), i);
     store(w.scratch(SCALAR), i, normal_strain(c, i, rate, inverse));
 }
 
@@ -167,7 +171,8 @@ PHASE(FaceDrift, EACH_FACE_POINT)
     Triple gradient = zero_triple();
     FOR_AXES (k, t)
         gradient.at[k] = trace_at(c, index, w.scratch(VECTOR + k), i);
-    store_face_drift(c, i, gradient, normal_trace_at(c, index, w.scratch(SLOPE), i), trace_at(c, index, w.scratch(SCALAR), i));
+    store_face_drift(c, i, gradient, normal_trace_at(c, index, w.scratch(SLOPE), i),
+                     trace_at(c, index, w.scratch(SCALAR), i));
 }
 
 /* Also starts the change to modes, which takes one phase for each factor. */
@@ -210,7 +215,8 @@ PHASE(LimiterFactor, EACH_CELL)
 PHASE(Limit, EACH_POINT)
 {
     lanes phi = load(w.rows(PHI), i);
-    store(w.rows(PHI), i, phi + (returned_spill(c) + load(c->tally, TALLY_FACTOR) * (phi - load(c->tally, TALLY_MEAN))));
+    store(w.rows(PHI), i,
+          phi + (returned_spill(c) + load(c->tally, TALLY_FACTOR) * (phi - load(c->tally, TALLY_MEAN))));
 }
 
 PHASE(AllTraces, EACH_FACE_POINT)

@@ -44,7 +44,8 @@ inline long setting(const char *name, long otherwise)
 
 constexpr size_t PAGE = 4096;
 inline const size_t capacity = (size_t)setting("SHIM_MEMORY", 1L << 32);
-inline char *const arena = (char *)mmap(nullptr, capacity, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+inline char *const arena =
+    (char *)mmap(nullptr, capacity, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 inline size_t used;
 inline std::map<const char *, size_t> allocations;
 inline std::mt19937_64 random_bits((unsigned long)setting("SHIM_SEED", 1));
@@ -69,7 +70,8 @@ inline bool fails_now()
 inline bool on_device(const void *start, size_t bytes)
 {
     auto after = allocations.upper_bound((const char *)start);
-    return after != allocations.begin() && (const char *)start + bytes <= std::prev(after)->first + std::prev(after)->second;
+    return after != allocations.begin() &&
+           (const char *)start + bytes <= std::prev(after)->first + std::prev(after)->second;
 }
 
 template <typename... Arguments, size_t... Index>
@@ -81,7 +83,8 @@ void call(void (*kernel)(Arguments...), void **addresses, std::index_sequence<In
 
 inline const char *cudaGetErrorString(cudaError_t status)
 {
-    const char *const texts[] = {"no error", "invalid argument", "out of memory", "no CUDA-capable device is detected", "unknown error"};
+    const char *const texts[] = {"no error", "invalid argument", "out of memory", "no CUDA-capable device is detected",
+                                 "unknown error"};
     return texts[status];
 }
 

@@ -1,0 +1,71 @@
+#!/usr/bin/env bats
+# Plain advection on distorted meshes whose cells list their nodes in random orders.
+load lib/helpers
+
+# wave_error KIND N ORDER [MESH OPTION]...: the mean error of a smooth periodic field.
+wave_error() {
+    local axes=x,y velocity=1,0.6
+    [[ $1 == @(tri|quad|mixed2) ]] || axes=x,y,z velocity=1,0.6,-0.4
+    helper make_mesh "$1" "$2" "${@:4}" | frmesh-import --periodic $axes |
+        frpcpf-init -q -p "$3" "${PLAIN_ADVECTION[@]}" \
+            --shape 0 --velocity $velocity --end-time 0.1 -o wave.nc
+    helper wave put wave.nc
+    frpcpf-advect --accept-edits wave.nc --cfl 0.5 | frpcpf-extract field | helper wave error 0.1 $velocity
+}
+
+# converges KIND COARSE FINE ORDER [MESH OPTION]...
+converges() {
+    local coarse fine
+    coarse=$(wave_error "$1" "$2" "${@:4}")
+    fine=$(wave_error "$1" "$3" "${@:4}")
+    holds "log($coarse / $fine) / log($3 / $2) > $4 + 0.65"
+}
+
+# bats test_tags=long
+@test "quads and triangles converge at order p + 1, for p = 1 to 6" {
+    for kind in quad tri; do
+        for p in 1 2 3 4 5 6; do converges $kind 8 16 $p; done
+    done
+}
+
+# bats test_tags=long
+@test "hexes, tets and prisms converge at order p + 1" {
+    for kind in hex tet prism; do
+        converges $kind 6 12 1
+        converges $kind 4 8 3
+    done
+}
+
+# bats test_tags=long
+@test "mixed and curved meshes converge at order p + 1" {
+    converges mixed2 8 16 3
+    converges mixed2 8 16 3 order=2
+    converges mixed3 4 8 2 order=2
+    converges tet 4 8 2 order=2
+}
+
+@test "a constant stays constant in a uniform flow, on every kind and order, straight or curved" {
+    for kind in mixed2 tet mixed3; do
+        axes=x,y,z velocity=1,0.6,-0.4
+        [[ $kind != mixed2 ]] || axes=x,y velocity=1,0.6
+        for order in 1 2; do
+            helper make_mesh $kind 2 order=$order jitter=0.03 | frmesh-import --periodic $axes -o mesh.nc
+            for p in 1 2 3 4 5 6; do
+                read -r low high < <(frpcpf-init mesh.nc -q -p $p "${PLAIN_ADVECTION[@]}" --shape 0 --velocity $velocity |
+                    frpcpf-advect --steps 4 | measure min,max)
+                holds "0.5 - $low < 1e-12 && $high - 0.5 < 1e-12"
+            done
+        done
+    done
+}
+
+@test "a full domain stays full in a uniform flow through cells of order 3" {
+    for kind in 0 1 2 3 4; do
+        mesh_with_gmsh round -setnumber kind $kind -setnumber size 0.4 -order 3
+        velocity=1,0.6,-0.4
+        ((kind > 1)) || velocity=1,0.6
+        read -r low high < <(frmesh-import mesh.msh | frpcpf-init -p 2 "${PLAIN_ADVECTION[@]}" --shape 1 --inflow 1 \
+            --velocity $velocity | frpcpf-advect --steps 4 | measure min,max)
+        holds "1 - $low < 1e-12 && $high - 1 < 1e-12"
+    done
+}

@@ -1,0 +1,87 @@
+#!/usr/bin/env bats
+# The CUDA back end against the CPU's: under the host shim, or on a real device with `make test-gpu`.
+load lib/helpers
+
+DEVICE=$BUILD/shim
+[[ -z ${FRPCPF_TEST_GPU:-} ]] || DEVICE=$BUILD/bin
+
+needs_shim() { [[ $DEVICE == */shim ]] || skip 'steers the shim'; }
+
+# same_fields STATE STATE LIMIT
+same_fields() {
+    paste <(frpcpf-extract field "$1") <(frpcpf-extract field "$2") |
+        awk -v limit="$3" 'NR > 1 && !(($4 - $9) ^ 2 + ($5 - $10) ^ 2 <= limit ^ 2) { print; exit 1 } END { if (NR < 2 || NF != 10) exit 1 }'
+}
+
+# agrees LIMIT [ADVECT OPTION]...: on start.nc, after the steps and a preconditioning.
+agrees() {
+    frpcpf-advect start.nc --backend cpu "${@:2}" | frpcpf-precondition --backend cpu -o cpu.nc
+    "$DEVICE/frpcpf-advect" start.nc --backend cuda "${@:2}" | "$DEVICE/frpcpf-precondition" --backend cuda -o cuda.nc
+    same_fields cpu.nc cuda.nc "$1"
+}
+
+@test "2D cells agree to 1e-10 after 20 steps, while the band moves" {
+    for kind in quad tri; do
+        frmesh-import --box 12x12 --cell $kind | frpcpf-init --case rider-kothe -o start.nc
+        agrees 1e-10 --steps 20
+        [[ $(info band_cells cuda.nc) -ne $(info band_cells start.nc) ]]
+    done
+}
+
+# bats test_tags=long
+@test "3D cells agree to 1e-10 after 20 steps" {
+    for kind in hex:3x3x3 tet:2x2x1 prism:3x2x2; do
+        frmesh-import --box "${kind#*:}" --cell "${kind%:*}" | frpcpf-init -q -p 2 --case leveque --shape 'sphere(.4,.4,.4,.35)' -o start.nc
+        agrees 1e-10 --steps 20
+    done
+}
+
+# bats test_tags=long
+@test "every order agrees on every kind" {
+    for p in 1 4 6; do
+        for kind in mixed2 mixed3 tet; do
+            helper make_mesh $kind "$([[ $kind == tet ]] && echo 1 || echo 2)" | frmesh-import |
+                frpcpf-init -q -p $p --shape 'sphere(.4,.4,0,.45)' --velocity 1,x,0 -o start.nc
+            agrees 1e-10 --steps 1 --precondition-every 0
+        done
+    done
+}
+
+@test "paper, cpf and single precision agree, on a curved graded mesh with an inflow and an unsteady flow" {
+    helper make_mesh mixed2 6 order=2 grade=6 | frmesh-import -o mesh.nc
+    for scheme in paper cpf tuned; do
+        frpcpf-init mesh.nc -q -p 2 --scheme $scheme --shape 'circle(.7,.5,.4)' --inflow 'circle(t,.3,.2)' --velocity '1,sin(20*t+x)' -o start.nc
+        agrees 1e-10 --steps 8
+        near "$(info entered cuda.nc) + $(info left cuda.nc)" "$(info entered cpu.nc) + $(info left cpu.nc)" 1e-10
+    done
+    agrees 1e-3 --steps 8 --precision single
+}
+
+# bats test_tags=mpi
+@test "two ranks, each on its own device, write the bytes of one" {
+    needs_mpi
+    vortex 12 2 -q -o start.nc
+    "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 20 -o one.nc
+    SHIM_DEVICES=2 SHIM_VERBOSE=1 SHIM_SEED=5 ranks 2 "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 20 -o two.nc < /dev/null 2> log
+    cmp one.nc two.nc
+    same_fields two.nc <(frpcpf-advect start.nc --backend cpu --steps 20) 1e-10
+    [[ $DEVICE != */shim || $(sort log | xargs) == 'device 0 device 1' ]]
+}
+
+@test "without a device, auto falls back to the CPU and cuda exits 3" {
+    vortex 8 2 -q -o start.nc
+    export SHIM_DEVICES=0 CUDA_VISIBLE_DEVICES=
+    for folder in "$DEVICE" "$BUILD/bin"; do
+        "$folder/frpcpf-advect" start.nc --steps 2 | cmp - <(frpcpf-advect start.nc --steps 2 --backend cpu)
+        exits 3 'no CUDA device' "$folder/frpcpf-advect" start.nc --backend cuda
+    done
+}
+
+@test "a failure of any runtime call, or a full device, is reported" {
+    needs_shim
+    vortex 8 1 -q -o start.nc
+    for call in 0 1 2 3 5 8 13 21 34 55 89 144; do
+        SHIM_FAIL_AT=$call exits 3 'CUDA: cuda' "$DEVICE/frpcpf-advect" start.nc --steps 3
+    done
+    SHIM_MEMORY=100000 exits 3 'memory' "$DEVICE/frpcpf-advect" start.nc --steps 3
+}

@@ -1,0 +1,177 @@
+/* libFuzzer's entry for the readers; FUZZ_READER chooses one. A refusal ends a tool, so here it jumps back instead,
+ * and whatever the reader held is freed through the linker's wrappers. */
+#include <omp.h>
+#include <setjmp.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "mesh/draft.h"
+#include "output/tables.h"
+#include "problem/formula.h"
+
+// NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names
+void *__real_allocate(size_t count, size_t size);
+void *__real_reallocate(void *block, size_t count, size_t size);
+int __real_nc_open_mem(const char *path, int mode, size_t size, void *memory, int *id);
+int __real_nc_close(int id);
+void *__real_mupCreate(int type);
+void __real_mupRelease(void *parser);
+
+static void *held[1 << 16], *open_parser;
+static int held_count, open_file = -1;
+static bool tracking;
+static jmp_buf refused;
+
+static void *hold(void *block)
+{
+    if (tracking && held_count < LENGTH(held))
+        held[held_count++] = block;
+    return block;
+}
+
+static bool let_go(const void *block)
+{
+    for (int i = held_count - 1; i >= 0; i--)
+        if (held[i] == block) {
+            held[i] = held[--held_count];
+            return true;
+        }
+    return false;
+}
+
+void *__wrap_allocate(size_t count, size_t size)
+{
+    return hold(__real_allocate(count, size));
+}
+
+void *__wrap_reallocate(void *block, size_t count, size_t size)
+{
+    let_go(block);
+    return hold(__real_reallocate(block, count, size));
+}
+
+void __wrap_release(void *block)
+{
+    let_go(block);
+    free(block);
+}
+
+int __wrap_nc_open_mem(const char *path, int mode, size_t size, void *memory, int *id)
+{
+    int status = __real_nc_open_mem(path, mode, size, memory, id);
+    open_file = status ? -1 : *id;
+    return status;
+}
+
+int __wrap_nc_close(int id)
+{
+    open_file = -1;
+    return __real_nc_close(id);
+}
+
+void *__wrap_mupCreate(int type)
+{
+    return open_parser = __real_mupCreate(type);
+}
+
+void __wrap_mupRelease(void *parser)
+{
+    open_parser = NULL;
+    __real_mupRelease(parser);
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
+static void jump_back(int status, const char *line)
+{
+    (void)line;
+    if (status != EXIT_BAD_INPUT)
+        abort();
+    longjmp(refused, 1);
+}
+
+static void read_mesh(Input input)
+{
+    ImportOptions options = {.scale = 1};
+    Draft draft = draft_read(input, &options);
+    draft_finish(&draft, &options);
+}
+
+static void read_surface(Input input)
+{
+    int count;
+    Facet *facets = stl_parse(input, &count);
+    surface_distance(surface_create(facets, surface_mend(facets, count, input.name), 3), vector(0.4, 0.5, 0.6));
+}
+
+/* Without checksums, so that damage reaches the checks behind them. */
+static void read_state(Input input)
+{
+    static FILE *nowhere;
+    nowhere = nowhere ? nowhere : fopen("/dev/null", "w");
+    State *state = state_read_image(input, (ReadOptions){.mesh_will_do = true, .accept_edits = true});
+    write_info(nowhere, state);
+    if (state->order)
+        write_history(nowhere, state);
+}
+
+/* The first byte chooses the option. */
+static void read_option(Input input)
+{
+    const char *text = input.bytes + 1;
+    double values[6];
+    switch (input.bytes[0]) {
+    case 'f':
+        formula_value(formula_create("--shape", text, NULL), vector(0.1, 0.2, 0.3), 1);
+        break;
+    case 's':
+        scheme_create(TUNED, &(Words){&text, 1, 1});
+        break;
+    case 'e':
+        draft_box("2x2x1", text, -1);
+        break;
+    case 'n':
+        parse_integer("--steps", text, 0, 1000);
+        break;
+    case 'l':
+        parse_numbers("--box", text, "xX,", values, 6);
+        break;
+    default:
+        parse_point_list(input, 2);
+    }
+}
+
+/* The library keeps its tables for good, so they are built before anything is tracked. */
+static void start(void)
+{
+    omp_set_num_threads(1);
+    messages_set_quiet(true);
+    failure_set_handler(jump_back);
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        for (int order = 1; order <= MOST_ORDER; order++) {
+            element_of(kind, order);
+            lattice_basis(kind, order);
+        }
+    tracking = true;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    static const char *const names[] = {"gmsh", "ugrid", "stl", "state", "options", NULL};
+    static void (*const readers[])(Input) = {read_mesh, read_mesh, read_surface, read_state, read_option};
+    if (!tracking)
+        start();
+    /* netCDF-4 files are parsed by HDF5, which is not ours to fuzz. */
+    if (!size || bytes[0] == 0x89)
+        return 0;
+    Input input = {"input", memcpy(allocate(size + INPUT_PADDING, 1), bytes, size), size};
+    if (!setjmp(refused))
+        readers[parse_choice("FUZZ_READER", getenv("FUZZ_READER") ? getenv("FUZZ_READER") : "", names)](input);
+    if (open_file >= 0)
+        __wrap_nc_close(open_file);
+    if (open_parser)
+        __wrap_mupRelease(open_parser);
+    while (held_count)
+        free(held[--held_count]);
+    return 0;
+}

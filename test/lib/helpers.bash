@@ -1,0 +1,69 @@
+# Shared by the bats suites. Each test runs in a fresh folder, with the built tools on the PATH.
+bats_require_minimum_version 1.5.0
+
+ROOT=$(cd "$BATS_TEST_DIRNAME/.." && pwd)
+BUILD=${BUILD:-$ROOT/build}
+DATA=$ROOT/test/data
+PATH=$BUILD/bin:$PATH
+# Debian's readers (VTK, meshio, xarray) are installed for the system's Python.
+PYTHON=${PYTHON:-/usr/bin/python3}
+PLAIN_ADVECTION=(--set gamma=0 --set strain=0 --set limiter=0 --set band=0)
+export DATA PLAIN_ADVECTION OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+export OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_btl=self,vader OMPI_MCA_pml=ob1 OMP_WAIT_POLICY=passive
+
+setup() {
+    set -o pipefail
+    cd "$BATS_TEST_TMPDIR" || return
+}
+
+# holds 'AWK CONDITION': the numbers are already in the text; an empty one or a NaN fails.
+holds() {
+    [[ $1 != *nan* ]] && awk "function abs(x) { return x < 0 ? -x : x } BEGIN { exit !($1) }" && return
+    echo "does not hold: $1" >&2
+    return 1
+}
+
+# near VALUE EXPECTED RELATIVE_TOLERANCE
+near() { holds "abs(($1) - ($2)) <= $3 * abs($2)"; }
+
+measure() { frpcpf-error --print "$@"; }
+
+info() { frpcpf-extract info "${@:2}" | awk -F'\t' -v name="$1" '$1 == name { print $2 }'; }
+
+helper() { "$PYTHON" "$ROOT/test/lib/$1.py" "${@:2}"; }
+
+# exits STATUS 'TEXT' COMMAND...: the command ends so, with one line that holds the text, and no output.
+exits() {
+    local status=0
+    "${@:3}" > exits.out 2> exits.err || status=$?
+    [[ $status -eq $1 && $(wc -l < exits.err) -eq 1 && ! -s exits.out ]] && grep -qF -- "$2" exits.err && return
+    echo "${*:3}: exit $status, expected $1 and '$2': $(cat exits.err)" >&2
+    return 1
+}
+
+refuses() { exits 2 "$@"; }
+
+# Everything but the list of commands: fields, clock and mass history, through the checksums in the header.
+content() { ncdump -h -p 17,17 "$1" | sed -e 1d -e '/:history = /,/" ;$/d'; }
+
+same_state() { diff <(content "$1") <(content "$2") && content "$1" | grep -q 'phi_mean:crc32'; }
+
+# vortex N ORDER [INIT OPTION]...
+vortex() { frmesh-import --box "$1x$1" | frpcpf-init --case rider-kothe -p "${@:2}"; }
+
+# mesh_with_gmsh NAME [GMSH OPTION]...: test/data/NAME.geo becomes mesh.msh.
+mesh_with_gmsh() { gmsh -3 -v 1 -nt 1 "${@:2}" "$DATA/$1.geo" -o mesh.msh; }
+
+# msh 'NODE|NODE|...' 'ELEMENT|...' [SECTION]: an MSH 2.2 file.
+msh() {
+    local nodes elements
+    IFS='|' read -ra nodes <<< "$1"
+    IFS='|' read -ra elements <<< "$2"
+    printf '%s\n' "\$MeshFormat" '2.2 0 8' "\$EndMeshFormat" "\$Nodes" ${#nodes[@]} "${nodes[@]}" "\$EndNodes" \
+        "\$Elements" ${#elements[@]} "${elements[@]}" "\$EndElements" "${@:3}"
+}
+
+needs_mpi() { ldd "$BUILD/bin/frpcpf-advect" | grep libmpi > /dev/null || skip 'built without MPI'; }
+
+ranks() { timeout 120 mpirun --bind-to none -n "$@"; }

@@ -1,0 +1,70 @@
+#!/usr/bin/env bats
+# MPI: any number of ranks and threads writes the bytes of one.
+# bats file_tags=mpi
+load lib/helpers
+
+same_on_any_ranks() {
+    needs_mpi
+    frpcpf-advect start.nc --steps "$1" --precondition-every 9 -o alone.nc
+    for layout in 1:2 2:1 3:2 5:1; do
+        OMP_NUM_THREADS=${layout#*:} ranks "${layout%:*}" frpcpf-advect start.nc --steps "$1" --precondition-every 9 -o named.nc < /dev/null
+        cmp named.nc alone.nc
+    done
+    ranks 3 frpcpf-advect --steps "$1" --precondition-every 9 < start.nc | cmp - alone.nc
+}
+
+@test "a periodic, mixed, curved mesh" {
+    helper make_mesh mixed2 16 order=2 | frmesh-import --periodic x,y | frpcpf-init --shape 'circle(.8,.8,.3)' --velocity 1,0.7 -o start.nc
+    same_on_any_ranks 60
+    ranks 3 frpcpf-precondition start.nc -o three.nc < /dev/null
+    frpcpf-precondition start.nc | cmp - three.nc
+}
+
+@test "a mixed 3D mesh with an inflow and an unsteady flow" {
+    helper make_mesh mixed3 6 | frmesh-import | frpcpf-init -p 2 --shape 'sphere(.8,.5,.5,.3)' --inflow 'sphere(t,.5,.5,.3)' \
+        --velocity '1,sin(5*t),0.2' -o start.nc
+    same_on_any_ranks 12
+}
+
+@test "more ranks than band cells, and an empty band" {
+    frmesh-import --box 3x1 | frpcpf-init -q --shape 'x-0.9' --velocity 1,0 -o start.nc
+    same_on_any_ranks 40
+    frmesh-import --box 4x4 | frpcpf-init -q --shape -1 --velocity 1,0 -o start.nc
+    ranks 2 frpcpf-advect start.nc --steps 3 -o two.nc < /dev/null
+    frpcpf-advect start.nc --steps 3 | cmp - two.nc
+}
+
+@test "a run stopped at step 0 and restarted twice on other rank counts is the unbroken run" {
+    needs_mpi
+    vortex 24 2 --end-time 1 -o start.nc
+    frpcpf-advect start.nc -o whole.nc
+    ranks 2 frpcpf-advect start.nc --steps 0 -o run.nc < /dev/null
+    ranks 5 frpcpf-advect run.nc --steps 33 --snapshots 's%d.nc' --snapshot-every 0.25 -o run.nc < /dev/null
+    ranks 3 frpcpf-advect run.nc --checkpoint 'odd:name.nc' -o run.nc < /dev/null
+    same_state whole.nc run.nc
+    cmp run.nc odd:name.nc
+    [[ $(measure time s1.nc) == 0.25 ]]
+}
+
+@test "an error on all ranks or on one ends the run with one message" {
+    needs_mpi
+    vortex 16 2 -o start.nc
+    head -c 20000 start.nc > cut.nc
+    run -2 ranks 3 frpcpf-advect cut.nc -o out.nc < /dev/null
+    [[ $(grep -c 'frpcpf-advect: cut.nc: is cut short' <<< "$output") -eq 1 ]]
+    run -2 ranks 3 frpcpf-advect -o out.nc < cut.nc
+    [[ $(grep -c 'frpcpf-advect: standard input: is cut short' <<< "$output") -eq 1 ]]
+    run -3 ranks 2 frpcpf-advect start.nc -o missing/out.nc < /dev/null
+    [[ $(grep -c 'cannot write' <<< "$output") -eq 1 && ! -e out.nc ]]
+}
+
+@test "SIGUSR1 to the launcher leaves a checkpoint" {
+    needs_mpi
+    vortex 16 2 --end-time 1e6 -o start.nc
+    mpirun --bind-to none -n 2 frpcpf-advect start.nc --checkpoint checkpoint.nc --checkpoint-every 0.1 -o end.nc < /dev/null 3>&- &
+    until [[ -e checkpoint.nc ]]; do sleep 0.05; done
+    kill -USR1 $!
+    wait $! || [[ $? -eq 75 && ! -e end.nc ]]
+    frpcpf-advect start.nc --steps "$(measure steps checkpoint.nc)" -o expected.nc
+    same_state checkpoint.nc expected.nc
+}

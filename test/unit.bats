@@ -1,0 +1,9 @@
+#!/usr/bin/env bats
+load lib/helpers
+
+@test "reference cells integrate and differentiate polynomials exactly" { "$BUILD/test/elements"; }
+
+@test "numbers and names are read as users type them" { "$BUILD/test/text"; }
+
+# bats test_tags=long
+@test "the stated step limit is stable and within a factor of two, on every kind and order" { "$BUILD/test/stability"; }

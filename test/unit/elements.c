@@ -1,0 +1,76 @@
+/* The reference cells against closed forms: integrals and derivatives of monomials, and Gauss's theorem. */
+#include "base/memory.h"
+#include "check.h"
+#include "element/element.h"
+#include "output/subdivision.h"
+
+/* The mean of x^a over the reference cell. */
+static double mean_of_power(Kind kind, int a)
+{
+    int d = kind_info(kind)->base;
+    return tgamma(a + 1) * tgamma(d + 1) / tgamma(a + d + 1);
+}
+
+static void check_rules(const Element *e)
+{
+    for (int a = 0; a <= e->table.order + 1; a++) {
+        double sum = 0;
+        for (int i = 0; i < e->points; i++)
+            sum += e->weights[i] * pow(e->xi[i].x, a);
+        CHECK(fabs(sum - mean_of_power(e->kind, a)) < 1e-13, "%s p%d: mean of x^%d", kind_names[e->kind], e->table.order, a);
+    }
+}
+
+static void check_basis(const Element *e)
+{
+    const Vector slope = {{0.7, -0.4, kind_info(e->kind)->dimension == 3 ? 0.9 : 0}}, at = {{0.21, 0.33, 0.17}};
+    int p = e->table.order;
+    double values[MOST_POINTS];
+    for (int i = 0; i < e->points; i++)
+        values[i] = pow(0.3 + dot(slope, e->xi[i]), p);
+    for (int axis = -1; axis < kind_info(e->kind)->dimension; axis++) {
+        double exact = axis < 0 ? pow(0.3 + dot(slope, at), p) : p * slope.at[axis] * pow(0.3 + dot(slope, at), p - 1);
+        CHECK(fabs(basis_interpolate(e->basis, values, at, axis) - exact) < 1e-11, "%s p%d: axis %d", kind_names[e->kind], p, axis);
+    }
+}
+
+/* The flux of (x, y, z) out of any cell is its dimension times its measure. */
+static void check_faces(const Element *e)
+{
+    const KindInfo *info = kind_info(e->kind);
+    double flux = 0;
+    for (int index = 0; index < info->faces; index++) {
+        Face face = table_face(e->table, index);
+        for (int j = face.start; j < face.start + face.size; j++)
+            flux += e->face_weights[j] * dot(info->normal[index], e->xi[e->points + j]);
+    }
+    CHECK(fabs(flux - info->dimension) < 1e-13, "%s p%d: flux %g", kind_names[e->kind], e->table.order, flux);
+}
+
+/* The share of the cell with x < 0.37, from its subdivision. */
+static void check_subdivision(Kind kind)
+{
+    Subdivision s = subdivision_create(kind, 4, 1);
+    double values[125];
+    for (int i = 0; i < s.node_count; i++)
+        values[i] = 0.37 - s.nodes[i].x;
+    double share = subdivision_shares(&s, values, NULL, NULL).positive;
+    CHECK(fabs(share - (1 - pow(0.63, kind_info(kind)->base))) < 1e-13, "%s: share %g", kind_names[kind], share);
+    subdivision_free(&s);
+}
+
+int main(void)
+{
+    const int symmetries[KIND_COUNT] = {[TRI] = 6, [QUAD] = 8, [TET] = 24, [HEX] = 48, [PRISM] = 12};
+    for (Kind kind = 0; kind < KIND_COUNT; kind++) {
+        Symmetry found[MOST_SYMMETRIES];
+        CHECK(kind_symmetries(kind, found) == symmetries[kind], "%s: symmetries", kind_names[kind]);
+        check_subdivision(kind);
+        for (int order = 1; order <= MOST_ORDER; order++) {
+            check_rules(element_of(kind, order));
+            check_basis(element_of(kind, order));
+            check_faces(element_of(kind, order));
+        }
+    }
+    return failures != 0;
+}

@@ -1,0 +1,89 @@
+/* The time step against the discrete operator itself: noise must not grow at the stated limit, and must grow
+ * well beyond it, on every kind and order. With an argument, prints the true limit over the stated one. */
+#include <stdlib.h>
+
+#include "base/fail.h"
+#include "check.h"
+#include "mesh/draft.h"
+#include "solver/solver.h"
+
+typedef struct {
+    const char *name, *flow[2]; /* in 2D and 3D */
+    int preset;
+    const char *setting;
+} Regime;
+
+static const Regime regimes[] = {
+    {"tuned", {"1,0.8", "1,0.8,0.9"}, TUNED, NULL},
+    {"tuned, against LDG's sides", {"-1,0.8", "-1,0.8,-0.3"}, TUNED, NULL},
+    {"tuned, diffusion", {"1,0", "1,0,0"}, TUNED, "width=30"},
+    {"advection", {"-1,0.8", "-1,0.8,0.9"}, TUNED, "gamma=0"},
+    {"paper", {"-1,-0.8", "-1,-0.8,-0.9"}, PAPER, NULL},
+};
+
+/* Small noise about phi = 1/2, where the sharpening flux is stationary, evolves linearly. */
+static State *noisy_state(Kind kind, int order, const Regime *regime)
+{
+    int dimension = kind_info(kind)->dimension;
+    Draft draft = draft_box(dimension == 2 ? "4x4" : "2x2x2", NULL, (int)kind);
+    State *state = state_of_mesh(draft_finish(&draft, &(ImportOptions){1, {true, true, dimension == 3}, false}));
+    Words settings = {0};
+    const char *const always[] = {"band=0", "limiter=0", "precondition_every=0", "cfl=1", "step_cap=0", regime->setting};
+    for (int i = 0; i < LENGTH(always) && always[i]; i++)
+        APPEND(settings, always[i]);
+    ProblemOptions problem = {-1, .shape = "0", .velocity = regime->flow[dimension - 2], .end_time = 1};
+    state_initialise(state, order, regime->preset, scheme_create(regime->preset, &settings), problem_create(problem, &state->mesh));
+    release(settings.items);
+    unsigned short seed[3] = {1, 2, 3};
+    for (int i = 0; i < state->band_count * state->points_per_cell; i++) {
+        state->phi[i] = 0.5 + 1e-12 * (erand48(seed) - 0.5);
+        state->psi[i] = 1e-30 * (erand48(seed) - 0.5);
+    }
+    return state;
+}
+
+static bool noise_grows(Kind kind, int order, const Regime *regime, double step_ratio, int most_steps)
+{
+    State *state = noisy_state(kind, order, regime);
+    bool grows = false;
+    /* In legs that double, so that an unstable run is seen before it overflows. */
+    for (int steps = 1; steps <= most_steps / 2 && !grows; steps *= 2) {
+        Solver *solver = solver_create(state, BACKEND_CPU, team_of_one());
+        for (int k = 0; k < steps; k++)
+            solver_step(solver, state->clock.time + step_ratio * solver_prepare_step(solver, INFINITY));
+        solver_finish(solver);
+        for (int i = 0; i < state->band_count * state->points_per_cell; i++)
+            grows |= fabs(state->phi[i] - 0.5) > 1e-11 || fabs(state->psi[i]) > 1e-29;
+    }
+    state_free(state);
+    return grows;
+}
+
+static double measured_limit(Kind kind, int order, const Regime *regime)
+{
+    double ratio = 0.7;
+    while (ratio < 3 && !noise_grows(kind, order, regime, ratio * 1.04, 64))
+        ratio *= 1.04;
+    return ratio;
+}
+
+int main(int argc, char **argv)
+{
+    (void)argv;
+    messages_set_quiet(true);
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        for (int order = 1; order <= MOST_ORDER; order++) {
+            if (argc > 1) {
+                printf("%s p%d", kind_names[kind], order);
+                for (int i = 0; i < LENGTH(regimes); i++)
+                    printf("\t%.2f", measured_limit(kind, order, &regimes[i]));
+                putchar('\n');
+                continue;
+            }
+            for (int i = 0; i < LENGTH(regimes); i++)
+                CHECK(!noise_grows(kind, order, &regimes[i], 1, 64), "%s p%d, %s: unstable at the limit", kind_names[kind],
+                      order, regimes[i].name);
+            CHECK(noise_grows(kind, order, &regimes[0], 2, 64), "%s p%d: stable at twice the limit", kind_names[kind], order);
+        }
+    return failures != 0;
+}
