@@ -160,6 +160,7 @@ typedef struct {
     double viscosity; /* the largest, over the cell's size */
     double sensor_centre, sensor_spread;
     double least_well; /* phi (1 - phi) is taken as at least this */
+    double overshoot;  /* that the limiter allows */
     bool limiter;
 } Physics;
 
@@ -170,7 +171,7 @@ typedef enum {
     JOB_DRIFT,  /* DRIFT from the gradient of `from`: needs the neighbours' traces */
     JOB_SENSE,  /* sign and viscosity from `from`: needs the neighbours' traces */
     JOB_RESET,  /* psi0 from phi */
-    JOB_FINISH, /* returns the spill, limits phi, and leaves its traces */
+    JOB_FINISH, /* adds the spill, limits phi, and leaves its mean and traces */
     JOB_SURVEY, /* mean, flags and extremes of phi */
     JOB_BLEND   /* FLOW from the levels */
 } Job;

@@ -386,10 +386,12 @@ POINTWISE lanes returned_spill(const Cells *c)
 }
 
 /* Zhang and Shu's factor that scales phi about its mean into [0, 1], less one. */
-POINTWISE lanes limiter_change(Spread s, lanes shift)
+POINTWISE lanes limiter_change(const Physics *physics, Spread s, lanes shift)
 {
-    lanes below = (s.mean + shift) / maximum(s.mean - s.low, all(TINY));
-    lanes above = (1 - s.mean - shift) / maximum(s.high - s.mean, all(TINY));
+    if (!physics->limiter)
+        return all(0);
+    lanes below = (s.mean + shift + (real)physics->overshoot) / maximum(s.mean - s.low, all(TINY));
+    lanes above = (1 - s.mean - shift + (real)physics->overshoot) / maximum(s.high - s.mean, all(TINY));
     return maximum(all(0), minimum(all(1), minimum(below, above))) - 1;
 }
 

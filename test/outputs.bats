@@ -81,7 +81,7 @@ box_of() { if [[ $1 == @(tri|quad) ]]; then echo 2x2; else echo 1x2x1; fi; }
 
 @test "fractions are in the input's numbering" {
     msh '1 0 0 0|2 1 0 0|3 1 1 0|4 0 1 0|5 2 0 0|6 2 1 0' '90 3 0 1 2 3 4|8 3 0 2 5 6 3' | frmesh-import |
-        frpcpf-init -p 6 --set width=0.5 --shape 'x-1.25' | frpcpf-extract fractions --sharp > out.tsv
+        frpcpf-init -p 6 --shape 'x-1.25' | frpcpf-extract fractions --sharp > out.tsv
     [[ $(awk 'NR > 1 { printf "%s %.2f ", $1, $2 }' out.tsv) == '8 0.75 90 0.00 ' ]]
 }
 

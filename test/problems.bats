@@ -81,7 +81,7 @@ differs_little() { frpcpf-error "$1" --against "$2" --tolerance l1="$3" --print 
     frpcpf-init mesh.nc --shape 'circle(0.3,0.3,0.15)' --velocity '0.4*cos(t), 0.4*sin(t)' --end-time 1.5 | frpcpf-advect -o end.nc
     frpcpf-init mesh.nc --shape 'circle(0.3+0.4*sin(1.5), 0.7-0.4*cos(1.5), 0.15)' -o exact.nc
     near "$(measure l1 end.nc)" "$(differs_little end.nc exact.nc 5e-4)" 0.01
-    near "$(measure shape end.nc)" "$(measure shape end.nc --against exact.nc)" 0.3
+    frpcpf-error end.nc --tolerance shape=2e-4
 }
 
 # bats test_tags=long

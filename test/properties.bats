@@ -21,7 +21,7 @@ keeps_mass_and_bounds() {
         helper make_mesh "$kind" $size "${options[@]}" | frmesh-import |
             frpcpf-init -q -p $order --scheme "$scheme" --shape "$shape" \
                 --stream-function "sin($a*x+t)*cos($b*y)/$((a + b)) + 0.3*y" | frpcpf-advect --steps 25 -o end.nc
-        keeps_mass_and_bounds end.nc "$([[ $scheme == tuned ]] && echo 0.02 || echo 0.3)"
+        keeps_mass_and_bounds end.nc "$([[ $scheme == tuned ]] && echo 0.002 || echo 0.3)"
     done
 }
 

@@ -147,7 +147,8 @@ int main(int argc, char **argv)
     const Option options[] = {
         {"format", 0, "NAME", "tsv, vtu, pvd, stl, png or svg (default: from the -o name)", .choice = &r.format,
          .choices = formats},
-        {"ranks", 0, "N", "info: load balance and halo on this many ranks", .integer = &r.ranks, .lowest = 1, .highest = 1000000},
+        {"ranks", 0, "N", "info: load balance and halo on this many ranks", .integer = &r.ranks, .lowest = 1,
+         .highest = 1000000},
         {"linear", 0, NULL, "vtu: subdivided linear cells, which every reader takes", .flag = &r.vtu.linear},
         {"subdivide", 0, "N", "vtu, contour: linear pieces along a cell's edge", .integer = &r.vtu.divisions,
          .lowest = 1, .highest = 32},

@@ -167,6 +167,12 @@ void missing_node_weights(Kind kind, int order, int node, const bool *present, d
             if (fade < 1e-9 || !is_edge(info, a, b))
                 continue;
             basis_evaluate(lattice_basis(QUAD, order), vector(share[b] / fade, 0, 0), -1, along_edge);
+            /* Across a triangle it fades with the square, as the quadratic through that edge would. */
+            int n = info->base + 1;
+            double in_simplex = 0;
+            for (int c = 0; c < info->corners; c++)
+                in_simplex += a % n == b % n || c % n == a % n || c % n == b % n ? share[c] : 0;
+            fade *= in_simplex;
             for (int k = 1; k < order; k++) {
                 double t = (double)k / order, weight = fade * along_edge[k];
                 int inner = lattice_index(kind, order, along(scaled(1 - t, info->corner[a]), t, info->corner[b]));

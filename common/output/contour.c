@@ -6,6 +6,9 @@
 #include "output/cell_field.h"
 #include "problem/shape.h"
 
+/* The mean gap in phi between a clean profile and its polynomial stays below this. */
+static const double CLEAN_GAP = 0.02;
+
 typedef struct {
     const State *state;
     Lattices lattices;
@@ -29,6 +32,7 @@ typedef struct {
     double phi[MOST_POINTS], distance[MOST_POINTS];             /* at the solution points */
     double own[MOST_LATTICE_NODES], values[MOST_LATTICE_NODES]; /* phi less the level: the cell's, and as agreed */
     int names[MOST_LATTICE_NODES];
+    bool clean; /* phi is a profile of the distance polynomial, which then places the contour better than its own */
 } MarchCell;
 
 static void enqueue(March *march, int cell)
@@ -85,6 +89,11 @@ static double curvature(const MarchCell *c, Vector xi, Vector normal)
     return frame.jacobian > 0 ? divergence / (step * frame.jacobian) : 0;
 }
 
+static double profile_at(const March *march, const MarchCell *c, Vector xi, double d)
+{
+    return resting_profile(d / state_width_at(march->state, c->cell, xi));
+}
+
 /* False position on the cell's polynomial. The result keeps clear of the ends, so that no triangle collapses. */
 static Vector crossing(const March *march, const MarchCell *c, int a, int b)
 {
@@ -94,7 +103,10 @@ static Vector crossing(const March *march, const MarchCell *c, int a, int b)
            t = 0;
     for (int iteration = 0; iteration < (brackets ? 5 : 1); iteration++) {
         t = ends[0] + (ends[1] - ends[0]) * values[0] / (values[0] - values[1]);
-        double value = basis_interpolate(c->basis, c->phi, along(from, t, edge), -1) - march->level;
+        Vector xi = along(from, t, edge);
+        double value = (c->clean ? profile_at(march, c, xi, basis_interpolate(c->basis, c->distance, xi, -1))
+                                 : basis_interpolate(c->basis, c->phi, xi, -1)) -
+                       march->level;
         int side = (value > 0) != (values[0] > 0);
         ends[side] = t;
         values[side] = value;
@@ -198,8 +210,15 @@ static void load_cell(March *march, int cell, MarchCell *c)
         c->distance[i] =
             state_width_at(state, cell, element->xi[i]) * profile_widths(c->phi[i], 8 + 2.5 * state->order);
     lattice_phi(&march->lattices, cell, c->own);
+    double profile[MOST_LATTICE_NODES], gap = 0;
+    matrix_apply(c->lattice->from_solution, c->distance, profile);
     for (int node = 0; node < c->lattice->node_count; node++) {
-        c->own[node] -= march->level;
+        profile[node] = profile_at(march, c, c->lattice->nodes[node], profile[node]);
+        gap += fabs(profile[node] - c->own[node]) / c->lattice->node_count;
+    }
+    c->clean = gap < CLEAN_GAP;
+    for (int node = 0; node < c->lattice->node_count; node++) {
+        c->own[node] = (c->clean ? profile : c->own)[node] - march->level;
         name_node(march, c, node);
     }
 }

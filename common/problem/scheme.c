@@ -23,6 +23,7 @@ const Parameter scheme_parameters[] = {
     {NAMED(scaled),                1,     0,     0,     1,      true},
     {NAMED(graded),                1,     0,     0,     1,      true},
     {NAMED(psi),                   1,     1,     0,     1,      true},
+    {NAMED(overshoot),             1e-3,  0,     0,     1,      false},
     {NAMED(well_clip),             1,     0,     0,     1,      true},
     {NAMED(renewal),               3,     3,     0.01,  100,    false},
     {NAMED(fast_steps),            1,     0,     0,     1,      true},

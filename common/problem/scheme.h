@@ -6,7 +6,7 @@
 
 typedef struct {
     double gamma, width, strain, upwind, penalty, limiter, band;
-    double floor, scaled, graded, psi, well_clip, renewal;
+    double floor, scaled, graded, psi, overshoot, well_clip, renewal;
     double fast_steps, cfl, step_cap, dt, single;
     double precondition_every, precondition_travel, precondition_strain;
     double psi_clip, sign_width, viscosity, sensor_centre, sensor_spread;

@@ -134,7 +134,7 @@ void arrange_band(Solver *s, int32_t *cells, int count);
 /* Moves rows of an array to or from values[i * stride + row] for this rank's i-th band cell. With count 0, the rows
  * are the cell's points. */
 void get_rows(Solver *s, Array array, int first_row, int count, double *values, int stride);
-void put_rows(Solver *s, Array array, double *values, int stride);
+void put_rows(Solver *s, Array array, int first_row, int count, double *values, int stride);
 
 /* links.c: who meets whom */
 void link_band(Solver *s);
@@ -153,6 +153,9 @@ void renew_band(Solver *s);
 void find_full_cells(Solver *s);
 /* `weights` are each level's share of the step, in time. */
 void drain_full_cells(Solver *s, const double *weights);
+
+/* repair.c */
+void repair_means(Solver *s);
 
 /* inflow.c */
 void place_inflow(Solver *s, double time);

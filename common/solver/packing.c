@@ -80,9 +80,9 @@ void get_rows(Solver *s, Array array, int first_row, int count, double *values, 
     move_rows(s, array, first_row, count, values, stride, false);
 }
 
-void put_rows(Solver *s, Array array, double *values, int stride)
+void put_rows(Solver *s, Array array, int first_row, int count, double *values, int stride)
 {
-    move_rows(s, array, 0, 0, values, stride, true);
+    move_rows(s, array, first_row, count, values, stride, true);
 }
 
 /* The band as it is about to be, while the solver still describes the old one. */

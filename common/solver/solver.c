@@ -53,6 +53,7 @@ static Physics scheme_physics(const State *state)
         .sensor_centre = scheme->sensor_centre,
         .sensor_spread = scheme->sensor_spread,
         .least_well = scheme->well_clip != 0 ? 0 : -1e30,
+        .overshoot = scheme->overshoot,
         .limiter = scheme->limiter != 0,
     };
 }
@@ -89,8 +90,8 @@ static void prepare_packs(Solver *s)
 static void load_fields(Solver *s)
 {
     State *state = s->state;
-    put_rows(s, PHI, state->phi, state->points_per_cell);
-    put_rows(s, PSI, state->psi, state->points_per_cell);
+    put_rows(s, PHI, 0, 0, state->phi, state->points_per_cell);
+    put_rows(s, PSI, 0, 0, state->psi, state->points_per_cell);
     trace_fields(s);
 }
 

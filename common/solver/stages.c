@@ -3,7 +3,7 @@
  * Classical RK4 adds a running sum, and forms the normals anew at every stage, as the paper does.
  *
  * The long scheme has six stages and is third order on linear problems. Its other three coefficients maximise the
- * step for this spectrum (pipelines/design/long_steps.py), which gives 2.3 times RK4's reach per stage. psi does
+ * step for this spectrum (pipelines/design/long_steps.py), which gives over twice RK4's reach per stage. psi does
  * not depend on phi, so it goes first; its last stage starts from its mean over the step, and the normals formed
  * from that serve all of phi's stages. The velocity is likewise taken at the middle of the step. */
 #include "solver/internal.h"
@@ -205,6 +205,8 @@ void advance_fields(Solver *s, double dt)
         book_crossings(s);
     Task finish = task_for(s, JOB_FINISH, PHI);
     run_everywhere(s, &finish);
+    if (s->state->scheme.limiter != 0)
+        repair_means(s);
     if (flow_has_levels(&s->flow))
         find_band_rates(s);
 }

@@ -6,26 +6,49 @@
 /* Spectral radii over the sums below, by the dimension of a face's factor and by order. Those of lines are exact;
  * those of triangles and tetrahedra are measured, and test/unit/stability.c holds them to account. */
 static const double jump_radius[3][MOST_ORDER] = {
-    {6, 12, 20, 30, 42, 56},
-    {4.5, 8, 12.5, 18, 24.5, 32},
-    {4, 6.7, 10, 14, 18.7, 24},
+    {6.3, 12, 20, 30, 42, 56},
+    {4.5, 7.4, 11, 15.8, 21.5, 28},
+    {3.3, 5.4, 8, 11.2, 15, 19.2},
 };
 static const double diffusion_radius[3][MOST_ORDER] = {
     {36, 148.3, 439, 1046, 2143, 3946},
-    {18, 60, 155, 335, 650, 1150},
-    {14, 42, 100, 205, 380, 650},
+    {26.5, 91, 238, 520, 1010, 1800},
+    {22, 66, 157, 322, 600, 1030},
 };
 static const double WAVE_OVER_JUMP = 0.67;
 
 /* How far each Runge-Kutta scheme reaches, in steps times rate; stages.c has the schemes. */
-static const double CLASSICAL_REACH = 2.6, LONG_DECAY_REACH = 10.1, LONG_JUMP_REACH = 6.07;
+static const double CLASSICAL_REACH = 2.6, LONG_DECAY_REACH = 10, LONG_JUMP_REACH = 6;
 
 typedef struct {
     int count;
     Vector l[MOST_FACES];
     double radius[MOST_FACES];
-    double jump, diffusion; /* the sums of |l| / 2 and |l|^2 / 2, each times its radius */
+    double jump, diffusion; /* rates for a unit penalty over 2, and a unit diffusivity */
 } FaceVectors;
+
+/* Each factor's rate goes with the size of the sum of l l^T. Factors at right angles add their rates; as a skewed
+ * cell brings them into line, they add their roots. */
+static double diffusion_rate(CellTable t, const Vector *l)
+{
+    double squares[3] = {0}, cosine[3][3] = {{0}}, roots[3] = {0}, rate = 0;
+    int factors[MOST_FACES];
+    Vector directions[MOST_FACES];
+    for (int f = 0; f < table_faces(t); f++) {
+        int one = factors[f] = table_face(t, f).factor;
+        directions[f] = unit(l[f]);
+        for (int g = 0; g <= f; g++)
+            if (factors[g] == one)
+                squares[one] += (f == g ? 1 : 2) * dot(l[f], l[g]) * dot(l[f], l[g]);
+            else
+                cosine[one][factors[g]] = larger(cosine[one][factors[g]], fabs(dot(directions[f], directions[g])));
+    }
+    for (int k = 0; k <= t.extrusions; k++)
+        roots[k] = sqrt(diffusion_radius[table_factor(t, k).dimension - 1][t.order - 1] * sqrt(squares[k]) / 2);
+    for (int k = 0; k < 9; k++)
+        rate += (k % 4 ? 2 * cosine[k / 3][k % 3] : 1) * roots[k / 3] * roots[k % 3];
+    return rate;
+}
 
 static FaceVectors face_vectors(const CellMetrics *cell, int point)
 {
@@ -37,8 +60,8 @@ static FaceVectors face_vectors(const CellMetrics *cell, int point)
         Vector l = faces.l[face] = scaled(dimension / cell->jacobian[point], normal);
         faces.radius[face] = jump_radius[dimension - 1][t.order - 1];
         faces.jump += faces.radius[face] * norm(l) / 2;
-        faces.diffusion += diffusion_radius[dimension - 1][t.order - 1] * dot(l, l) / 2;
     }
+    faces.diffusion = diffusion_rate(t, faces.l);
     return faces;
 }
 

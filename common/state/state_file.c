@@ -111,11 +111,12 @@ static void topology(Transfer *t, Mesh *mesh)
     if (mesh->order > 1)
         archive_dimension(a, "cell_node", &mesh->nodes_per_cell);
     archive_dimension(a, "shift", &mesh->shift_count);
-    int three = 3;
+    int three = mesh->shift_count ? 3 : 0; /* NCO and xarray drop a dimension that nothing uses */
     archive_dimension(a, "xyz", &three);
     check_that(mesh->node_count && mesh->cell_count && mesh->cell_count <= MOST_CELLS && t->corners_per_cell &&
                    t->corners_per_cell <= MOST_CORNERS && mesh->faces_per_cell && mesh->faces_per_cell <= MOST_FACES &&
-                   (mesh->order == 1 || mesh->nodes_per_cell) && mesh->shift_count <= MOST_SHIFTS && three == 3,
+                   (mesh->order == 1 || mesh->nodes_per_cell) && mesh->shift_count <= MOST_SHIFTS &&
+                   three == (mesh->shift_count ? 3 : 0),
                t->name, "a dimension of its mesh is missing or out of range");
 }
 
@@ -182,17 +183,19 @@ static void problem(Transfer *t, Problem *p, int dimension)
 
     static const char *const axes[] = {"grid_x", "grid_y", "grid_z"};
     VelocitySamples *s = &p->samples;
-    int corners = p->facet_count ? 3 : 0, components = s->time_count ? dimension : 0;
+    int corners = p->facet_count ? 3 : 0, axes_of_corner = corners, components = s->time_count ? dimension : 0;
     archive_dimension(a, "surface", &p->surface_count);
     archive_dimension(a, "facet", &p->facet_count);
     archive_dimension(a, "facet_corner", &corners);
+    archive_dimension(a, "facet_xyz", &axes_of_corner);
     archive_dimension(a, "velocity_time", &s->time_count);
     archive_dimension(a, "velocity_sample", &s->sample_count);
     archive_dimension(a, "component", &components);
-    check_that(corners == (p->facet_count ? 3 : 0) && components == (s->time_count ? dimension : 0), t->name,
-               "a dimension of its problem is out of range");
+    check_that(corners == (p->facet_count ? 3 : 0) && axes_of_corner == corners &&
+                   components == (s->time_count ? dimension : 0),
+               t->name, "a dimension of its problem is out of range");
     archive_array(a, "surface_size", NC_INT, "surface", &p->surface_sizes, "facets of each stl() in the formulas");
-    archive_array(a, "facet_corners", NC_DOUBLE, "facet facet_corner xyz", &p->facets, "facets, facing outwards");
+    archive_array(a, "facet_corners", NC_DOUBLE, "facet facet_corner facet_xyz", &p->facets, "facets, facing outwards");
     archive_array(a, "velocity_time", NC_DOUBLE, "velocity_time", &s->times, "times of the velocity file");
     for (int axis = 0; axis < dimension; axis++) {
         archive_dimension(a, axes[axis], &s->axis_counts[axis]);

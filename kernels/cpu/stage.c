@@ -322,7 +322,8 @@ JOB(finish_or_trace)
     lanes *field = ROWS(task->from);
     if (task->job == JOB_FINISH) {
         Spread spread = cell_spread(c, (real *)field);
-        lanes shift = returned_spill(c), change = task->physics.limiter ? limiter_change(spread, shift) : all(0);
+        lanes shift = returned_spill(c), change = limiter_change(&task->physics, spread, shift);
+        store(c->tally, TALLY_MEAN, spread.mean);
         for (int i = 0; i < POINTS; i++)
             field[i] += shift + change * (field[i] - spread.mean);
     }

@@ -209,7 +209,7 @@ PHASE(LimiterFactor, EACH_CELL)
 {
     Spread spread = cell_spread(c, w.rows(PHI));
     store(c->tally, TALLY_MEAN, spread.mean);
-    store(c->tally, TALLY_FACTOR, w.task->physics.limiter ? limiter_change(spread, returned_spill(c)) : 0);
+    store(c->tally, TALLY_FACTOR, limiter_change(&w.task->physics, spread, returned_spill(c)));
 }
 
 PHASE(Limit, EACH_POINT)

@@ -17,7 +17,8 @@ static void check_rules(const Element *e)
         double sum = 0;
         for (int i = 0; i < e->points; i++)
             sum += e->weights[i] * pow(e->xi[i].x, a);
-        CHECK(fabs(sum - mean_of_power(e->kind, a)) < 1e-13, "%s p%d: mean of x^%d", kind_names[e->kind], e->table.order, a);
+        CHECK(fabs(sum - mean_of_power(e->kind, a)) < 1e-13, "%s p%d: mean of x^%d", kind_names[e->kind],
+              e->table.order, a);
     }
 }
 
@@ -30,7 +31,8 @@ static void check_basis(const Element *e)
         values[i] = pow(0.3 + dot(slope, e->xi[i]), p);
     for (int axis = -1; axis < kind_info(e->kind)->dimension; axis++) {
         double exact = axis < 0 ? pow(0.3 + dot(slope, at), p) : p * slope.at[axis] * pow(0.3 + dot(slope, at), p - 1);
-        CHECK(fabs(basis_interpolate(e->basis, values, at, axis) - exact) < 1e-11, "%s p%d: axis %d", kind_names[e->kind], p, axis);
+        CHECK(fabs(basis_interpolate(e->basis, values, at, axis) - exact) < 1e-11, "%s p%d: axis %d",
+              kind_names[e->kind], p, axis);
     }
 }
 

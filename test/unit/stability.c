@@ -1,5 +1,5 @@
 /* The time step against the discrete operator itself: noise must not grow at the stated limit, and must grow
- * well beyond it, on every kind and order. With an argument, prints the true limit over the stated one. */
+ * well beyond it, on every kind and order. Given an order, prints the true limit over the stated one. */
 #include <stdlib.h>
 
 #include "base/fail.h"
@@ -11,28 +11,46 @@ typedef struct {
     const char *name, *flow[2]; /* in 2D and 3D */
     int preset;
     const char *setting;
+    double squash[2]; /* the mesh is flattened across this direction, in the x-y plane or tilted from it */
 } Regime;
 
 static const Regime regimes[] = {
-    {"tuned", {"1,0.8", "1,0.8,0.9"}, TUNED, NULL},
-    {"tuned, against LDG's sides", {"-1,0.8", "-1,0.8,-0.3"}, TUNED, NULL},
-    {"tuned, diffusion", {"1,0", "1,0,0"}, TUNED, "width=30"},
-    {"advection", {"-1,0.8", "-1,0.8,0.9"}, TUNED, "gamma=0"},
-    {"paper", {"-1,-0.8", "-1,-0.8,-0.9"}, PAPER, NULL},
+    {"tuned", {"1,0.8", "1,0.8,0.9"}, TUNED, NULL, {0, 0}},
+    {"tuned, against LDG's sides", {"-1,0.8", "-1,0.8,-0.3"}, TUNED, NULL, {0, 0}},
+    {"tuned, diffusion", {"1,0", "1,0,0"}, TUNED, "width=30", {0, 0}},
+    {"flat along x", {"1,0", "1,0,0"}, TUNED, "width=3", {1, 0}},
+    {"flat along a diagonal", {"1,0", "1,0,0"}, TUNED, "width=3", {1, 1}},
+    {"flat across a diagonal", {"1,0", "1,0,0"}, TUNED, "width=3", {1, -1}},
+    {"flat askew", {"1,0", "1,0,0"}, TUNED, "width=3", {-1, 2}},
+    {"flat, thin interface", {"-1,1", "-1,1,1"}, TUNED, "width=0.01", {-1, 2}},
+    {"advection", {"-1,0.8", "-1,0.8,0.9"}, TUNED, "gamma=0", {0, 0}},
+    {"paper", {"-1,-0.8", "-1,-0.8,-0.9"}, PAPER, NULL, {0, 0}},
 };
+
+static Vector squashed(Vector x, Vector across)
+{
+    return along(x, -0.95 * dot(x, across), across);
+}
 
 /* Small noise about phi = 1/2, where the sharpening flux is stationary, evolves linearly. */
 static State *noisy_state(Kind kind, int order, const Regime *regime)
 {
     int dimension = kind_info(kind)->dimension;
     Draft draft = draft_box(dimension == 2 ? "4x4" : "2x2x2", NULL, (int)kind);
-    State *state = state_of_mesh(draft_finish(&draft, &(ImportOptions){1, {true, true, dimension == 3}, false}));
+    Vector across = unit(vector(regime->squash[0], regime->squash[1], dimension == 3 ? regime->squash[1] * 0.8 : 0));
+    for (int node = 0; node < draft.mesh.node_count; node++)
+        draft.mesh.nodes[node] = squashed(draft.mesh.nodes[node], across);
+    for (int axis = 0; axis < dimension; axis++)
+        APPEND(draft.shifts, squashed(axis_vector(axis), across));
+    State *state = state_of_mesh(draft_finish(&draft, &(ImportOptions){.scale = 1}));
     Words settings = {0};
-    const char *const always[] = {"band=0", "limiter=0", "precondition_every=0", "cfl=1", "step_cap=0", regime->setting};
+    const char *const always[] = {"band=0", "limiter=0",  "precondition_every=0",
+                                  "cfl=1",  "step_cap=0", regime->setting};
     for (int i = 0; i < LENGTH(always) && always[i]; i++)
         APPEND(settings, always[i]);
     ProblemOptions problem = {-1, .shape = "0", .velocity = regime->flow[dimension - 2], .end_time = 1};
-    state_initialise(state, order, regime->preset, scheme_create(regime->preset, &settings), problem_create(problem, &state->mesh));
+    state_initialise(state, order, regime->preset, scheme_create(regime->preset, &settings),
+                     problem_create(problem, &state->mesh));
     release(settings.items);
     unsigned short seed[3] = {1, 2, 3};
     for (int i = 0; i < state->band_count * state->points_per_cell; i++) {
@@ -61,19 +79,20 @@ static bool noise_grows(Kind kind, int order, const Regime *regime, double step_
 
 static double measured_limit(Kind kind, int order, const Regime *regime)
 {
-    double ratio = 0.7;
-    while (ratio < 3 && !noise_grows(kind, order, regime, ratio * 1.04, 64))
+    double ratio = 0.6;
+    while (ratio < 3 && !noise_grows(kind, order, regime, ratio * 1.04, 32))
         ratio *= 1.04;
     return ratio;
 }
 
 int main(int argc, char **argv)
 {
-    (void)argv;
     messages_set_quiet(true);
     for (Kind kind = 0; kind < KIND_COUNT; kind++)
         for (int order = 1; order <= MOST_ORDER; order++) {
             if (argc > 1) {
+                if (order != strtol(argv[1], NULL, 10))
+                    continue;
                 printf("%s p%d", kind_names[kind], order);
                 for (int i = 0; i < LENGTH(regimes); i++)
                     printf("\t%.2f", measured_limit(kind, order, &regimes[i]));
@@ -81,9 +100,10 @@ int main(int argc, char **argv)
                 continue;
             }
             for (int i = 0; i < LENGTH(regimes); i++)
-                CHECK(!noise_grows(kind, order, &regimes[i], 1, 64), "%s p%d, %s: unstable at the limit", kind_names[kind],
-                      order, regimes[i].name);
-            CHECK(noise_grows(kind, order, &regimes[0], 2, 64), "%s p%d: stable at twice the limit", kind_names[kind], order);
+                CHECK(!noise_grows(kind, order, &regimes[i], 1, 64), "%s p%d, %s: unstable at the limit",
+                      kind_names[kind], order, regimes[i].name);
+            CHECK(noise_grows(kind, order, &regimes[0], 2, 64), "%s p%d: stable at twice the limit", kind_names[kind],
+                  order);
         }
     return failures != 0;
 }

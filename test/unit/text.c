@@ -11,8 +11,9 @@ int main(void)
         const char *text;
         double value;
         int used;
-    } numbers[] = {{"1.5D-3", 1.5e-3, 6}, {"1.5d+2 ", 150, 6}, {"0.25-100", 0.25e-100, 8}, {"+.5E1,", 5, 5},
-                   {"64x64", 64, 2},      {"0x10", 0, 1},      {"-7:3", -7, 2},            {"1.5-2", 1.5, 3}};
+    } numbers[] = {{"1.5D-3", 1.5e-3, 6}, {"1.5d+2 ", 150, 6}, {"0.25-100", 0.25e-100, 8},
+                   {"+.5E1,", 5, 5},      {"64x64", 64, 2},    {"0x10", 0, 1},
+                   {"-7:3", -7, 2},       {"1.5-2", 1.5, 3}};
     for (int i = 0; i < LENGTH(numbers); i++) {
         double value = -1;
         const char *text = numbers[i].text, *end = text_number(text, text + strlen(text), &value);
