@@ -10,7 +10,7 @@ _frpcpf() {
         --format) words='tsv vtu pvd stl png svg' ;;
         *frpcpf-extract) words='info field history fractions probe vtu contour picture' ;;
     esac
-    [[ $current != -* ]] || words=$("$1" --help | sed -n 's/^  .\{4\}\(--[a-z-]*\).*/\1/p')
+    [[ $current != -* ]] || words=$("$1" --help | sed -n '/^Example/q; s/^  .\{4\}\(--[a-z-]*\).*/\1/p')
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
 }
 complete -o default -F _frpcpf frmesh-import frpcpf-{init,precondition,advect,error,extract}

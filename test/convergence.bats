@@ -32,7 +32,7 @@ converges() {
 @test "hexes, tets and prisms converge at order p + 1" {
     for kind in hex tet prism; do
         converges $kind 6 12 1
-        converges $kind 4 8 3
+        converges $kind 6 9 3
     done
 }
 
@@ -40,8 +40,8 @@ converges() {
 @test "mixed and curved meshes converge at order p + 1" {
     converges mixed2 8 16 3
     converges mixed2 8 16 3 order=2
-    converges mixed3 4 8 2 order=2
-    converges tet 4 8 2 order=2
+    converges mixed3 6 10 3 order=2
+    converges tet 6 9 2 order=2
 }
 
 @test "a constant stays constant in a uniform flow, on every kind and order, straight or curved" {

@@ -20,6 +20,14 @@ differs_little() { frpcpf-error "$1" --against "$2" --tolerance l1="$3" --print 
         awk 'NR > 1 { e = $4 - 1 / (1 + exp(-(0.6 * $1 + 0.8 * $2 - 0.7) * 24)); if (e * e > 1e-18) exit 1 } END { if (NR != 577) exit 1 }'
 }
 
+@test "arithmetic on a primitive is scaled back to a distance" {
+    frmesh-import --box 16x16 -o mesh.nc
+    frpcpf-init mesh.nc --shape 'circle(.5,.5,.3)' -o plain.nc
+    for shape in '3*circle(.5,.5,.3)' 'circle(.5,.5,.3)/2' 'circle(.5,.5,.3) - -circle(.5,.5,.3)' 'circle(.5,.5,.6-hypot(x-.5,y-.5))'; do
+        differs_little <(frpcpf-init mesh.nc --shape "$shape") plain.nc 1e-7
+    done
+}
+
 @test "a 12-facet cube equals box(), in 3D and cut at z = 0" {
     helper make_stl cube > cube.stl
     frmesh-import --box 12x12x12 -o mesh.nc

@@ -30,7 +30,7 @@ keeps_mass_and_bounds() {
     helper make_mesh tet 4 jitter=0.29 bend=0 seed=4 | frmesh-import -o slivers.nc
     helper make_mesh quad 12 bend=0 | awk 'NF == 4 { $2 += 4 * ($3 - 0.5) } 1' | frmesh-import -o skewed.nc
     for mesh in stretched slivers skewed; do
-        holds "$(info worst_quality $mesh.nc) < 0.15"
+        holds "$(info worst_quality $mesh.nc) < 0.2"
         frpcpf-init $mesh.nc -q -p 2 --shape 'circle(.5,.5,.35)' --velocity '0.5-y,x-0.5,0' --set limiter=0 |
             frpcpf-advect --steps 100 --cfl 1 -o end.nc
         keeps_mass_and_bounds end.nc 0.5

@@ -103,7 +103,7 @@ static Extent take_variable(Header *header)
     return extent;
 }
 
-void netcdf_check_header(const Input *image)
+size_t netcdf_check_header(const Input *image)
 {
     Header header = {image, 4, image->bytes[3] == 5 ? 8 : 4, image->bytes[3] == 1 ? 4 : 8, 0, NULL};
     double records = (double)take(&header, header.count_size);
@@ -131,4 +131,5 @@ void netcdf_check_header(const Input *image)
         end = fmax(end, first_record_end + (records - 1) * record_bytes);
     if (end > (double)image->size)
         refuse("%s: is cut short (%zu of %.0f bytes); did the stage before it fail?", image->name, image->size, end);
+    return (size_t)end;
 }

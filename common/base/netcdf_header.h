@@ -2,5 +2,6 @@
 #pragma once
 #include "base/input_file.h"
 
-/* Refuses a CDF-1, 2 or 5 image whose header is malformed or promises more bytes than it has. */
-void netcdf_check_header(const Input *image);
+/* Refuses a CDF-1, 2 or 5 image whose header is malformed or promises more bytes than it has.
+ * Returns where its data ends. */
+size_t netcdf_check_header(const Input *image);

@@ -70,13 +70,18 @@ static void name_node(March *march, MarchCell *c, int node)
 }
 
 /* phi's own polynomial gives poor derivatives; that through W logit(phi), which is nearly a distance, good ones. */
-static Vector outward_normal(const MarchCell *c, Vector xi)
+static Vector distance_gradient(const MarchCell *c, Vector xi)
 {
     Vector gradient = {0};
     for (int axis = 0; axis < kind_info(c->map.kind)->dimension; axis++)
-        gradient.at[axis] = -basis_interpolate(c->basis, c->distance, xi, axis);
+        gradient.at[axis] = basis_interpolate(c->basis, c->distance, xi, axis);
     Frame frame = map_frame(&c->map, xi);
-    return unit(combine(gradient.at, frame.adjugate, 3));
+    return frame.jacobian > 0 ? frame_gradient(&frame, gradient) : vector(0, 0, 0);
+}
+
+static Vector outward_normal(const MarchCell *c, Vector xi)
+{
+    return scaled(-1, unit(distance_gradient(c, xi)));
 }
 
 static double curvature(const MarchCell *c, Vector xi, Vector normal)
@@ -197,6 +202,15 @@ static void cap_simplex(March *march, const MarchCell *c, const int *nodes, int 
                     unit(face_area_vector(&march->state->mesh, c->cell, face)));
 }
 
+/* In a filament thinner than the interface, logit(phi) levels off. */
+static bool is_distance_like(const MarchCell *c, const Element *element)
+{
+    for (int i = 0; i < element->points; i++)
+        if (fabs(c->phi[i] - 0.5) < 0.4 && fabs(norm(distance_gradient(c, element->xi[i])) - 1) > 0.15)
+            return false;
+    return true;
+}
+
 static void load_cell(March *march, int cell, MarchCell *c)
 {
     const State *state = march->state;
@@ -216,7 +230,7 @@ static void load_cell(March *march, int cell, MarchCell *c)
         profile[node] = profile_at(march, c, c->lattice->nodes[node], profile[node]);
         gap += fabs(profile[node] - c->own[node]) / c->lattice->node_count;
     }
-    c->clean = gap < CLEAN_GAP;
+    c->clean = gap < CLEAN_GAP && is_distance_like(c, element);
     for (int node = 0; node < c->lattice->node_count; node++) {
         c->own[node] = (c->clean ? profile : c->own)[node] - march->level;
         name_node(march, c, node);

@@ -124,6 +124,7 @@ static double modulo(double value, double period)
     return value - period * floor(value / period);
 }
 
+enum { PRIMITIVES_END = 5, SET_OPERATIONS_END = 8 }; /* in known_names */
 static const char *const known_names[] = {
     "circle", "rectangle", "sphere", "box",   "stl",   "union", "intersect", "subtract", "sin",   "cos",   "tan",
     "asin",   "acos",      "atan",   "atan2", "sinh",  "cosh",  "tanh",      "exp",      "log",   "log10", "sqrt",
@@ -236,15 +237,35 @@ char *formula_next_file(const char **text)
     return text_format("%.*s", (int)(end - start - 1), start + 1);
 }
 
+static bool has_only_primitives(const char *text)
+{
+    bool value_is_due = true;
+    for (const char *c = text; *c;) {
+        size_t length = strspn(c, "abcdefghijklmnopqrstuvwxyz");
+        int name = 0;
+        while (name < SET_OPERATIONS_END &&
+               (strlen(known_names[name]) != length || strncmp(c, known_names[name], length) != 0))
+            name++;
+        if (length ? name == SET_OPERATIONS_END : !strchr(value_is_due ? " (-" : " ,)", *c))
+            return false;
+        value_is_due = length ? name >= PRIMITIVES_END : *c == ',' || value_is_due;
+        c += length ? length : 1;
+        for (int depth = 0; name < PRIMITIVES_END && *c && (depth += (*c == '(') - (*c == ')'), c++, depth);)
+            continue; /* past the primitive's arguments */
+    }
+    return true;
+}
+
 static void note_variables(Formula *formula, const Instance *instance)
 {
-    formula->uses_space = instance->reads_position;
     for (int i = mupGetExprVarNum(instance->parser) - 1; i >= 0; i--) {
         const char *name;
         double *address;
         mupGetExprVar(instance->parser, (unsigned)i, &name, &address);
         *(*name == 't' ? &formula->uses_time : &formula->uses_space) = true;
     }
+    formula->is_distance = !formula->uses_space && has_only_primitives(formula->text);
+    formula->uses_space |= instance->reads_position;
 }
 
 Formula *formula_create(const char *option, const char *text, Surface *const *surfaces)

@@ -11,6 +11,7 @@ typedef struct {
     char *text;
     int result_count; /* separated by commas */
     bool uses_space, uses_time;
+    bool is_distance; /* only primitives and set operations, so its slope is 1 */
     int surface_count;
     char **surface_names;
     Surface *const *surfaces;

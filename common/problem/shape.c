@@ -113,5 +113,7 @@ static double level_at_moment(const void *context, Vector x)
 
 double shape_distance(const Shape *shape, Vector x, double t)
 {
+    if (shape->formula->is_distance)
+        return shape_level(shape, x, t);
     return level_distance(level_at_moment, &(Moment){shape, t}, x, shape->dimension, shape->step);
 }

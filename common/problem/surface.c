@@ -2,6 +2,9 @@
  * Sorkine-Hornung, 2013), with far groups of facets taken as dipoles (Barill and others, 2018). */
 #include "problem/surface.h"
 
+#include <stdint.h>
+#include <string.h>
+
 #include "base/box_tree.h"
 #include "base/memory.h"
 
@@ -22,6 +25,7 @@ struct Surface {
     LIST(Segment) cut; /* in 2D */
     BoxTree cut_tree;
     double cut_height;
+    bool watertight;
 };
 
 static Box facet_box(const void *context, int item)
@@ -82,6 +86,33 @@ static void cut_facets(Surface *surface, int count)
     surface->cut_tree = box_tree_build((int)surface->cut.count, segment_box, surface);
 }
 
+static uint64_t mixed(uint64_t hash, double value)
+{
+    uint64_t bits;
+    memcpy(&bits, &(double){value + 0.0}, sizeof bits);
+    hash = (hash ^ bits) * 0x9e3779b97f4a7c15U;
+    return hash ^ hash >> 29;
+}
+
+static uint64_t edge_hash(Vector from, Vector to)
+{
+    uint64_t hash = 1;
+    for (int k = 0; k < 6; k++)
+        hash = mixed(hash, (k < 3 ? from : to).at[k % 3]);
+    return hash;
+}
+
+/* Every edge is run through as often one way as the other. */
+static bool is_watertight(const Facet *facets, int count)
+{
+    uint64_t balance = 0;
+    for (int i = 0; i < 3 * count; i++) {
+        Vector a = facets[i / 3].corner[i % 3], b = facets[i / 3].corner[(i + 1) % 3];
+        balance += edge_hash(a, b) - edge_hash(b, a);
+    }
+    return !balance;
+}
+
 Surface *surface_create(const Facet *facets, int count, int dimension)
 {
     Surface *surface = NEW(Surface, 1);
@@ -89,6 +120,7 @@ Surface *surface_create(const Facet *facets, int count, int dimension)
     surface->dimension = dimension;
     surface->tree = box_tree_build(count, facet_box, surface);
     find_dipoles(surface);
+    surface->watertight = is_watertight(facets, count);
     if (dimension == 2)
         cut_facets(surface, count);
     return surface;
@@ -145,7 +177,7 @@ double surface_winding(const Surface *surface, Vector x)
         const TreeNode *node = &surface->tree.nodes[n];
         Vector offset = minus(surface->dipoles[n].centre, x), size = minus(node->box.high, node->box.low);
         double squared = dot(offset, offset);
-        if (squared > 1.5 * dot(size, size) && squared > 0) {
+        if (squared > dot(size, size) && squared > 0) {
             angle += dot(offset, surface->dipoles[n].area) / (squared * sqrt(squared));
         } else if (node->child) {
             stack[depth++] = node->child;
@@ -158,26 +190,77 @@ double surface_winding(const Surface *surface, Vector x)
     return angle / (4 * M_PI);
 }
 
+static const Vector RAY = {{0.8191725134, 0.6710436067, 0.5497004779}};
+
+static bool ray_meets_box(const Box *box, Vector x)
+{
+    double enters = 0, leaves = INFINITY;
+    for (int axis = 0; axis < 3; axis++) {
+        enters = larger(enters, (box->low.at[axis] - x.at[axis]) * (1 / RAY.at[axis]));
+        leaves = smaller(leaves, (box->high.at[axis] - x.at[axis]) * (1 / RAY.at[axis]));
+    }
+    return enters <= leaves * (1 + 1e-9);
+}
+
+/* 1 where the ray leaves through the facet, -1 where it enters, 0 for a miss, and NaN if it grazes an edge. */
+static double ray_crossing(const Facet *facet, Vector x)
+{
+    Vector p[3] = {minus(facet->corner[0], x), minus(facet->corner[1], x), minus(facet->corner[2], x)};
+    double low = INFINITY, high = -INFINITY, slack = 1e-13 * (dot(p[0], p[0]) + dot(p[1], p[1]));
+    for (int i = 0; i < 3; i++) {
+        double side = dot(RAY, cross(p[i], p[(i + 1) % 3]));
+        low = smaller(low, side);
+        high = larger(high, side);
+    }
+    if (low < -slack && high > slack)
+        return 0;
+    double sign = low > slack ? 1 : high < -slack ? -1 : NAN;
+    return sign * dot(p[0], cross(p[1], p[2])) <= 0 ? 0 : sign;
+}
+
+/* A watertight surface's winding number is a count of crossings, which is far cheaper than solid angles. */
+static double quick_winding(const Surface *surface, Vector x)
+{
+    double crossings = surface->watertight ? 0 : NAN;
+    int stack[64] = {0}, depth = 1;
+    while (depth && !isnan(crossings)) {
+        const TreeNode *node = &surface->tree.nodes[stack[--depth]];
+        if (!ray_meets_box(&node->box, x))
+            continue;
+        for (int i = 0; i < 2 && node->child; i++)
+            stack[depth++] = node->child + i;
+        for (int i = node->first; i < node->first + node->count && !node->child; i++)
+            crossings += ray_crossing(&surface->facets[surface->tree.items[i]], x);
+    }
+    return isnan(crossings) ? surface_winding(surface, x) : crossings;
+}
+
 double surface_distance(const Surface *surface, Vector x)
 {
-    /* The gradient's stencil asks for points a hair apart; none of them can be across the surface from the last,
-     * or much farther from it. */
+    /* Points come close together. The last one bounds the search, and one that was clearly on one side of the
+     * surface speaks for those around it. */
     static _Thread_local struct {
         const Facet *facets;
-        Vector x;
-        double distance;
+        Vector x, sided;
+        double distance, sided_radius;
+        bool inside;
     } last;
-    bool flat = surface->dimension == 2;
+    bool flat = surface->dimension == 2, known = last.facets == surface->facets;
     x.z = flat ? surface->cut_height : x.z;
     if (flat && !surface->cut.count)
         return -1e30;
-    double moved = last.facets == surface->facets ? distance(x, last.x) : INFINITY;
-    double bound = (fabs(last.distance) + moved) * (1 + 1e-9) + 1e-150, squared = bound * bound;
+    double bound = known ? (last.distance + distance(x, last.x)) * (1 + 1e-9) + 1e-150 : INFINITY,
+           squared = bound * bound;
     box_tree_nearest(flat ? &surface->cut_tree : &surface->tree, x, flat ? segment_distance : facet_distance,
                      (void *)surface, &squared);
-    bool inside = moved < 1e-3 * fabs(last.distance) ? last.distance > 0 : surface_winding(surface, x) > 0.5;
     last.facets = surface->facets;
     last.x = x;
-    last.distance = inside ? sqrt(squared) : -sqrt(squared);
-    return last.distance;
+    last.distance = sqrt(squared);
+    if (!known || !(distance(x, last.sided) < last.sided_radius)) {
+        double winding = quick_winding(surface, x);
+        last.inside = winding > 0.5;
+        last.sided = x;
+        last.sided_radius = fabs(winding - 0.5) > 0.4 ? 0.7 * last.distance : 0;
+    }
+    return last.inside ? last.distance : -last.distance;
 }

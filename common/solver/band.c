@@ -6,8 +6,8 @@
 
 #include "solver/internal.h"
 
-/* No stable run comes near this. */
-static const double BLOWN_UP = 10;
+/* No sound run leaves [0, 1] by this much, with the limiter or without. */
+static const double LIMITED_EXCESS = 1, UNLIMITED_EXCESS = 10;
 
 void survey_band(Solver *s)
 {
@@ -18,9 +18,10 @@ void survey_band(Solver *s)
     size_t count = (size_t)state->held_count, total;
     double *own = NEW(double, ROWS *count), extremes[2] = {-INFINITY, -INFINITY};
     get_rows(s, TALLY, 0, ROWS, own, ROWS);
+    double excess = s->physics.limiter ? LIMITED_EXCESS : UNLIMITED_EXCESS;
     for (size_t i = 0; i < count; i++) {
         const double *row = own + ROWS * i;
-        double mean = row[TALLY_LOW] > -BLOWN_UP && row[TALLY_HIGH] < BLOWN_UP ? row[TALLY_MEAN] : NAN;
+        double mean = row[TALLY_LOW] > -excess && row[TALLY_HIGH] < 1 + excess ? row[TALLY_MEAN] : NAN;
         double flags = row[TALLY_FLAGS];
         extremes[0] = larger(extremes[0], -row[TALLY_LOW]);
         extremes[1] = larger(extremes[1], row[TALLY_HIGH]);

@@ -6,8 +6,8 @@
 /* Spectral radii over the sums below, by the dimension of a face's factor and by order. Those of lines are exact;
  * those of triangles and tetrahedra are measured, and test/unit/stability.c holds them to account. */
 static const double jump_radius[3][MOST_ORDER] = {
-    {6.3, 12, 20, 30, 42, 56},
-    {4.5, 7.4, 11, 15.8, 21.5, 28},
+    {6.5, 12.1, 20, 30, 42, 56},
+    {4.5, 7.4, 11.3, 15.8, 21.5, 28},
     {3.3, 5.4, 8, 11.2, 15, 19.2},
 };
 static const double diffusion_radius[3][MOST_ORDER] = {

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/fail.h"
+#include "base/netcdf_header.h"
 #include "base/output_file.h"
 
 size_t type_size(nc_type type)
@@ -80,7 +81,8 @@ static void write_from_first_rank(const Document *document, const char *path, co
     NC_memio image;
     check(nc_close_memio(id, &image));
     Output output = output_open(path);
-    fwrite(image.memory, 1, image.size, output.stream);
+    /* The library rounds a small image up. */
+    fwrite(image.memory, 1, netcdf_check_header(&(Input){output.name, image.memory, image.size}), output.stream);
     output_close(&output);
     free(image.memory);
 }

@@ -59,16 +59,26 @@ static int far_phase(const Start *start, int cell)
     const Mesh *mesh = &start->state->mesh;
     const KindInfo *info = cell_info(mesh, cell);
     double clear = 0.6 * box_diagonal(cell_box(mesh, cell)) +
-                   1.2 * start->reach * state_width_at(start->state, cell, info->centre);
+                   1.1 * start->reach * state_width_at(start->state, cell, info->centre);
     Vector centre = cell_centre(mesh, cell);
     double d = shape_distance(start->shape, centre, 0);
     if (fabs(d) < clear)
         return -1;
     /* A true distance needs no more. Any other f / |grad f| only estimates one, so ask the corners too. */
-    for (int corner = 0; corner < info->corners && d != shape_level(start->shape, centre, 0); corner++)
+    for (int corner = 0; corner < info->corners && !start->shape->formula->is_distance; corner++)
         if (shape_distance(start->shape, mesh->nodes[cell_corner(mesh, cell, corner)], 0) / copysign(clear, d) < 1)
             return -1;
     return d > 0;
+}
+
+/* A shortcut for most cells of the band, which spares sampling them twice. Sets a rough mean. */
+static bool is_near(const Start *start, int cell)
+{
+    State *state = start->state;
+    double widths = shape_distance(start->shape, cell_centre(&state->mesh, cell), 0) /
+                    state_width_at(state, cell, cell_info(&state->mesh, cell)->centre);
+    state->means[cell] = widths > 0;
+    return fabs(widths) < start->reach;
 }
 
 /* Sets the cell's mean; returns how far phi departs from the bulk value. */
@@ -114,7 +124,8 @@ static void choose_band(Start *start)
         double phi[MOST_POINTS], psi[MOST_POINTS];
         int phase = tolerance > 0 ? far_phase(start, cell) : 0;
         state->means[cell] = phase;
-        near[cell] = tolerance == 0 || (phase < 0 && sample_cell(start, cell, phi, psi) > tolerance);
+        near[cell] =
+            tolerance == 0 || (phase < 0 && (is_near(start, cell) || sample_cell(start, cell, phi, psi) > tolerance));
     }
     LIST(int32_t) band = {0};
     for (int cell = 0; cell < count; cell++)

@@ -27,7 +27,9 @@ def line_spectrum(p: int, speed: float, damping: float, diffusivity: float) -> P
         lift = right - left / shift
         gradient = np.outer(lift, left * shift) - stiffness
         flux = speed * (right + left * shift) / 2 + damping * (right - left * shift) - diffusivity * right @ gradient
-        values.append(np.linalg.eigvals(stiffness @ (speed * np.eye(p + 1) - diffusivity * gradient) - np.outer(lift, flux)))
+        values.append(
+            np.linalg.eigvals(stiffness @ (speed * np.eye(p + 1) - diffusivity * gradient) - np.outer(lift, flux))
+        )
     return np.concatenate(values)
 
 
@@ -50,10 +52,16 @@ def scaled_spectrum(p: int, flow: tuple[float, float], gamma: float) -> Points:
 def coefficients(z: Points) -> list[float] | None:
     """A polynomial that keeps within a polygon round the unit circle on z, and damps what should decay."""
     z = np.concatenate([z, z.real + 0.5j * z.imag, z.real])
-    fixed, scale, powers = [1 / math.factorial(k) for k in range(ORDER + 1)], abs(z).max(), np.arange(ORDER + 1, STAGES + 1)
+    fixed, scale, powers = (
+        [1 / math.factorial(k) for k in range(ORDER + 1)],
+        abs(z).max(),
+        np.arange(ORDER + 1, STAGES + 1),
+    )
     turns = np.exp(2j * np.pi * np.arange(48) / 48)
     free = np.vstack([(turn * (z[:, None] / scale) ** powers).real for turn in turns])
-    room = np.concatenate([1 + 1e-9 - 0.1 * np.minimum(1, -z.real) - (turn * np.polyval(fixed[::-1], z)).real for turn in turns])
+    room = np.concatenate(
+        [1 + 1e-9 - 0.1 * np.minimum(1, -z.real) - (turn * np.polyval(fixed[::-1], z)).real for turn in turns]
+    )
     result = linprog(np.zeros(len(powers)), A_ub=free, b_ub=room, bounds=(None, None))
     return [*fixed, *(result.x / scale**powers)] if result.status == 0 else None
 

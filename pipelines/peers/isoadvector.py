@@ -57,7 +57,9 @@ def prepare(run: Run) -> None:
         nAlphaSubCycles 1; cAlpha 1;}} PIMPLE {frozenFlow yes; momentumPredictor no; nCorrectors -1;
         nNonOrthogonalCorrectors -1; pRefCell 0; pRefValue 0;}""",
     )
-    shape = "type cylinder; direction (0 0 1); origin (0.5 0.75 0);" if flat else "type sphere; origin (0.35 0.35 0.35);"
+    shape = (
+        "type cylinder; direction (0 0 1); origin (0.5 0.75 0);" if flat else "type sphere; origin (0.35 0.35 0.35);"
+    )
     write("system/setAlphaFieldDict", f"field alpha.a; radius 0.15; {shape}")
     write(
         "system/blockMeshDict",

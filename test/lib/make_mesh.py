@@ -28,7 +28,9 @@ TYPES = {
 
 def pieces(kind):
     if kind == "tet":
-        return [[tuple(int(a in axes[:k]) for a in range(3)) for k in range(4)] for axes in itertools.permutations(range(3))]
+        return [
+            [tuple(int(a in axes[:k]) for a in range(3)) for k in range(4)] for axes in itertools.permutations(range(3))
+        ]
     if kind in ("tri", "prism"):
         return [CORNERS[kind], [(1 - x, 1 - y, z) for x, y, z in CORNERS[kind]]]
     return [CORNERS[kind]]
