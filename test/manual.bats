@@ -26,8 +26,8 @@ tags() { plain "$1" | sed -n "/^.SH $2/,/^.SH/p" | grep -A 1 '^.TP' | grep '^.B 
 
 @test "the manual lists every parameter with its values" {
     frmesh-import --box 2x2 -o mesh.nc
-    for scheme in tuned paper; do frpcpf-init -q mesh.nc --scheme $scheme --shape x | frpcpf-extract info | sed -n 's/^set://p' > $scheme; done
-    diff <(paste tuned paper | awk '{ print $1, $2 + 0, $4 + 0 }' | sort) \
+    for scheme in tuned paper; do frpcpf-init -q mesh.nc --scheme $scheme --shape x | frpcpf-extract info | sed -n 's/^set://p' > $scheme.tsv; done
+    diff <(paste tuned.tsv paper.tsv | awk '{ print $1, $2 + 0, $4 + 0 }' | sort) \
         <(tags "$ROOT/man/frpcpf-init.1" PARAMETERS | grep -o '[a-z_]* ([^)]*)' | tr -d '(),' | awk '{ print $1, $2 + 0, $3 + 0 }' | sort)
 }
 

@@ -34,7 +34,7 @@ void contour_write_tsv(FILE *stream, const Contour *contour)
     }
     fputs("x\ty\tnx\tny\tcurvature\tlevel\tline\n", stream);
     for (size_t k = 0; k < 2 * count; k++) {
-        size_t start = k % count;
+        size_t start = k < count ? k : k - count;
         if (!next[start] || (k < count && follows[start]))
             continue;
         if (lines++)

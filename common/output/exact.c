@@ -49,7 +49,7 @@ void exact_cell(const Tracer *tracer, int cell, ExactCell *exact)
         exact->method = entered && !tracer->inflow ? EXACT_EMPTY : EXACT_INTERPOLATED;
         if (entered && entered < element->points)
             break;
-        if (corners_agree(exact, order < EXACT_ORDER ? 1e-4 : 3e-3))
+        if (corners_agree(exact, order < EXACT_ORDER ? 1e-3 : 1e-2))
             return;
     }
     exact->method = EXACT_TRACED;

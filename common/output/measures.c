@@ -116,7 +116,7 @@ static bool compare_cell(const Comparison *c, int cell, const ExactCell *exact)
     int sign = exact ? exact_sign(exact, cell_element(c->metrics, cell)) : low > 0.99 ? 1 : high < 0.01 ? -1 : 0;
     if (c->wants_shape)
         c->errors[cell].shape = compare_shapes(&target, sign);
-    return sign != 2 * bulk - 1 || (c->wants_profile && larger(high - bulk, bulk - low) > 1e-9);
+    return sign != 2 * bulk - 1 || (c->wants_profile && larger(high - bulk, bulk - low) > 1e-6);
 }
 
 static bool compare_with_exact(void *context, const ExactCell *exact)

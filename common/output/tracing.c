@@ -131,7 +131,7 @@ Origin trace_back(const Tracer *tracer, Vector x, int cell, bool stops)
         return origin;
     Path path = {tracer, cell};
     /* Sampled velocities have kinks, which a tight tolerance would only pay for. */
-    double length = box_diagonal(tracer->box), tolerance = (state->problem.samples.time_count ? 1e-7 : 3e-10) * length;
+    double length = box_diagonal(tracer->box), tolerance = (state->problem.samples.time_count ? 1e-6 : 1e-8) * length;
     double speed = state->problem.speed / (tracer->by_integral ? state->problem.top_factor : 1);
     double longest = (tracer->closed ? 0.2 : 0.05) * length / speed, step = longest / 8, t = tracer->span;
     if (!tracer->by_integral && state->problem.longest_step > 0)

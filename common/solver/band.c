@@ -106,7 +106,7 @@ void renew_band(Solver *s)
 {
     const State *state = s->state;
     bool *stays = NEW(bool, state->band_count);
-    Cells32 waking = {0}, band = {0};
+    Cells32 waking = {0};
     if (state->scheme.band == 0)
         memset(stays, true, (size_t)state->band_count);
     else
@@ -114,21 +114,22 @@ void renew_band(Solver *s)
     if (waking.count)
         qsort(waking.items, waking.count, sizeof(int32_t), compare_cells);
 
-    RESERVE(band, (size_t)state->band_count + waking.count);
+    int32_t *band = NEW(int32_t, (size_t)state->band_count + waking.count);
+    int count = 0;
     size_t next = 0;
     for (int i = 0; i <= state->band_count; i++) {
         int cell = i < state->band_count ? state->band_cells[i] : INT32_MAX;
         for (; next < waking.count && waking.items[next] < cell; next++)
             if (!next || waking.items[next] != waking.items[next - 1])
-                band.items[band.count++] = waking.items[next];
+                band[count++] = waking.items[next];
         if (i < state->band_count && stays[i])
-            band.items[band.count++] = cell;
+            band[count++] = cell;
         else if (i < state->band_count && bulk_value(state->means[cell]))
             APPEND(s->full, cell);
     }
     release(stays);
     release(waking.items);
-    arrange_band(s, band.items, (int)band.count);
+    arrange_band(s, band, count);
 
     size_t kept = 0;
     for (size_t i = 0; i < s->full.count; i++)

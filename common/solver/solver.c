@@ -26,7 +26,7 @@ static const Backend *choose_backend(int choice, bool single, const Team *team)
             : (single ? cuda_backend_single : cuda_backend_double)(team->local_rank, report_device_error, &reason);
     double missing = !device;
     team->maximum(&missing, 1);
-    if (missing == 0)
+    if (device && missing == 0)
         return device;
     if (choice == BACKEND_CUDA)
         fail("--backend cuda: no CUDA device can be used (%s); --backend auto falls back to the CPU", reason);
