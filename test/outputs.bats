@@ -70,12 +70,13 @@ box_of() { if [[ $1 == @(tri|quad) ]]; then echo 2x2; else echo 1x2x1; fi; }
     awk 'NR > 1 { e = $4 - 1 / (1 + exp(-($2 - 0.6) * 240)); f = $6 + sin(6.283185307179586 * $2); if (e * e > 1e-4 || f * f > 1e-20) exit 1 }
          END { if (NR != 12) exit 1 }' line.tsv
     frpcpf-extract probe state.nc --at 0.5,0.6 --at 0.25,1 > points.tsv
-    for text in '0.5 0.6\n0.25 1\n' '\xef\xbb\xbfx,y\r\n5.0D-1,0.6  \r\n\r\n0.25,\t1' '# comment\n0,5;0,6\n0,25;1\n'; do
+    for text in '0.5 0.6\n0.25 1\n' '\xef\xbb\xbfx,y\r\n5.0D-1,0.6  \r\n\r\n0.25,\t1' '# comment\n0,5;0,6\n0,25;1\n' \
+        'name,Y,X\na,0.6,0.5\nb,1,0.25\n'; do
         printf '%b' "$text" > list
         frpcpf-extract probe state.nc --points list | cmp - points.tsv
     done
     refuses 'outside the mesh' frpcpf-extract probe state.nc --at 2,2
-    printf '0 0\n1 a\n' > list
+    printf 'x y\nn/a 0\n1 1\n' > list
     refuses 'list:2: expected a coordinate' frpcpf-extract probe state.nc --points list
 }
 

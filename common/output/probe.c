@@ -22,26 +22,55 @@ static void blank_separators(Input *input)
     }
 }
 
+/* A line is a header if it holds no number. One that names x and y says which columns they are in. */
+static bool take_header(Scanner *scanner, int *columns)
+{
+    Scanner line = *scanner;
+    int named[3] = {-1, -1, -1};
+    for (int column = 0; scanner_more_on_line(&line); column++) {
+        char word[32];
+        double number;
+        scanner_word(&line, word, sizeof word);
+        if (text_number(word, word + strlen(word), &number) == word + strlen(word))
+            return false;
+        for (int axis = 0; axis < 3; axis++)
+            if (tolower((unsigned char)word[0]) == "xyz"[axis] && !isalnum((unsigned char)word[1]) && named[axis] < 0)
+                named[axis] = column;
+    }
+    if (named[0] >= 0 && named[1] >= 0)
+        memcpy(columns, named, sizeof named);
+    return true;
+}
+
+static Vector take_point(Scanner *scanner, const int *columns, int dimension)
+{
+    Vector x = {0};
+    int found = 0;
+    for (int column = 0; found < dimension && scanner_more_on_line(scanner) && *scanner->at != '#'; column++) {
+        int axis = 0;
+        while (axis < dimension && columns[axis] != column)
+            axis++;
+        char other[2];
+        if (axis < dimension)
+            x.at[axis] = scanner_number(scanner, "a coordinate"), found++;
+        else
+            scanner_word(scanner, other, sizeof other);
+    }
+    if (found < dimension || !is_finite(x))
+        scanner_refuse(scanner, "a point needs %s finite coordinates", dimension == 2 ? "two" : "three");
+    return x;
+}
+
 Points parse_point_list(Input input, int dimension)
 {
     input_decode_text(&input);
     blank_separators(&input);
     Points points = {0};
+    int columns[3] = {0, 1, 2};
     Scanner scanner = scanner_start(&input);
-    for (; scanner_more(&scanner); scanner_skip_line(&scanner)) {
-        double first;
-        bool is_header = !points.count && !text_number(scanner.at, scanner.end, &first);
-        if (*scanner.at == '#' || is_header)
-            continue;
-        Vector x = {0};
-        int count = 0;
-        for (; count < 3 && scanner_more_on_line(&scanner) && *scanner.at != '#'; count++)
-            x.at[count] = scanner_number(&scanner, "a coordinate");
-        if (count < dimension || !is_finite(x) || (scanner_more_on_line(&scanner) && *scanner.at != '#'))
-            scanner_refuse(&scanner, "a point needs %s finite coordinates and nothing else",
-                           dimension == 2 ? "two" : "three");
-        APPEND(points, vector(x.x, x.y, dimension == 3 ? x.z : 0));
-    }
+    for (; scanner_more(&scanner); scanner_skip_line(&scanner))
+        if (*scanner.at != '#' && (points.count || !take_header(&scanner, columns)))
+            APPEND(points, take_point(&scanner, columns, dimension));
     if (!points.count)
         refuse("%s: holds no points", input.name);
     input_free(&input);

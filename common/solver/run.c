@@ -8,6 +8,7 @@
 #include "base/output_file.h"
 #include "base/progress.h"
 #include "base/text.h"
+#include "base/threads.h"
 
 enum { MOST_SNAPSHOTS = 1000000 };
 
@@ -121,10 +122,12 @@ bool run_to_end(State *state, int backend, const RunOptions *options, const Team
     if (options->snapshots)
         run.next_snapshot = (long)ceil(start / options->snapshot_every - 1e-9);
     Progress progress = progress_start();
+    ThreadWatch threads = threads_watch();
 
     bool stopped = false;
     write_snapshots(&run, start);
     for (long taken = 0; clock->time < until && taken != options->steps; taken++) {
+        threads_adapt(&threads);
         double now = omp_get_wtime();
         double wishes[2] = {stop_requested || (options->max_wall >= 0 && now - options->started >= options->max_wall),
                             options->checkpoint && now - checkpointed >= options->checkpoint_every};
