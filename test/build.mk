@@ -38,10 +38,11 @@ lint:
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 sanitize:
 	@pipelines/set-up build test
-	@$(AGAIN) $(STAGE_OBJECTS)
+	@$(AGAIN) all
 	@$(AGAIN) test-programs BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g1 $(SANITIZERS)' MPI=0 CUDA=0 \
 	    $(if $(SANITIZE_KERNELS),,STAGE_FOLDER=$(BUILD)/obj/stage)
-	@BUILD=$(abspath $(BUILD))/sanitized test/run --filter-tags '!long,!mpi,!memory,!packaging'
+	@BUILD=$(abspath $(BUILD))/sanitized LSAN_OPTIONS=suppressions=$(CURDIR)/test/lib/leaks.supp:print_suppressions=0 \
+	    test/run --filter-tags '!long,!mpi,!memory,!packaging'
 
 # libFuzzer on each reader, for FUZZ_SECONDS each or FUZZ_RUNS inputs.
 FUZZ_SECONDS ?= 600

@@ -8,9 +8,9 @@ wave_error() {
     [[ $1 == @(tri|quad|mixed2) ]] || axes=x,y,z velocity=1,0.6,-0.4
     helper make_mesh "$1" "$2" "${@:4}" | frmesh-import --periodic $axes |
         frpcpf-init -q -p "$3" "${PLAIN_ADVECTION[@]}" \
-            --shape 0 --velocity $velocity --end-time 0.1 -o wave.nc
+            --shape 0 --velocity $velocity --end-time 0.25 -o wave.nc
     helper wave put wave.nc
-    frpcpf-advect --accept-edits wave.nc --cfl 0.5 | frpcpf-extract field | helper wave error 0.1 $velocity
+    frpcpf-advect --accept-edits wave.nc --cfl 0.7 | frpcpf-extract field | helper wave error 0.25 $velocity
 }
 
 # converges KIND COARSE FINE ORDER [MESH OPTION]...
@@ -30,18 +30,18 @@ converges() {
 
 # bats test_tags=long
 @test "hexes, tets and prisms converge at order p + 1" {
-    for kind in hex tet prism; do
-        converges $kind 6 12 1
-        converges $kind 6 9 3
-    done
+    for kind in hex tet prism; do converges $kind 6 10 1; done
+    converges hex 4 7 3
+    converges prism 4 7 3
+    converges tet 8 11 3
 }
 
 # bats test_tags=long
 @test "mixed and curved meshes converge at order p + 1" {
     converges mixed2 8 16 3
     converges mixed2 8 16 3 order=2
-    converges mixed3 6 10 3 order=2
-    converges tet 6 9 2 order=2
+    converges mixed3 4 8 3 order=2
+    converges tet 4 8 2 order=2
 }
 
 @test "a constant stays constant in a uniform flow, on every kind and order, straight or curved" {

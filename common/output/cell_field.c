@@ -5,7 +5,7 @@ Lattices lattices_create(const State *state, int divisions)
     Lattices lattices = {.state = state};
     unsigned kinds = mesh_kinds(&state->mesh);
     if (!divisions)
-        divisions = state->mesh.dimension == 2 ? 8 + 4 * state->order : 4 + state->order;
+        divisions = state->mesh.dimension == 2 ? 18 + 3 * state->order : 4 + state->order;
     for (Kind kind = 0; kind < KIND_COUNT; kind++)
         if (kinds >> kind & 1) {
             element_of(kind, state->order);

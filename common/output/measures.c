@@ -68,14 +68,20 @@ static void compare_profiles(Target *target, CellError *error, double *low, doub
     }
 }
 
-/* The sign of the exact level at the solution points and the corners: -1, 1, or 0 if they differ. */
+/* The sign of the exact level over the cell, or 0 if it may change. A filament can pass between the solution
+ * points, so the level must also stay clear of zero against its own variation. */
 static int exact_sign(const ExactCell *exact, const Element *element)
 {
     const KindInfo *info = kind_info(element->kind);
-    int positive = 0, count = element->points + info->corners;
-    for (int i = 0; i < count; i++)
-        positive += exact_level(exact, i < info->corners ? info->corner[i] : element->xi[i - info->corners]) > 0;
-    return positive == count ? 1 : positive ? 0 : -1;
+    double low = INFINITY, high = -INFINITY;
+    for (int i = 0; i < element->points + info->corners; i++) {
+        double level =
+            larger(-1e100, exact_level(exact, i < info->corners ? info->corner[i] : element->xi[i - info->corners]));
+        low = smaller(low, level);
+        high = larger(high, level);
+    }
+    double margin = (high - low) / (2 * element->table.order);
+    return low > margin ? 1 : high <= -margin ? -1 : 0;
 }
 
 /* `sign` is that of the target over the cell as far as is known, or 0. */
