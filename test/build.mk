@@ -50,7 +50,7 @@ FUZZ_RUNS ?= -1
 fuzz:
 	@pipelines/set-up build test fuzz
 	@$(AGAIN) all
-	@$(AGAIN) $(BUILD)/fuzz/fuzzer BUILD=$(BUILD)/fuzz CC=clang CFLAGS='-O1 -g1 $(SANITIZERS) -fsanitize=fuzzer-no-link'
+	@$(AGAIN) $(BUILD)/fuzz/fuzzer BUILD=$(BUILD)/fuzz CC=clang CFLAGS='-O1 -g1 $(SANITIZERS) -fsanitize=fuzzer-no-link -Wno-pass-failed'
 	@$(WITH_TOOLS) test/fuzz/run $(FUZZ_SECONDS) $(FUZZ_RUNS)
 
 $(BUILD)/fuzzer: $(BUILD)/obj/test/fuzz/readers.o $(LIBRARY)

@@ -67,8 +67,8 @@ static void note_second_face(Draft *draft, size_t first, size_t second)
 static void name_boundaries(Draft *draft, const KeyTable *faces, const uint32_t *first_face)
 {
     Mesh *mesh = &draft->mesh;
-    for (NamedFace *named = draft->named_faces.items; named != draft->named_faces.items + draft->named_faces.count;
-         named++) {
+    for (size_t i = 0; i < draft->named_faces.count; i++) {
+        NamedFace *named = &draft->named_faces.items[i];
         key_sort(named->corners, 4);
         int number = key_table_find(faces, named->corners);
         int32_t *neighbour = number < 0 ? NULL : &mesh->neighbours[first_face[number]];

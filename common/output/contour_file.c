@@ -27,8 +27,8 @@ void contour_write_tsv(FILE *stream, const Contour *contour)
     size_t count = contour->vertices.count;
     int *next = NEW(int, count), lines = 0; /* plus one */
     bool *follows = NEW(bool, count);
-    for (const ContourPiece *piece = contour->pieces.items; piece != contour->pieces.items + contour->pieces.count;
-         piece++) {
+    for (size_t i = 0; i < contour->pieces.count; i++) {
+        const ContourPiece *piece = &contour->pieces.items[i];
         next[piece->vertex[0]] = piece->vertex[1] + 1;
         follows[piece->vertex[1]] = true;
     }
@@ -57,7 +57,8 @@ void contour_write_stl(FILE *stream, const Contour *contour)
     uint32_t count = (uint32_t)contour->pieces.count;
     fwrite(header, 1, sizeof header, stream);
     fwrite(&count, sizeof count, 1, stream);
-    for (const ContourPiece *piece = contour->pieces.items; piece != contour->pieces.items + count; piece++) {
+    for (size_t i = 0; i < count; i++) {
+        const ContourPiece *piece = &contour->pieces.items[i];
         float values[13] = {0}; /* the normal, three corners, and half of the last for the attribute bytes */
         for (int k = 0; k < 12; k++)
             values[k] =
@@ -71,8 +72,8 @@ void contour_write_vtu(FILE *stream, const Contour *contour)
     enum { VTK_LINE = 3, VTK_TRIANGLE = 5 };
     VtkGrid grid = {.time = contour->time,
                     .point_data = {{"normal", 3, {0}}, {"curvature", 1, {0}}, {"level", 1, {0}}}};
-    for (const ContourVertex *v = contour->vertices.items; v != contour->vertices.items + contour->vertices.count;
-         v++) {
+    for (size_t i = 0; i < contour->vertices.count; i++) {
+        const ContourVertex *v = &contour->vertices.items[i];
         APPEND(grid.points, v->x);
         vtk_append_vector(&grid.point_data[0], v->normal);
         APPEND(grid.point_data[1].values, v->curvature);
