@@ -23,7 +23,7 @@ SHELL := bash
 entries = $(shell awk -F'\t' -v OFS=_ '!/^\#/ && $$1 != "case" { s = $$5; if ($(1)) print $$1, $$2, $$3, $$4, s; \
     if (s == "paper" && (s = "tuned") && ($(1))) print $$1, $$2, $$3, $$4, s }' $(HERE)published.tsv)
 results = $(1:%=$(OUT)/%.tsv)
-CHANGES := strain-0 limiter-0 well_clip-0 psi_clip-0 pseudo_span-0 precondition_strain-0 fast_steps-0 band-0
+CHANGES := strain-0 limiter-0 well_clip-0 psi_clip-0 pseudo_span-0 precondition_strain-0 fast_steps-0
 ABLATION := $(foreach run,rider-kothe_quad_64_3_tuned zalesak_quad_100_3_tuned,$(run) $(CHANGES:%=$(run)_%))
 
 quick: $(call results,$(call entries,$$1 != "leveque" && $$3 <= 100 && $$3 != 64 && $$4 <= 3))
