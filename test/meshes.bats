@@ -81,7 +81,7 @@ has() {
 }
 
 @test "comments before the format, a long version number and unknown sections are passed over" {
-    { printf '%s\n' "\$Comments" 'made by hand' "\$EndComments"
+    { printf '%s\n' "\$Comments" 'any text' "\$EndComments"
       msh "$SQUARE" '1 3 0 1 2 3 4' "\$ElementData" 1 '"p"' "\$EndElementData" | sed 's/^2.2 /2.200000 /'; } > odd.msh
     has odd.msh 1 1
 }
