@@ -16,7 +16,8 @@
 
 static bool is_classic(const Input *input)
 {
-    return input->size >= 4 && !memcmp(input->bytes, "CDF", 3) && memchr("\1\2\5", input->bytes[3], 3);
+    return input->size >= 4 && !memcmp(input->bytes, "CDF", 3) &&
+           (input->bytes[3] == 1 || input->bytes[3] == 2 || input->bytes[3] == 5);
 }
 
 bool netcdf_recognised(const Input *input)

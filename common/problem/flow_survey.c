@@ -84,7 +84,7 @@ static bool is_separable(const Survey *survey, double largest)
 static double interpolation_error(const Survey *survey, int levels)
 {
     double spacing = survey->span / levels, worst = 0;
-    for (size_t i = 0; i < survey->samples.count || i < 8 * (size_t)levels; i++) {
+    for (size_t i = 0; survey->samples.count && i < survey->samples.count + 8 * (size_t)levels; i++) {
         Vector x = survey->samples.items[i * 7919 % survey->samples.count].x, u[4];
         double start = spacing * (double)(i % (size_t)(levels - 2));
         for (int k = 0; k < 4; k++)

@@ -16,10 +16,12 @@
 #include <random>
 #include <utility>
 
+// NOLINTBEGIN(bugprone-reserved-identifier): CUDA's own names
 #define __global__
 #define __device__
 #define __grid_constant__
 #define __forceinline__ inline
+// NOLINTEND(bugprone-reserved-identifier)
 
 struct dim3 {
     unsigned x;
@@ -39,7 +41,8 @@ namespace shim
 {
 inline long setting(const char *name, long otherwise)
 {
-    return getenv(name) ? strtol(getenv(name), nullptr, 10) : otherwise;
+    const char *text = getenv(name);
+    return text ? strtol(text, nullptr, 10) : otherwise;
 }
 
 constexpr size_t PAGE = 4096;
