@@ -4,13 +4,14 @@ load lib/helpers
 
 # wave_error KIND N ORDER [MESH OPTION]...: the mean error of a smooth periodic field.
 wave_error() {
-    local axes=x,y velocity=1,0.6
-    [[ $1 == @(tri|quad|mixed2) ]] || axes=x,y,z velocity=1,0.6,-0.4
+    # High orders need short steps to hide RK4's error; coarse 3D meshes need time for theirs to settle.
+    local axes=x,y velocity=1,0.6 end=0.1 cfl=0.5
+    [[ $1 == @(tri|quad|mixed2) ]] || axes=x,y,z velocity=1,0.6,-0.4 end=0.25 cfl=0.7
     helper make_mesh "$1" "$2" "${@:4}" | frmesh-import --periodic $axes |
         frpcpf-init -q -p "$3" "${PLAIN_ADVECTION[@]}" \
-            --shape 0 --velocity $velocity --end-time 0.25 -o wave.nc
+            --shape 0 --velocity $velocity --end-time $end -o wave.nc
     helper wave put wave.nc
-    frpcpf-advect --accept-edits wave.nc --cfl 0.7 | frpcpf-extract field | helper wave error 0.25 $velocity
+    frpcpf-advect --accept-edits wave.nc --cfl $cfl | frpcpf-extract field | helper wave error $end $velocity
 }
 
 # converges KIND COARSE FINE ORDER [MESH OPTION]...
