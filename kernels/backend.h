@@ -6,7 +6,7 @@
 
 #include "cell_table.h"
 
-enum { MOST_LANES = 32, FLOW_LEVELS = 4 };
+enum { MOST_LANES = 32, FLOW_LEVELS = 4, MOST_PASSES = 8 };
 
 typedef enum {
     PHI,
@@ -123,10 +123,13 @@ typedef struct {
     uint32_t row; /* of that face, in the trace and flux arrays */
     uint32_t lanes;
     uint32_t turn;
+    int32_t block; /* in the same group, or -1 */
 } Source;
 
-/* One face of a block. The masks have a bit a lane. Index 0 is for the lanes on which this side leads (LDG's
- * side a, which forms the common flux), and 1 for those on which it trails. */
+/* The side of a face that forms the common flux (LDG's side a), and the other. */
+enum { LEADS, TRAILS };
+
+/* One face of a block. The masks have a bit a lane, and the pairs are indexed by LEADS and TRAILS. */
 typedef struct {
     uint32_t side[2];
     uint32_t outer;    /* no band cell lies beyond */
@@ -147,6 +150,7 @@ typedef struct {
     Source *sources;
     int32_t *order;    /* the blocks, those that need no other rank first */
     uint32_t face_row; /* its first in the trace and flux arrays */
+    uint8_t *passes_done; /* by run_ahead, for each block */
 } Group;
 
 typedef struct {
@@ -190,7 +194,8 @@ typedef struct {
     double booking_weight; /* this stage's share of the step, for the mass that crosses outer faces */
     bool opens_booking;
     bool skips_traces; /* another job will form them */
-    double level_weights[FLOW_LEVELS];
+    int pass; /* its place, from 1, among tasks given to run_ahead; blocks that have done it are skipped */
+ double level_weights[FLOW_LEVELS];
     Physics physics;
     void *traces, *fluxes, *inflow;
     const uint8_t *matches; /* [turn][MOST_POINTS_ON_FACE] */
@@ -211,6 +216,8 @@ typedef struct {
     void (*repack)(void *to, const void *from, const int32_t *origins, int blocks, int rows);
     /* Runs blocks order[first] to order[first + count - 1]. It may return before they are done. */
     void (*run)(const Group *group, const Task *task, int first, int count);
+    /* Optional. Does as much of a run of flux, update and drift tasks as needs no other group or rank. */
+    void (*run_ahead)(const Group *group, const Task *tasks, int count);
 } Backend;
 
 #ifdef __cplusplus

@@ -7,7 +7,7 @@ precision_flag = $(if $(findstring single,$(1)),-DSINGLE)
 STAGES := $(foreach kind,1-1 1-2 2-0 2-1 3-0,$(foreach order,1 2 3 4 5 6,$(PRECISIONS:%=$(kind)-$(order)-%)))
 STAGE_FOLDER ?= $(BUILD)/obj/stage
 STAGE_OBJECTS := $(STAGES:%=$(STAGE_FOLDER)/%.o)
-CPU_BACKENDS := $(PRECISIONS:%=$(BUILD)/obj/cpu/%.o)
+CPU_BACKENDS := $(PRECISIONS:%=$(BUILD)/obj/cpu/%.o) $(call objects,kernels/cpu/tiles.c)
 stage_flags = $(join -DBASE= -DEXTRUSIONS= -DORDER=,$(wordlist 1,3,$(subst -, ,$(1)))) $(call precision_flag,$(1))
 
 $(STAGES:%=$(BUILD)/obj/stage/%.o): $(BUILD)/obj/stage/%.o: kernels/cpu/stage.c $(FLAGS_FILE)
@@ -15,7 +15,7 @@ $(STAGES:%=$(BUILD)/obj/stage/%.o): $(BUILD)/obj/stage/%.o: kernels/cpu/stage.c 
 	@echo "  cc $< ($*)"
 	@$(COMPILE) $(call stage_flags,$*) -c $< -o $@
 
-$(CPU_BACKENDS): $(BUILD)/obj/cpu/%.o: kernels/cpu/backend.c $(FLAGS_FILE)
+$(PRECISIONS:%=$(BUILD)/obj/cpu/%.o): $(BUILD)/obj/cpu/%.o: kernels/cpu/backend.c $(FLAGS_FILE)
 	@mkdir -p $(@D)
 	@echo "  cc $< ($*)"
 	@$(COMPILE) $(call precision_flag,$*) -c $< -o $@

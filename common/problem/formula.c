@@ -124,6 +124,27 @@ static double modulo(double value, double period)
     return value - period * floor(value / period);
 }
 
+static double square(double value)
+{
+    return value * value;
+}
+
+/* muParser calls pow for ^2, which was half the cost of common flows. `text` is known to parse. */
+static void square_by_multiplying(muParserHandle_t parser, const char *text)
+{
+    char *changed = text_copy(text);
+    bool quoted = false;
+    for (char *c = changed; *c; c++) {
+        quoted ^= *c == '"';
+        char *exponent = *c == '^' && !quoted ? c + 1 + strspn(c + 1, " ") : NULL;
+        if (exponent && *exponent == '2' && strchr("+-*/),<>=!?:&|", exponent[1 + strspn(exponent + 1, " ")]))
+            *c = '~', *exponent = ' ';
+    }
+    mupDefinePostfixOprt(parser, "~", square, 0);
+    mupSetExpr(parser, changed);
+    release(changed);
+}
+
 enum { PRIMITIVES_END = 5, SET_OPERATIONS_END = 8 }; /* in known_names */
 static const char *const known_names[] = {
     "circle", "rectangle", "sphere", "box",   "stl",   "union", "intersect", "subtract", "sin",   "cos",   "tan",
@@ -289,6 +310,8 @@ Formula *formula_create(const char *option, const char *text, Surface *const *su
             refuse_parser_error(formula, instance->parser);
     }
     note_variables(formula, formula->instances[0]);
+    for (int thread = 0; thread < formula->thread_count; thread++)
+        square_by_multiplying(formula->instances[thread]->parser, formula->text);
     return formula;
 }
 

@@ -24,7 +24,7 @@ typedef struct {
     Group group;
     Cells32 cells; /* by slot */
     int inner_blocks;
-    Store arrays[ARRAY_COUNT], constants, links, sources, order;
+    Store arrays[ARRAY_COUNT], constants, links, sources, order, passes_done;
 } Pack;
 
 /* A face between two ranks' band cells. Both list such faces in the order of the trailing side's index. */

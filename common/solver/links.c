@@ -4,8 +4,6 @@
 
 #include "solver/internal.h"
 
-enum { LEADS, TRAILS };
-
 typedef struct {
     Solver *solver;
     int lane_shift;
@@ -151,8 +149,9 @@ static void link_face(Linking *linking, const int32_t *cells, int count, int fac
                 add_inflow_face(s, links, cells[lane], face, lane);
             continue;
         }
-        Source source = {neighbour_row(linking, index, side, position, &from_lane), 0,
-                         (uint32_t)link_turn(mesh->links[index])};
+        bool in_group = is_own(s, position) && s->pack_of[neighbour] == s->pack_of[cells[lane]];
+Source source = {neighbour_row(linking, index, side, position, &from_lane), 0, (uint32_t)link_turn(mesh->links[index]),
+ in_group ? s->slots[position - own_first(s)] >> linking->lane_shift : -1};
         int k = (int)links->source_count[side] - 1;
         while (k >= 0 && (sources[side][k].row != source.row || sources[side][k].turn != source.turn))
             k--;
@@ -191,7 +190,9 @@ static void link_pack(Linking *linking, Pack *pack)
     store_upload(s, &pack->links, links, (size_t)(next - links) * sizeof *links);
     store_upload(s, &pack->sources, linking->sources.items, linking->sources.count * sizeof(Source));
     store_upload(s, &pack->order, order, (size_t)group->blocks * sizeof *order);
-    group->links = pack->links.memory;
+    store_reserve(s, &pack->passes_done, (size_t)group->blocks);
+ group->passes_done = pack->passes_done.memory;
+ group->links = pack->links.memory;
     group->sources = pack->sources.memory;
     group->order = pack->order.memory;
     release(links);

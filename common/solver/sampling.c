@@ -95,7 +95,7 @@ static void prepare_cache(Solver *s)
     for (const Pack *pack = s->packs; pack < s->packs + PACK_COUNT; pack++)
         if (pack->group.constants)
             cache->stride = (size_t)larger((double)cache->stride, array_rows(pack->group.layout, FLOW));
-    double bytes = (32e6 + 128.0 * s->mesh->cell_count) / s->team->size;
+    double bytes = (8e6 + 128.0 * s->mesh->cell_count) / s->team->size;
     cache->capacity = (size_t)clamp(bytes / (double)(cache->stride * sizeof(double)), 1, s->mesh->cell_count);
     cache->cells = NEW(int32_t, cache->capacity);
     cache->values = NEW(double, cache->capacity * cache->stride);

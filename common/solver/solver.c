@@ -186,7 +186,7 @@ void solver_finish(Solver *s)
     release_stores(s, true);
 
     for (Pack *pack = s->packs; pack < s->packs + PACK_COUNT; pack++) {
-        Store stores[] = {pack->constants, pack->links, pack->sources, pack->order};
+        Store stores[] = {pack->constants, pack->links, pack->sources, pack->order, pack->passes_done};
         for (int i = 0; i < LENGTH(stores); i++)
             s->backend->release(stores[i].memory);
         release(pack->cells.items);

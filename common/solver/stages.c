@@ -67,15 +67,48 @@ static void run_with_halo(Solver *s, const Task *task, void *array, const Halo *
 
 void run_with_traces(Solver *s, const Task *task)
 {
-    run_with_halo(s, task, task->traces, &s->halo[1], &s->halo[0]);
+    run_with_halo(s, task, task->traces, &s->halo[TRAILS], &s->halo[LEADS]);
 }
 
-static void run_stage(Solver *s, Task *task)
+/* Passes that follow one another with nothing between them, which a back end may therefore interleave. */
+typedef struct {
+    Task tasks[MOST_PASSES];
+    int count;
+} Passes;
+
+static void add_drift(const Solver *s, Passes *passes, Array field, Array values, double factor)
 {
-    task->job = JOB_FLUX;
-    run_with_traces(s, task);
-    task->job = JOB_UPDATE;
-    run_with_halo(s, task, task->fluxes, &s->halo[0], &s->halo[1]);
+    Task task = task_for(s, JOB_DRIFT, field);
+    task.from = values;
+    task.time_factor = factor;
+    passes->tasks[passes->count++] = task;
+}
+
+/* Leaves the list empty. */
+static void run_passes(Solver *s, Passes *passes)
+{
+    for (const Pack *pack = s->packs; pack < s->packs + PACK_COUNT && s->backend->run_ahead; pack++) if (pack->group.blocks && passes->count) s->backend->run_ahead(&pack->group, passes->tasks, passes->count);
+    for (int k = 0; k < passes->count; k++) {
+        Task *task = &passes->tasks[k];
+        task->pass = k + 1;
+        if (task->job == JOB_UPDATE)
+            run_with_halo(s, task, task->fluxes, &s->halo[LEADS], &s->halo[TRAILS]);
+        else
+            run_with_traces(s, task);
+    }
+    passes->count = 0;
+}
+
+/* Each pass leans on one more layer of neighbours, so a longer run leaves too little of a tile ready. */
+static void add_stage(Solver *s, Passes *passes, Task task)
+{
+    enum { PASSES_TOGETHER = 4 };
+    task.job = JOB_FLUX;
+    passes->tasks[passes->count++] = task;
+    task.job = JOB_UPDATE;
+    passes->tasks[passes->count++] = task;
+    if (passes->count >= PASSES_TOGETHER)
+        run_passes(s, passes);
 }
 
 void trace_fields(Solver *s)
@@ -84,14 +117,6 @@ void trace_fields(Solver *s)
         Task task = task_for(s, JOB_TRACE, field);
         run_everywhere(s, &task);
     }
-}
-
-static void form_drift(Solver *s, Array field, Array values, double factor)
-{
-    Task task = task_for(s, JOB_DRIFT, field);
-    task.from = values;
-    task.time_factor = factor;
-    run_with_traces(s, &task);
 }
 
 /* Makes FLOW and the inflow those of a time, and lets the resting cells have their share of the step. */
@@ -115,11 +140,12 @@ static void long_step(Solver *s, double dt)
 {
     double t = s->state->clock.time, factor = flow_mean_factor(&s->flow, t, t + dt);
     enter_time(s, t + dt / 2, factor, dt);
-    for (int field = PSI; field >= PHI; field--)
+    Passes passes = {0};
+ for (int field = PSI; field >= PHI; field--)
         for (int stage = 0; stage < LENGTH(long_fractions); stage++) {
             bool last = stage == LENGTH(long_fractions) - 1;
             if (last && field == PSI)
-                form_drift(s, PSI, PHI_WORK, factor);
+                add_drift(s, &passes, PSI, PHI_WORK, factor);
             Task task = task_for(s, JOB_FLUX, (Array)field);
             task.from = stage ? PHI_WORK : task.base;
             task.to = last ? task.base : PHI_WORK;
@@ -127,9 +153,9 @@ static void long_step(Solver *s, double dt)
             task.time_factor = factor;
             task.booking_weight = last ? dt : 0;
             task.opens_booking = task.skips_traces = last && field == PHI;
-            run_stage(s, &task);
-        }
-    s->effort.point_stages += s->band_points * LENGTH(long_fractions);
+            add_stage(s, &passes, task); }
+ run_passes(s, &passes);
+ s->effort.point_stages += s->band_points * LENGTH(long_fractions);
 }
 
 static Task classical_stage(const Solver *s, Array field, int stage, double dt)
@@ -153,15 +179,17 @@ static Task classical_stage(const Solver *s, Array field, int stage, double dt)
 static void classical_step(Solver *s, double dt)
 {
     bool has_psi = s->state->scheme.psi != 0;
+ Passes passes = {0};
     for (int stage = 0; stage < LENGTH(classical); stage++) {
         double time = s->state->clock.time + classical[stage].time * dt, factor = flow_factor(&s->flow, time);
         enter_time(s, time, factor, classical[stage].weight * dt);
         Task phi = classical_stage(s, PHI, stage, dt), psi = classical_stage(s, PSI, stage, dt);
         phi.time_factor = psi.time_factor = factor;
-        form_drift(s, has_psi ? PSI : PHI, has_psi ? psi.from : phi.from, factor);
+        add_drift(s, &passes, has_psi ? PSI : PHI, has_psi ? psi.from : phi.from, factor);
         if (has_psi)
-            run_stage(s, &psi);
-        run_stage(s, &phi);
+            add_stage(s, &passes, psi);
+        add_stage(s, &passes, phi);
+ run_passes(s, &passes);
     }
     s->effort.point_stages += s->band_points * LENGTH(classical);
 }
@@ -213,10 +241,11 @@ void advance_fields(Solver *s, double dt)
 
 void advance_redistancing(Solver *s, double step)
 {
-    for (int stage = 0; stage < LENGTH(classical); stage++) {
+ Passes passes = {0};
+ for (int stage = 0; stage < LENGTH(classical); stage++) {
         Task task = classical_stage(s, PSI, stage, step);
         task.equation = REDISTANCING;
         task.physics.penalty = s->state->scheme.pseudo_penalty;
-        run_stage(s, &task);
-    }
+        add_stage(s, &passes, task); }
+ run_passes(s, &passes);
 }

@@ -43,10 +43,22 @@ static void check(int status)
         fail("cannot form the state: %s", nc_strerror(status));
 }
 
+static size_t whole_bytes(const Document *document, const Variable *variable)
+{
+    size_t bytes = type_size(variable->type);
+    for (int i = 0; i < variable->rank; i++)
+        bytes *= document->dimensions.items[variable->dimensions[i]].length;
+    return bytes;
+}
+
 static int define_image(const Document *document)
 {
+    /* An image that starts small is reallocated for every page written. */
+    size_t bytes = 0;
+    for (size_t i = 0; i < document->variables.count; i++)
+        bytes += whole_bytes(document, &document->variables.items[i]);
     int id, unused;
-    check(nc_create_mem("image", NC_64BIT_DATA, 0, &id));
+    check(nc_create_mem("image", NC_64BIT_DATA, bytes, &id));
     check(nc_set_fill(id, NC_NOFILL, &unused));
     for (size_t i = 0; i < document->dimensions.count; i++)
         check(nc_def_dim(id, document->dimensions.items[i].name, document->dimensions.items[i].length, &unused));

@@ -5,10 +5,12 @@
 #include <sys/mman.h>
 
 #include "cpu/lanes.h"
-#include "cpu/stage.h"
+#include "cpu/tiles.h"
 
 /* Fewer rows than this take less time than waking a thread. */
 enum { ROWS_WORTH_THREADS = 400, HUGE_PAGE = 2 << 20 };
+/* A band of few tiles stays in the cache as it is. */
+enum { TILE_BYTES = 1 << 20, FIELDS_IN_A_PASS = 12, FEWEST_TILES = 8 };
 
 static void *allocate_rows(size_t bytes)
 {
@@ -75,44 +77,83 @@ static void repack(void *to, const void *from, const int32_t *origins, int block
         repack_block((lanes *)to + (size_t)block * (size_t)rows, from, origins + (size_t)block * LANES, rows);
 }
 
-/* Subnormal numbers, which the tails of the profile would reach, are a hundred times slower on x86. */
-static void run_blocks(BlockJob *job, const Group *group, const Task *task, int first, int end)
+/* Subnormal numbers, which the tails of the profile would reach, are a hundred times slower on x86. Returns whether
+ * they were flushed before. */
+static bool flush_subnormals(bool flush)
 {
 #ifdef __SSE2__
-    enum { FLUSH_SUBNORMALS = 0x8040 };
+    enum { FLUSH_BITS = 0x8040 };
     unsigned mode = _mm_getcsr();
-    _mm_setcsr(mode | FLUSH_SUBNORMALS);
-#endif
-    for (int i = first; i < end; i++)
-        job(group, task, group->order[i]);
-#ifdef __SSE2__
-    _mm_setcsr(mode);
+    _mm_setcsr(flush ? mode | FLUSH_BITS : mode & ~(unsigned)FLUSH_BITS);
+    return mode & FLUSH_BITS;
+#else
+    return flush;
 #endif
 }
 
-static void run(const Group *group, const Task *task, int first, int count)
+static BlockJob *block_job(const Group *group, const Task *task)
 {
     static StageJobs *const stages[4][3][MOST_ORDER] = {
         [1][1] = {STAGES_OF_KIND(1, 1)}, [1][2] = {STAGES_OF_KIND(1, 2)}, [2][0] = {STAGES_OF_KIND(2, 0)},
         [2][1] = {STAGES_OF_KIND(2, 1)}, [3][0] = {STAGES_OF_KIND(3, 0)},
     };
     CellTable table = group->layout.table;
-    BlockJob *job = stages[table.base][table.extrusions][table.order - 1](task);
-    if (omp_get_max_threads() == 1 || (long)count * table_points(table) < ROWS_WORTH_THREADS) {
-        run_blocks(job, group, task, first, first + count);
+    return stages[table.base][table.extrusions][table.order - 1](task);
+}
+
+/* Where a thread's share of `count` blocks starts. */
+static int share_start(int count, int thread)
+{
+    return (int)((long)count * thread / omp_get_num_threads());
+}
+
+static void run_blocks(const Group *group, const Task *task, int first, int end)
+{
+    BlockJob *job = block_job(group, task);
+    bool before = flush_subnormals(true);
+    for (int i = first; i < end; i++)
+        if (!task->pass || group->passes_done[group->order[i]] < task->pass)
+            job(group, task, group->order[i]);
+    flush_subnormals(before);
+}
+
+static void run(const Group *group, const Task *task, int first, int count)
+{
+    if (omp_get_max_threads() == 1 || (long)count * table_points(group->layout.table) < ROWS_WORTH_THREADS) {
+        run_blocks(group, task, first, first + count);
         return;
     }
 #pragma omp parallel
-    {
-        long thread = omp_get_thread_num(), threads = omp_get_num_threads();
-        run_blocks(job, group, task, first + (int)(count * thread / threads),
-                   first + (int)(count * (thread + 1) / threads));
+    run_blocks(group, task, first + share_start(count, omp_get_thread_num()),
+               first + share_start(count, omp_get_thread_num() + 1));
+}
+
+static void run_ahead(const Group *group, const Task *tasks, int count)
+{
+    int tile = 1 + TILE_BYTES / (FIELDS_IN_A_PASS * table_points(group->layout.table) * VECTOR_BYTES);
+    bool is_large = group->blocks >= FEWEST_TILES * tile;
+ int32_t *open = is_large ? malloc((size_t)group->blocks * sizeof *open) : NULL;
+    if (!open) {
+        memset(group->passes_done, 0, (size_t)group->blocks);
+        return;
     }
+    BlockJob *jobs[MOST_PASSES];
+    for (int pass = 0; pass < count; pass++)
+        jobs[pass] = block_job(group, &tasks[pass]);
+#pragma omp parallel
+    {
+        int first = share_start(group->blocks, omp_get_thread_num());
+        bool before = flush_subnormals(true);
+        run_in_tiles(group, tasks, jobs, count, first, share_start(group->blocks, omp_get_thread_num() + 1), tile,
+                     open + first);
+        flush_subnormals(before);
+    }
+    free(open);
 }
 
 const Backend *WITH_PRECISION(cpu_backend)(void)
 {
     static const Backend backend = {"cpu",     LANES,     sizeof(real), false, allocate_rows, free, copy_bytes,
-                                    put_items, get_items, repack,       run};
+                                    put_items, get_items, repack,       run, run_ahead};
     return &backend;
 }

@@ -16,8 +16,6 @@
 #define ROWS(array) ((lanes *)block_array(group, c->layout, array, block))
 #define FACE_ROWS(array) ((lanes *)block_faces(group, c->layout, array, block))
 
-enum { LEADS, TRAILS };
-
 /* Fills in the lanes of one side whose neighbours are in the band. */
 ALWAYS_INLINE void fetch(const Group *group, const Task *task, const FaceLinks *links, int side, const lanes *array,
                          int size, lanes *restrict values)
