@@ -148,8 +148,8 @@ typedef struct {
     void *constants;
     FaceLinks *links; /* [block][face] */
     Source *sources;
-    int32_t *order;    /* the blocks, those that need no other rank first */
-    uint32_t face_row; /* its first in the trace and flux arrays */
+    int32_t *order;       /* the blocks, those that need no other rank first */
+    uint32_t face_row;    /* its first in the trace and flux arrays */
     uint8_t *passes_done; /* by run_ahead, for each block */
 } Group;
 
@@ -194,8 +194,8 @@ typedef struct {
     double booking_weight; /* this stage's share of the step, for the mass that crosses outer faces */
     bool opens_booking;
     bool skips_traces; /* another job will form them */
-    int pass; /* its place, from 1, among tasks given to run_ahead; blocks that have done it are skipped */
- double level_weights[FLOW_LEVELS];
+    int pass;          /* its place, from 1, among tasks given to run_ahead; blocks that have done it are skipped */
+    double level_weights[FLOW_LEVELS];
     Physics physics;
     void *traces, *fluxes, *inflow;
     const uint8_t *matches; /* [turn][MOST_POINTS_ON_FACE] */

@@ -150,8 +150,9 @@ static void link_face(Linking *linking, const int32_t *cells, int count, int fac
             continue;
         }
         bool in_group = is_own(s, position) && s->pack_of[neighbour] == s->pack_of[cells[lane]];
-Source source = {neighbour_row(linking, index, side, position, &from_lane), 0, (uint32_t)link_turn(mesh->links[index]),
- in_group ? s->slots[position - own_first(s)] >> linking->lane_shift : -1};
+        Source source = {neighbour_row(linking, index, side, position, &from_lane), 0,
+                         (uint32_t)link_turn(mesh->links[index]),
+                         in_group ? s->slots[position - own_first(s)] >> linking->lane_shift : -1};
         int k = (int)links->source_count[side] - 1;
         while (k >= 0 && (sources[side][k].row != source.row || sources[side][k].turn != source.turn))
             k--;
@@ -191,8 +192,8 @@ static void link_pack(Linking *linking, Pack *pack)
     store_upload(s, &pack->sources, linking->sources.items, linking->sources.count * sizeof(Source));
     store_upload(s, &pack->order, order, (size_t)group->blocks * sizeof *order);
     store_reserve(s, &pack->passes_done, (size_t)group->blocks);
- group->passes_done = pack->passes_done.memory;
- group->links = pack->links.memory;
+    group->passes_done = pack->passes_done.memory;
+    group->links = pack->links.memory;
     group->sources = pack->sources.memory;
     group->order = pack->order.memory;
     release(links);

@@ -87,7 +87,9 @@ static void add_drift(const Solver *s, Passes *passes, Array field, Array values
 /* Leaves the list empty. */
 static void run_passes(Solver *s, Passes *passes)
 {
-    for (const Pack *pack = s->packs; pack < s->packs + PACK_COUNT && s->backend->run_ahead; pack++) if (pack->group.blocks && passes->count) s->backend->run_ahead(&pack->group, passes->tasks, passes->count);
+    for (const Pack *pack = s->packs; pack < s->packs + PACK_COUNT && s->backend->run_ahead; pack++)
+        if (pack->group.blocks && passes->count)
+            s->backend->run_ahead(&pack->group, passes->tasks, passes->count);
     for (int k = 0; k < passes->count; k++) {
         Task *task = &passes->tasks[k];
         task->pass = k + 1;
@@ -141,7 +143,7 @@ static void long_step(Solver *s, double dt)
     double t = s->state->clock.time, factor = flow_mean_factor(&s->flow, t, t + dt);
     enter_time(s, t + dt / 2, factor, dt);
     Passes passes = {0};
- for (int field = PSI; field >= PHI; field--)
+    for (int field = PSI; field >= PHI; field--)
         for (int stage = 0; stage < LENGTH(long_fractions); stage++) {
             bool last = stage == LENGTH(long_fractions) - 1;
             if (last && field == PSI)
@@ -153,9 +155,10 @@ static void long_step(Solver *s, double dt)
             task.time_factor = factor;
             task.booking_weight = last ? dt : 0;
             task.opens_booking = task.skips_traces = last && field == PHI;
-            add_stage(s, &passes, task); }
- run_passes(s, &passes);
- s->effort.point_stages += s->band_points * LENGTH(long_fractions);
+            add_stage(s, &passes, task);
+        }
+    run_passes(s, &passes);
+    s->effort.point_stages += s->band_points * LENGTH(long_fractions);
 }
 
 static Task classical_stage(const Solver *s, Array field, int stage, double dt)
@@ -179,7 +182,7 @@ static Task classical_stage(const Solver *s, Array field, int stage, double dt)
 static void classical_step(Solver *s, double dt)
 {
     bool has_psi = s->state->scheme.psi != 0;
- Passes passes = {0};
+    Passes passes = {0};
     for (int stage = 0; stage < LENGTH(classical); stage++) {
         double time = s->state->clock.time + classical[stage].time * dt, factor = flow_factor(&s->flow, time);
         enter_time(s, time, factor, classical[stage].weight * dt);
@@ -189,7 +192,7 @@ static void classical_step(Solver *s, double dt)
         if (has_psi)
             add_stage(s, &passes, psi);
         add_stage(s, &passes, phi);
- run_passes(s, &passes);
+        run_passes(s, &passes);
     }
     s->effort.point_stages += s->band_points * LENGTH(classical);
 }
@@ -241,11 +244,12 @@ void advance_fields(Solver *s, double dt)
 
 void advance_redistancing(Solver *s, double step)
 {
- Passes passes = {0};
- for (int stage = 0; stage < LENGTH(classical); stage++) {
+    Passes passes = {0};
+    for (int stage = 0; stage < LENGTH(classical); stage++) {
         Task task = classical_stage(s, PSI, stage, step);
         task.equation = REDISTANCING;
         task.physics.penalty = s->state->scheme.pseudo_penalty;
-        add_stage(s, &passes, task); }
- run_passes(s, &passes);
+        add_stage(s, &passes, task);
+    }
+    run_passes(s, &passes);
 }

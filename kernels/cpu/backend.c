@@ -132,7 +132,7 @@ static void run_ahead(const Group *group, const Task *tasks, int count)
 {
     int tile = 1 + TILE_BYTES / (FIELDS_IN_A_PASS * table_points(group->layout.table) * VECTOR_BYTES);
     bool is_large = group->blocks >= FEWEST_TILES * tile;
- int32_t *open = is_large ? malloc((size_t)group->blocks * sizeof *open) : NULL;
+    OpenBlock *open = is_large ? malloc((size_t)group->blocks * sizeof *open) : NULL;
     if (!open) {
         memset(group->passes_done, 0, (size_t)group->blocks);
         return;
@@ -143,9 +143,9 @@ static void run_ahead(const Group *group, const Task *tasks, int count)
 #pragma omp parallel
     {
         int first = share_start(group->blocks, omp_get_thread_num());
+        int end = share_start(group->blocks, omp_get_thread_num() + 1);
         bool before = flush_subnormals(true);
-        run_in_tiles(group, tasks, jobs, count, first, share_start(group->blocks, omp_get_thread_num() + 1), tile,
-                     open + first);
+        run_in_tiles(&(Tiling){group, tasks, jobs, count, first, end, tile}, open + first);
         flush_subnormals(before);
     }
     free(open);
@@ -153,7 +153,7 @@ static void run_ahead(const Group *group, const Task *tasks, int count)
 
 const Backend *WITH_PRECISION(cpu_backend)(void)
 {
-    static const Backend backend = {"cpu",     LANES,     sizeof(real), false, allocate_rows, free, copy_bytes,
-                                    put_items, get_items, repack,       run, run_ahead};
+    static const Backend backend = {"cpu",      LANES,     sizeof(real), false,  allocate_rows, free,
+                                    copy_bytes, put_items, get_items,    repack, run,           run_ahead};
     return &backend;
 }

@@ -1,40 +1,55 @@
 #include "cpu/tiles.h"
 
+#include <string.h>
+
+enum { READY = -1, NEVER = -2 };
+
 /* A pass reads what the neighbours of one side wrote in the pass before, and overwrites only what those same
- * neighbours read then. */
-static bool is_ready(const Group *group, const Task *task, int block, int first, int end)
+ * neighbours read then. Returns one of them that is behind, or READY, or NEVER if one is out of reach. */
+static int obstacle(const Tiling *tiling, int block)
 {
-    int faces = table_faces(group->layout.table), side = task->job == JOB_UPDATE ? TRAILS : LEADS;
+    const Group *group = tiling->group;
+    int pass = group->passes_done[block], faces = table_faces(group->layout.table), behind = READY;
+    int side = tiling->tasks[pass].job == JOB_UPDATE ? TRAILS : LEADS;
     for (int face = 0; face < faces; face++) {
         const FaceLinks *links = &group->links[(size_t)block * (size_t)faces + (size_t)face];
         const Source *source = group->sources + links->first_source[side];
-        for (uint32_t left = links->source_count[side]; left; left--, source++)
-            if (source->block < first || source->block >= end ||
-                group->passes_done[source->block] < group->passes_done[block])
-                return false;
+        for (uint32_t left = links->source_count[side]; left; left--, source++) {
+            if (source->block < tiling->first || source->block >= tiling->end)
+                return NEVER;
+            if (source->block > behind && group->passes_done[source->block] < pass)
+                behind = source->block;
+        }
     }
-    return true;
+    return behind;
 }
 
-void run_in_tiles(const Group *group, const Task *tasks, BlockJob *const *jobs, int count, int first, int end, int tile,
-                  int32_t *open)
+static void try_pass(const Tiling *tiling, OpenBlock *open, int pass)
 {
-    uint8_t *done = group->passes_done;
-    for (int block = first; block < end; block++)
-        done[block] = 0;
-    for (int next = first, open_count = 0; next < end;) {
-        for (int added = 0; added < tile && next < end; added++)
-            open[open_count++] = next++;
-        for (int pass = 0; pass < count; pass++)
-            for (int k = 0; k < open_count; k++)
-                if (done[open[k]] == pass && is_ready(group, &tasks[pass], open[k], first, end)) {
-                    jobs[pass](group, &tasks[pass], open[k]);
-                    done[open[k]]++;
-                }
+    uint8_t *done = tiling->group->passes_done;
+    if (done[open->block] != pass || (open->obstacle >= 0 && done[open->obstacle] < pass))
+        return;
+    open->obstacle = obstacle(tiling, open->block);
+    if (open->obstacle == READY) {
+        tiling->jobs[pass](tiling->group, &tiling->tasks[pass], open->block);
+        done[open->block]++;
+    }
+}
+
+void run_in_tiles(const Tiling *tiling, OpenBlock *open)
+{
+    uint8_t *done = tiling->group->passes_done;
+    memset(done + tiling->first, 0, (size_t)(tiling->end - tiling->first));
+    for (int next = tiling->first, count = 0; next < tiling->end;) {
+        for (int added = 0; added < tiling->tile && next < tiling->end; added++)
+            open[count++] = (OpenBlock){next++, READY};
+        for (int pass = 0; pass < tiling->passes; pass++)
+            for (int k = 0; k < count; k++)
+                try_pass(tiling, &open[k], pass);
         int kept = 0;
-        for (int k = 0; k < open_count; k++)
-            if (done[open[k]] < count)
+        for (int k = 0; k < count; k++)
+            if (done[open[k].block] < tiling->passes && open[k].obstacle != NEVER)
                 open[kept++] = open[k];
-        open_count = kept;
+        count = kept;
     }
 }

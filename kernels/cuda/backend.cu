@@ -202,7 +202,7 @@ void repack(void *to, const void *from, const int32_t *origins, int blocks, int 
 const Backend *WITH_PRECISION(cuda_backend)(int local_rank, DeviceErrorHandler *on_error, const char **reason)
 {
     static const Backend backend = {"cuda", LANES,     sizeof(real), true,   allocate_rows, release_rows,
-                                    upload, put_items, get_items,    repack, run_job, nullptr};
+                                    upload, put_items, get_items,    repack, run_job,       nullptr};
     int devices = 0;
     cudaFuncAttributes attributes;
     cudaError_t status = cudaGetDeviceCount(&devices);

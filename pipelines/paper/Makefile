@@ -45,16 +45,19 @@ $(OUT)/%.start.nc:
 	frmesh-import $(if $(filter frontal-tri,$(call part,2)),$(frontal),$(box)) | \
 	    frpcpf-init --case $(call part,1) -p $(call part,4) --scheme $(call part,5) $(change) -o $@
 
+# CPU time does not depend on what else runs, but a launcher hides it; then the clock counts.
+COST := $(if $(LAUNCH),%e %M,%U %M %S)
+
 # The checkpoint is no target, so make leaves it when it is interrupted. Each leg adds its cost to the log.
 $(OUT)/%.end.nc: $(OUT)/%.start.nc
 	from=$<; [[ $(OUT)/$*.checkpoint.nc -nt $< ]] && from=$(OUT)/$*.checkpoint.nc || rm -f $(OUT)/$*.cost; \
-	env time -q -a -o $(OUT)/$*.cost -f '%e %M' $(LAUNCH) frpcpf-advect $$from --precision $(PRECISION) \
+	env time -q -a -o $(OUT)/$*.cost -f '$(COST)' $(LAUNCH) frpcpf-advect $$from --precision $(PRECISION) \
 	    --checkpoint $(OUT)/$*.checkpoint.nc --checkpoint-every 120 -o $@ < /dev/null
 	rm $(OUT)/$*.checkpoint.nc
 
 $(OUT)/%.tsv: $(OUT)/%.end.nc
 	paste <(echo $*) <(frpcpf-error $< --print l1,relative,shape,mass,steps) \
-	    <(awk '{ s += $$1; if ($$2 > m) m = $$2 } END { print s "\t" m / 1024 "\t$(PRECISION)" }' $(OUT)/$*.cost) | \
+	    <(awk '{ s += $$1 + $$3; if ($$2 > m) m = $$2 } END { print s "\t" m / 1024 "\t$(PRECISION)" }' $(OUT)/$*.cost) | \
 	    awk 'NF == 9 { print; whole = 1 } END { exit !whole }' > $@
 
 figures:
