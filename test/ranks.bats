@@ -26,6 +26,19 @@ same_on_any_ranks() {
     same_on_any_ranks 12
 }
 
+@test "a band that one rank takes in tiles, and three do not" {
+    frmesh-import --box 9x9x9 --periodic x,z | frpcpf-init -p 5 --set band=0 --shape 'sphere(.5,.5,.5,.4)' --velocity '1,0,sin(6*y)' -o start.nc
+    same_on_any_ranks 3
+}
+
+@test "a file that ranks replace keeps its permissions" {
+    needs_mpi
+    vortex 8 2 -o run.nc
+    chmod 640 run.nc
+    ranks 2 frpcpf-advect run.nc --steps 1 -o run.nc < /dev/null
+    [[ $(stat -c %a run.nc) == 640 && $(measure steps run.nc) == 1 ]]
+}
+
 @test "more ranks than band cells, and an empty band" {
     frmesh-import --box 3x1 | frpcpf-init -q --shape 'x-0.9' --velocity 1,0 -o start.nc
     same_on_any_ranks 40

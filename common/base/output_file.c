@@ -86,7 +86,7 @@ static FILE *open_temporary(Output *output)
     bool replaces = !stat(output->target, &old);
     if (replaces && access(output->target, W_OK))
         return NULL;
-    fchmod(descriptor, replaces ? old.st_mode & 0777 : 0666 & ~mask);
+    output->mode = replaces ? old.st_mode & 0777 : 0666 & ~mask;
     return fdopen(descriptor, "w");
 }
 
@@ -143,6 +143,9 @@ void output_close(Output *output)
     bool failed = fflush(output->stream) || ferror(output->stream);
     failed = failed || (output->temporary && fsync(fileno(output->stream)));
     failed = failed || (output->stream != stdout && fclose(output->stream));
+    /* By name and last, since PnetCDF makes the file anew. Some file systems have no modes. */
+    if (!failed && output->temporary)
+        chmod(output->temporary, output->mode);
     failed = failed || (output->temporary && rename(output->temporary, output->target));
     if (failed)
         fail("%s: cannot write: %s", output->name, strerror(errno));

@@ -3,12 +3,14 @@
 #pragma once
 #include <stdbool.h>
 #include <stdio.h>
+#include <sys/types.h>
 
 typedef struct {
     FILE *stream;
     const char *name; /* for messages */
     char *temporary;  /* null when written in place */
     char *target;
+    mode_t mode;
 } Output;
 
 /* Call before long work: refuses binary data for a terminal, and fails if the path cannot be written. */

@@ -130,9 +130,12 @@ static Element *build_element(Kind kind, int order)
 
 const Element *element_of(Kind kind, int order)
 {
-    static Element *elements[KIND_COUNT][MOST_ORDER + 1];
-    if (!elements[kind][order])
-        elements[kind][order] = build_element(kind, order);
+    static Element *_Atomic elements[KIND_COUNT][MOST_ORDER + 1];
+    if (!elements[kind][order]) {
+#pragma omp critical(element)
+        if (!elements[kind][order])
+            elements[kind][order] = build_element(kind, order);
+    }
     return elements[kind][order];
 }
 

@@ -108,7 +108,7 @@ static void write_run(FILE *stream, const State *state)
     if (problem->end_time >= 0)
         number_line(stream, "end_time", problem->end_time);
     number_line(stream, "reference_speed", problem->speed);
-    number_line(stream, "interface_width", state->size * state->scheme.width * 2 / (3 * state->order));
+    number_line(stream, "interface_width", state->size * state_width_per_size(state));
     number_line(stream, "width_follows_cells", state->node_sizes != NULL);
     number_line(stream, "time", state->clock.time);
     number_line(stream, "steps", state->clock.step);

@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct {
     const State *state, *reference;
-    bool same_mesh;
+    bool same_mesh, same_points;
     Locator locator; /* of the reference's mesh, if that differs */
     Metrics *metrics;
     Lattices lattices;
@@ -54,11 +54,10 @@ static void compare_profiles(Target *target, CellError *error, double *low, doub
     double phi[MOST_POINTS], expected[MOST_POINTS];
     cell_metrics(c->metrics, target->cell, &metrics);
     state_cell_values(c->state, target->cell, phi, NULL);
-    bool same_points = c->reference && c->same_mesh && c->reference->order == c->state->order;
-    if (same_points)
+    if (c->same_points)
         state_cell_values(c->reference, target->cell, expected, NULL);
     for (int i = 0; i < metrics.element->points; i++) {
-        double value = same_points ? expected[i] : target_phi(target, metrics.element->xi[i]);
+        double value = c->same_points ? expected[i] : target_phi(target, metrics.element->xi[i]);
         double measure = point_measure(&metrics, i);
         error->difference += measure * fabs(phi[i] - value);
         error->signed_difference += measure * (phi[i] - value);
@@ -96,8 +95,7 @@ static double compare_shapes(Target *target, int sign)
         far &= sign * (ours[i] - 0.5) > 0.2;
     if (far)
         return 0;
-    bool same_points = c->reference && c->same_mesh && c->reference->order == c->state->order;
-    if (same_points) {
+    if (c->same_points) {
         Lattices others = c->lattices;
         others.state = c->reference;
         lattice_phi(&others, target->cell, theirs);
@@ -107,7 +105,7 @@ static double compare_shapes(Target *target, int sign)
         if (target->exact)
             theirs[i] = larger(-1e100, exact_level(target->exact, lattice->nodes[i]));
         else
-            theirs[i] = straightened(same_points ? theirs[i] : target_phi(target, lattice->nodes[i]), 0.5);
+            theirs[i] = straightened(c->same_points ? theirs[i] : target_phi(target, lattice->nodes[i]), 0.5);
     }
     return cell_shares(&c->lattices, target->cell, ours, theirs).differing * c->state->mesh.measures[target->cell];
 }
@@ -161,17 +159,14 @@ static void compare_with_reference(Comparison *c, const char *name)
 {
     const Mesh *ours = &c->state->mesh, *theirs = &c->reference->mesh;
     c->same_mesh = are_same_mesh(ours, theirs);
+    c->same_points = c->same_mesh && c->reference->order == c->state->order;
     if (!c->same_mesh) {
         Box a = mesh_box(ours), b = mesh_box(theirs);
         if (ours->dimension != theirs->dimension ||
             distance(a.low, b.low) + distance(a.high, b.high) > 0.05 * box_diagonal(a))
             refuse("%s: its mesh and that of --against do not cover the same domain", name);
         c->locator = locator_create(theirs);
-        metrics_free(metrics_create(theirs, c->reference->order)); /* builds its elements before threads ask */
     }
-    for (Kind kind = 0; kind < KIND_COUNT; kind++)
-        if (c->metrics->kinds[kind].element)
-            element_of(kind, c->reference->order);
 #pragma omp parallel for schedule(dynamic, 64)
     for (int cell = 0; cell < ours->cell_count; cell++)
         if (c->same_mesh && state_band_position(c->state, cell) < 0 && state_band_position(c->reference, cell) < 0)

@@ -53,7 +53,6 @@ static void sample_field(Raster *raster, bool psi)
     const State *state = raster->state;
     for (size_t i = 0; i < raster->count; i++)
         raster->values[i] = NAN;
-    metrics_free(metrics_create(&state->mesh, state->order)); /* builds the elements before threads ask */
 #pragma omp parallel for schedule(dynamic, 16)
     for (int cell = 0; cell < state->mesh.cell_count; cell++) {
         if (!raster->first[cell])

@@ -72,11 +72,6 @@ void drain_full_cells(Solver *s, const double *weights)
     }
 }
 
-static int compare_cells(const void *a, const void *b)
-{
-    return *(const int32_t *)a - *(const int32_t *)b;
-}
-
 /* Marks the band cells that stay, and lists the resting cells that wake, some of them twice. */
 static void mark_needed(const Solver *s, bool *stays, Cells32 *waking)
 {

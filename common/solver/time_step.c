@@ -89,7 +89,7 @@ void cell_rates(const Solver *s, const CellMetrics *cell, const Vector *velocity
     const Element *element = cell->element;
     double strain = mean_strain(cell, velocity + element->points);
     double strain_speed = physics->strain * 4 * M_LN2 * widths[0] * strain;
-    double widths_per_size = 1.5 * s->state->order / scheme->width;
+    double size_per_width = 1 / state_width_per_size(s->state);
 
     FaceVectors faces = face_vectors(cell, 0);
     for (int rate = 0; rate < RATE_COUNT; rate++)
@@ -111,7 +111,7 @@ void cell_rates(const Solver *s, const CellMetrics *cell, const Vector *velocity
             [RATE_DECAY] = jump + speed * decay_per_mobility + strain_speed * faces.jump / 2,
             [RATE_WAVE] = WAVE_OVER_JUMP * (advection + (physics->gamma * speed + strain_speed) * faces.jump / 2),
             [RATE_RENEWAL] = larger(crossing, speed / (scheme->renewal * widths[i])),
-            [RATE_TRAVEL] = speed / (widths_per_size * widths[i]),
+            [RATE_TRAVEL] = speed / (size_per_width * widths[i]),
             [RATE_STRAIN] = strain,
             [RATE_JUMP_AT_REST] = jump_at_rest,
             [RATE_DECAY_AT_REST] = jump_at_rest + physics->mobility_floor * decay_per_mobility,

@@ -42,9 +42,14 @@ double state_size_at(const State *state, int cell, Vector xi)
     return size;
 }
 
+double state_width_per_size(const State *state)
+{
+    return state->scheme.width * 2 / (3 * state->order);
+}
+
 double state_width_at(const State *state, int cell, Vector xi)
 {
-    return state_size_at(state, cell, xi) * (state->scheme.width * 2 / (3 * state->order));
+    return state_size_at(state, cell, xi) * state_width_per_size(state);
 }
 
 bool state_cell_is_pinned(const State *state, int cell)
@@ -59,7 +64,7 @@ bool state_cell_is_pinned(const State *state, int cell)
     return false;
 }
 
-static int compare_cells(const void *a, const void *b)
+int compare_cells(const void *a, const void *b)
 {
     return *(const int32_t *)a - *(const int32_t *)b;
 }

@@ -63,6 +63,7 @@ void state_initialise(State *state, int order, int preset, Scheme scheme, Proble
 
 /* The local h, and W. */
 double state_size_at(const State *state, int cell, Vector xi);
+double state_width_per_size(const State *state);
 double state_width_at(const State *state, int cell, Vector xi);
 
 /* 0 or 1: the phase of a cell away from the interface. */
@@ -74,6 +75,8 @@ static inline int bulk_value(double mean)
 /* Whether the cell must stay in the band for its boundary faces' sake: a resting cell cannot let phase in or out,
  * nor agree with a periodic neighbour on their flux. */
 bool state_cell_is_pinned(const State *state, int cell);
+/* The band's order, for qsort and bsearch. */
+int compare_cells(const void *a, const void *b);
 /* The cell's place in the band, or -1. */
 int state_band_position(const State *state, int cell);
 /* The values at a cell's solution points; either may be null. The state must hold the whole band. */

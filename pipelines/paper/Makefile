@@ -38,7 +38,7 @@ box = --box $(size)x$(size)$(if $(filter hex,$(call part,2)),x$(size)) --cell $(
     $(if $(filter rudman,$(call part,1)),--extent $(RUDMAN_EXTENT))
 RUDMAN_EXTENT := 0:4,0:4
 frontal = <(gmsh -2 -v 1 -nt 1 -setnumber n $(size) $(HERE)frontal.geo -o $@.msh >&2 && cat $@.msh && rm $@.msh)
-change = $(shell cut -s -d_ -f6- <<< $* | sed -n 's/\(.*\)-/--set \1=/p')
+change = $(shell cut -s -d_ -f6- <<< $* | sed -n 's/\([^-]*\)-/--set \1=/p')
 
 $(OUT)/%.start.nc:
 	@mkdir -p $(@D)
