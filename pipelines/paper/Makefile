@@ -6,7 +6,8 @@
 #   LAUNCH='mpirun -n 8' or 'srun -n 64'       a launcher for each run
 #   PRECISION=single                           about twice as fast
 #
-# A run is named CASE_MESH_N_P_SCHEME, or that and _NAME-VALUE to change one parameter.
+# A run is named CASE_MESH_N_P_SCHEME, or that and _NAME-VALUE to change one parameter. The case `half` is the
+# vortex at T/2, where no reversal has undone any error.
 
 HERE := $(dir $(lastword $(MAKEFILE_LIST)))
 OUT ?= out
@@ -24,7 +25,10 @@ entries = $(shell awk -F'\t' -v OFS=_ '!/^\#/ && $$1 != "case" { s = $$5; if ($(
     if (s == "paper" && (s = "tuned") && ($(1))) print $$1, $$2, $$3, $$4, s }' $(HERE)published.tsv)
 results = $(1:%=$(OUT)/%.tsv)
 CHANGES := strain-0 limiter-0 well_clip-0 psi_clip-0 pseudo_span-0 precondition_strain-0 fast_steps-0
-ABLATION := $(foreach run,rider-kothe_quad_64_3_tuned zalesak_quad_100_3_tuned,$(run) $(CHANGES:%=$(run)_%))
+ABLATION := $(foreach run,rider-kothe_quad_64_3 half_quad_64_3 zalesak_quad_100_3,$(run)_tuned $(CHANGES:%=$(run)_tuned_%))
+# Where `paper` is far above the published error, these look for the cause.
+ABLATION += $(addsuffix _paper_precondition_every-100,zalesak_quad_100_2 zalesak_quad_100_3 rider-kothe_quad_64_2 \
+    rider-kothe_quad_64_3) rider-kothe_quad_32_2_paper_width-0.5 rider-kothe_quad_64_2_paper_width-0.5
 
 quick: $(call results,$(call entries,$$1 != "leveque" && $$3 <= 100 && $$3 != 64 && $$4 <= 3))
 full: $(call results,$(call entries,1))
@@ -38,12 +42,13 @@ box = --box $(size)x$(size)$(if $(filter hex,$(call part,2)),x$(size)) --cell $(
     $(if $(filter rudman,$(call part,1)),--extent $(RUDMAN_EXTENT))
 RUDMAN_EXTENT := 0:4,0:4
 frontal = <(gmsh -2 -v 1 -nt 1 -setnumber n $(size) $(HERE)frontal.geo -o $@.msh >&2 && cat $@.msh && rm $@.msh)
+problem = $(patsubst half,rider-kothe --end-time 4,$(call part,1))
 change = $(shell cut -s -d_ -f6- <<< $* | sed -n 's/\([^-]*\)-/--set \1=/p')
 
 $(OUT)/%.start.nc:
 	@mkdir -p $(@D)
 	frmesh-import $(if $(filter frontal-tri,$(call part,2)),$(frontal),$(box)) | \
-	    frpcpf-init --case $(call part,1) -p $(call part,4) --scheme $(call part,5) $(change) -o $@
+	    frpcpf-init --case $(problem) -p $(call part,4) --scheme $(call part,5) $(change) -o $@
 
 # CPU time does not depend on what else runs, but a launcher hides it; then the clock counts.
 COST := $(if $(LAUNCH),%e %M,%U %M %S)
