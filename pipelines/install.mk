@@ -30,6 +30,7 @@ dist:
 DEB_MARCH ?=
 deb:
 	@$(AGAIN) package BUILD=$(BUILD)/portable MARCH=$(DEB_MARCH) CUDA=0
+	mv $(BUILD)/portable/*.deb $(BUILD)
 
 PACKAGE = $(abspath $(BUILD))/package
 package:

@@ -65,7 +65,7 @@ agrees() {
     SHIM_DEVICES=2 SHIM_VERBOSE=1 SHIM_SEED=5 ranks 2 "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 20 -o two.nc < /dev/null 2> log
     cmp one.nc two.nc
     same_fields two.nc <(frpcpf-advect start.nc --backend cpu --steps 20) 1e-10
-    [[ $DEVICE != */shim || $(sort log | xargs) == 'device 0 device 1' ]]
+    [[ $DEVICE != */shim || $(grep ^device log | sort | xargs) == 'device 0 device 1' ]]
 }
 
 @test "without a device, auto falls back to the CPU and cuda exits 3" {

@@ -71,6 +71,13 @@ same_on_any_ranks() {
     [[ $(grep -c 'cannot write' <<< "$output") -eq 1 && ! -e out.nc ]]
 }
 
+@test "help and the version end well under a launcher" {
+    needs_mpi
+    ranks 2 frpcpf-advect --version < /dev/null > version
+    ranks 2 frpcpf-precondition --help < /dev/null > help
+    grep '^frpcpf-advect [0-9]' version && grep ^Usage help
+}
+
 @test "SIGUSR1 to the launcher leaves a checkpoint" {
     needs_mpi
     vortex 16 2 --end-time 1e6 -o start.nc

@@ -80,6 +80,5 @@ int main(int argc, char **argv)
                run.checkpoint ? run.checkpoint : "the output");
     state_free(state);
     command_free(&command);
-    ranks_finish();
     return finished ? 0 : EXIT_STOPPED;
 }

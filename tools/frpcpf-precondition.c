@@ -34,6 +34,5 @@ int main(int argc, char **argv)
     state_write(state, command.output, reading.team);
     state_free(state);
     command_free(&command);
-    ranks_finish();
     return 0;
 }

@@ -106,12 +106,19 @@ static void choose_thread_count(MPI_Comm local, int local_size)
     release(all);
 }
 
+static void finish(void)
+{
+    release(requests.items);
+    MPI_Finalize();
+}
+
 const Team *ranks_start(void)
 {
     if (!started_by_launcher())
         return team_of_one();
     int provided, local_size;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
+    atexit(finish); /* also after --help and --version */
     team = (Team){.maximum = maximum,
                   .concatenate = concatenate,
                   .start_exchange = start_exchange,
@@ -131,12 +138,4 @@ const Team *ranks_start(void)
     if (team.rank)
         messages_set_quiet(true);
     return &team;
-}
-
-void ranks_finish(void)
-{
-    if (!team.size)
-        return;
-    release(requests.items);
-    MPI_Finalize();
 }

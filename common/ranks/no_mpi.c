@@ -8,7 +8,3 @@ const Team *ranks_start(void)
         refuse("this build has no MPI support, and a launcher started it; build again with MPI=1, or set FRPCPF_MPI=0");
     return team_of_one();
 }
-
-void ranks_finish(void)
-{
-}

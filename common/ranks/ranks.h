@@ -1,5 +1,5 @@
 /* Joins the other ranks if a launcher started this process. Without one MPI is never started, which saves a third
- * of a second. */
+ * of a second. The ranks part at exit. */
 #pragma once
 #include <stdbool.h>
 #include <stdlib.h>
@@ -8,7 +8,6 @@
 #include "base/team.h"
 
 const Team *ranks_start(void);
-void ranks_finish(void);
 
 /* FRPCPF_MPI=1 or 0 overrides the guess. */
 static inline bool started_by_launcher(void)
