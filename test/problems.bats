@@ -132,6 +132,16 @@ differs_little() { frpcpf-error "$1" --against "$2" --tolerance l1="$3" --print 
     refuses '--extent 0:4,0:4' frpcpf-init mesh.nc --case rudman
 }
 
+@test "so is a mistake at the start of a long formula, or a long mistake" {
+    frmesh-import --box 4x4 -o mesh.nc
+    sum=$(printf '+x%.0s' {1..7000}) word=$(printf 'a%.0s' {1..7000})
+    refuses 'position 3: this is not valid here: x+>>>@+x' frpcpf-init mesh.nc --shape "x+@$sum"
+    refuses "position 1: unknown name 'cirlce'" frpcpf-init mesh.nc --shape "cirlce(0,0,1)$sum"
+    refuses "position 3: unknown name 'aaa" frpcpf-init mesh.nc --shape "x+$word"
+    refuses 'this is not valid here' frpcpf-init mesh.nc --shape x --velocity "x '$word'"
+    refuses 'this is not valid here' frpcpf-init mesh.nc --shape "x 0.${word//a/1}"
+}
+
 @test "divergence, and a shape that misses the mesh or is too thin, get warnings" {
     frmesh-import --box 16x16 -o mesh.nc
     exits 0 'divergence is 0.25' frpcpf-init mesh.nc --shape 'x-0.5' --velocity 'x/4,0' --end-time 1 -o out.nc

@@ -192,14 +192,17 @@ static _Noreturn void refuse_at(const Formula *formula, int place, const char *c
 
 static _Noreturn void refuse_parser_error(const Formula *formula, muParserHandle_t parser)
 {
-    char name[64], cause[256];
-    const char *token = mupGetErrorToken(parser);
+    /* muParser copies its error's token and message, which can quote the rest of the formula, into 2048 bytes
+     * without a check. So the token is taken from the text, and the message only if it must fit. */
+    enum { UNKNOWN_TOKEN = 1, LONGEST_QUOTED = 1800 };
+    char name[64], cause[256] = "this is not valid here";
+    int end = (int)strlen(formula->text), place = mupGetErrorPos(parser);
+    place = place < 0 || place > end ? end : place;
+    const char *token = formula->text + place;
     size_t length = 0;
     while (isalnum((unsigned char)token[length]) || token[length] == '_')
         length++;
     snprintf(name, sizeof name, "%.*s", (int)length, token);
-    int place = mupGetErrorPos(parser);
-    enum { UNKNOWN_TOKEN = 1 };
     if (mupGetErrorCode(parser) == UNKNOWN_TOKEN && isalpha((unsigned char)*name)) {
         const char *nearest = length > 1 ? nearest_name(name, known_names) : NULL;
         if (nearest && !strcmp(nearest, name))
@@ -207,14 +210,14 @@ static _Noreturn void refuse_parser_error(const Formula *formula, muParserHandle
         else
             snprintf(cause, sizeof cause, "unknown name '%s' (%s%s%s)", name, nearest ? "did you mean '" : "",
                      nearest ? nearest : "the variables are x, y, z and t", nearest ? "'?" : "");
-    } else {
+    } else if (end <= LONGEST_QUOTED) {
         snprintf(cause, sizeof cause, "%s", mupGetErrorMsg(parser));
         const char *endings[] = {" found at", " at expression position", " at position"};
         for (int i = 0; i < LENGTH(endings); i++)
             if (strstr(cause, endings[i]))
                 *strstr(cause, endings[i]) = 0;
     }
-    refuse_at(formula, place < 0 ? (int)strlen(formula->text) : place, cause);
+    refuse_at(formula, place, cause);
 }
 
 /* Rewrites, in place and keeping positions, what people bring from Python and Fortran; checks what muParser does not.
