@@ -1,5 +1,5 @@
 # Error against CPU time on one core, beside Gerris and isoAdvector. `make peers` at the top level installs them
-# and runs this; it takes a quarter of an hour. Do not use -j: runs side by side slow each other down.
+# and runs this; it takes about 25 minutes. Do not use -j: runs side by side slow each other down.
 
 HERE := $(dir $(lastword $(MAKEFILE_LIST)))
 OUT ?= out
