@@ -84,5 +84,6 @@ void contour_write_vtu(FILE *stream, const Contour *contour)
             APPEND(grid.connectivity, contour->pieces.items[i].vertex[k]);
         vtk_end_cell(&grid, contour->dimension == 2 ? VTK_LINE : VTK_TRIANGLE);
     }
-    vtk_write(stream, &grid);
+    vtk_write_geometry(stream, &grid);
+    vtk_write_values(stream, &grid);
 }

@@ -65,7 +65,7 @@ static void write_data(FILE *stream, const char *section, const VtkArray *arrays
     fprintf(stream, "</%s>\n", section);
 }
 
-void vtk_write(FILE *stream, VtkGrid *grid)
+void vtk_write_geometry(FILE *stream, VtkGrid *grid)
 {
     fprintf(stream,
             "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"%s\" byte_order=\"LittleEndian\" "
@@ -80,6 +80,10 @@ void vtk_write(FILE *stream, VtkGrid *grid)
     write_array(stream, "offsets", "Int64", 1, grid->offsets.items, grid->offsets.count * sizeof(int64_t));
     write_array(stream, "types", "UInt8", 1, grid->types.items, grid->types.count);
     fputs("</Cells>\n", stream);
+}
+
+void vtk_write_values(FILE *stream, VtkGrid *grid)
+{
     write_data(stream, "PointData", grid->point_data, LENGTH(grid->point_data));
     write_data(stream, "CellData", grid->cell_data, LENGTH(grid->cell_data));
     fputs("</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", stream);

@@ -24,8 +24,9 @@ typedef struct {
 /* Ends the cell whose nodes were last appended to the connectivity. */
 void vtk_end_cell(VtkGrid *grid, int type);
 void vtk_append_vector(VtkArray *array, Vector value);
-/* Writes the grid and frees its lists. */
-void vtk_write(FILE *stream, VtkGrid *grid);
+/* The two halves of a file, in this order. Each frees the lists that it writes. */
+void vtk_write_geometry(FILE *stream, VtkGrid *grid);
+void vtk_write_values(FILE *stream, VtkGrid *grid);
 
 /* A .pvd file: the grids of a time series. */
 void vtk_write_collection(FILE *stream, char *const *names, const double *times, size_t count);

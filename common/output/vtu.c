@@ -23,8 +23,9 @@ static Pattern pattern_create(const State *state, Kind kind, int divisions)
     return pattern;
 }
 
-static void add_cells(VtkGrid *grid, const Pattern *pattern, bool linear, double number)
+static void add_geometry(VtkGrid *grid, const Mesh *mesh, const Pattern *pattern, int cell)
 {
+    bool linear = !grid->has_lagrange_cells;
     const Subdivision *lattice = &pattern->lattice;
     const KindInfo *info = kind_info(lattice->kind);
     int64_t first = (int64_t)grid->points.count;
@@ -36,8 +37,12 @@ static void add_cells(VtkGrid *grid, const Pattern *pattern, bool linear, double
                    first + (linear ? lattice->pieces[piece * info->corners + corner] : pattern->vtk_order[i]));
         }
         vtk_end_cell(grid, (linear ? linear_types : lagrange_types)[lattice->kind]);
-        APPEND(grid->cell_data[0].values, number);
+        APPEND(grid->cell_data[0].values, (double)mesh->cell_numbers[cell]);
     }
+    CellMap map;
+    cell_map(mesh, cell, &map);
+    for (int i = 0; i < lattice->node_count; i++)
+        APPEND(grid->points, sampled_position(&map, &pattern->samples, i));
 }
 
 static void add_values(VtkGrid *grid, const State *state, const Flow *flow, const Pattern *pattern, int cell)
@@ -51,13 +56,30 @@ static void add_values(VtkGrid *grid, const State *state, const Flow *flow, cons
         matrix_apply(pattern->lattice.from_solution, values[field], array->values.items + array->values.count);
         array->values.count += count;
     }
-    for (size_t i = 0; i < count; i++) {
+    CellMap map;
+    cell_map(&state->mesh, cell, &map);
+    for (int i = 0; i < pattern->lattice.node_count; i++) {
         /* A hair inside the cell, since formulas are often singular on a wall or at a vertex. */
-        Vector x = grid->points.items[grid->points.count - count + i];
+        Vector x = sampled_position(&map, &pattern->samples, i);
         x = along(x, 1e-12, minus(cell_centre(&state->mesh, cell), x));
         vtk_append_vector(&grid->point_data[2],
                           flow_velocity(flow, state->clock.time, x, (Place){cell, pattern->lattice.nodes[i]}));
     }
+}
+
+/* Made on first use; null for a cell that is left out. A resting cell is constant, so it needs only the nodes of its
+ * geometry. */
+static const Pattern *pattern_of(Pattern *patterns, const State *state, const VtuOptions *options, int cell)
+{
+    const Mesh *mesh = &state->mesh;
+    bool in_band = state_band_position(state, cell) >= 0;
+    if (options->band_only && !in_band)
+        return NULL;
+    Pattern *pattern = &patterns[2 * mesh->kinds[cell] + in_band];
+    int band_divisions = options->divisions ? (int)options->divisions : (int)larger(state->order, mesh->order);
+    if (!pattern->vtk_order)
+        *pattern = pattern_create(state, (Kind)mesh->kinds[cell], in_band ? band_divisions : mesh->order);
+    return pattern;
 }
 
 void write_vtu(FILE *stream, const State *state, const VtuOptions *options)
@@ -71,30 +93,24 @@ void write_vtu(FILE *stream, const State *state, const VtuOptions *options)
         grid.point_data[2] = (VtkArray){"velocity", 3, {0}};
     }
     Flow flow = flow_create(&state->problem, mesh);
-    /* A resting cell is constant, so it needs only the nodes of its geometry. */
-    int divisions[2] = {mesh->order,
-                        options->divisions ? (int)options->divisions : (int)larger(state->order, mesh->order)};
     Pattern patterns[2 * KIND_COUNT] = {0};
+    /* The geometry is written and released before the values are made, which halves the peak of memory. */
     for (int cell = 0; cell < mesh->cell_count; cell++) {
-        bool in_band = state_band_position(state, cell) >= 0;
-        if (options->band_only && !in_band)
-            continue;
-        Pattern *pattern = &patterns[2 * mesh->kinds[cell] + in_band];
-        if (!pattern->vtk_order)
-            *pattern = pattern_create(state, (Kind)mesh->kinds[cell], divisions[in_band]);
-        CellMap map;
-        cell_map(mesh, cell, &map);
-        add_cells(&grid, pattern, linear, (double)mesh->cell_numbers[cell]);
-        for (int i = 0; i < pattern->lattice.node_count; i++)
-            APPEND(grid.points, sampled_position(&map, &pattern->samples, i));
-        if (state->order)
+        const Pattern *pattern = pattern_of(patterns, state, options, cell);
+        if (pattern)
+            add_geometry(&grid, mesh, pattern, cell);
+    }
+    vtk_write_geometry(stream, &grid);
+    for (int cell = 0; state->order && cell < mesh->cell_count; cell++) {
+        const Pattern *pattern = pattern_of(patterns, state, options, cell);
+        if (pattern)
             add_values(&grid, state, &flow, pattern, cell);
     }
+    vtk_write_values(stream, &grid);
     for (Pattern *pattern = patterns; pattern < patterns + LENGTH(patterns); pattern++) {
         subdivision_free(&pattern->lattice);
         map_samples_free(&pattern->samples);
         release(pattern->vtk_order);
     }
     flow_free(&flow);
-    vtk_write(stream, &grid);
 }
