@@ -72,6 +72,7 @@ tags() { plain "$1" | sed -n "/^.SH $2/,/^.SH/p" | grep -A 1 '^.TP' | grep '^.B 
     sweep tables
     grep -E 'has run ([0-9]+) of the 54 preconditioned entries and is below the published value in \1\.' out/results.md
     grep -q 'has run 6 ' out/results.md
+    "$ROOT/pipelines/paper/tables" none "$ROOT/pipelines/paper/results.tsv" | cmp - "$ROOT/pipelines/paper/results.md"
     run ! sweep LAUNCH=false out/rider-kothe_quad_8_2_tuned.tsv
     [[ ! -e out/rider-kothe_quad_8_2_tuned.end.nc && ! -e out/rider-kothe_quad_8_2_tuned.tsv ]]
 }
