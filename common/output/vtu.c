@@ -94,7 +94,7 @@ void write_vtu(FILE *stream, const State *state, const VtuOptions *options)
     }
     Flow flow = flow_create(&state->problem, mesh);
     Pattern patterns[2 * KIND_COUNT] = {0};
-    /* The geometry is written and released before the values are made, which halves the peak of memory. */
+    /* The geometry is written and released before the values are made, to lower the peak of memory. */
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const Pattern *pattern = pattern_of(patterns, state, options, cell);
         if (pattern)
