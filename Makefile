@@ -6,16 +6,14 @@
 #
 # CC, CFLAGS, CPPFLAGS and LDFLAGS are honoured. MARCH= builds for any CPU, MARCH=x86-64-v3 for AVX2.
 # MPI=0 and CUDA=0 leave those parts out. BUILD names another build folder.
+# MPI is found by MPICC or pkg-config; MPI_CFLAGS, MPI_LIBS, PNETCDF_CFLAGS and PNETCDF_LIBS override what is found.
 
 BUILD ?= build
 MARCH ?= native
 CFLAGS ?= -O2
 PREFIX ?= /usr/local
 NVCC ?= nvcc
-MPI ?= $(shell pkg-config --exists mpi-c pnetcdf 2> /dev/null && echo 1 || echo 0)
 CUDA ?= $(if $(shell command -v $(NVCC)),1,0)
-CUDA_ARCHITECTURES ?= 75 80 90
-MPI := $(MPI)
 CUDA := $(CUDA)
 JOBS := $(shell nproc)
 VERSION := $(shell sed -n 's/.*VERSION "\(.*\)"/\1/p' common/base/version.h)
@@ -28,17 +26,18 @@ WITH_TOOLS = PATH="$(abspath $(BUILD))/bin:$$PATH" BUILD="$(abspath $(BUILD))"
 
 .PHONY: all demo bench peers clean
 all: $(PROGRAMS)
+	@echo "  built $(BUILD)/bin: $(MPI_SUMMARY); $(if $(filter 1,$(CUDA)),CUDA for $(CUDA_ARCHITECTURES:%=sm_%),no CUDA)"
 
-include common/build.mk kernels/build.mk
-include test/build.mk pipelines/install.mk
+include tools/packaging/mpi.mk common/build.mk kernels/build.mk
+include test/build.mk tools/packaging/install.mk
 
 demo:
-	@pipelines/set-up build
+	@tools/packaging/set-up build
 	@$(AGAIN) all
 	@$(WITH_TOOLS) pipelines/demo $(BUILD)/demo
 
 bench:
-	@pipelines/set-up build bench
+	@tools/packaging/set-up build bench
 	@$(AGAIN) all $(BUILD)/bench/peak $(if $(filter 1,$(CUDA)),$(CUDA_OBJECTS))
 	@$(WITH_TOOLS) pipelines/bench/run
 
@@ -46,7 +45,7 @@ $(BUILD)/bench/peak: $(BUILD)/obj/pipelines/bench/peak.o $(LIBRARY)
 	$(call link)
 
 peers:
-	@pipelines/set-up build peers
+	@tools/packaging/set-up build peers
 	@$(AGAIN) all
 	@$(WITH_TOOLS) $(MAKE) --no-print-directory -j1 -f pipelines/peers/Makefile OUT=$(BUILD)/peers
 	@cat $(BUILD)/peers/results.md

@@ -2,34 +2,38 @@
 
 WARNINGS := -Wall -Wextra $(if $(WERROR),-Werror)
 PACKAGE_FLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include,\
-    $(shell pkg-config --cflags netcdf muparser zlib cairo $(if $(filter 1,$(MPI)),mpi-c pnetcdf) 2>/dev/null)))
-DEFINES := -D_GNU_SOURCE -Icommon -Ikernels $(PACKAGE_FLAGS)
+    $(shell pkg-config --cflags netcdf muparser zlib expat liblz4 liblzma cairo 2>/dev/null) \
+    $(if $(filter 1,$(MPI)),$(PNETCDF_CFLAGS) $(MPI_CFLAGS))))
+# Some systems keep udunits2.h in a folder of its own.
+DEFINES := -D_GNU_SOURCE -Icommon -Ikernels $(PACKAGE_FLAGS) $(addprefix -isystem ,$(wildcard /usr/include/udunits2))
 COMPILE = $(CC) -std=gnu11 $(DEFINES) $(CPPFLAGS) $(WARNINGS) $(if $(MARCH),-march=$(MARCH)) -fopenmp \
     -ffp-contract=fast -fno-math-errno $(CFLAGS) -MMD -MP
 LINK = $(CC) $(CFLAGS) -fopenmp -Wl,--as-needed $(LDFLAGS)
 libraries = $(shell pkg-config --libs $(1))
-LIBRARIES = $(call libraries,netcdf muparser zlib) -lm
+LIBRARIES = $(call libraries,netcdf muparser zlib expat liblz4 liblzma) -ludunits2 -lm
 
 # Everything is rebuilt when the compiler or its flags change, and relinked when a part is switched on or off.
 remember = $(shell mkdir -p $(BUILD); echo '$(2)' | cmp -s - $(BUILD)/$(1) || echo '$(2)' > $(BUILD)/$(1))$(BUILD)/$(1)
 FLAGS_FILE := $(call remember,flags,$(CC) $(CPPFLAGS) $(CFLAGS) $(MARCH))
-PARTS_FILE := $(call remember,parts,$(MPI) $(CUDA) $(LDFLAGS))
+PARTS_FILE := $(call remember,parts,$(MPI) $(CUDA) $(LDFLAGS) $(MPI_LIBS) $(PNETCDF_LIBS))
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
-LIBRARY_SOURCES := $(filter-out common/ranks/%,$(wildcard common/*/*.c))
+LIBRARY_SOURCES := $(filter-out common/ranks/%,$(wildcard common/*/*.c common/*/*/*.c))
 LIBRARY := $(BUILD)/libfrpcpf.a
 RANK_SOURCES := $(if $(filter 1,$(MPI)),common/ranks/mpi_team.c common/ranks/parallel_file.c,common/ranks/no_mpi.c)
 RANK_OBJECTS := $(call objects,$(RANK_SOURCES))
-RANK_LIBRARIES = $(if $(filter 1,$(MPI)),$(call libraries,pnetcdf mpi-c))
+RANK_LIBRARIES = $(if $(filter 1,$(MPI)),$(PNETCDF_LIBS) $(MPI_LIBS))
+$(RANK_OBJECTS): $(call remember,mpi,$(MPI_CFLAGS) $(PNETCDF_CFLAGS))
 
 $(BUILD)/obj/%.o: %.c $(FLAGS_FILE)
 	@mkdir -p $(@D)
 	@echo "  cc $<"
 	@$(COMPILE) -c $< -o $@
 
+# Appended, not inserted, since files in different folders may share a name.
 $(LIBRARY): $(call objects,$(LIBRARY_SOURCES))
 	@rm -f $@
-	@$(AR) rcs $@ $^
+	@$(AR) qcs $@ $^
 
 define link
 	@mkdir -p $(@D)

@@ -41,7 +41,7 @@ enum {
 /* TALLY_FLAGS has two bits for the cell and two for each face: phi there is not all 0, and not all 1. */
 enum { NOT_EMPTY = 1, NOT_FULL = 2 };
 
-/* The last rows of FLOW, which only the solver reads: a cell's rates, per unit time factor or at rest. */
+/* Rows of FLOW that only the solver reads: a cell's rates, per unit time factor or at rest. */
 enum {
     RATE_JUMP,
     RATE_DECAY,
@@ -57,8 +57,9 @@ enum {
 /* Cells with one table and one way of storing their geometry. */
 typedef struct {
     CellTable table;
-    bool curved; /* metric terms per point, not per cell */
-    bool graded; /* interface width per point, not per cell */
+    bool curved;  /* metric terms per point, not per cell */
+    bool graded;  /* interface width per point, not per cell */
+    bool dilates; /* the flow's divergence is a source, so FLOW holds it too */
 } Layout;
 
 /* Rows of FLOW and DRIFT. Vectors are contravariant: their products with the adjugate's rows. */
@@ -85,6 +86,12 @@ ALWAYS_INLINE int row_face_scalar(CellTable t, int face_point)
 ALWAYS_INLINE int row_rate(CellTable t, int rate)
 {
     return row_face_scalar(t, table_face_points(t) + rate);
+}
+
+/* The Jacobian times the divergence, where the layout dilates. */
+ALWAYS_INLINE int row_dilation(CellTable t, int point)
+{
+    return row_rate(t, RATE_COUNT + point);
 }
 
 /* Rows of GEOMETRY. Metric entry 0 is 1 / Jacobian; the adjugate follows by rows. */
@@ -115,7 +122,7 @@ ALWAYS_INLINE int array_rows(Layout l, int array)
         return row_width(l, points + face_points - 1) + 1;
     if (array == SCRATCH)
         return 7 * points + 2 * face_points;
-    return array == TALLY ? (int)TALLY_ROWS : row_rate(l.table, RATE_COUNT);
+    return array == TALLY ? (int)TALLY_ROWS : row_dilation(l.table, l.dilates ? points : 0);
 }
 
 /* Some lanes of a face whose neighbours lie in one face of one block. */

@@ -4,7 +4,7 @@ PRECISIONS := double single
 precision_flag = $(if $(findstring single,$(1)),-DSINGLE)
 
 # A stage is named BASE-EXTRUSIONS-ORDER-PRECISION; cell_table.h explains the first two.
-STAGES := $(foreach kind,1-1 1-2 2-0 2-1 3-0,$(foreach order,1 2 3 4 5 6,$(PRECISIONS:%=$(kind)-$(order)-%)))
+STAGES := $(foreach kind,1-1 1-2 2-0 2-1 3-0 4-0,$(foreach order,1 2 3 4 5 6,$(PRECISIONS:%=$(kind)-$(order)-%)))
 STAGE_FOLDER ?= $(BUILD)/obj/stage
 STAGE_OBJECTS := $(STAGES:%=$(STAGE_FOLDER)/%.o)
 CPU_BACKENDS := $(PRECISIONS:%=$(BUILD)/obj/cpu/%.o) $(call objects,kernels/cpu/tiles.c)
@@ -20,12 +20,17 @@ $(PRECISIONS:%=$(BUILD)/obj/cpu/%.o): $(BUILD)/obj/cpu/%.o: kernels/cpu/backend.
 	@echo "  cc $< ($*)"
 	@$(COMPILE) $(call precision_flag,$*) -c $< -o $@
 
-# Code for each architecture, and PTX of the last for newer devices. ptxas's report is kept for `make bench`.
+# Code for each architecture that this nvcc knows, and PTX of the last for newer devices.
+# ptxas's report is kept for `make bench`.
+ifeq ($(CUDA),1)
+KNOWN_ARCHITECTURES := $(patsubst sm_%,%,$(shell $(NVCC) --list-gpu-code 2> /dev/null))
+CUDA_ARCHITECTURES ?= $(or $(filter $(KNOWN_ARCHITECTURES),60 70 75 80 90),70)
+endif
 CUDA_OBJECTS := $(PRECISIONS:%=$(BUILD)/obj/cuda/%.o)
 CUDA_TARGETS := $(foreach a,$(CUDA_ARCHITECTURES),-gencode arch=compute_$(a),code=sm_$(a)) \
     -gencode arch=compute_$(lastword $(CUDA_ARCHITECTURES)),code=compute_$(lastword $(CUDA_ARCHITECTURES))
 
-$(CUDA_OBJECTS): $(BUILD)/obj/cuda/%.o: kernels/cuda/backend.cu
+$(CUDA_OBJECTS): $(BUILD)/obj/cuda/%.o: kernels/cuda/backend.cu $(call remember,architectures,$(CUDA_ARCHITECTURES))
 	@mkdir -p $(@D)
 	@echo "  nvcc $< ($*)"
 	@$(NVCC) -O2 -Ikernels $(CUDA_TARGETS) $(call precision_flag,$*) -Xptxas -v -Xcompiler -Wall,-Wextra \

@@ -3,7 +3,10 @@
  *
  * Points are numbered with the first factor fastest. A simplex of dimension d has faces xi_k = 0 for k < d and
  * sum(xi) = 1 for k = d, with outward normals -e_k and (1, ..., 1). A cell's faces are those of its factors in
- * turn, and a face's points are numbered like the cell's with that factor replaced by its face. */
+ * turn, and a face's points are numbered like the cell's with that factor replaced by its face.
+ *
+ * The pyramid is no such product, so it is a single factor of its own. It stands on the unit square with its apex at
+ * (0, 0, 1); its faces are xi_k = 0, then x + z = 1 and y + z = 1. */
 #pragma once
 #include <stdbool.h>
 
@@ -15,21 +18,28 @@
 
 enum { MOST_ORDER = 6, MOST_POINTS = 343, MOST_FACES = 6, MOST_POINTS_ON_FACE = 49, MOST_FACE_POINTS = 294 };
 
+enum { PYRAMID_BASE = 4, PYRAMID_FLOOR = 2 }; /* in place of a simplex's dimension; its square face */
+
 #define SIMPLEX_POINTS(dimension, p)                \
     ((dimension) <= 0   ? 1                         \
      : (dimension) == 1 ? (p) + 1                   \
      : (dimension) == 2 ? ((p) + 1) * ((p) + 2) / 2 \
                         : ((p) + 1) * ((p) + 2) * ((p) + 3) / 6)
 #define LINE_POWER(count, p) ((count) <= 0 ? 1 : (count) == 1 ? (p) + 1 : ((p) + 1) * ((p) + 1))
+/* These hold for a simplex and for the pyramid. */
+#define BASE_DIMENSION(base) ((base) == PYRAMID_BASE ? 3 : (base))
+#define BASE_POINTS(base, p) \
+    ((base) == PYRAMID_BASE ? ((p) + 1) * ((p) + 2) * (2 * (p) + 3) / 6 : SIMPLEX_POINTS(base, p))
+#define BASE_LARGEST_FACE(base, p) ((base) == PYRAMID_BASE ? LINE_POWER(2, p) : SIMPLEX_POINTS((base)-1, p))
 
 typedef struct {
-    int base; /* dimension of the simplex */
+    int base; /* dimension of the simplex, or PYRAMID_BASE */
     int extrusions;
     int order;
 } CellTable;
 
 typedef struct {
-    int dimension, size, face_size; /* of its simplex */
+    int dimension, size, face_size; /* of its simplex, and of that one's largest face */
     int inner, outer;               /* points of the factors before and after it */
     int first_axis;
 } Factor;
@@ -41,12 +51,12 @@ typedef struct {
 
 ALWAYS_INLINE int table_dimension(CellTable t)
 {
-    return t.base + t.extrusions;
+    return BASE_DIMENSION(t.base) + t.extrusions;
 }
 
 ALWAYS_INLINE int table_points(CellTable t)
 {
-    return SIMPLEX_POINTS(t.base, t.order) * LINE_POWER(t.extrusions, t.order);
+    return BASE_POINTS(t.base, t.order) * LINE_POWER(t.extrusions, t.order);
 }
 
 ALWAYS_INLINE int table_faces(CellTable t)
@@ -57,9 +67,10 @@ ALWAYS_INLINE int table_faces(CellTable t)
 ALWAYS_INLINE Factor table_factor(CellTable t, int index)
 {
     Factor f;
-    f.dimension = index ? 1 : t.base;
-    f.size = SIMPLEX_POINTS(f.dimension, t.order);
-    f.face_size = SIMPLEX_POINTS(f.dimension - 1, t.order);
+    int base = index ? 1 : t.base;
+    f.dimension = BASE_DIMENSION(base);
+    f.size = BASE_POINTS(base, t.order);
+    f.face_size = BASE_LARGEST_FACE(base, t.order);
     f.inner = index ? SIMPLEX_POINTS(t.base, t.order) * LINE_POWER(index - 1, t.order) : 1;
     f.outer = LINE_POWER(t.extrusions - index, t.order);
     f.first_axis = index ? t.base + index - 1 : 0;
@@ -71,9 +82,22 @@ ALWAYS_INLINE int table_factor_of_axis(CellTable t, int axis)
     return axis < t.base ? 0 : axis - t.base + 1;
 }
 
+ALWAYS_INLINE Face pyramid_face(int order, int index)
+{
+    int triangle = SIMPLEX_POINTS(2, order), square = LINE_POWER(2, order);
+    Face face;
+    face.factor = 0;
+    face.side = index;
+    face.size = index == PYRAMID_FLOOR ? square : triangle;
+    face.start = index * triangle + (index > PYRAMID_FLOOR ? square - triangle : 0);
+    return face;
+}
+
 /* With index = table_faces(t), `start` is the number of face points. */
 ALWAYS_INLINE Face table_face(CellTable t, int index)
 {
+    if (t.base == PYRAMID_BASE)
+        return pyramid_face(t.order, index);
     int side_size = SIMPLEX_POINTS(t.base - 1, t.order) * LINE_POWER(t.extrusions, t.order);
     int end_size = SIMPLEX_POINTS(t.base, t.order) * LINE_POWER(t.extrusions - 1, t.order);
     int end = index - t.base - 1;
@@ -97,7 +121,23 @@ ALWAYS_INLINE int table_normal(CellTable t, int face_index, int axis)
     Factor factor = table_factor(t, face.factor);
     if (table_factor_of_axis(t, axis) != face.factor)
         return 0;
+    if (t.base == PYRAMID_BASE && face.side > PYRAMID_FLOOR)
+        return axis == 2 || axis == face.side - 3;
     return face.side == factor.dimension ? 1 : -(face.side == axis - factor.first_axis);
+}
+
+/* The length of a face's reference normal that gives its measure, over the cell's measure. */
+ALWAYS_INLINE double table_face_share(CellTable t, int face_index)
+{
+    if (t.base == PYRAMID_BASE)
+        return face_index == PYRAMID_FLOOR ? 3 : 1.5;
+    return table_factor(t, table_face(t, face_index).factor).dimension;
+}
+
+/* The points that a factor has on one of its sides. */
+ALWAYS_INLINE int table_side_size(CellTable t, int factor, int side)
+{
+    return t.base == PYRAMID_BASE ? pyramid_face(t.order, side).size : table_factor(t, factor).face_size;
 }
 
 /* A simplex's operators lie in one array of row-major matrices. With n points, and m on a face: */
@@ -110,14 +150,15 @@ typedef enum {
     OPERATOR_END
 } Operator;
 
-ALWAYS_INLINE int operator_offset(int dimension, int order, Operator which, int index)
+ALWAYS_INLINE int operator_offset(int base, int order, Operator which, int index)
 {
-    int n = SIMPLEX_POINTS(dimension, order), square = n * n, oblong = n * SIMPLEX_POINTS(dimension - 1, order);
+    int dimension = BASE_DIMENSION(base), n = BASE_POINTS(base, order);
+    int square = n * n, oblong = n * BASE_LARGEST_FACE(base, order);
     if (which <= WEAK_DIVERGENCE)
         return ((int)which * dimension + index) * square;
     if (which <= LIFT)
-        return 2 * dimension * square + (((int)which - TRACE) * (dimension + 1) + index) * oblong;
-    return (2 * dimension + (int)which - MODES) * square + 2 * (dimension + 1) * oblong;
+        return 2 * dimension * square + (((int)which - TRACE) * (base + 1) + index) * oblong;
+    return (2 * dimension + (int)which - MODES) * square + 2 * (base + 1) * oblong;
 }
 
 /* A cell's constants are its simplex's operators, the line's, the points' weights and the face points' weights. */

@@ -311,6 +311,23 @@ POINTWISE void book_face(const Cells *c, int index, uint32_t side, const real *o
     store(c->tally, TALLY_SPILL, load(c->tally, TALLY_SPILL) + on_lanes(edge, spill, all(0)));
 }
 
+/* Where the region follows a flow that diverges, a field is carried and not conserved: its source is field div(u). */
+POINTWISE lanes dilation_source(const Cells *c, int point, lanes value)
+{
+    return c->time_factor * value * load(c->flow, row_dilation(c->layout.table, point));
+}
+
+/* A cell's growth counts as phase that entered, and its shrinking as phase that left. */
+POINTWISE void book_dilation(const Cells *c, const real *phi, real weight)
+{
+    CellTable t = c->layout.table;
+    lanes growth = all(0);
+    for (int i = 0; i < table_points(t); i++)
+        growth += weight * c->constants[table_weights(t) + i] * dilation_source(c, i, load(phi, i));
+    store(c->tally, TALLY_ENTERED, load(c->tally, TALLY_ENTERED) + maximum(growth, all(0)));
+    store(c->tally, TALLY_LEFT, load(c->tally, TALLY_LEFT) - minimum(growth, all(0)));
+}
+
 /* Pseudo-time runs in units of the cell's size, so a graded mesh advances evenly. */
 POINTWISE lanes stage_step(const Cells *c, Equation equation, double step)
 {

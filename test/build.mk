@@ -20,24 +20,24 @@ $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o $(STAGE_OBJECTS) $(CPU_BACKENDS) $(B
 test-programs: all $(UNIT_TESTS) $(SHIM_PROGRAMS)
 
 test:
-	@pipelines/set-up build test
+	@tools/packaging/set-up build test
 	@$(AGAIN) test-programs
 	@$(WITH_TOOLS) test/run
 
 test-gpu:
-	@pipelines/set-up build test
+	@tools/packaging/set-up build test
 	@$(AGAIN) all CUDA=1
 	@$(WITH_TOOLS) FRPCPF_TEST_GPU=1 test/run test/cuda.bats
 
 lint:
-	@pipelines/set-up build lint
+	@tools/packaging/set-up build lint
 	@test/lint $(DEFINES)
 
 # The suite's quick tests under the address and undefined-behaviour sanitizers. The stage kernels take minutes to
 # compile that way, so they are the ordinary build's unless SANITIZE_KERNELS=1.
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 sanitize:
-	@pipelines/set-up build test
+	@tools/packaging/set-up build test
 	@$(AGAIN) all
 	@$(AGAIN) test-programs BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g1 $(SANITIZERS)' MPI=0 CUDA=0 \
 	    $(if $(SANITIZE_KERNELS),,STAGE_FOLDER=$(BUILD)/obj/stage)
@@ -48,7 +48,7 @@ sanitize:
 FUZZ_SECONDS ?= 600
 FUZZ_RUNS ?= -1
 fuzz:
-	@pipelines/set-up build test fuzz
+	@tools/packaging/set-up build test fuzz
 	@$(AGAIN) all
 	@$(AGAIN) $(BUILD)/fuzz/fuzzer BUILD=$(BUILD)/fuzz CC=clang CFLAGS='-O1 -g1 $(SANITIZERS) -fsanitize=fuzzer-no-link -Wno-pass-failed'
 	@$(WITH_TOOLS) test/fuzz/run $(FUZZ_SECONDS) $(FUZZ_RUNS)

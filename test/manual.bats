@@ -13,7 +13,7 @@ tags() { plain "$1" | sed -n "/^.SH $2/,/^.SH/p" | grep -A 1 '^.TP' | grep '^.B 
 
 @test "--help, the manual and bash completion have the same options" {
     # shellcheck source=/dev/null
-    source "$ROOT/pipelines/completion.bash"
+    source "$ROOT/tools/packaging/completion.bash"
     for page in "$ROOT"/man/*.1; do
         tool=$(basename "$page" .1)
         _frpcpf "$tool" -- "$tool"

@@ -1,9 +1,9 @@
-/* Turns a Gmsh or UGRID file, or a box, into the mesh that the other tools read. */
+/* Turns a mesher's or a solver's file, or a box, into the mesh that the other tools read. */
 #include <string.h>
 
 #include "base/output_file.h"
 #include "base/text.h"
-#include "mesh/draft.h"
+#include "formats/dataset.h"
 #include "state/state.h"
 
 static void parse_periodic(const char *text, bool *periodic)
@@ -25,8 +25,8 @@ int main(int argc, char **argv)
     const Option options[] = {
         {"box", 0, "NXxNY[xNZ]", "make a box of this many cubes instead of reading FILE", .text = &box,
          .recorded = true},
-        {"cell", 0, "KIND", "the box's cells: quad, tri, hex, tet or prism", .choice = &kind, .choices = kind_names,
-         .recorded = true},
+        {"cell", 0, "KIND", "the box's cells: quad, tri, hex, tet, prism or pyramid", .choice = &kind,
+         .choices = kind_names, .recorded = true},
         {"extent", 0, "X0:X1,Y0:Y1[,Z0:Z1]", "the box's corners (default: the unit box)", .text = &extent,
          .recorded = true},
         {"periodic", 0, "AXES", "join opposite sides along these axes, such as x,y", .text = &periodic,
@@ -34,11 +34,12 @@ int main(int argc, char **argv)
         {"no-periodic", 0, NULL, "import the file's periodic faces as plain boundary", .flag = &import.ignore_periodic,
          .recorded = true},
         {"scale", 0, "FACTOR", "multiply all coordinates", .number = &import.scale, .positive = true, .recorded = true},
+        {"refine", 0, "L", "halve every cell L times", .integer = &import.refinements, .highest = 12, .recorded = true},
         {0},
     };
     const Tool tool = {"frmesh-import",
                        "[OPTION]... [FILE]",
-                       "Import a Gmsh (MSH 2.2 or 4.1) or UGRID mesh, or make a box.",
+                       "Import a mesh from Gmsh, OpenFOAM, VTK or netCDF, or make a box.",
                        "frmesh-import --box 64x64 --cell tri --periodic x,y -o mesh.nc",
                        options,
                        1};
@@ -50,8 +51,8 @@ int main(int argc, char **argv)
         refuse("--cell and --extent describe a --box");
     output_check(command.output, true);
 
-    Draft draft = box ? draft_box(box, extent, kind) : draft_read(input_read(command.input, "a mesh"), &import);
-    State *state = state_of_mesh(draft_finish(&draft, &import));
+    Draft draft = box ? draft_box(box, extent, kind) : draft_read(command.input, &import);
+    State *state = state_of_mesh(draft_finish(&draft, &import, NULL));
 
     state_add_history(state, command.history);
     state_write(state, command.output, NULL);

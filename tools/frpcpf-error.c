@@ -39,6 +39,15 @@ static void choose_limits(double *limits, const Words *tolerances)
     }
 }
 
+/* The whole table leaves out what a state has nothing to compare with; asking for such a measure is an error. */
+static void choose_wanted(const Report *report, const double *limits, bool can_compare, bool *wanted)
+{
+    for (int measure = 0; measure < MEASURE_COUNT; measure++)
+        wanted[measure] = isfinite(limits[measure]);
+    for (size_t i = 0; i < report->columns.count && (report->bare || can_compare); i++)
+        wanted[report->columns.items[i]] = true;
+}
+
 static bool within_limits(const char *name, const double *values, const double *limits)
 {
     bool within = true;
@@ -77,11 +86,6 @@ int main(int argc, char **argv)
     double limits[MEASURE_COUNT];
     choose_columns(&report, &printed);
     choose_limits(limits, &tolerances);
-    bool wanted[MEASURE_COUNT];
-    for (int measure = 0; measure < MEASURE_COUNT; measure++)
-        wanted[measure] = isfinite(limits[measure]);
-    for (size_t i = 0; i < report.columns.count; i++)
-        wanted[report.columns.items[i]] = true;
     if (!command.operands.count)
         APPEND(command.operands, "-");
     output_check(command.output, false);
@@ -90,6 +94,8 @@ int main(int argc, char **argv)
     double(*values)[MEASURE_COUNT] = allocate(command.operands.count, sizeof *values);
     for (size_t i = 0; i < command.operands.count; i++) {
         State *state = state_read(command.operands.items[i], reading);
+        bool wanted[MEASURE_COUNT];
+        choose_wanted(&report, limits, reference || state->problem.shape, wanted);
         measure_state(state, input_name(command.operands.items[i]), reference, wanted, values[i]);
         state_free(state);
     }

@@ -2,7 +2,9 @@
 #include <string.h>
 
 #include "base/output_file.h"
-#include "base/text.h"
+#include "base/path.h"
+#include "output/contour_file.h"
+#include "output/fractions.h"
 #include "output/tables.h"
 #include "output/vtk_file.h"
 #include "output/vtu.h"
@@ -12,8 +14,8 @@ enum { INFO, FIELD, HISTORY, FRACTIONS, PROBE, VTU, CONTOUR, PICTURE };
 static const char *const whats[] = {"info", "field",   "history", "fractions", "probe",
                                     "vtu",  "contour", "picture", NULL};
 
-enum { AS_TSV, AS_VTU, AS_PVD, AS_STL, AS_PNG, AS_SVG };
-static const char *const formats[] = {"tsv", "vtu", "pvd", "stl", "png", "svg", NULL};
+enum { AS_TSV, AS_VTU, AS_PVD, AS_STL, AS_PNG, AS_SVG, AS_FOAM };
+static const char *const formats[] = {"tsv", "vtu", "pvd", "stl", "png", "svg", "foam", NULL};
 
 typedef struct {
     int what, format;
@@ -38,12 +40,12 @@ static int format_of_name(const char *path)
 static int settle_format(int what, int format, int dimension)
 {
     int usual = what == VTU ? AS_VTU : what == PICTURE ? AS_PNG : what == CONTOUR && dimension == 3 ? AS_STL : AS_TSV;
-    bool grid = (what == VTU || what == CONTOUR) && (format == AS_VTU || format == AS_PVD);
-    if (format >= 0 && format != usual && !grid && !(what == PICTURE && format == AS_SVG))
+    bool grid = (what == VTU || what == CONTOUR || what == FRACTIONS) && (format == AS_VTU || format == AS_PVD);
+    if (format >= 0 && format != usual && !grid && !(what == PICTURE && format == AS_SVG) && !(what == FRACTIONS && format == AS_FOAM))
         refuse("%s of a %dD state cannot be written as %s; use %s%s", whats[what], dimension, formats[format],
                formats[usual],
                what == CONTOUR   ? ", vtu or pvd"
-               : what == VTU     ? " or pvd"
+               : what == FRACTIONS ? ", vtu, pvd or foam" : what == VTU ? " or pvd"
                : what == PICTURE ? " or svg"
                                  : "");
     return format < 0 ? usual : format;
@@ -58,6 +60,16 @@ static void write_contour(FILE *stream, const State *state, const Request *reque
      : request->format == AS_STL ? contour_write_stl
                                  : contour_write_vtu)(stream, &contour);
     contour_free(&contour);
+}
+
+static void write_fractions(FILE *stream, const State *state, const Request *request, const char *path)
+{
+    Fractions fractions = fractions_create(state, request->sharp);
+    if (request->format == AS_FOAM)
+        fractions_write_foam(stream, &fractions, output_is_regular_file(path) ? path_last_part(path) : "alpha.water");
+    else
+        (request->format == AS_TSV ? fractions_write_tsv : fractions_write_vtu)(stream, &fractions);
+    fractions_free(&fractions);
 }
 
 static void extract(const Request *request, State *const *states, int count, const char *path)
@@ -78,7 +90,7 @@ static void extract(const Request *request, State *const *states, int count, con
         write_history(stream, states[0]);
         break;
     case FRACTIONS:
-        write_fractions(stream, states[0], request->sharp);
+        write_fractions(stream, states[0], request, path);
         break;
     case PROBE:
         write_probes(stream, states[0], &request->probe);
@@ -145,7 +157,7 @@ int main(int argc, char **argv)
     ContourOptions *contour = &r.picture.contour;
     const char *levels = "0.5";
     const Option options[] = {
-        {"format", 0, "NAME", "tsv, vtu, pvd, stl, png or svg (default: from the -o name)", .choice = &r.format,
+        {"format", 0, "NAME", "tsv, vtu, pvd, stl, png, svg or foam (default: from the -o name)", .choice = &r.format,
          .choices = formats},
         {"ranks", 0, "N", "info: load balance and halo on this many ranks", .integer = &r.ranks, .lowest = 1,
          .highest = 1000000},

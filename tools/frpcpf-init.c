@@ -1,13 +1,19 @@
 /* Puts a shape, a flow and a scheme on a mesh. */
+#include <string.h>
+
 #include "base/output_file.h"
-#include "state/state.h"
+#include "state/start.h"
+
+static const char *const interpolation_names[] = {"linear", "cubic", NULL};
 
 int main(int argc, char **argv)
 {
-    ProblemOptions problem = {.named_case = -1, .end_time = -1};
+    ProblemOptions problem = NO_PROBLEM_OPTIONS;
+    FlowOptions *flow = &problem.flow;
+    bool continues = false;
     ReadOptions reading = {.mesh_will_do = true};
-    long order = 3;
-    int preset = TUNED;
+    long order = 0;
+    int preset = -1;
     Words settings = {0};
     const Option options[] = {
         {"order", 'p', "ORDER", "polynomial order, 1 to 6 (default 3)", .integer = &order, .lowest = 1,
@@ -20,16 +26,38 @@ int main(int argc, char **argv)
          .choice = &problem.named_case, .choices = case_names, .recorded = true},
         {"shape", 0, "EXPR", "the phase's region: a formula that is positive inside", .text = &problem.shape,
          .recorded = true},
-        {"velocity", 0, "U,V[,W]", "formulas in x, y, z and t", .text = &problem.velocity, .recorded = true},
-        {"stream-function", 0, "EXPR", "S, for u = dS/dy and v = -dS/dx", .text = &problem.stream_function,
+        {"fraction-file", 0, "FILE", "start from a solver's volume fractions instead", .text = &problem.fraction_file,
          .recorded = true},
-        {"velocity-file", 0, "FILE", "netCDF with u, v, w at the mesh's nodes or on a grid",
-         .text = &problem.velocity_file, .recorded = true},
-        {"time-factor", 0, "EXPR", "a formula in t that multiplies the velocity", .text = &problem.time_factor,
+        {"fraction-name", 0, "NAME", "their field, such as alpha.water", .text = &problem.fraction_name,
+         .recorded = true},
+        {"velocity", 0, "U,V[,W]", "formulas in x, y, z and t", .text = &flow->velocity, .recorded = true},
+        {"stream-function", 0, "EXPR", "S, for u = dS/dy and v = -dS/dx", .text = &flow->stream_function,
+         .recorded = true},
+        {"velocity-file", 0, "FILE", "an OpenFOAM case, VTK or netCDF; several make a series", .words = &flow->files,
+         .recorded = true},
+        {"velocity-name", 0, "NAME[,NAME]...", "the file's field, or its components", .text = &flow->names,
+         .recorded = true},
+        {"velocity-at", 0, "NAME=VALUE", "one depth, member or time of the file; may be repeated", .words = &flow->at,
+         .recorded = true},
+        {"time-interpolation", 0, "NAME", "between the file's times: linear (default) or cubic", .choice = &flow->cubic,
+         .choices = interpolation_names, .recorded = true},
+        {"flow-store", 0, "FILE", "keep the prepared series in FILE, not in the state", .text = &flow->store,
+         .recorded = true},
+        {"divergence", 0, "NAME", "project (default for a file), follow or keep", .choice = &flow->divergence,
+         .choices = divergence_names, .recorded = true},
+        {"wall", 0, "NAME[,NAME]...", "boundaries that let nothing through, or all or none", .text = &flow->walls,
+         .recorded = true},
+        {"shortest-event", 0, "DT", "the briefest change in time that a formula holds", .number = &flow->shortest_event,
+         .positive = true, .recorded = true},
+        {"time-factor", 0, "EXPR", "a formula in t that multiplies the velocity", .text = &flow->time_factor,
          .recorded = true},
         {"inflow", 0, "EXPR", "the phase's region where the flow enters, like --shape", .text = &problem.inflow,
          .recorded = true},
-        {"end-time", 0, "T", "where frpcpf-advect stops", .number = &problem.end_time, .recorded = true},
+        {"start-time", 0, "T", "a time or a date (default: the file's first, or 0)", .text = &problem.start_time,
+         .recorded = true},
+        {"end-time", 0, "T", "where frpcpf-advect stops", .text = &problem.end_time, .recorded = true},
+        {"continue", 0, NULL, "keep the state's field and clock; take a new flow or end", .flag = &continues,
+         .recorded = true},
         OPTION_ACCEPT_EDITS(&reading.accept_edits),
         {0},
     };
@@ -41,16 +69,27 @@ int main(int argc, char **argv)
                        options,
                        1};
     Command command = parse_command(&tool, argc, argv);
+    if (continues && (order || preset >= 0 || settings.count))
+        refuse("--continue keeps the state's order and scheme; it takes only a flow and --end-time");
+    preset = preset < 0 ? TUNED : preset;
     Scheme scheme = scheme_create(preset, &settings);
     output_check(command.output, true);
+    if (flow->store && command.output && !strcmp(flow->store, command.output))
+        refuse("--flow-store and -o name the same file");
 
+    reading.mesh_will_do = !continues;
     State *state = state_read(command.input, reading);
-    state_initialise(state, (int)order, preset, scheme, problem_create(problem, &state->mesh));
+    if (continues)
+        state_continue(state, problem);
+    else
+        state_start(state, order ? (int)order : 3, preset, scheme, problem);
 
     state_add_history(state, command.history);
     state_write(state, command.output, NULL);
     state_free(state);
     release(settings.items);
+    release(flow->files.items);
+    release(flow->at.items);
     command_free(&command);
     return 0;
 }

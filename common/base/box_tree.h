@@ -21,5 +21,9 @@ typedef double ItemDistance(void *context, int item, Vector point);
 BoxTree box_tree_build(int count, ItemBox *item_box, const void *context);
 void box_tree_free(BoxTree *tree);
 
+/* Calls `visit` with every item whose box meets `box`, and with some near it. */
+typedef void ItemVisit(void *context, int item);
+void box_tree_visit(const BoxTree *tree, Box box, ItemVisit *visit, void *context);
+
 /* The nearest item within sqrt(*squared) of the point, or -1. Lowers *squared to that item's. */
 int box_tree_nearest(const BoxTree *tree, Vector point, ItemDistance *item_distance, void *context, double *squared);

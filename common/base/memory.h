@@ -22,6 +22,8 @@ double memory_peak_bytes(void);
         type *items;            \
         size_t count, capacity; \
     }
+#define FOR_EACH(item, list) \
+    for (__typeof__(*(list).items) *item = (list).items; item && item < (list).items + (list).count; item++)
 #define RESERVE(list, more)                                         \
     do {                                                            \
         if ((list).count + (more) > (list).capacity) {              \

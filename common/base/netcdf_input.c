@@ -165,18 +165,88 @@ static double default_fill(nc_type type)
     }
 }
 
+enum { MOST_MARKS = 16 };
+
+/* How a variable's numbers are stored, by the attributes of CF. */
+typedef struct {
+    nc_type type;
+    double wrap; /* added to a negative number that is really unsigned */
+    double marks[1 + MOST_MARKS], range[2], factor, offset;
+    int mark_count;
+    bool range_is_unpacked;
+} Packing;
+
+static double as_stored(const Packing *packing, double value)
+{
+    return packing->type == NC_FLOAT && fabs(value) < 3.4e38 ? (float)value : value < 0 ? value + packing->wrap : value;
+}
+
+static int attribute_numbers(const Netcdf *file, int variable, const char *name, double *values, size_t most)
+{
+    size_t length = 0;
+    if (nc_inq_attlen(file->id, variable, name, &length) != NC_NOERR)
+        return 0;
+    if (length <= most && nc_get_att_double(file->id, variable, name, values) == NC_NOERR)
+        return (int)length;
+    return !isnan(*values = netcdf_number(file, variable, name, NAN));
+}
+
+static Packing packing_of(const Netcdf *file, int variable)
+{
+    Packing p = {.factor = netcdf_number(file, variable, "scale_factor", 1),
+                 .offset = netcdf_number(file, variable, "add_offset", 0)};
+    netcdf_check(file, nc_inq_vartype(file->id, variable, &p.type), "a variable");
+    char *is_unsigned = netcdf_text(file, variable, "_Unsigned");
+    if (is_unsigned && text_same_name(is_unsigned, "true"))
+        p.wrap = p.type == NC_BYTE ? 0x1p8 : p.type == NC_SHORT ? 0x1p16 : p.type == NC_INT ? 0x1p32 : 0;
+    release(is_unsigned);
+    p.marks[0] = netcdf_number(file, variable, "_FillValue", p.wrap > 0 ? NC_FILL_DOUBLE : default_fill(p.type));
+    p.mark_count = 1 + attribute_numbers(file, variable, "missing_value", p.marks + 1, MOST_MARKS);
+    for (int i = 0; i < p.mark_count; i++)
+        p.marks[i] = as_stored(&p, p.marks[i]);
+
+    if (attribute_numbers(file, variable, "valid_range", p.range, 2) != 2) {
+        p.range[0] = netcdf_number(file, variable, "valid_min", -INFINITY);
+        p.range[1] = netcdf_number(file, variable, "valid_max", INFINITY);
+    }
+    /* Against CF, some writers give the range of packed integers in the unpacked type and values. */
+    const char *const range_names[] = {"valid_range", "valid_min", "valid_max"};
+    for (int i = 0; i < LENGTH(range_names); i++) {
+        nc_type type = NC_NAT;
+        nc_inq_atttype(file->id, variable, range_names[i], &type);
+        p.range_is_unpacked |= (type == NC_FLOAT || type == NC_DOUBLE) && p.type != NC_FLOAT && p.type != NC_DOUBLE;
+    }
+    for (int end = 0; end < 2 && !p.range_is_unpacked; end++)
+        p.range[end] = as_stored(&p, p.range[end]);
+    return p;
+}
+
+static double unpacked(const Packing *p, double stored)
+{
+    stored += stored < 0 ? p->wrap : 0;
+    for (int i = 0; i < p->mark_count; i++)
+        if (stored == p->marks[i] || (isnan(stored) && isnan(p->marks[i])))
+            return NAN;
+    double value = stored * p->factor + p->offset, tested = p->range_is_unpacked ? value : stored;
+    return tested < p->range[0] || tested > p->range[1] ? NAN : isnan(value) ? INFINITY : value;
+}
+
+double *netcdf_slab(const Netcdf *file, int variable, const size_t *start, const size_t *counts)
+{
+    NetcdfShape shape = netcdf_shape(file, variable);
+    size_t count = 1;
+    for (int i = 0; i < shape.rank; i++)
+        count *= counts[i];
+    double *values = NEW(double, count);
+    netcdf_check(file, count ? nc_get_vara_double(file->id, variable, start, counts, values) : NC_NOERR, shape.name);
+    Packing packing = packing_of(file, variable);
+    for (size_t i = 0; i < count; i++)
+        values[i] = unpacked(&packing, values[i]);
+    return values;
+}
+
 double *netcdf_values(const Netcdf *file, int variable)
 {
     NetcdfShape shape = netcdf_shape(file, variable);
-    nc_type type = NC_NAT;
-    double *values = NEW(double, shape.count);
-    netcdf_check(file, nc_inq_vartype(file->id, variable, &type), shape.name);
-    netcdf_check(file, shape.count ? nc_get_var_double(file->id, variable, values) : NC_NOERR, shape.name);
-    double fill = netcdf_number(file, variable, "_FillValue", default_fill(type));
-    double missing = netcdf_number(file, variable, "missing_value", NAN);
-    double factor = netcdf_number(file, variable, "scale_factor", 1);
-    double offset = netcdf_number(file, variable, "add_offset", 0);
-    for (size_t i = 0; i < shape.count; i++)
-        values[i] = values[i] == fill || values[i] == missing ? NAN : values[i] * factor + offset;
-    return values;
+    return netcdf_slab(file, variable, (size_t[NETCDF_MOST_RANK]){0}, shape.lengths);
 }

@@ -36,5 +36,7 @@ typedef struct {
 
 /* Refuses a variable with more values than the file could hold. */
 NetcdfShape netcdf_shape(const Netcdf *file, int variable);
-/* All values, unpacked by scale_factor and add_offset, with NaN for missing ones. The caller releases them. */
+/* All values, or a block of them, unpacked as CF says. Those that are declared missing or invalid are NaN, and any
+ * other NaN becomes infinite. The caller releases them. */
 double *netcdf_values(const Netcdf *file, int variable);
+double *netcdf_slab(const Netcdf *file, int variable, const size_t *start, const size_t *counts);

@@ -27,6 +27,55 @@ char *text_format(const char *format, ...)
     return text;
 }
 
+int names_find(const Names *names, const char *name)
+{
+    for (size_t i = 0; i < names->count; i++)
+        if (!strcmp(names->items[i], name))
+            return (int)i;
+    return -1;
+}
+
+int names_add(Names *names, const char *name)
+{
+    int place = names_find(names, name);
+    if (place < 0)
+        APPEND(*names, text_copy(name));
+    return place < 0 ? (int)names->count - 1 : place;
+}
+
+Names names_split(const char *text, const char *separators)
+{
+    Names parts = {0};
+    while (text && *text) {
+        text += strspn(text, " ");
+        size_t whole = strcspn(text, separators), length = whole;
+        while (length && text[length - 1] == ' ')
+            length--;
+        if (length)
+            APPEND(parts, text_format("%.*s", (int)length, text));
+        text += whole + (text[whole] != 0);
+    }
+    return parts;
+}
+
+void names_free(Names *names)
+{
+    FOR_EACH (name, *names)
+        release(*name);
+    release(names->items);
+    *names = (Names){0};
+}
+
+void text_list(char **list, const char *item)
+{
+    enum { LONGEST = 600 };
+    if (*list && text_ends_with(*list, "..."))
+        return;
+    char *longer = *list ? text_format("%s, %s", *list, strlen(*list) < LONGEST ? item : "...") : text_copy(item);
+    release(*list);
+    *list = longer;
+}
+
 char *text_shell_quoted(const char *text)
 {
     bool plain = *text;
@@ -63,9 +112,32 @@ bool text_same_name(const char *a, const char *b)
     return !*a && !*b;
 }
 
+/* Up to 15 digits and their power of ten are both exact, so their ratio is rounded as strtod's
+ * result is (Clinger, 1990). That covers most numbers in meshes, several times faster. */
+static const char *short_number(const char *text, const char *end, double *value)
+{
+    static const double powers[] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+    const char *start = text + (text < end && *text == '-'), *at = start, *point = NULL;
+    long long digits = 0;
+    for (; at < end && at - start < LENGTH(powers) - 1 && (isdigit((unsigned char)*at) || (*at == '.' && !point)); at++)
+        if (*at == '.')
+            point = at;
+        else
+            digits = 10 * digits + (*at - '0');
+    if (at - start <= (point != NULL) ||
+        (at < end && (isalnum((unsigned char)*at) || *at == '.' || *at == '+' || *at == '-')))
+        return NULL;
+    *value = (start > text ? -1 : 1) * ((double)digits / powers[point ? at - point - 1 : 0]);
+    return at;
+}
+
 const char *text_number(const char *text, const char *end, double *value)
 {
     enum { LONGEST = 400 };
+    const char *short_end = short_number(text, end, value);
+    if (short_end)
+        return short_end;
     char word[LONGEST + 2];
     size_t length = 0, inserted = 0;
     for (const char *c = text; c < end && length < LONGEST; c++) {

@@ -4,6 +4,20 @@
 #include <stdio.h>
 
 #include "base/fail.h"
+#include "base/memory.h"
+
+/* Texts that their list owns. */
+typedef LIST(char *) Names;
+
+/* The place of a name, or -1. */
+int names_find(const Names *names, const char *name);
+/* Its place; a new name is copied to the end. */
+int names_add(Names *names, const char *name);
+/* Cuts a text at each of `separators`, and trims the blanks round the parts. Empty parts are left out. */
+Names names_split(const char *text, const char *separators);
+void names_free(Names *names);
+/* Appends an item to a list for a message, after a comma. A long list ends in dots. */
+void text_list(char **list, const char *item);
 
 /* The caller releases the results of these three. */
 char *text_copy(const char *text);

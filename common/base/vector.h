@@ -40,6 +40,12 @@ static inline Vector axis_vector(int axis)
     return vector(axis == 0, axis == 1, axis == 2);
 }
 
+/* The other two components, as x and y. */
+static inline Vector without_axis(Vector a, int axis)
+{
+    return vector(axis == 0 ? a.y : a.x, axis == 2 ? a.y : a.z, 0);
+}
+
 /* a + factor b */
 static inline Vector along(Vector a, double factor, Vector b)
 {
@@ -121,6 +127,11 @@ static inline void box_include(Box *box, Vector point)
         box->low.at[axis] = smaller(point.at[axis], box->low.at[axis]);
         box->high.at[axis] = larger(point.at[axis], box->high.at[axis]);
     }
+}
+
+static inline Box box_padded(Box box, double pad)
+{
+    return (Box){along(box.low, -pad, vector(1, 1, 1)), along(box.high, pad, vector(1, 1, 1))};
 }
 
 static inline Vector box_centre(Box box)

@@ -3,12 +3,17 @@
 #include <stdatomic.h>
 
 #include "base/memory.h"
+#include "element/pyramid.h"
 
-enum { MOST_SIMPLEX_POINTS = 84 };
+enum { MOST_SIMPLEX_POINTS = BASE_POINTS(PYRAMID_BASE, MOST_ORDER) };
 
 /* Bernstein polynomials are well conditioned on a simplex of any dimension, and need no recurrence. */
 static void bernstein(int dimension, int order, const double *xi, int axis, double *values)
 {
+    if (dimension == PYRAMID_BASE) {
+        pyramid_bernstein(order, xi, axis, values);
+        return;
+    }
     double power[4][MOST_ORDER + 2], rest = 1; /* power[c][k + 1] is lambda_c^k / k!, and its derivative is before it */
     for (int c = 0; c < 4; c++) {
         double lambda = c == 3 ? rest : c < dimension ? xi[c] : 0;
@@ -30,7 +35,7 @@ static void bernstein(int dimension, int order, const double *xi, int axis, doub
 
 Matrix bernstein_at(int dimension, int order, const Vector *points, int count, int axis)
 {
-    Matrix matrix = matrix_new(count, SIMPLEX_POINTS(dimension, order));
+    Matrix matrix = matrix_new(count, BASE_POINTS(dimension, order));
     for (int i = 0; i < count; i++)
         bernstein(dimension, order, points[i].at, axis, matrix_row(matrix, i));
     return matrix;
@@ -38,7 +43,7 @@ Matrix bernstein_at(int dimension, int order, const Vector *points, int count, i
 
 SimplexBasis simplex_basis(int dimension, int order, const Vector *nodes)
 {
-    Matrix vandermonde = bernstein_at(dimension, order, nodes, SIMPLEX_POINTS(dimension, order), -1);
+    Matrix vandermonde = bernstein_at(dimension, order, nodes, BASE_POINTS(dimension, order), -1);
     SimplexBasis basis = {dimension, order, matrix_inverse(vandermonde)};
     matrix_free(vandermonde);
     return basis;
@@ -71,7 +76,7 @@ static SimplexBasis factor_basis(int dimension, int order, bool on_lattice)
     for (int i = 0; on_lattice && dimension == 1 && i <= order; i++)
         nodes.points[i].x = (double)i / order;
     if (on_lattice && dimension > 1)
-        lattice_points(dimension == 2 ? TRI : TET, order, nodes.points);
+        lattice_points(dimension == 2 ? TRI : dimension == 3 ? TET : PYRAMID, order, nodes.points);
     SimplexBasis basis = simplex_basis(dimension, order, nodes.points);
     rule_free(nodes);
     return basis;

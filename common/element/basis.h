@@ -4,7 +4,7 @@
 #include "element/rule.h"
 
 typedef struct {
-    int dimension, order;
+    int dimension, order; /* the dimension may be PYRAMID_BASE */
     Matrix from_bernstein;
 } SimplexBasis;
 

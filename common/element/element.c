@@ -68,36 +68,67 @@ static void fix_column_sums(Matrix matrix, const double *weights, double factor,
     }
 }
 
+/* The derivative of a pyramid's function is not in its space, so it is projected there. */
+static Matrix derivative_matrix(const SimplexBasis *basis, Rule nodes, Matrix inverse_mass, int axis)
+{
+    if (basis->dimension != PYRAMID_BASE)
+        return simplex_basis_at(basis, nodes.points, nodes.count, axis);
+    Rule exact = simplex_exact_rule(basis->dimension, 2 * basis->order);
+    Matrix values = simplex_basis_at(basis, exact.points, exact.count, -1);
+    Matrix slopes = simplex_basis_at(basis, exact.points, exact.count, axis);
+    Matrix tested = matrix_inner(values, exact.weights, slopes), derivative = matrix_product(inverse_mass, tested);
+    matrix_free(values);
+    matrix_free(slopes);
+    matrix_free(tested);
+    rule_free(exact);
+    return derivative;
+}
+
+/* Gauss's points make the mass matrix of a square diagonal. */
+static Matrix side_mass_matrix(int base, int side, int order, Rule face)
+{
+    if (base == PYRAMID_BASE && side == PYRAMID_FLOOR) {
+        Matrix mass = matrix_new(face.count, face.count);
+        for (int i = 0; i < face.count; i++)
+            matrix_row(mass, i)[i] = face.weights[i];
+        return mass;
+    }
+    int dimension = BASE_DIMENSION(base) - 1;
+    Rule nodes = simplex_solution_rule(dimension, order);
+    SimplexBasis basis = simplex_basis(dimension, dimension ? order : 0, nodes.points);
+    Matrix mass = mass_matrix(&basis);
+    matrix_free(basis.from_bernstein);
+    rule_free(nodes);
+    return mass;
+}
+
 static void build_operators(const SimplexBasis *basis, double *operators)
 {
-    int d = basis->dimension, p = basis->order;
-    Rule nodes = simplex_solution_rule(d, p), face_nodes = simplex_solution_rule(d - 1, p);
-    SimplexBasis face_basis = simplex_basis(d - 1, d > 1 ? p : 0, face_nodes.points);
-    Matrix mass = mass_matrix(basis), inverse_mass = matrix_inverse(mass), face_mass = mass_matrix(&face_basis);
+    int base = basis->dimension, p = basis->order;
+    Rule nodes = simplex_solution_rule(base, p);
+    Matrix mass = mass_matrix(basis), inverse_mass = matrix_inverse(mass);
 
-    for (int axis = 0; axis < d; axis++) {
-        Matrix derivative = simplex_basis_at(basis, nodes.points, nodes.count, axis);
+    for (int axis = 0; axis < BASE_DIMENSION(base); axis++) {
+        Matrix derivative = derivative_matrix(basis, nodes, inverse_mass, axis);
         Matrix weak = adjoint(inverse_mass, derivative, mass);
         fix_column_sums(weak, nodes.weights, 0, NULL);
-        store(operators + operator_offset(d, p, WEAK_DIVERGENCE, axis), 1, weak);
-        store(operators + operator_offset(d, p, DERIVATIVE, axis), 1, derivative);
+        store(operators + operator_offset(base, p, WEAK_DIVERGENCE, axis), 1, weak);
+        store(operators + operator_offset(base, p, DERIVATIVE, axis), 1, derivative);
     }
-    for (int side = 0; side <= d; side++) {
-        Rule face = simplex_face_rule(d, side, simplex_solution_rule(d - 1, p));
+    for (int side = 0; side <= base; side++) {
+        Rule face = simplex_face_rule(base, side, simplex_solution_rule, p);
         Matrix trace = simplex_basis_at(basis, face.points, face.count, -1);
-        Matrix lift = adjoint(inverse_mass, trace, face_mass);
+        Matrix face_mass = side_mass_matrix(base, side, p, face), lift = adjoint(inverse_mass, trace, face_mass);
         fix_column_sums(lift, nodes.weights, 1, face.weights);
-        store(operators + operator_offset(d, p, LIFT, side), d, lift);
-        store(operators + operator_offset(d, p, TRACE, side), 1, trace);
+        store(operators + operator_offset(base, p, LIFT, side), table_face_share((CellTable){base, 0, p}, side), lift);
+        store(operators + operator_offset(base, p, TRACE, side), 1, trace);
+        matrix_free(face_mass);
         rule_free(face);
     }
-    store(operators + operator_offset(d, p, MODES, 0), 1, orthonormal_modes(d, p, nodes, mass));
-
-    Matrix spent[] = {mass, inverse_mass, face_mass, face_basis.from_bernstein};
-    for (int i = 0; i < LENGTH(spent); i++)
-        matrix_free(spent[i]);
+    store(operators + operator_offset(base, p, MODES, 0), 1, orthonormal_modes(base, p, nodes, mass));
+    matrix_free(mass);
+    matrix_free(inverse_mass);
     rule_free(nodes);
-    rule_free(face_nodes);
 }
 
 static Element *build_element(Kind kind, int order)
@@ -118,7 +149,7 @@ static Element *build_element(Kind kind, int order)
     element->face_weights = weights + element->points;
     for (int face = -1, at = 0; face < table_faces(table); face++) {
         Rule rule = cell_rule(kind, face, simplex_solution_rule, order);
-        int share = face < 0 ? 1 : table_factor(table, table_face(table, face).factor).dimension;
+        double share = face < 0 ? 1 : table_face_share(table, face);
         for (int i = 0; i < rule.count; i++, at++) {
             element->xi[at] = rule.points[i];
             weights[at] = share * rule.weights[i];

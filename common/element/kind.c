@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 
-const char *const kind_names[KIND_COUNT + 1] = {"tri", "quad", "tet", "hex", "prism", NULL};
+const char *const kind_names[KIND_COUNT + 1] = {"tri", "quad", "tet", "hex", "prism", "pyramid", NULL};
 
 static KindInfo kinds[KIND_COUNT] = {
     [TRI] = {.base = 2, .extrusions = 0, .usual_corner = {0, 1, 2}},
@@ -10,6 +10,7 @@ static KindInfo kinds[KIND_COUNT] = {
     [TET] = {.base = 3, .extrusions = 0, .usual_corner = {0, 1, 2, 3}},
     [HEX] = {.base = 1, .extrusions = 2, .usual_corner = {0, 1, 3, 2, 4, 5, 7, 6}},
     [PRISM] = {.base = 2, .extrusions = 1, .usual_corner = {0, 1, 2, 3, 4, 5}},
+    [PYRAMID] = {.base = PYRAMID_BASE, .extrusions = 0, .usual_corner = {0, 1, 3, 2, 4}},
 };
 
 __attribute__((constructor(101))) static void derive_kinds(void)
@@ -20,8 +21,8 @@ __attribute__((constructor(101))) static void derive_kinds(void)
         info->dimension = table_dimension(table);
         info->corners = table_points(table);
         info->faces = table_faces(table);
-        info->cells_per_box = info->base == 3 ? 6 : info->base;
-        info->measure = 1 / info->cells_per_box;
+        info->cells_per_box = info->base >= 3 ? 6 : info->base;
+        info->measure = kind == PYRAMID ? 1.0 / 3 : 1 / info->cells_per_box;
         lattice_points(kind, 1, info->corner);
         for (int corner = 0; corner < info->corners; corner++)
             info->centre = along(info->centre, 1.0 / info->corners, info->corner[corner]);
@@ -47,8 +48,22 @@ CellTable kind_table(Kind kind, int order)
     return (CellTable){kinds[kind].base, kinds[kind].extrusions, order};
 }
 
+static void pyramid_corner_weights(Vector xi, double *weights)
+{
+    double below = 1 - xi.z, twist = fabs(below) > 1e-14 ? xi.x * xi.y / below : 0;
+    weights[0] = below - xi.x - xi.y + twist;
+    weights[1] = xi.x - twist;
+    weights[2] = xi.y - twist;
+    weights[3] = twist;
+    weights[4] = xi.z;
+}
+
 void corner_weights(Kind kind, Vector xi, double *weights)
 {
+    if (kind == PYRAMID) {
+        pyramid_corner_weights(xi, weights);
+        return;
+    }
     const KindInfo *info = &kinds[kind];
     int count = 1;
     weights[0] = 1;
@@ -71,6 +86,10 @@ double face_coordinate(Kind kind, int face, Vector xi)
 
 Vector nearest_inside(Kind kind, Vector xi)
 {
+    if (kind == PYRAMID) {
+        double z = clamp(xi.z, 0, 1);
+        return vector(clamp(xi.x, 0, 1 - z), clamp(xi.y, 0, 1 - z), z);
+    }
     double sum = 0;
     for (int axis = 0; axis < 3; axis++) {
         xi.at[axis] = clamp(xi.at[axis], 0, 1);
@@ -88,10 +107,10 @@ int lattice_size(Kind kind, int order)
 
 void lattice_points(Kind kind, int order, Vector *points)
 {
-    int base = kinds[kind].base, layers = base + kinds[kind].extrusions == 3 ? order : 0;
+    int base = kinds[kind].base, layers = base + kinds[kind].extrusions >= 3 ? order : 0;
     for (int k = 0; k <= layers; k++)
         for (int j = 0; j <= order - (base > 2) * k; j++)
-            for (int i = 0; i <= order - (base > 1) * j - (base > 2) * k; i++)
+            for (int i = 0; i <= order - (base == 2 || base == 3) * j - (base > 2) * k; i++)
                 *points++ = vector((double)i / order, (double)j / order, (double)k / order);
 }
 
@@ -99,8 +118,10 @@ int lattice_index(Kind kind, int order, Vector xi)
 {
     int i = (int)lround(xi.x * order), j = (int)lround(xi.y * order), k = (int)lround(xi.z * order);
     int base = kinds[kind].base, left = order - (base > 2) * k;
-    if (i < 0 || j < 0 || k < 0 || k > order || j > left || i > left - (base > 1) * j)
+    if (i < 0 || j < 0 || k < 0 || k > order || j > left || i > left - (base == 2 || base == 3) * j)
         return -1;
+    if (kind == PYRAMID)
+        return BASE_POINTS(base, order) - BASE_POINTS(base, left) + (left + 1) * j + i;
     if (base == 1)
         return i + (order + 1) * (j + (order + 1) * k);
     int layers = base == 2 ? k * SIMPLEX_POINTS(2, order) : SIMPLEX_POINTS(3, order) - SIMPLEX_POINTS(3, left);
@@ -108,34 +129,44 @@ int lattice_index(Kind kind, int order, Vector xi)
 }
 
 /* The cells that fill one cube of the lattice, by corners written as the bits z y x. All are right-handed. */
-static const int8_t cube_pieces[KIND_COUNT][6][MOST_CORNERS] = {
-    [TRI] = {{0, 1, 2}, {3, 2, 1}},
-    [QUAD] = {{0, 1, 2, 3}},
-    [TET] = {{0, 1, 2, 4}, {2, 5, 1, 3}, {2, 5, 3, 6}, {2, 5, 6, 4}, {2, 5, 4, 1}, {7, 3, 5, 6}},
-    [HEX] = {{0, 1, 2, 3, 4, 5, 6, 7}},
-    [PRISM] = {{0, 1, 2, 4, 5, 6}, {3, 2, 1, 7, 6, 5}},
+static const struct {
+    int count;
+    Piece pieces[6];
+} cubes[KIND_COUNT] = {
+    [TRI] = {2, {{TRI, {0, 1, 2}}, {TRI, {3, 2, 1}}}},
+    [QUAD] = {1, {{QUAD, {0, 1, 2, 3}}}},
+    [TET] = {6,
+             {{TET, {0, 1, 2, 4}},
+              {TET, {2, 5, 1, 3}},
+              {TET, {2, 5, 3, 6}},
+              {TET, {2, 5, 6, 4}},
+              {TET, {2, 5, 4, 1}},
+              {TET, {7, 3, 5, 6}}}},
+    [HEX] = {1, {{HEX, {0, 1, 2, 3, 4, 5, 6, 7}}}},
+    [PRISM] = {2, {{PRISM, {0, 1, 2, 4, 5, 6}}, {PRISM, {3, 2, 1, 7, 6, 5}}}},
+    [PYRAMID] = {4, {{PYRAMID, {0, 1, 2, 3, 4}}, {PYRAMID, {4, 6, 5, 7, 3}}, {TET, {1, 3, 4, 5}}, {TET, {3, 2, 4, 6}}}},
 };
 
-int *lattice_cells(Kind kind, int order, int *count)
+Piece *lattice_pieces(Kind kind, int order, int *count)
 {
-    const KindInfo *info = &kinds[kind];
-    int cubes = order * order * (info->dimension == 3 ? order : 1);
-    int *cells = NEW(int, (cubes + 1) * info->corners);
-    *count = 0;
-    for (int cube = 0; cube < cubes; cube++)
-        for (int piece = 0; piece < info->cells_per_box; piece++) {
+    LIST(Piece) pieces = {0};
+    int cube_count = order * order * (kinds[kind].dimension == 3 ? order : 1);
+    for (int cube = 0; cube < cube_count; cube++)
+        for (int index = 0; index < cubes[kind].count; index++) {
+            Piece piece = cubes[kind].pieces[index];
             bool inside = true;
-            for (int corner = 0; corner < info->corners; corner++) {
-                int bits = (uint8_t)cube_pieces[kind][piece][corner];
+            for (int corner = 0; corner < kinds[piece.kind].corners; corner++) {
+                int bits = piece.corner[corner];
                 int i = cube % order + (bits & 1), j = cube / order % order + (bits >> 1 & 1);
                 int k = cube / order / order + (bits >> 2);
-                int node = lattice_index(kind, order, scaled(1.0 / order, vector(i, j, k)));
-                cells[*count * info->corners + corner] = node;
-                inside &= node >= 0;
+                piece.corner[corner] = lattice_index(kind, order, scaled(1.0 / order, vector(i, j, k)));
+                inside &= piece.corner[corner] >= 0;
             }
-            *count += inside;
+            if (inside)
+                APPEND(pieces, piece);
         }
-    return cells;
+    *count = (int)pieces.count;
+    return pieces.items;
 }
 
 Vector symmetry_apply(const Symmetry *symmetry, Vector xi)

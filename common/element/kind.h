@@ -1,4 +1,4 @@
-/* The five cell kinds: their corners, faces, symmetries and lattices of equally spaced nodes. */
+/* The six cell kinds: their corners, faces, symmetries and lattices of equally spaced nodes. */
 #pragma once
 #include <stdint.h>
 
@@ -6,7 +6,7 @@
 #include "cell_table.h"
 
 /* The state file holds these numbers. */
-typedef enum { TRI, QUAD, TET, HEX, PRISM, KIND_COUNT } Kind;
+typedef enum { TRI, QUAD, TET, HEX, PRISM, PYRAMID, KIND_COUNT } Kind;
 
 enum { MOST_CORNERS = 8, MOST_GEOMETRY_ORDER = 3, MOST_CELL_NODES = 64 };
 
@@ -40,8 +40,14 @@ void lattice_points(Kind kind, int order, Vector *points);
 /* The index of the lattice node at xi, or -1 outside the cell. */
 int lattice_index(Kind kind, int order, Vector xi);
 
-/* Cuts the cell into order^dimension cells of its kind; returns their corners' lattice indices, to be released. */
-int *lattice_cells(Kind kind, int order, int *count);
+typedef struct {
+    Kind kind;
+    int corner[MOST_CORNERS]; /* lattice indices */
+} Piece;
+
+/* Cuts the cell along its lattice into right-handed cells of its kind, with tetrahedra between a pyramid's. The
+ * caller releases them. */
+Piece *lattice_pieces(Kind kind, int order, int *count);
 
 /* A map of the reference cell onto itself: xi goes to origin + sum of xi_a axis[a]. */
 typedef struct {

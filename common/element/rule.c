@@ -1,6 +1,7 @@
 #include "element/rule.h"
 
 #include "base/memory.h"
+#include "element/pyramid.h"
 #include "element/simplex_orbits.h"
 
 static Rule rule_new(int count)
@@ -82,6 +83,8 @@ static void add_orbit(Rule *rule, int dimension, const double *barycentric, doub
 
 Rule simplex_solution_rule(int dimension, int order)
 {
+    if (dimension == PYRAMID_BASE)
+        return pyramid_solution_rule(order);
     if (dimension < 2)
         return dimension ? gauss_legendre(order + 1) : single_point();
     Rule rule = rule_new(SIMPLEX_POINTS(dimension, order));
@@ -95,6 +98,8 @@ Rule simplex_solution_rule(int dimension, int order)
 /* Each dimension is a cone over the one before. */
 Rule simplex_exact_rule(int dimension, int degree)
 {
+    if (dimension == PYRAMID_BASE)
+        return pyramid_exact_rule(degree);
     Rule rule = single_point();
     for (int axis = 0; axis < dimension; axis++) {
         rule = product(rule, axis, gauss_legendre((degree + axis) / 2 + 1));
@@ -108,13 +113,20 @@ Rule simplex_exact_rule(int dimension, int degree)
     return rule;
 }
 
-Rule simplex_face_rule(int dimension, int side, Rule rule)
+Rule simplex_face_rule(int dimension, int side, SimplexRule *simplex_rule, int order_or_degree)
 {
+    if (dimension == PYRAMID_BASE && side == PYRAMID_FLOOR)
+        return cell_rule(QUAD, -1, simplex_rule, order_or_degree);
+    Rule rule = simplex_rule(BASE_DIMENSION(dimension) - 1, order_or_degree);
     Vector corners[4] = {0};
-    int count = side < dimension;
-    for (int axis = 0; axis < dimension; axis++)
-        if (axis != side)
-            corners[count++] = axis_vector(axis);
+    if (dimension == PYRAMID_BASE) {
+        for (int j = 0; j < 3; j++)
+            corners[j] = kind_info(PYRAMID)->corner[kind_info(PYRAMID)->face_corner[side][j]];
+    } else {
+        for (int axis = 0, count = side < dimension; axis < dimension; axis++)
+            if (axis != side)
+                corners[count++] = axis_vector(axis);
+    }
     for (int i = 0; i < rule.count; i++) {
         Vector p = rule.points[i];
         rule.points[i] = combine((double[]){1 - p.x - p.y, p.x, p.y}, corners, 3);
@@ -129,9 +141,9 @@ Rule cell_rule(Kind kind, int face, SimplexRule *simplex_rule, int order_or_degr
     for (int index = 0; index <= table.extrusions; index++) {
         Factor factor = table_factor(table, index);
         bool on_face = face >= 0 && table_face(table, face).factor == index;
-        Rule next = simplex_rule(factor.dimension - on_face, order_or_degree);
-        if (on_face)
-            next = simplex_face_rule(factor.dimension, table_face(table, face).side, next);
+        int base = index ? 1 : table.base;
+        Rule next = on_face ? simplex_face_rule(base, table_face(table, face).side, simplex_rule, order_or_degree)
+                            : simplex_rule(base, order_or_degree);
         rule = product(rule, factor.first_axis, next);
     }
     return rule;

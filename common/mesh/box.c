@@ -4,6 +4,8 @@
 #include "base/text.h"
 #include "mesh/draft.h"
 
+enum { MIDDLE = 8 };
+
 /* The cells of a cube by corners written as the bits z y x. The tets are Kuhn's, which fit across cubes. */
 static const uint8_t pieces[KIND_COUNT][6][MOST_CORNERS] = {
     [TRI] = {{0, 1, 3}, {0, 3, 2}},
@@ -11,6 +13,12 @@ static const uint8_t pieces[KIND_COUNT][6][MOST_CORNERS] = {
     [TET] = {{0, 1, 3, 7}, {0, 1, 5, 7}, {0, 2, 3, 7}, {0, 2, 6, 7}, {0, 4, 5, 7}, {0, 4, 6, 7}},
     [HEX] = {{0, 1, 2, 3, 4, 5, 6, 7}},
     [PRISM] = {{0, 1, 3, 4, 5, 7}, {0, 3, 2, 4, 7, 6}},
+    [PYRAMID] = {{0, 2, 4, 6, MIDDLE},
+                 {1, 3, 5, 7, MIDDLE},
+                 {0, 1, 4, 5, MIDDLE},
+                 {2, 3, 6, 7, MIDDLE},
+                 {0, 1, 2, 3, MIDDLE},
+                 {4, 5, 6, 7, MIDDLE}},
 };
 
 static Box parse_extent(const char *text, int dimension)
@@ -48,6 +56,19 @@ static void make_nodes(Mesh *mesh, const int *n, Box box)
     }
 }
 
+/* The node in the middle of each cube follows those of the grid. */
+static void add_middle_nodes(Mesh *mesh, const int *n)
+{
+    int first = mesh->node_count, cubes = n[0] * n[1] * n[2];
+    RESIZE(mesh->nodes, first + cubes);
+    RESIZE(mesh->node_numbers, first + cubes);
+    for (int cube = 0; cube < cubes; cube++) {
+        int low = node_at(n, cube % n[0], cube / n[0] % n[1], cube / n[0] / n[1]);
+        mesh->nodes[first + cube] = scaled(0.5, plus(mesh->nodes[low], mesh->nodes[low + node_at(n, 1, 1, 1)]));
+        mesh->node_numbers[first + cube] = ++mesh->node_count;
+    }
+}
+
 static void name_sides(Draft *draft, int cell, const uint8_t *bits, const int *at, const int *n)
 {
     const KindInfo *info = cell_info(&draft->mesh, cell);
@@ -57,7 +78,8 @@ static void name_sides(Draft *draft, int cell, const uint8_t *bits, const int *a
             NamedFace named = {{NO_NODE, NO_NODE, NO_NODE, NO_NODE}, 1 + side};
             bool on_side = true;
             for (int j = face_corners(&draft->mesh, cell, face, named.corners) - 1; j >= 0; j--)
-                on_side &= (bits[info->face_corner[face][j]] >> axis & 1) == high;
+                on_side &= bits[info->face_corner[face][j]] != MIDDLE &&
+                           (bits[info->face_corner[face][j]] >> axis & 1) == high;
             if (on_side)
                 APPEND(draft->named_faces, named);
         }
@@ -91,6 +113,9 @@ Draft draft_box(const char *size, const char *extent, int kind)
     for (int side = 0; side < 2 * dimension; side++)
         draft_boundary(&draft, sides[side]);
     make_nodes(mesh, n, box);
+    int first_middle = mesh->node_count;
+    if (kind == PYRAMID)
+        add_middle_nodes(mesh, n);
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         int cube = cell / (int)info->cells_per_box, at[3] = {cube % n[0], cube / n[0] % n[1], cube / n[0] / n[1]};
         const uint8_t *bits = pieces[kind][cell % (int)info->cells_per_box];
@@ -98,7 +123,9 @@ Draft draft_box(const char *size, const char *extent, int kind)
         mesh->cell_numbers[cell] = cell + 1;
         for (int c = 0; c < info->corners; c++)
             cell_node_list(mesh, cell)[c] =
-                node_at(n, at[0] + (bits[c] & 1), at[1] + (bits[c] >> 1 & 1), at[2] + (bits[c] >> 2));
+                bits[c] == MIDDLE
+                    ? first_middle + cube
+                    : node_at(n, at[0] + (bits[c] & 1), at[1] + (bits[c] >> 1 & 1), at[2] + (bits[c] >> 2));
         name_sides(&draft, cell, bits, at, n);
     }
     return draft;

@@ -99,6 +99,8 @@ Vector map_inverse(const CellMap *map, Vector x)
 int jacobian_degree(Kind kind, int geometry_order)
 {
     const KindInfo *info = kind_info(kind);
+    if (kind == PYRAMID) /* in its collapsed coordinates */
+        return geometry_order == 1 ? 2 : 3 * geometry_order - 1;
     return info->extrusions ? info->dimension * geometry_order - 1 : info->dimension * (geometry_order - 1);
 }
 
@@ -172,7 +174,7 @@ void missing_node_weights(Kind kind, int order, int node, const bool *present, d
             double in_simplex = 0;
             for (int c = 0; c < info->corners; c++)
                 in_simplex += a % n == b % n || c % n == a % n || c % n == b % n ? share[c] : 0;
-            fade *= in_simplex;
+            fade *= kind == PYRAMID && a < 4 ? 1 - share[4] : in_simplex;
             for (int k = 1; k < order; k++) {
                 double t = (double)k / order, weight = fade * along_edge[k];
                 int inner = lattice_index(kind, order, along(scaled(1 - t, info->corner[a]), t, info->corner[b]));

@@ -63,18 +63,38 @@ static void note_second_face(Draft *draft, size_t first, size_t second)
     mesh->neighbours[first] = (int32_t)second;
 }
 
-/* A face in several groups takes a periodic name if it has one, and otherwise its first. */
+/* A face in several groups takes a periodic name if it has one, and otherwise all of them. */
+static int with_name(Draft *draft, int present, int added)
+{
+    Mesh *mesh = &draft->mesh;
+    const char *old = mesh->boundary_names.items[present], *name = mesh->boundary_names.items[added];
+    if (!present || !strncmp(name, "periodic", 8))
+        return added;
+    if (present == added || !strncmp(old, "periodic", 8) || boundary_has_name(mesh, present, name))
+        return present;
+    char *both = text_format("%s\t%s", old, name);
+    int boundary = draft_boundary(draft, both);
+    release(both);
+    return boundary;
+}
+
+/* Runs while the first of two faces still holds the second's index. */
 static void name_boundaries(Draft *draft, const KeyTable *faces, const uint32_t *first_face)
 {
     Mesh *mesh = &draft->mesh;
-    for (size_t i = 0; i < draft->named_faces.count; i++) {
-        NamedFace *named = &draft->named_faces.items[i];
+    FOR_EACH (named, draft->named_faces) {
         key_sort(named->corners, 4);
         int number = key_table_find(faces, named->corners);
-        int32_t *neighbour = number < 0 ? NULL : &mesh->neighbours[first_face[number]];
-        bool periodic = !strncmp(mesh->boundary_names.items[named->boundary], "periodic", 8);
-        if (neighbour && (*neighbour == -1 || (*neighbour < 0 && periodic)))
-            *neighbour = -1 - named->boundary;
+        if (number < 0)
+            continue;
+        int32_t *neighbour = &mesh->neighbours[first_face[number]];
+        if (*neighbour >= 0 && draft->names_cut) {
+            mesh->links[*neighbour] = mesh->links[first_face[number]] ^ LINK_LEADS;
+            mesh->neighbours[*neighbour] = -1 - named->boundary;
+            *neighbour = -1;
+        }
+        if (*neighbour < 0)
+            *neighbour = -1 - with_name(draft, -1 - *neighbour, named->boundary);
     }
 }
 
@@ -101,10 +121,10 @@ void connect_faces(Draft *draft)
                 mesh->links[index] = leads(face_area_vector(mesh, cell, face)) ? LINK_LEADS : 0;
             }
         }
+    name_boundaries(draft, &faces, first_face);
     for (int number = 0; number < faces.count; number++)
         if (mesh->neighbours[first_face[number]] >= 0)
             join_by_nodes(draft, first_face[number], (size_t)mesh->neighbours[first_face[number]]);
-    name_boundaries(draft, &faces, first_face);
     key_table_free(&faces);
     release(first_face);
 }

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/key_table.h"
-#include "base/netcdf_input.h"
 #include "base/text.h"
 #include "mesh/cell_map.h"
 
@@ -28,17 +27,7 @@ void draft_allocate_cells(Draft *draft, unsigned kinds, size_t count)
 
 int draft_boundary(Draft *draft, const char *name)
 {
-    Mesh *mesh = &draft->mesh;
-    for (size_t i = 0; i < mesh->boundary_names.count; i++)
-        if (!strcmp(mesh->boundary_names.items[i], name))
-            return (int)i;
-    APPEND(mesh->boundary_names, text_copy(name));
-    return (int)mesh->boundary_names.count - 1;
-}
-
-Draft draft_read(Input input, const ImportOptions *options)
-{
-    return netcdf_recognised(&input) ? draft_ugrid(input) : draft_gmsh(input, options);
+    return names_add(&draft->mesh.boundary_names, name);
 }
 
 /* Also drops the second copy of a cell, which MSH 2.2 writes for a cell in two physical groups. */
@@ -122,20 +111,60 @@ static void add_missing_nodes(Draft *draft)
                 nodes[i] = mesh->node_count++;
                 mesh->nodes[nodes[i]] = combine(weights, known, count);
                 mesh->node_numbers[nodes[i]] = -1;
+                for (int k = 0; k < count; k++)
+                    if (weights[k] != 0)
+                        APPEND(draft->blends, (Blend){nodes[i], nodes[k], weights[k]});
             }
     }
 }
 
-Mesh draft_finish(Draft *draft, const ImportOptions *options)
+void draft_replace_mesh(Draft *draft, Draft replacement)
+{
+    mesh_free(&draft->mesh);
+    release(draft->named_faces.items);
+    draft->mesh = replacement.mesh;
+    draft->named_faces = replacement.named_faces;
+    FOR_EACH (blend, replacement.blends)
+        APPEND(draft->blends, *blend);
+    release(replacement.blends.items);
+}
+
+static void connect_cells(Draft *draft)
+{
+    sort_cells(&draft->mesh);
+    orient_cells(draft);
+    connect_faces(draft);
+}
+
+static void check_refinement(const Draft *draft, long refinements)
+{
+    const Mesh *mesh = &draft->mesh;
+    double cells = ldexp(mesh->cell_count, (int)refinements * mesh->dimension);
+    if (cells > MOST_CELLS)
+        refuse("--refine %ld: that makes %.4g cells; the limit is %d", refinements, cells, MOST_CELLS);
+    memory_require(cells * 40 * mesh->nodes_per_cell, "the refined mesh");
+}
+
+Mesh draft_finish(Draft *draft, const ImportOptions *options, Blends *blends)
 {
     check_cells(draft, options->scale);
     place_nodes(draft, options->scale);
     add_missing_nodes(draft);
-    sort_cells(&draft->mesh);
-    orient_cells(draft);
-    connect_faces(draft);
+    connect_cells(draft);
+    if (!draft->names_cut && mend_hanging_nodes(draft))
+        connect_cells(draft);
+    if (options->refinements)
+        check_refinement(draft, options->refinements);
+    for (long level = 0; level < options->refinements; level++) {
+        refine_cells(draft);
+        connect_cells(draft);
+    }
     join_periodic_faces(draft, options);
     release(draft->named_faces.items);
     release(draft->shifts.items);
+    if (blends)
+        *blends = draft->blends;
+    else
+        release(draft->blends.items);
     return draft->mesh;
 }

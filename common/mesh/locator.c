@@ -5,8 +5,7 @@ static Box padded_cell_box(const void *context, int cell)
 {
     const Mesh *mesh = context;
     Box box = cell_box(mesh, cell);
-    double pad = mesh->order > 1 ? 0.1 * box_diagonal(box) : 0;
-    return (Box){along(box.low, -pad, vector(1, 1, 1)), along(box.high, pad, vector(1, 1, 1))};
+    return mesh->order > 1 ? box_padded(box, 0.1 * box_diagonal(box)) : box;
 }
 
 Locator locator_create(const Mesh *mesh)

@@ -1,5 +1,7 @@
 #include "mesh/mesh.h"
 
+#include <string.h>
+
 static int corner_places[MOST_GEOMETRY_ORDER + 1][KIND_COUNT][MOST_CORNERS];
 
 /* After the kinds' own constructor. */
@@ -96,6 +98,17 @@ double cell_size(const Mesh *mesh, int cell)
     return edge_of_box(mesh, cell_info(mesh, cell)->cells_per_box * mesh->measures[cell]);
 }
 
+bool boundary_has_name(const Mesh *mesh, int boundary, const char *name)
+{
+    for (const char *own = mesh->boundary_names.items[boundary]; *own; own += strspn(own, "\t")) {
+        size_t length = strcspn(own, "\t");
+        if (length == strlen(name) && !strncmp(own, name, length))
+            return true;
+        own += length;
+    }
+    return false;
+}
+
 Box mesh_box(const Mesh *mesh)
 {
     Box box = empty_box();
@@ -110,6 +123,22 @@ double mesh_measure(const Mesh *mesh)
     CarefulSum total = {0};
     for (int cell = 0; cell < mesh->cell_count; cell++)
         careful_add(&total, mesh->measures[cell]);
+    return careful_total(total);
+}
+
+bool cell_touches_boundary(const Mesh *mesh, int cell)
+{
+    for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
+        if (mesh->neighbours[face_index(mesh, cell, face)] < 0)
+            return true;
+    return false;
+}
+
+double mesh_volume(const Mesh *mesh)
+{
+    CarefulSum total = {0};
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        careful_add(&total, cell_volume(mesh, cell));
     return careful_total(total);
 }
 
@@ -131,10 +160,9 @@ unsigned mesh_kinds(const Mesh *mesh)
 
 void mesh_free(Mesh *mesh)
 {
-    for (size_t i = 0; i < mesh->boundary_names.count; i++)
-        release(mesh->boundary_names.items[i]);
-    void *arrays[] = {mesh->nodes,    mesh->node_numbers, mesh->kinds, mesh->cell_nodes,          mesh->cell_numbers,
-                      mesh->measures, mesh->neighbours,   mesh->links, mesh->boundary_names.items};
+    names_free(&mesh->boundary_names);
+    void *arrays[] = {mesh->nodes,        mesh->node_numbers, mesh->kinds,      mesh->cell_nodes,
+                      mesh->cell_numbers, mesh->measures,     mesh->neighbours, mesh->links};
     for (int i = 0; i < LENGTH(arrays); i++)
         release(arrays[i]);
 }

@@ -1,9 +1,11 @@
 /* A connected mesh: right-handed cells in Hilbert order, each knowing its neighbours. */
 #pragma once
-#include "base/memory.h"
+#include "base/text.h"
 #include "element/kind.h"
 
 enum { MOST_CELLS = 300000000, MOST_SHIFTS = 13, NO_NODE = -1 };
+
+typedef LIST(int32_t) Indices;
 
 /* A face's link to its neighbour, as the state file holds it. */
 enum {
@@ -27,9 +29,10 @@ typedef struct {
     double *measures;
     int32_t *neighbours; /* a cell, or -1 - b on boundary b; 0 for a face that the kind lacks */
     int32_t *links;
-    LIST(char *) boundary_names; /* boundary 0 is the faces without a name */
+    Names boundary_names; /* boundary 0 is the faces without a name; tabs part the names of faces with several */
     int shift_count;
     Vector shifts[MOST_SHIFTS]; /* periodic translations */
+    bool on_sphere;             /* x and y are longitude and latitude, and the phase is measured in square metres */
 } Mesh;
 
 static inline const KindInfo *cell_info(const Mesh *mesh, int cell)
@@ -52,6 +55,14 @@ static inline int link_turn(int link)
     return link >> LINK_TURN_SHIFT & (TURN_COUNT - 1);
 }
 
+/* On a sphere of the Earth's mean radius. */
+static const double METRES_PER_DEGREE = 6371008.8 * M_PI / 180;
+
+static inline double square_degree_area(double latitude)
+{
+    return METRES_PER_DEGREE * METRES_PER_DEGREE * larger(1e-9, cos(latitude * (M_PI / 180)));
+}
+
 /* The place of a corner in the cell's node list. */
 int corner_place(const Mesh *mesh, Kind kind, int corner);
 int cell_corner(const Mesh *mesh, int cell, int corner);
@@ -68,8 +79,20 @@ Box cell_box(const Mesh *mesh, int cell);
 /* h = (c V)^(1/dimension): the edge of a box made of such cells. */
 double cell_size(const Mesh *mesh, int cell);
 
+/* What the cell holds when it is full of phase: its measure, or on a sphere its true area. */
+static inline double cell_volume(const Mesh *mesh, int cell)
+{
+    return mesh->on_sphere ? mesh->measures[cell] * square_degree_area(cell_centre(mesh, cell).y)
+                           : mesh->measures[cell];
+}
+
+/* Whether `name` is one of a boundary's names. */
+bool boundary_has_name(const Mesh *mesh, int boundary, const char *name);
+
 Box mesh_box(const Mesh *mesh);
 double mesh_measure(const Mesh *mesh);
+double mesh_volume(const Mesh *mesh);
+bool cell_touches_boundary(const Mesh *mesh, int cell);
 /* h of the mean cell. */
 double mesh_size(const Mesh *mesh);
 /* A bit for each kind that occurs. */

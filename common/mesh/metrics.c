@@ -1,13 +1,14 @@
 #include "mesh/metrics.h"
 
 #include "base/fail.h"
+#include "element/divergence.h"
 
 static void prepare_kind(KindMetrics *metrics, Kind kind, int order, int geometry_order)
 {
     const Element *element = metrics->element = element_of(kind, order);
     int degree = jacobian_degree(kind, geometry_order);
     metrics->at_points = map_samples(kind, geometry_order, element->xi, element->points + element->face_points);
-    metrics->projects = degree > order;
+    metrics->projects = degree > order || kind == PYRAMID;
     for (int face = -1; metrics->projects && face < kind_info(kind)->faces; face++) {
         Rule rule = cell_rule(kind, face, simplex_exact_rule, degree + order);
         metrics->fine[1 + face] = map_samples(kind, geometry_order, rule.points, rule.count);
@@ -63,7 +64,7 @@ static void collocate(const KindMetrics *kind, const CellMap *map, CellMetrics *
 
 static void project(const KindMetrics *kind, const CellMap *map, CellMetrics *result)
 {
-    enum { MOST_FINE_POINTS = 640 };
+    enum { MOST_FINE_POINTS = 729 };
     Vector fine[3][MOST_FINE_POINTS];
     double jacobian[MOST_FINE_POINTS];
     int count = kind->fine[0].count;
@@ -91,6 +92,41 @@ static void project(const KindMetrics *kind, const CellMap *map, CellMetrics *re
     }
 }
 
+/* The gradients of a pyramid's functions lie outside its space, so the projection alone does not keep a constant. */
+static void keep_constants(CellMetrics *cell)
+{
+    int points = cell->element->points;
+    for (int k = 0; k < 3; k++) {
+        double flow[MOST_FLOW_VALUES];
+        for (int i = 0; i < 3 * points; i++)
+            flow[i] = cell->adjugate[i % points][i / points].at[k];
+        for (int j = 0; j < cell->element->face_points; j++)
+            flow[3 * points + j] = cell->normal[j].at[k];
+        element_level_divergence(cell->element, flow);
+        for (int i = 0; i < 3 * points; i++)
+            cell->adjugate[i % points][i / points].at[k] = flow[i];
+    }
+}
+
+/* Every measure and flux takes the sphere's weight; gradients, which are their ratios, do not change. */
+static void weigh_by_latitude(const Mesh *mesh, int cell, CellMetrics *result)
+{
+    const Element *element = result->element;
+    double volume = 0;
+    result->uniform = false;
+    for (int i = 0; i < element->points; i++) {
+        double weight = square_degree_area(result->x[i].y);
+        result->jacobian[i] *= weight;
+        for (int axis = 0; axis < 3; axis++)
+            result->adjugate[i][axis] = scaled(weight, result->adjugate[i][axis]);
+        volume += point_measure(result, i);
+    }
+    for (int i = 0; i < element->points; i++)
+        result->jacobian[i] *= cell_volume(mesh, cell) / volume;
+    for (int j = 0; j < element->face_points; j++)
+        result->normal[j] = scaled(square_degree_area(result->x[element->points + j].y), result->normal[j]);
+}
+
 void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result)
 {
     const Mesh *mesh = metrics->mesh;
@@ -105,6 +141,8 @@ void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result)
         project(kind, &map, result);
     else
         collocate(kind, &map, result);
+    if (map.kind == PYRAMID && !map.affine)
+        keep_constants(result);
 
     for (int i = 0; i < kind->element->points; i++) {
         if (!(result->jacobian[i] > 0))
@@ -113,6 +151,8 @@ void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result)
         if (result->uniform)
             result->jacobian[i] = mesh->measures[cell] / kind_info(map.kind)->measure;
     }
+    if (mesh->on_sphere)
+        weigh_by_latitude(mesh, cell, result);
 }
 
 double point_measure(const CellMetrics *cell, int point)

@@ -1,4 +1,5 @@
-#include "output/contour.h"
+#include "output/contour_file.h"
+
 #include "output/vtk_file.h"
 
 static Vector corner(const Contour *contour, const ContourPiece *piece, int k)

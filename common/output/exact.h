@@ -1,36 +1,28 @@
-/* The exact solution in one cell: the resting profile of d = f / |grad f|, where f(x) is the shape's formula at the
- * point from which the flow carried x. */
+/* The exact solution: the region that the flow has carried, and the true distance to its edge. */
 #pragma once
 #include "output/tracing.h"
 
-typedef enum {
-    EXACT_UNMOVED,      /* every point is its own origin */
-    EXACT_INTERPOLATED, /* the map to the origins is smooth here, so only a polynomial's nodes were traced */
-    EXACT_TRACED,       /* it is not: every point is traced */
-    EXACT_EMPTY         /* all of it entered through a boundary where nothing enters */
-} ExactMethod;
-
 typedef struct {
-    const Tracer *tracer;
-    int cell;
-    CellMap map;
-    ExactMethod method;
-    bool entered;
-    const Basis *basis;
-    Vector origins[MOST_POINTS];
-    double times[MOST_POINTS];
-} ExactCell;
+    Tracer *tracer;
+    Shape *shape, *inflow;
+    double reach;
+    /* If the flow has only moved the shape as a whole, x came from shift + the sum of x_a axes[a]. */
+    bool is_rigid;
+    Vector shift, axes[3];
+    Edge edge;    /* otherwise */
+    bool *inside; /* whether each cell's centre is, if that was needed to find the edge */
+} Exact;
 
-/* The order of the interpolation. Ask for its element before threads use these functions. */
-enum { EXACT_ORDER = 5 };
+/* Refuses a state that has no exact solution; `name` is its file. */
+Exact *exact_create(const State *state, const char *name);
+void exact_free(Exact *exact);
 
-void exact_cell(const Tracer *tracer, int cell, ExactCell *exact);
-/* f at a reference point. */
-double exact_level(const ExactCell *exact, Vector xi);
-double exact_phi(const ExactCell *exact, Vector xi);
+/* Positive inside. Far from the edge it is only large. A rough one is good to about 1e-4 of a cell. */
+double exact_distance(const Exact *exact, int cell, Vector x, bool rough);
 
-/* Calls `visit`, on any thread, once for each cell in which the state or the exact solution is not simply the
- * cell's bulk value. `visit` returns whether the exact solution departs from it there. */
-typedef bool ExactVisit(void *context, const ExactCell *exact);
-/* Returns which cells were visited; the caller releases it. */
-bool *visit_exact_cells(const Tracer *tracer, ExactVisit *visit, void *context);
+/* The two ways to the edge. Markers follow it forwards, in 2D, and so find filaments however thin; they give false
+ * if one leaves the mesh. The other looks back from the cells near the state's own interface. */
+bool follow_markers(Exact *exact, const Edge *initial, Progress *progress);
+void look_back(Exact *exact, Progress *progress);
+/* The shape's formula where a path began, or the inflow's; -INFINITY where nothing entered. */
+double origin_level(const Exact *exact, PathEnd origin);

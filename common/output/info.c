@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "flow/survey.h"
 #include "output/tables.h"
 #include "solver/partition.h"
 
@@ -31,6 +32,10 @@ static double cell_quality(const Mesh *mesh, int cell)
         const Vector *t = frame.tangent;
         Vector second = info->base > 1 ? scaled(1 / sqrt(3), along(t[1], 1, minus(t[1], t[0]))) : t[1];
         Vector third = info->base > 2 ? scaled(1 / sqrt(6), minus(scaled(3, t[2]), plus(t[0], t[1]))) : t[2];
+        if (map.kind == PYRAMID) {
+            second = t[1];
+            third = scaled(M_SQRT2, along(t[2], -0.5, plus(t[0], t[1])));
+        }
         Frame ideal = frame_from_tangents(t[0], second, third);
         double forward = 0, backward = 0;
         for (int axis = 0; axis < mesh->dimension; axis++) {
@@ -72,12 +77,20 @@ static void write_boundaries(FILE *stream, const Mesh *mesh)
             counts[-1 - mesh->neighbours[i]]++, total++;
     }
     fprintf(stream, "boundary_faces\t%ld\n", total);
-    for (size_t i = 0; i < mesh->boundary_names.count; i++)
-        if (counts[i]) {
+    for (int own = 0; own < (int)mesh->boundary_names.count; own++) {
+        const char *name = mesh->boundary_names.items[own];
+        long count = 0;
+        for (int other = 0; other < (int)mesh->boundary_names.count && !strchr(name, '\t'); other++)
+            count += other == own || (other > own && strchr(mesh->boundary_names.items[other], '\t') &&
+                                      boundary_has_name(mesh, other, name))
+                         ? counts[other]
+                         : 0;
+        if (count) {
             fputs("boundary:", stream);
-            write_tsv_text(stream, mesh->boundary_names.items[i]);
-            fprintf(stream, "\t%ld\n", counts[i]);
+            write_tsv_text(stream, name);
+            fprintf(stream, "\t%ld\n", count);
         }
+    }
     fprintf(stream, "periodic_faces\t%ld\n", periodic);
     for (const Vector *shift = mesh->shifts; shift < mesh->shifts + mesh->shift_count; shift++) {
         fputs("periodic_shift", stream);
@@ -89,9 +102,37 @@ static void write_boundaries(FILE *stream, const Mesh *mesh)
     release(counts);
 }
 
+static void write_flow(FILE *stream, const State *state)
+{
+    const FlowDefinition *flow = &state->problem.flow;
+    const Mesh *mesh = &state->mesh;
+    long walls = 0;
+    double dry = 0;
+    for (int cell = 0; cell < mesh->cell_count && flow->closed; cell++) {
+        dry += flow->closed[cell] & DRY ? mesh->measures[cell] : 0;
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
+            walls += mesh->neighbours[face_index(mesh, cell, face)] < 0 && flow->closed[cell] >> face & 1;
+    }
+    number_line(stream, "start_time", state->problem.start_time);
+    text_line(stream, "divergence", divergence_names[flow->divergence]);
+    number_line(stream, "wall_faces", (double)walls);
+    if (flow->survey.stretch_count && flow->survey.until > flow->survey.start)
+        number_line(stream, "shortest_event",
+                    smaller(flow->shortest_event > 0 ? flow->shortest_event : INFINITY,
+                            (flow->survey.until - flow->survey.start) / SCAN_INTERVALS));
+    if (flow->samples.time_count) {
+        number_line(stream, "file_speed", flow->samples.top_speed);
+        number_line(stream, "share_without_flow", dry / mesh_measure(mesh));
+    }
+    text_line(stream, "flow_store", flow->store);
+    if (mesh->on_sphere)
+        number_line(stream, "area_on_sphere", mesh_volume(mesh));
+}
+
 static void write_run(FILE *stream, const State *state)
 {
     const Problem *problem = &state->problem;
+    const FlowDefinition *flow = &problem->flow;
     double points = 0;
     for (int i = 0; i < state->band_count; i++)
         points += lattice_size((Kind)state->mesh.kinds[state->band_cells[i]], state->order);
@@ -99,15 +140,17 @@ static void write_run(FILE *stream, const State *state)
     text_line(stream, "scheme", scheme_names[state->preset]);
     text_line(stream, "shape", problem->shape);
     text_line(stream, "inflow", problem->inflow);
-    text_line(stream, "velocity", problem->velocity);
-    text_line(stream, "stream_function", problem->stream_function);
-    text_line(stream, "time_factor", problem->time_factor);
-    if (problem->samples.time_count)
-        fprintf(stream, "velocity_samples\t%d\nvelocity_times\t%d\n", problem->samples.sample_count,
-                problem->samples.time_count);
+    text_line(stream, "velocity", flow->velocity);
+    text_line(stream, "stream_function", flow->stream_function);
+    text_line(stream, "time_factor", flow->time_factor);
+    if (flow->samples.time_count)
+        fprintf(stream, "velocity_samples\t%d\nvelocity_times\t%d\n", flow->samples.sample_count,
+                flow->samples.time_count);
     if (problem->end_time >= 0)
         number_line(stream, "end_time", problem->end_time);
-    number_line(stream, "reference_speed", problem->speed);
+    number_line(stream, "reference_speed",
+                state->mesh.on_sphere && flow->samples.time_count ? flow->samples.top_speed * flow->survey.top_factor
+                                                                  : flow->survey.speed);
     number_line(stream, "interface_width", state->size * state_width_per_size(state));
     number_line(stream, "width_follows_cells", state->node_sizes != NULL);
     number_line(stream, "time", state->clock.time);
@@ -120,6 +163,7 @@ static void write_run(FILE *stream, const State *state)
     Scheme scheme = state->scheme;
     for (const Parameter *parameter = scheme_parameters; parameter->name; parameter++)
         fprintf(stream, "set:%s\t%.15g\n", parameter->name, *scheme_value(&scheme, parameter));
+    write_flow(stream, state);
 }
 
 void write_info(FILE *stream, const State *state)

@@ -3,7 +3,8 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "output/cell_field.h"
+#include "element/profile.h"
+#include "geometry/cell_field.h"
 #include "output/exact.h"
 
 const char *const measure_names[MEASURE_COUNT + 1] = {"time",    "steps", "l1",  "relative", "mass", "shape",
@@ -27,7 +28,7 @@ typedef struct {
 /* What the state is compared with, in one cell: the exact solution, or the reference if that is null. */
 typedef struct {
     const Comparison *comparison;
-    const ExactCell *exact;
+    const Exact *exact;
     int cell;
     CellMap map;
     int hint;
@@ -37,7 +38,8 @@ static double target_phi(Target *target, Vector xi)
 {
     const Comparison *c = target->comparison;
     if (target->exact)
-        return exact_phi(target->exact, xi);
+        return resting_profile(exact_distance(target->exact, target->cell, map_position(&target->map, xi), false) /
+                               state_width_at(c->state, target->cell, xi));
     Place place = {target->cell, xi};
     if (!c->same_mesh)
         place = locate_nearest(&c->locator, map_position(&target->map, xi), target->hint);
@@ -67,22 +69,6 @@ static void compare_profiles(Target *target, CellError *error, double *low, doub
     }
 }
 
-/* The sign of the exact level over the cell, or 0 if it may change. A filament can pass between the solution
- * points, so the level must also stay clear of zero against its own variation. */
-static int exact_sign(const ExactCell *exact, const Element *element)
-{
-    const KindInfo *info = kind_info(element->kind);
-    double low = INFINITY, high = -INFINITY;
-    for (int i = 0; i < element->points + info->corners; i++) {
-        double level =
-            larger(-1e100, exact_level(exact, i < info->corners ? info->corner[i] : element->xi[i - info->corners]));
-        low = smaller(low, level);
-        high = larger(high, level);
-    }
-    double margin = (high - low) / (2 * element->table.order);
-    return low > margin ? 1 : high <= -margin ? -1 : 0;
-}
-
 /* `sign` is that of the target over the cell as far as is known, or 0. */
 static double compare_shapes(Target *target, int sign)
 {
@@ -103,47 +89,54 @@ static double compare_shapes(Target *target, int sign)
     for (int i = 0; i < lattice->node_count; i++) {
         ours[i] = straightened(ours[i], 0.5);
         if (target->exact)
-            theirs[i] = larger(-1e100, exact_level(target->exact, lattice->nodes[i]));
+            theirs[i] =
+                sign ? sign
+                     : exact_distance(target->exact, target->cell,
+                                      map_position(&target->map,
+                                                   along(lattice->nodes[i], 1e-9,
+                                                         minus(kind_info(lattice->kind)->centre, lattice->nodes[i]))),
+                                      true);
         else
             theirs[i] = straightened(c->same_points ? theirs[i] : target_phi(target, lattice->nodes[i]), 0.5);
     }
-    return cell_shares(&c->lattices, target->cell, ours, theirs).differing * c->state->mesh.measures[target->cell];
+    return cell_shares(&c->lattices, target->cell, ours, theirs).differing * cell_volume(&c->state->mesh, target->cell);
 }
 
-static bool compare_cell(const Comparison *c, int cell, const ExactCell *exact)
+/* `sign` is that of the exact solution over the cell, or 0 if it may change. */
+static void compare_cell(const Comparison *c, int cell, const Exact *exact, int sign)
 {
     Target target = {c, exact, cell, .hint = -1};
     cell_map(&c->state->mesh, cell, &target.map);
-    double low = INFINITY, high = -INFINITY, bulk = bulk_value(c->state->means[cell]);
+    double low = INFINITY, high = -INFINITY;
     if (c->wants_profile || !exact)
         compare_profiles(&target, &c->errors[cell], &low, &high);
-    int sign = exact ? exact_sign(exact, cell_element(c->metrics, cell)) : low > 0.99 ? 1 : high < 0.01 ? -1 : 0;
     if (c->wants_shape)
-        c->errors[cell].shape = compare_shapes(&target, sign);
-    return sign != 2 * bulk - 1 || (c->wants_profile && larger(high - bulk, bulk - low) > 1e-6);
-}
-
-static bool compare_with_exact(void *context, const ExactCell *exact)
-{
-    return compare_cell(context, exact->cell, exact);
+        c->errors[cell].shape = compare_shapes(&target, exact ? sign : low > 0.99 ? 1 : high < 0.01 ? -1 : 0);
 }
 
 static CellError constant_error(const State *state, int cell, double expected)
 {
-    double measure = state->mesh.measures[cell], difference = measure * (state->means[cell] - expected);
+    double measure = cell_volume(&state->mesh, cell), difference = measure * (state->means[cell] - expected);
     return (CellError){fabs(difference), difference, measure * expected,
                        measure * (bulk_value(expected) != bulk_value(state->means[cell]))};
 }
 
-static void compare_with_solution(Comparison *c)
+static void compare_with_solution(Comparison *c, const char *name)
 {
-    Tracer *tracer = tracer_create(c->state);
-    bool *visited = visit_exact_cells(tracer, compare_with_exact, c);
-    for (int cell = 0; cell < c->state->mesh.cell_count; cell++)
-        if (!visited[cell])
-            c->errors[cell] = constant_error(c->state, cell, bulk_value(c->state->means[cell]));
-    release(visited);
-    tracer_free(tracer);
+    const double near_widths = 14; /* beyond which the profile is within 1e-6 of the bulk */
+    const Mesh *mesh = &c->state->mesh;
+    Exact *exact = exact_create(c->state, name);
+#pragma omp parallel for schedule(dynamic, 16)
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        double d = exact_distance(exact, cell, cell_centre(mesh, cell), true),
+               clear = fabs(d) - 0.6 * box_diagonal(cell_box(mesh, cell));
+        if (clear > near_widths * state_width_at(c->state, cell, cell_info(mesh, cell)->centre) &&
+            state_band_position(c->state, cell) < 0)
+            c->errors[cell] = constant_error(c->state, cell, d > 0);
+        else
+            compare_cell(c, cell, exact, clear > 0 ? (d > 0 ? 1 : -1) : 0);
+    }
+    exact_free(exact);
 }
 
 static bool are_same_mesh(const Mesh *a, const Mesh *b)
@@ -172,7 +165,7 @@ static void compare_with_reference(Comparison *c, const char *name)
         if (c->same_mesh && state_band_position(c->state, cell) < 0 && state_band_position(c->reference, cell) < 0)
             c->errors[cell] = constant_error(c->state, cell, c->reference->means[cell]);
         else
-            compare_cell(c, cell, NULL);
+            compare_cell(c, cell, NULL, 0);
     locator_free(&c->locator);
 }
 
@@ -190,6 +183,7 @@ void measure_state(const State *state, const char *name, const State *reference,
 
     Comparison c = {state, reference, .wants_profile = wanted[L1] || wanted[RELATIVE] || wanted[CELL_L1],
                     .wants_shape = wanted[SHAPE]};
+    values[L1] = values[RELATIVE] = values[CELL_L1] = values[SHAPE] = NAN;
     if (!c.wants_profile && !c.wants_shape)
         return;
     c.metrics = metrics_create(&state->mesh, state->order);
@@ -198,7 +192,7 @@ void measure_state(const State *state, const char *name, const State *reference,
     if (reference)
         compare_with_reference(&c, name);
     else
-        compare_with_solution(&c);
+        compare_with_solution(&c, name);
 
     double expected = 0;
     values[L1] = values[CELL_L1] = values[SHAPE] = 0;
@@ -238,7 +232,7 @@ void report_row(FILE *stream, Report *report, const char *file, const double *va
     report->started = true;
     for (size_t i = 0; i < report->columns.count; i++) {
         int measure = report->columns.items[i];
-        fprintf(stream, "%s%.*g", i ? "\t" : "",
+        fprintf(stream, isnan(values[measure]) ? "%s-" : "%s%.*g", i ? "\t" : "",
                 report->bare || measure == STEPS       ? 17
                 : measure == TIME || measure == VOLUME ? 10
                                                        : 6,

@@ -7,7 +7,7 @@
 enum { TIME, STEPS, L1, RELATIVE, MASS, SHAPE, CELL_L1, MINIMUM, MAXIMUM, VOLUME, MEASURE_COUNT };
 extern const char *const measure_names[MEASURE_COUNT + 1];
 
-/* Against the exact solution, or `reference` if it is given. Measures that are not wanted may be left out. */
+/* Against the exact solution, or `reference` if it is given. Measures that are not wanted may be NaN. */
 void measure_state(const State *state, const char *name, const State *reference, const bool *wanted, double *values);
 
 typedef struct {

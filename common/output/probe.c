@@ -1,81 +1,8 @@
-#include <ctype.h>
-#include <string.h>
-
-#include "base/scanner.h"
 #include "base/text.h"
-#include "output/cell_field.h"
+#include "flow/flow.h"
+#include "formats/point_list.h"
+#include "geometry/cell_field.h"
 #include "output/tables.h"
-#include "problem/flow.h"
-
-/* With semicolons between the values, a comma is a decimal mark. Separators and quotes then become blanks. */
-static void blank_separators(Input *input)
-{
-    bool semicolons = false;
-    for (char *c = input->bytes, *end = c + input->size; c < end; c++) {
-        if (c == input->bytes || c[-1] == '\n' || c[-1] == '\r')
-            semicolons = memchr(c, ';', strcspn(c, "\r\n#")) ||
-                         (memchr(c, '\t', strcspn(c, "\r\n#")) && !memchr(c, '.', strcspn(c, "\r\n#")));
-        if (*c == ',' && semicolons && isdigit((unsigned char)c[1]))
-            *c = '.';
-        else if (*c == ',' || *c == ';' || *c == '"')
-            *c = ' ';
-    }
-}
-
-/* A line is a header if it holds no number. One that names x and y says which columns they are in. */
-static bool take_header(Scanner *scanner, int *columns)
-{
-    Scanner line = *scanner;
-    int named[3] = {-1, -1, -1};
-    for (int column = 0; scanner_more_on_line(&line); column++) {
-        char word[32];
-        double number;
-        scanner_word(&line, word, sizeof word);
-        if (text_number(word, word + strlen(word), &number) == word + strlen(word))
-            return false;
-        for (int axis = 0; axis < 3; axis++)
-            if (tolower((unsigned char)word[0]) == "xyz"[axis] && !isalnum((unsigned char)word[1]) && named[axis] < 0)
-                named[axis] = column;
-    }
-    if (named[0] >= 0 && named[1] >= 0)
-        memcpy(columns, named, sizeof named);
-    return true;
-}
-
-static Vector take_point(Scanner *scanner, const int *columns, int dimension)
-{
-    Vector x = {0};
-    int found = 0;
-    for (int column = 0; found < dimension && scanner_more_on_line(scanner) && *scanner->at != '#'; column++) {
-        int axis = 0;
-        while (axis < dimension && columns[axis] != column)
-            axis++;
-        char other[2];
-        if (axis < dimension)
-            x.at[axis] = scanner_number(scanner, "a coordinate"), found++;
-        else
-            scanner_word(scanner, other, sizeof other);
-    }
-    if (found < dimension || !is_finite(x))
-        scanner_refuse(scanner, "a point needs %s finite coordinates", dimension == 2 ? "two" : "three");
-    return x;
-}
-
-Points parse_point_list(Input input, int dimension)
-{
-    input_decode_text(&input);
-    blank_separators(&input);
-    Points points = {0};
-    int columns[3] = {0, 1, 2};
-    Scanner scanner = scanner_start(&input);
-    for (; scanner_more(&scanner); scanner_skip_line(&scanner))
-        if (*scanner.at != '#' && (points.count || !take_header(&scanner, columns)))
-            APPEND(points, take_point(&scanner, columns, dimension));
-    if (!points.count)
-        refuse("%s: holds no points", input.name);
-    input_free(&input);
-    return points;
-}
 
 static void parse_points(const char *option, const char *text, int dimension, int wanted, Vector *points)
 {
@@ -127,13 +54,14 @@ void write_probes(FILE *stream, const State *state, const ProbeOptions *options)
     if (outside)
         warn("probe: %zu points of the line are outside the mesh, and are left out", outside);
 
-    Flow flow = flow_create(&state->problem, &state->mesh);
+    Flow flow = flow_create(&state->problem.flow, &state->mesh);
     fputs("x\ty\tz\tphi\tpsi\tu\tv\tw\n", stream);
     for (size_t i = 0; i < points.count; i++) {
         if (places[i].cell < 0)
             continue;
         double phi, psi;
-        Vector x = points.items[i], u = flow_velocity(&flow, state->clock.time, periods_wrap(&periods, x), places[i]);
+        Vector x = points.items[i],
+               u = flow_shown_velocity(&flow, state->clock.time, periods_wrap(&periods, x), places[i]);
         field_at(state, places[i].cell, places[i].xi, &phi, &psi);
         fprintf(stream, "%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\n", x.x, x.y, x.z, phi, psi, u.x, u.y,
                 u.z + 0.0);

@@ -1,15 +1,19 @@
 #include "output/tracing.h"
 
-#include "base/fail.h"
+static bool is_open_face(const Tracer *tracer, int cell, int face)
+{
+    const Mesh *mesh = &tracer->state->mesh;
+    return mesh->neighbours[face_index(mesh, cell, face)] < 0 && !(flow_closed(&tracer->flow, cell) >> face & 1);
+}
 
 static bool nothing_crosses(const Tracer *tracer)
 {
-    const State *state = tracer->state;
-    const Mesh *mesh = &state->mesh;
-    int times = flow_has_levels(&tracer->flow) ? 8 : 1;
+    const Mesh *mesh = &tracer->state->mesh;
+    const Survey *survey = &tracer->flow.definition->survey;
+    long levels = flow_level_count(&tracer->flow);
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
-            if (mesh->neighbours[face_index(mesh, cell, face)] >= 0)
+            if (!is_open_face(tracer, cell, face))
                 continue;
             const Element *element = element_of((Kind)mesh->kinds[cell], 1);
             Place place = {cell, element->xi[element->points + table_face(element->table, face).start]};
@@ -17,44 +21,57 @@ static bool nothing_crosses(const Tracer *tracer)
             cell_map(mesh, cell, &map);
             Frame frame = map_frame(&map, place.xi);
             Vector normal = unit(combine(cell_info(mesh, cell)->normal[face].at, frame.adjugate, 3));
-            for (int k = 0; k < times; k++) {
-                Vector u = flow_field(&tracer->flow, state->clock.time * (k + 0.41) / times,
-                                      map_position(&map, place.xi), place);
-                if (fabs(dot(u, normal)) * state->problem.top_factor > 1e-9 * state->problem.speed)
+            for (long level = 0; level < levels; level += 1 + levels / 64) {
+                Vector u = flow_level(&tracer->flow, level, map_position(&map, place.xi), place);
+                if (fabs(dot(u, normal)) * survey->top_factor > 1e-9 * survey->speed)
                     return false;
             }
         }
     return true;
 }
 
+/* Of the time factor, and of its magnitude. */
+static void integrate_factor(const Tracer *tracer, double *integral, double *path)
+{
+    enum { PIECES = 2048 };
+    *integral = *path = 0;
+    for (double t = tracer->start, end; t < tracer->end; t = end) {
+        SmoothSpan span = flow_smooth_span(&tracer->flow, t, false);
+        end = smaller(smaller(span.end, tracer->end),
+                      t + smaller((tracer->end - tracer->start) / PIECES, span.longest_step / 16));
+        end = end > t ? end : tracer->end;
+        double mean = flow_mean_factor(&tracer->flow, t, end);
+        *integral += (end - t) * mean;
+        *path += (end - t) * fabs(mean);
+    }
+}
+
 Tracer *tracer_create(const State *state)
 {
     const Mesh *mesh = &state->mesh;
+    const Problem *problem = &state->problem;
     Tracer *tracer = NEW(Tracer, 1);
-    *tracer = (Tracer){state,
-                       flow_create(&state->problem, mesh),
-                       shape_create(&state->problem, mesh, false),
-                       shape_create(&state->problem, mesh, true),
-                       mesh_periods(mesh),
-                       mesh_box(mesh),
-                       .span = state->problem.speed > 0 ? state->clock.time : 0};
+    *tracer = (Tracer){.state = state,
+                       .flow = flow_create(&problem->flow, mesh),
+                       .periods = mesh_periods(mesh),
+                       .box = mesh_box(mesh),
+                       .start = problem->start_time,
+                       .end = problem->flow.survey.speed > 0 ? state->clock.time : problem->start_time};
     Vector size = minus(tracer->box.high, tracer->box.low);
-    tracer->fills_box = mesh_measure(mesh) > (1 - 1e-9) * size.x * size.y * (mesh->dimension == 3 ? size.z : 1);
-    tracer->closed = tracer->span == 0 || nothing_crosses(tracer);
+    tracer->fills_box = !problem->flow.closed &&
+                        mesh_measure(mesh) > (1 - 1e-9) * size.x * size.y * (mesh->dimension == 3 ? size.z : 1);
+    tracer->closed = tracer->end == tracer->start || nothing_crosses(tracer);
 
     /* In an open domain, phase that left is not brought back by a flow that reverses. */
-    enum { PIECES = 2048 };
-    double integral = 0, path = 0;
-    for (int k = 0; k < PIECES && tracer->span > 0; k++) {
-        double piece = tracer->span / PIECES, mean = flow_mean_factor(&tracer->flow, k * piece, (k + 1) * piece);
-        integral += piece * mean;
-        path += piece * fabs(mean);
+    double integral, path;
+    integrate_factor(tracer, &integral, &path);
+    tracer->by_integral = !flow_has_levels(&tracer->flow) &&
+                          (tracer->closed || (fabs(integral) > (1 - 1e-12) * path && !problem->inflow));
+    if (tracer->by_integral) {
+        tracer->start = 0;
+        tracer->end = fabs(integral) > 1e-12 * path ? integral : 0;
     }
-    tracer->by_integral =
-        !flow_has_levels(&tracer->flow) && (tracer->closed || (fabs(integral) > (1 - 1e-12) * path && !tracer->inflow));
-    if (tracer->by_integral)
-        tracer->span = fabs(integral) > 1e-12 * path ? integral : 0;
-    if (tracer->span != 0 && (flow_needs_place(&tracer->flow) || !(tracer->closed || tracer->fills_box)))
+    if (tracer->end != tracer->start && (flow_needs_place(&tracer->flow) || !(tracer->closed || tracer->fills_box)))
         tracer->locator = locator_create(mesh);
     return tracer;
 }
@@ -62,8 +79,6 @@ Tracer *tracer_create(const State *state)
 void tracer_free(Tracer *tracer)
 {
     flow_free(&tracer->flow);
-    shape_free(tracer->shape);
-    shape_free(tracer->inflow);
     locator_free(&tracer->locator);
     release(tracer);
 }
@@ -71,6 +86,7 @@ void tracer_free(Tracer *tracer)
 typedef struct {
     const Tracer *tracer;
     int cell; /* where the path was last found */
+    SmoothSpan span;
 } Path;
 
 static Vector velocity(Path *path, double t, Vector x)
@@ -83,8 +99,8 @@ static Vector velocity(Path *path, double t, Vector x)
         path->cell = place.cell;
     }
     if (tracer->by_integral)
-        return flow_level(&tracer->flow, 0, x, place);
-    return flow_velocity(&tracer->flow, t, x, place);
+        return flow_field(&tracer->flow, t, x, place);
+    return flow_velocity(&tracer->flow, clamp(t, path->span.first, path->span.last), x, place);
 }
 
 static bool is_on_mesh(Path *path, Vector x)
@@ -97,7 +113,15 @@ static bool is_on_mesh(Path *path, Vector x)
         return sqrt(box_squared_distance(&tracer->box, x)) <= 1e-8 * box_diagonal(tracer->box);
     Place place = locate(&tracer->locator, x, path->cell);
     path->cell = place.cell >= 0 ? place.cell : path->cell;
-    return place.cell >= 0;
+    if (place.cell >= 0 || !tracer->flow.definition->closed)
+        return place.cell >= 0;
+    /* A path may cut across a wall's straight faces. */
+    place = locate_nearest(&tracer->locator, x, path->cell);
+    for (int face = 0; face < cell_info(&tracer->state->mesh, place.cell)->faces; face++)
+        if (is_open_face(tracer, place.cell, face) &&
+            face_coordinate((Kind)tracer->state->mesh.kinds[place.cell], face, place.xi) < 1e-9)
+            return false;
+    return flow_closed(&tracer->flow, place.cell);
 }
 
 /* Dormand and Prince's pair of orders 5 and 4. `slope` is the velocity at the start, and becomes that at the end. */
@@ -116,56 +140,63 @@ static Vector try_step(Path *path, double t, Vector x, double dt, Vector *slope,
     Vector slopes[7] = {*slope}, end = x;
     for (int stage = 1; stage < 7; stage++) {
         end = along(x, dt, combine(weights[stage], slopes, stage));
-        slopes[stage] = velocity(path, larger(t + times[stage] * dt, path->tracer->by_integral ? -INFINITY : 0), end);
+        slopes[stage] = velocity(path, t + times[stage] * dt, end);
     }
     *slope = slopes[6];
     *error = fabs(dt) * norm(combine(weights[0], slopes, 7));
     return end;
 }
 
-Origin trace_back(const Tracer *tracer, Vector x, int cell, bool stops)
+/* Where a step leaves the mesh, on the cubic through its ends. */
+static PathEnd find_exit(Path *path, PathEnd from, double dt, const Vector *slopes, Vector end)
 {
-    const State *state = tracer->state;
-    Origin origin = {x, 0, false};
-    if (tracer->span == 0)
-        return origin;
-    Path path = {tracer, cell};
-    /* Sampled velocities have kinks, which a tight tolerance would only pay for. */
-    double length = box_diagonal(tracer->box), tolerance = (state->problem.samples.time_count ? 1e-6 : 1e-8) * length;
-    double speed = state->problem.speed / (tracer->by_integral ? state->problem.top_factor : 1);
-    double longest = (tracer->closed ? 0.2 : 0.05) * length / speed, step = longest / 8, t = tracer->span;
-    if (!tracer->by_integral && state->problem.longest_step > 0)
-        longest = smaller(longest, 4 * state->problem.longest_step);
-    Vector slope = velocity(&path, t, x);
-    while (t != 0) {
-        double dt = -copysign(smaller(fabs(t), smaller(step, longest)), t), error;
-        bool is_least = fabs(dt) <= 1e-7 * smaller(longest, fabs(tracer->span)) || t + dt / 2 == t;
-        Vector next_slope = slope, next = try_step(&path, t, origin.x, dt, &next_slope, &error);
-        step = fabs(dt) * clamp(0.9 * pow(tolerance / larger(error, 1e-9 * tolerance), 0.2), 0.2, 4);
-        if (error > tolerance && !is_least)
-            continue;
-        if (!origin.entered && !is_on_mesh(&path, next)) {
-            /* Close in on the place where it left, if that matters. */
-            if (stops && tracer->inflow && !is_least) {
-                step = longest = fabs(dt) / 2;
-                continue;
-            }
-            origin.entered = true;
-            origin.time = t;
-            if (stops)
-                return origin;
-        }
-        origin.x = next;
-        slope = next_slope;
-        t += dt;
-        step = larger(step, 1e-5 * smaller(longest, fabs(tracer->span)));
+    const Vector basis[] = {from.x, end, scaled(dt, slopes[0]), scaled(dt, slopes[1])};
+    double inside = 0, outside = 1, start = from.time;
+    for (int halving = 0; halving < 24; halving++) {
+        double s = (inside + outside) / 2, r = 1 - s;
+        Vector x = combine((double[]){r * r * (1 + 2 * s), s * s * (1 + 2 * r), s * r * r, -s * s * r}, basis, 4);
+        bool on_mesh = is_on_mesh(path, x);
+        *(on_mesh ? &inside : &outside) = s;
+        from = on_mesh ? (PathEnd){x, start + s * dt, true} : (PathEnd){from.x, from.time, true};
     }
-    return origin;
+    return from;
 }
 
-double origin_level(const Tracer *tracer, Origin origin)
+PathEnd trace(const Tracer *tracer, Vector x, int cell, Way way)
 {
-    if (!origin.entered)
-        return shape_level(tracer->shape, origin.x, 0);
-    return tracer->inflow ? shape_level(tracer->inflow, origin.x, origin.time) : -INFINITY;
+    const FlowDefinition *flow = tracer->flow.definition;
+    double goal = way == FORWARDS ? tracer->end : tracer->start;
+    PathEnd at = {x, way == FORWARDS ? tracer->start : tracer->end, false};
+    Path path = {.tracer = tracer, .cell = cell, .span = {-INFINITY, INFINITY, -INFINITY, INFINITY, INFINITY}};
+    /* Sampled velocities have kinks, which a tight tolerance would only pay for. */
+    double length = box_diagonal(tracer->box),
+           tolerance = (flow->samples.time_count || flow->corrected_levels ? 3e-7 : 3e-8) * length;
+    double speed = flow->survey.speed / (tracer->by_integral ? flow->survey.top_factor : 1);
+    double longest = (tracer->closed ? 0.2 : 0.05) * length / speed, step = longest / 8,
+           least = 1e-6 * smaller(longest, fabs(goal - at.time));
+    bool backwards = goal < at.time;
+    while (at.time != goal) {
+        if (!tracer->by_integral)
+            path.span = flow_smooth_span(&tracer->flow, at.time, backwards);
+        double stop = backwards ? larger(goal, path.span.start) : smaller(goal, path.span.end);
+        stop = (backwards ? stop < at.time : stop > at.time) ? stop : goal;
+        Vector slopes[2] = {velocity(&path, at.time, at.x)};
+        while (at.time != stop) {
+            double size = smaller(step, smaller(longest, 4 * path.span.longest_step)), left = stop - at.time, error;
+            double dt = size < fabs(left) && at.time + copysign(size, left) != at.time ? copysign(size, left) : left;
+            slopes[1] = slopes[0];
+            Vector next = try_step(&path, at.time, at.x, dt, &slopes[1], &error);
+            if (dt != left || error > tolerance)
+                step = larger(least,
+                              fabs(dt) * clamp(0.9 * pow(tolerance / larger(error, 1e-9 * tolerance), 0.2), 0.2, 4));
+            if (error > tolerance && fabs(dt) > least && size > least)
+                continue;
+            if (way != BACKWARDS_UNBOUNDED && !is_on_mesh(&path, next))
+                return tracer->state->problem.inflow ? find_exit(&path, at, dt, slopes, next)
+                                                     : (PathEnd){at.x, at.time, true};
+            at = (PathEnd){next, dt == left ? stop : at.time + dt, false};
+            slopes[0] = slopes[1];
+        }
+    }
+    return at;
 }

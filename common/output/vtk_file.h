@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "base/memory.h"
-#include "base/vector.h"
+#include "element/kind.h"
 
 typedef struct {
     const char *name;
@@ -17,12 +17,16 @@ typedef struct {
     double time;
     LIST(Vector) points;
     LIST(int64_t) connectivity, offsets;
+    LIST(int64_t) faces, face_offsets; /* if there are polyhedra */
     LIST(uint8_t) types;
-    VtkArray point_data[3], cell_data[1]; /* those with a name */
+    VtkArray point_data[3], cell_data[2]; /* those with a name */
 } VtkGrid;
 
 /* Ends the cell whose nodes were last appended to the connectivity. */
 void vtk_end_cell(VtkGrid *grid, int type);
+int vtk_linear_type(Kind kind);
+/* Its corners are counted from the point `first`. */
+void vtk_add_linear_cell(VtkGrid *grid, const Piece *piece, int64_t first);
 void vtk_append_vector(VtkArray *array, Vector value);
 /* The two halves of a file, in this order. Each frees the lists that it writes. */
 void vtk_write_geometry(FILE *stream, VtkGrid *grid);

@@ -1,11 +1,10 @@
 #include "output/vtu.h"
 
-#include "output/subdivision.h"
+#include "element/subdivision.h"
+#include "element/vtk_order.h"
+#include "flow/flow.h"
 #include "output/vtk_file.h"
-#include "output/vtk_order.h"
-#include "problem/flow.h"
 
-static const int linear_types[KIND_COUNT] = {[TRI] = 5, [QUAD] = 9, [TET] = 10, [HEX] = 12, [PRISM] = 13};
 static const int lagrange_types[KIND_COUNT] = {[TRI] = 69, [QUAD] = 70, [TET] = 71, [HEX] = 72, [PRISM] = 73};
 
 typedef struct {
@@ -19,26 +18,25 @@ static Pattern pattern_create(const State *state, Kind kind, int divisions)
     Pattern pattern = {.lattice = subdivision_create(kind, divisions, state->order ? state->order : 1)};
     pattern.samples = map_samples(kind, state->mesh.order, pattern.lattice.nodes, pattern.lattice.node_count);
     pattern.vtk_order = NEW(int, pattern.lattice.node_count);
-    vtk_node_order(kind, divisions, pattern.vtk_order);
+    if (kind != PYRAMID)
+        vtk_node_order(kind, divisions, pattern.vtk_order);
     return pattern;
 }
 
 static void add_geometry(VtkGrid *grid, const Mesh *mesh, const Pattern *pattern, int cell)
 {
-    bool linear = !grid->has_lagrange_cells;
     const Subdivision *lattice = &pattern->lattice;
-    const KindInfo *info = kind_info(lattice->kind);
     int64_t first = (int64_t)grid->points.count;
-    for (int piece = 0; piece < (linear ? lattice->piece_count : 1); piece++) {
-        for (int i = 0; i < (linear ? info->corners : lattice->node_count); i++) {
-            /* VTK's linear wedge turns the other way from its Lagrange one. */
-            int corner = !linear ? 0 : lattice->kind == PRISM ? i / 3 * 3 + (3 - i % 3) % 3 : info->usual_corner[i];
-            APPEND(grid->connectivity,
-                   first + (linear ? lattice->pieces[piece * info->corners + corner] : pattern->vtk_order[i]));
-        }
-        vtk_end_cell(grid, (linear ? linear_types : lagrange_types)[lattice->kind]);
-        APPEND(grid->cell_data[0].values, (double)mesh->cell_numbers[cell]);
+    if (grid->has_lagrange_cells && lattice->kind != PYRAMID) {
+        for (int i = 0; i < lattice->node_count; i++)
+            APPEND(grid->connectivity, first + pattern->vtk_order[i]);
+        vtk_end_cell(grid, lagrange_types[lattice->kind]);
+    } else {
+        for (int piece = 0; piece < lattice->piece_count; piece++)
+            vtk_add_linear_cell(grid, &lattice->pieces[piece], first);
     }
+    while (grid->cell_data[0].values.count < grid->types.count)
+        APPEND(grid->cell_data[0].values, (double)mesh->cell_numbers[cell]);
     CellMap map;
     cell_map(mesh, cell, &map);
     for (int i = 0; i < lattice->node_count; i++)
@@ -63,7 +61,7 @@ static void add_values(VtkGrid *grid, const State *state, const Flow *flow, cons
         Vector x = sampled_position(&map, &pattern->samples, i);
         x = along(x, 1e-12, minus(cell_centre(&state->mesh, cell), x));
         vtk_append_vector(&grid->point_data[2],
-                          flow_velocity(flow, state->clock.time, x, (Place){cell, pattern->lattice.nodes[i]}));
+                          flow_shown_velocity(flow, state->clock.time, x, (Place){cell, pattern->lattice.nodes[i]}));
     }
 }
 
@@ -92,7 +90,7 @@ void write_vtu(FILE *stream, const State *state, const VtuOptions *options)
         grid.point_data[1] = (VtkArray){"psi", 1, {0}};
         grid.point_data[2] = (VtkArray){"velocity", 3, {0}};
     }
-    Flow flow = flow_create(&state->problem, mesh);
+    Flow flow = flow_create(&state->problem.flow, mesh);
     Pattern patterns[2 * KIND_COUNT] = {0};
     /* The geometry is written and released before the values are made, to lower the peak of memory. */
     for (int cell = 0; cell < mesh->cell_count; cell++) {

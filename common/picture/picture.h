@@ -1,6 +1,6 @@
 /* PNG and SVG pictures of states, through cairo. */
 #pragma once
-#include "output/contour.h"
+#include "geometry/contour.h"
 
 enum { FILL_PHI, FILL_PSI, FILL_NONE };
 extern const char *const fill_names[];

@@ -1,5 +1,5 @@
 /* A 2D state, or a slice of a 3D one. The polynomials are sampled at every pixel, so any zoom is smooth. */
-#include "output/cell_field.h"
+#include "geometry/cell_field.h"
 #include "output/exact.h"
 #include "picture/panel.h"
 
@@ -66,25 +66,25 @@ static void sample_field(Raster *raster, bool psi)
     }
 }
 
-static bool sample_exact_cell(void *context, const ExactCell *exact)
-{
-    Raster *raster = context;
-    bool departs = false;
-    for (int i = raster->first[exact->cell] - 1; i >= 0; i = raster->next[i] - 1) {
-        raster->values[i] = larger(-1e100, exact_level(exact, raster->places[i].xi));
-        departs |= (raster->values[i] > 0) != bulk_value(raster->state->means[exact->cell]);
-    }
-    return departs;
-}
-
 static void sample_exact(Raster *raster)
 {
+    const Mesh *mesh = &raster->state->mesh;
+    Exact *exact = exact_create(raster->state, "picture: --exact: the state");
     for (size_t i = 0; i < raster->count; i++)
-        raster->values[i] =
-            raster->places[i].cell < 0 ? NAN : bulk_value(raster->state->means[raster->places[i].cell]) - 0.5;
-    Tracer *tracer = tracer_create(raster->state);
-    release(visit_exact_cells(tracer, sample_exact_cell, raster));
-    tracer_free(tracer);
+        raster->values[i] = NAN;
+#pragma omp parallel for schedule(dynamic, 16)
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        if (!raster->first[cell])
+            continue;
+        CellMap map;
+        cell_map(mesh, cell, &map);
+        double d = exact_distance(exact, cell, cell_centre(mesh, cell), true);
+        bool is_far = fabs(d) > box_diagonal(cell_box(mesh, cell));
+        for (int i = raster->first[cell] - 1; i >= 0; i = raster->next[i] - 1)
+            raster->values[i] =
+                is_far ? d : exact_distance(exact, cell, map_position(&map, raster->places[i].xi), true);
+    }
+    exact_free(exact);
 }
 
 static void paint_field(const Raster *raster, bool psi, Vector colour)

@@ -68,7 +68,8 @@ static void start_exchange(const Exchange *exchange)
 
 static void finish_exchange(void)
 {
-    MPI_Waitall((int)requests.count, requests.items, MPI_STATUSES_IGNORE);
+    for (size_t i = 0; i < requests.count; i++)
+ MPI_Wait(&requests.items[i], MPI_STATUS_IGNORE);
     requests.count = 0;
 }
 

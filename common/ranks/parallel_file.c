@@ -8,6 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/blocks.h"
 #include "base/fail.h"
 #include "state/document.h"
 
@@ -27,19 +28,20 @@ static MPI_Datatype mpi_type(nc_type type)
 /* Moves this rank's rows in pieces, since one request is limited to 2 GB. Returns the first failure. */
 static int move_rows(int id, int variable_id, const Variable *v, size_t first, size_t rows, char *values, bool writing)
 {
-    MPI_Offset start[MOST_RANK] = {0}, count[MOST_RANK] = {0};
-    size_t row_values = 1;
-    for (int i = 1; i < v->rank; i++)
-        row_values *= (size_t)(count[i] = (MPI_Offset)v->count[i]);
-    size_t row_bytes = row_values * type_size(v->type), piece = (1 << 24) / row_bytes + 1;
-    long pieces = (long)((rows + piece - 1) / piece);
+    enum { PIECE_BYTES = 1 << 24 };
+    size_t size = type_size(v->type), lengths[MOST_RANK] = {rows, v->rank > 1 ? v->count[1] : 1, v->rank > 2 ? v->count[2] : 1};
+    size_t own_pieces = block_count(lengths, PIECE_BYTES / size);
+    long pieces = (long)own_pieces;
     MPI_Allreduce(MPI_IN_PLACE, &pieces, 1, MPI_LONG, MPI_MAX, MPI_COMM_WORLD);
     int status = NC_NOERR;
-    for (size_t done = 0; pieces > 0; pieces--, done += (size_t)count[0]) {
-        count[0] = (MPI_Offset)(rows - done < piece ? rows - done : piece);
-        start[0] = count[0] ? (MPI_Offset)(first + done) : 0;
-        MPI_Offset total = count[0] * (MPI_Offset)row_values;
-        char *at = count[0] ? values + done * row_bytes : NULL;
+    for (size_t piece = 0; piece < (size_t)pieces; piece++) {
+        Block block = piece < own_pieces ? block_at(lengths, PIECE_BYTES / size, piece) : (Block){0};
+        MPI_Offset start[MOST_RANK], count[MOST_RANK], total = 1;
+        for (int i = 0; i < MOST_RANK; i++) {
+            start[i] = (MPI_Offset)(block.start[i] + (!i && piece < own_pieces ? first : 0));
+            total *= count[i] = (MPI_Offset)block.count[i];
+        }
+        char *at = total ? values + block.offset * size : NULL;
         int result = writing ? ncmpi_put_vara_all(id, variable_id, start, count, at, total, mpi_type(v->type))
                              : ncmpi_get_vara_all(id, variable_id, start, count, at, total, mpi_type(v->type));
         status = status ? status : result;
@@ -75,7 +77,8 @@ static void define(int id, const Document *document, const char *name)
     check_write(ncmpi_enddef(id), name);
 }
 
-/* MPI-IO can lose the error of a full disk, so claim the space first. */
+/* MPI-IO can lose the error of a full disk, so claim the space first, where the file system can do that without
+ * writing it. */
 static void claim_space(int id, const Document *document, const char *path, const char *name, int rank)
 {
     MPI_Offset size = 0;
@@ -90,12 +93,12 @@ static void claim_space(int id, const Document *document, const char *path, cons
     int error = 0;
     if (!rank) {
         int descriptor = open(path, O_RDWR);
-        error = descriptor < 0 ? errno : posix_fallocate(descriptor, 0, size);
+        error = descriptor < 0 || fallocate(descriptor, 0, 0, size) ? errno : 0;
         if (descriptor >= 0)
             close(descriptor);
     }
     MPI_Bcast(&error, 1, MPI_INT, 0, MPI_COMM_WORLD);
-    if (error && error != EOPNOTSUPP && error != EINVAL)
+    if (error && error != EOPNOTSUPP && error != EINVAL && error != ENOSYS)
         fail("%s: cannot write: %s", name, strerror(error));
 }
 

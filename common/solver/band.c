@@ -56,19 +56,33 @@ void find_full_cells(Solver *s)
             APPEND(s->full, cell);
 }
 
+/* A region that follows the flow stays full, and what it gains or loses is booked. */
+static void book_growth(Solver *s, const double *outflow, double weight)
+{
+    double entered = 0, left = 0;
+    FOR_EACH (cell, s->full) {
+        double growth = weight * outflow[*cell] * cell_volume(s->mesh, *cell);
+        *(growth > 0 ? &entered : &left) += fabs(growth);
+    }
+    s->state->clock.entered += entered;
+    s->state->clock.left += left;
+}
+
 void drain_full_cells(Solver *s, const double *weights)
 {
-    for (int slot = 0; slot < FLOW_LEVELS; slot++) {
+    for (int slot = 0; slot < FLOW_LEVELS && s->state->problem.flow.divergence != PROJECT; slot++) {
         if (weights[slot] == 0)
             continue;
-        double *outflow = s->outflow[slot], *means = s->state->means;
+        double *outflow = s->outflow[slot], *means = s->state->means, drained = dilates(s) ? 0 : weights[slot];
 #pragma omp parallel for schedule(dynamic, 256) if (s->full.count > 1024)
         for (size_t i = 0; i < s->full.count; i++) {
             int cell = s->full.items[i];
             if (isnan(outflow[cell]))
                 outflow[cell] = cell_outflow(s, cell, s->level[slot]);
-            means[cell] -= weights[slot] * outflow[cell];
+            means[cell] -= drained * outflow[cell];
         }
+        if (dilates(s))
+            book_growth(s, outflow, weights[slot]);
     }
 }
 
@@ -131,4 +145,6 @@ void renew_band(Solver *s)
         if (s->position[s->full.items[i]] == RESTING)
             s->full.items[kept++] = s->full.items[i];
     s->full.count = kept;
+    if (dilates(s) && kept) /* its sums must not depend on when a run was restarted */
+        qsort(s->full.items, kept, sizeof(int32_t), compare_cells);
 }

@@ -1,7 +1,7 @@
 /* The values that --inflow gives at the band's boundary faces. */
 #include "solver/internal.h"
 
-static void evaluate_face(const Solver *s, int cell, int index, double time, double *values)
+static void evaluate_face(const Solver *s, int cell, int index, double *values)
 {
     const Element *element = cell_element(s->metrics, cell);
     Face face = table_face(element->table, index);
@@ -9,8 +9,9 @@ static void evaluate_face(const Solver *s, int cell, int index, double time, dou
     cell_map(s->mesh, cell, &map);
     for (int j = 0; j < face.size; j++) {
         Vector xi = element->xi[element->points + face.start + j];
+        Vector inside = map_position(&map, along(xi, 1e-3, minus(kind_info(map.kind)->centre, xi)));
         double width = state_width_at(s->state, cell, xi);
-        values[j] = resting_profile(shape_distance(s->inflow.shape, map_position(&map, xi), time) / width);
+        values[j] = resting_profile(shape_distance_beside(s->inflow.shape, map_position(&map, xi), inside) / width);
         values[face.size + j] = scheme_initial_psi(&s->state->scheme, values[j], width);
     }
 }
@@ -27,6 +28,7 @@ void place_inflow(Solver *s, double time)
     if (inflow->placed)
         return;
     inflow->time = time;
+    shape_prepare(inflow->shape, time, inflow->reach, true);
     inflow->placed = true;
 
     size_t rows = 2 * (size_t)s->face_rows, count = inflow->face_count;
@@ -42,7 +44,7 @@ void place_inflow(Solver *s, double time)
         for (size_t row = 0; row < rows && numbers[k] >= known; row++)
             kept[row] = 0;
         if (numbers[k] >= known)
-            evaluate_face(s, inflow->faces[k].cell, inflow->faces[k].face, time, kept);
+            evaluate_face(s, inflow->faces[k].cell, inflow->faces[k].face, kept);
         for (size_t row = 0; row < rows; row++)
             values[k * rows + row] = kept[row];
         elements[k] = inflow->faces[k].element;

@@ -4,8 +4,8 @@
 #include "backend.h"
 #include "base/fail.h"
 #include "base/key_table.h"
-#include "problem/flow.h"
-#include "problem/shape.h"
+#include "element/profile.h"
+#include "flow/cell_flow.h"
 #include "solver/partition.h"
 #include "solver/solver.h"
 
@@ -51,6 +51,7 @@ typedef struct {
 /* Boundary faces' inflow values, kept while their time stays the same. */
 typedef struct {
     Shape *shape;
+    double reach;
     KeyTable known; /* of cell and face */
     LIST(double) values;
     double time;
@@ -70,6 +71,8 @@ struct Solver {
     const Backend *backend;
     Metrics *metrics;
     Flow flow;
+    FlowSampler sampler;
+    Window window; /* of the present step */
     Physics physics;
     bool fast;     /* the long Runge-Kutta scheme, not the classical one */
     int face_rows; /* of the mesh's largest face */
@@ -120,6 +123,17 @@ static inline int64_t slot_element(const Solver *s, int slot, int rows)
     return ((int64_t)(slot >> shift) * rows << shift) + (slot & (s->backend->lanes - 1));
 }
 
+static inline bool dilates(const Solver *s)
+{
+    return s->state->problem.flow.divergence == FOLLOW;
+}
+
+/* The time factor, taken on this side of any jump at the step's ends. */
+static inline double factor_at(const Solver *s, double time)
+{
+    return flow_factor(&s->flow, clamp(time, s->window.span.first, s->window.span.last));
+}
+
 static inline Array flow_array(const Solver *s, int slot)
 {
     return flow_has_levels(&s->flow) ? (Array)(LEVEL + slot) : FLOW;
@@ -166,7 +180,7 @@ void cell_rates(const Solver *s, const CellMetrics *cell, const Vector *velocity
 double cell_redistancing_rate(const Solver *s, int cell);
 void find_band_rates(Solver *s);
 /* Refuses a fixed step that is past the stability limit. */
-double choose_step(const Solver *s, const Window *window);
+double choose_step(const Solver *s);
 
 /* stages.c */
 Task task_for(const Solver *s, Job job, Array field);

@@ -203,12 +203,10 @@ static void link_pack(Linking *linking, Pack *pack)
 static void find_rim(Solver *s)
 {
     s->rim.count = 0;
+    s->band_touches_boundary |= dilates(s);
     for (int position = own_first(s); position < own_end(s) && s->band_touches_boundary; position++) {
         int cell = s->state->band_cells[position];
-        bool touches = false;
-        for (size_t i = face_index(s->mesh, cell, 0); i < face_index(s->mesh, cell + 1, 0); i++)
-            touches |= s->mesh->neighbours[i] < 0;
-        if (touches)
+        if (dilates(s) || cell_touches_boundary(s->mesh, cell))
             APPEND(s->rim, cell);
     }
     double anywhere = s->band_touches_boundary;

@@ -41,7 +41,7 @@ static Pack *pack_of(Solver *s, int cell)
     if (!s->pack_of[cell]) {
         CellMap map;
         cell_map(s->mesh, cell, &map);
-        s->pack_of[cell] = (int8_t)(1 + 2 * (int)map.kind + !map.nearly_affine);
+        s->pack_of[cell] = (int8_t)(1 + 2 * (int)map.kind + (!map.nearly_affine || s->mesh->on_sphere));
     }
     return &s->packs[s->pack_of[cell] - 1];
 }

@@ -25,7 +25,8 @@ static int add_ring(const Solver *s, int *helpers, int first, int count)
     for (int end = count; first < end; first++)
         for (int face = 0; face < cell_info(s->mesh, helpers[first])->faces; face++) {
             int cell = s->mesh->neighbours[face_index(s->mesh, helpers[first], face)];
-            bool fresh = cell >= 0 && s->position[cell] != RESTING && count < MOST_HELPERS;
+            bool fresh = cell >= 0 && !(flow_closed(&s->flow, helpers[first]) >> face & 1) &&
+                         s->position[cell] != RESTING && count < MOST_HELPERS;
             for (int k = 0; k < count && fresh; k++)
                 fresh = helpers[k] != cell;
             if (fresh)
@@ -36,15 +37,15 @@ static int add_ring(const Solver *s, int *helpers, int first, int count)
 
 static void add_mass(const Solver *s, int cell, double mass, double *changes)
 {
-    s->state->means[cell] += mass / s->mesh->measures[cell];
+    s->state->means[cell] += mass / cell_volume(s->mesh, cell);
     changes[s->position[cell]] += mass / cell_info(s->mesh, cell)->measure;
 }
 
 static void settle(const Solver *s, int cell, double *changes)
 {
-    const double *means = s->state->means, *measures = s->mesh->measures;
+    const double *means = s->state->means;
     double bound = bulk_value(means[cell]), sign = 2 * bound - 1,
-           excess = sign * (means[cell] - bound) * measures[cell];
+           excess = sign * (means[cell] - bound) * cell_volume(s->mesh, cell);
     int helpers[MOST_HELPERS] = {cell}, first = 0, count = 1;
     double room = 0;
     for (int ring = 0; ring < MOST_RINGS && room < excess; ring++) {
@@ -52,11 +53,11 @@ static void settle(const Solver *s, int cell, double *changes)
         count = add_ring(s, helpers, first, count);
         first = end;
         for (int k = first; k < count; k++)
-            room += larger(0, sign * (bound - means[helpers[k]])) * measures[helpers[k]];
+            room += larger(0, sign * (bound - means[helpers[k]])) * cell_volume(s->mesh, helpers[k]);
     }
     for (int k = 1; k < count && room > 0; k++) {
-        double mass =
-            sign * smaller(1, excess / room) * larger(0, sign * (bound - means[helpers[k]])) * measures[helpers[k]];
+        double mass = sign * smaller(1, excess / room) * larger(0, sign * (bound - means[helpers[k]])) *
+                      cell_volume(s->mesh, helpers[k]);
         add_mass(s, helpers[k], mass, changes);
         add_mass(s, cell, -mass, changes);
     }

@@ -9,6 +9,7 @@
 #include "base/progress.h"
 #include "base/text.h"
 #include "base/threads.h"
+#include "flow/prepare.h"
 
 enum { MOST_SNAPSHOTS = 1000000 };
 
@@ -92,6 +93,8 @@ static void write_snapshots(Run *run, double end)
 static double target_time(const State *state, const RunOptions *options)
 {
     double until = options->until >= 0 ? options->until : state->problem.end_time;
+    if (options->until < 0 && options->steps >= 0 && state->problem.end_is_default)
+        until = -1;
     if (until < 0 && options->steps < 0)
         refuse("the state has no end time; give --until T or --steps N, or --end-time to frpcpf-init");
     if (options->until >= 0 && until < state->clock.time * (1 - 1e-12))
@@ -101,6 +104,36 @@ static double target_time(const State *state, const RunOptions *options)
     if (until >= 0 && until < state->clock.time && options->until < 0)
         inform("the state is past its end time, %g; --until T carries it further", until);
     return until < 0 ? INFINITY : until;
+}
+
+static void warn_beyond_file(const State *state, double until)
+{
+    const VelocitySamples *file = &state->problem.flow.samples;
+    double last = file->time_count > 1 ? file->times[file->time_count - 1] : INFINITY;
+    if (isfinite(until) && until > state->problem.end_time && until > last + 1e-6 * fabs(last))
+        warn("the velocity file's times end at %.10g; beyond that the flow is held steady", last);
+}
+
+/* A run with no end doubles the surveyed span whenever it gets there. */
+static void survey_until(State *state, double until)
+{
+    FlowDefinition *flow = &state->problem.flow;
+    double start = flow->survey.start, elapsed = state->clock.time - start;
+    if (isfinite(until) ? flow_needs_survey(flow, until)
+                        : flow_needs_survey(flow, state->clock.time * (1 + 1e-12) + 1e-200))
+        flow_extend(flow, &state->mesh, state->order, start, isfinite(until) ? until : start + 2 * elapsed);
+}
+
+static double surveyed_end(const State *state, double until)
+{
+    return flow_needs_survey(&state->problem.flow, until) ? state->problem.flow.survey.until : until;
+}
+
+static void add_effort(Effort *total, Effort part)
+{
+    *total = (Effort){total->point_stages + part.point_stages, total->stage_seconds + part.stage_seconds,
+                      total->band_seconds + part.band_seconds, total->precondition_seconds + part.precondition_seconds,
+                      part.backend};
 }
 
 static void report_timing(const Run *run, Effort effort)
@@ -118,6 +151,9 @@ bool run_to_end(State *state, int backend, const RunOptions *options, const Team
     stop_on(SIGTERM);
     const Clock *clock = &state->clock;
     double until = target_time(state, options), start = clock->time, checkpointed = omp_get_wtime();
+    warn_beyond_file(state, until);
+    survey_until(state, until);
+    Effort effort = {0};
     Run run = {options, state, solver_create(state, backend, team), 0};
     if (options->snapshots)
         run.next_snapshot = (long)ceil(start / options->snapshot_every - 1e-9);
@@ -139,7 +175,14 @@ bool run_to_end(State *state, int backend, const RunOptions *options, const Team
             solver_write(run.solver, options->checkpoint);
             checkpointed = omp_get_wtime();
         }
-        double dt = solver_prepare_step(run.solver, until), end = dt == until - clock->time ? until : clock->time + dt;
+        if (isinf(until) && clock->time * (1 + 1e-12) >= surveyed_end(state, until)) {
+            add_effort(&effort, solver_effort(run.solver));
+            solver_finish(run.solver);
+            survey_until(state, until);
+            run.solver = solver_create(state, backend, team);
+        }
+        double limit = surveyed_end(state, until), dt = solver_prepare_step(run.solver, limit);
+        double end = dt == limit - clock->time ? limit : clock->time + dt;
         write_snapshots(&run, end);
         solver_step(run.solver, end);
         write_snapshots(&run, end);
@@ -148,7 +191,7 @@ bool run_to_end(State *state, int backend, const RunOptions *options, const Team
     }
     progress_end(&progress);
 
-    Effort effort = solver_effort(run.solver);
+    add_effort(&effort, solver_effort(run.solver));
     solver_finish(run.solver);
     if (options->checkpoint)
         state_write(state, options->checkpoint, team);

@@ -3,9 +3,6 @@
 
 #include "solver/internal.h"
 
-/* A normal velocity below this share of U is round-off, and the boundary there is a wall. */
-static const double WALL_SPEED = 1e-9;
-
 static void cell_widths(const Solver *s, int cell, const Element *element, double *widths)
 {
     for (int i = 0; i < element->points + element->face_points; i++)
@@ -18,7 +15,7 @@ static void sample_geometry(const Solver *s, Layout layout, int cell, double *ro
     cell_metrics(s->metrics, cell, &metrics);
     const Element *element = metrics.element;
     const KindInfo *info = kind_info(element->kind);
-    rows[ROW_INVERSE_MEAN_JACOBIAN] = info->measure / s->mesh->measures[cell];
+    rows[ROW_INVERSE_MEAN_JACOBIAN] = info->measure / cell_volume(s->mesh, cell);
     rows[ROW_CELL_SIZE] = state_size_at(s->state, cell, info->centre);
     for (int i = 0; i < (layout.curved ? element->points : 1); i++) {
         rows[row_metric(layout, 0, i)] = 1 / metrics.jacobian[i];
@@ -37,52 +34,38 @@ static void sample_geometry(const Solver *s, Layout layout, int cell, double *ro
         rows[row_width(layout, 0)] = state_width_at(s->state, cell, info->centre);
 }
 
-static Vector point_velocity(const Solver *s, int cell, const CellMetrics *metrics, int point, long level)
-{
-    return flow_level(&s->flow, level, metrics->x[point], (Place){cell, metrics->element->xi[point]});
-}
-
 static void sample_flow(const Solver *s, int cell, long level, double *rows)
 {
     CellMetrics metrics;
+    CellFlow flow;
     cell_metrics(s->metrics, cell, &metrics);
+    sample_cell_flow(&s->sampler, cell, &metrics, level, &flow);
     const Element *element = metrics.element;
-    const Problem *problem = &s->state->problem;
     CellTable t = element->table;
-    Vector velocity[MOST_POINTS + MOST_FACE_POINTS];
+    int inner_values = table_dimension(t) * element->points;
+    memcpy(rows + row_vector(t, 0, 0), flow.values, (size_t)inner_values * sizeof *rows);
+    memcpy(rows + row_face_normal(t, 0), flow.values + inner_values, (size_t)element->face_points * sizeof *rows);
+    if (dilates(s))
+        memcpy(rows + row_dilation(t, 0), flow.dilation, (size_t)element->points * sizeof *rows);
+    for (int i = 0; i < element->points; i++)
+        rows[row_scalar(t, i)] = norm(flow.velocity[i]);
+    for (int j = 0; j < element->face_points; j++)
+        rows[row_face_scalar(t, j)] = norm(flow.velocity[element->points + j]);
     double widths[MOST_POINTS + MOST_FACE_POINTS];
-    for (int i = 0; i < element->points; i++) {
-        velocity[i] = point_velocity(s, cell, &metrics, i, level);
-        for (int axis = 0; axis < table_dimension(t); axis++)
-            rows[row_vector(t, axis, i)] = dot(metrics.adjugate[i][axis], velocity[i]);
-        rows[row_scalar(t, i)] = norm(velocity[i]);
-    }
-    for (int index = 0; index < table_faces(t); index++) {
-        Face face = table_face(t, index);
-        bool on_boundary = s->mesh->neighbours[face_index(s->mesh, cell, index)] < 0;
-        for (int j = face.start; j < face.start + face.size; j++) {
-            Vector u = velocity[element->points + j] = point_velocity(s, cell, &metrics, element->points + j, level);
-            double outward = dot(metrics.normal[j], u);
-            bool is_wall = on_boundary &&
-                           fabs(outward) * problem->top_factor < WALL_SPEED * problem->speed * norm(metrics.normal[j]);
-            rows[row_face_normal(t, j)] = is_wall ? 0 : outward;
-            rows[row_face_scalar(t, j)] = norm(u);
-        }
-    }
     cell_widths(s, cell, element, widths);
-    cell_rates(s, &metrics, velocity, widths, rows + row_rate(t, 0));
+    cell_rates(s, &metrics, flow.velocity, widths, rows + row_rate(t, 0));
 }
 
 double cell_outflow(const Solver *s, int cell, long level)
 {
     CellMetrics metrics;
+    Vector velocity[MOST_FACE_POINTS];
+    double fluxes[MOST_FACE_POINTS];
     cell_metrics(s->metrics, cell, &metrics);
+    sample_face_fluxes(&s->sampler, cell, &metrics, level, velocity, fluxes);
     const Element *element = metrics.element;
-    double sum = 0;
-    for (int j = 0; j < element->face_points; j++)
-        sum += element->face_weights[j] *
-               dot(metrics.normal[j], point_velocity(s, cell, &metrics, element->points + j, level));
-    return sum * kind_info(element->kind)->measure / s->mesh->measures[cell];
+    return inner_product(element->face_weights, fluxes, element->face_points) * kind_info(element->kind)->measure /
+           cell_volume(s->mesh, cell);
 }
 
 /* A steady flow's formulas cost as much as dozens of steps, and most flows bring the interface back to the same
@@ -164,6 +147,9 @@ static void load_level(Solver *s, int slot)
         release(none);
         sample_cells(s, pack, NULL, pack->cells.count, slot);
     }
+    store_rest(&s->flow.store);
+    if (s->state->problem.flow.divergence == PROJECT)
+        return;
     RESIZE(s->outflow[slot], s->mesh->cell_count);
     for (int cell = 0; cell < s->mesh->cell_count; cell++)
         s->outflow[slot][cell] = NAN;

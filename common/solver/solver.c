@@ -39,7 +39,7 @@ static Physics scheme_physics(const State *state)
     bool scaled = scheme->scaled != 0, psi_is_distance = scheme->psi != 0 && scheme->psi_clip > 0;
     return (Physics){
         .gamma = scheme->gamma,
-        .mobility_floor = scheme->floor * (scaled ? state->problem.speed : 1),
+        .mobility_floor = scheme->floor * (scaled ? state->problem.flow.survey.speed : 1),
         .strain = scheme->strain,
         .upwind = scheme->upwind,
         .penalty = scaled ? 0 : scheme->penalty,
@@ -77,7 +77,7 @@ static void prepare_packs(Solver *s)
         const Element *element = s->metrics->kinds[index / 2].element;
         if (!element)
             continue;
-        s->packs[index].group.layout = (Layout){element->table, index % 2, s->state->node_sizes != NULL};
+        s->packs[index].group.layout = (Layout){element->table, index % 2, s->state->node_sizes != NULL, dilates(s)};
         upload_constants(s, &s->packs[index], element);
         for (int face = 0; face < table_faces(element->table); face++)
             s->face_rows = (int)larger(s->face_rows, table_face(element->table, face).size);
@@ -108,12 +108,16 @@ Solver *solver_create(State *state, int backend, const Team *team)
     const Mesh *mesh = &state->mesh;
     Solver *s = NEW(Solver, 1);
     *s = (Solver){state, mesh, team, choose_backend(backend, scheme->single != 0, team),
-                  metrics_create(mesh, state->order), flow_create(&state->problem, mesh), scheme_physics(state),
+                  metrics_create(mesh, state->order), flow_create(&state->problem.flow, mesh),
+                  .physics = scheme_physics(state),
                   /* The long scheme's reach lies along the real axis, where damping puts the spectrum. */
                   .fast = scheme->fast_steps != 0 && scheme->gamma > 0 && scheme->upwind >= 0.75 && scheme->psi != 0,
                   .position = NEW(int32_t, mesh->cell_count), .pack_of = NEW(int8_t, mesh->cell_count),
                   .first = NEW(int, team->size + 1), .level = {-1, -1, -1, -1},
-                  .inflow = {.shape = shape_create(&state->problem, mesh, true), .known.key_words = 2}};
+                  .inflow = {.shape = problem_shape(&state->problem, mesh, true),
+                             .reach = state->problem.inflow ? state_profile_reach(state) : 0,
+                             .known.key_words = 2}};
+    s->sampler = flow_sampler_create(&s->flow, s->metrics, state->order);
     s->effort.backend = s->backend->name;
     if (!s->backend->needs_scratch)
         memory_require((double)state->held_count * state->points_per_cell * (double)(24 * s->backend->real_size),
@@ -207,6 +211,7 @@ void solver_finish(Solver *s)
         release(arrays[i]);
     key_table_free(&s->inflow.known);
     shape_free(s->inflow.shape);
+    flow_sampler_free(&s->sampler);
     flow_free(&s->flow);
     metrics_free(s->metrics);
     release(s);
@@ -228,10 +233,11 @@ static bool preconditioning_is_due(const State *state)
 
 static double step_at_present(Solver *s, double until)
 {
-    Window window = flow_window(&s->flow, s->state->clock.time);
-    if (load_levels(s, &window))
+    s->window = flow_window(&s->flow, s->state->clock.time);
+    if (load_levels(s, &s->window))
         find_band_rates(s);
-    double left = until - s->state->clock.time, dt = choose_step(s, &window);
+    double end = s->window.span.end < until * (1 - 1e-12) ? s->window.span.end : until;
+    double left = end - s->state->clock.time, dt = choose_step(s);
     return left <= dt * (1 + 1e-9) ? left : dt;
 }
 
@@ -239,13 +245,13 @@ static double step_at_present(Solver *s, double until)
 static double carried(const Solver *s, int rate, double dt)
 {
     double t = s->state->clock.time;
-    return dt * s->rates[rate] * larger(fabs(flow_factor(&s->flow, t)), fabs(flow_factor(&s->flow, t + dt)));
+    return dt * s->rates[rate] * larger(fabs(factor_at(s, t)), fabs(factor_at(s, t + dt)));
 }
 
 double solver_prepare_step(Solver *s, double until)
 {
     State *state = s->state;
-    if (state->problem.speed == 0)
+    if (state->problem.flow.survey.speed == 0)
         return isfinite(until) ? until - state->clock.time : 1;
     if (preconditioning_is_due(state))
         solver_precondition(s);
@@ -268,7 +274,7 @@ void solver_step(Solver *s, double end)
     double start = omp_get_wtime(), dt = end - clock->time;
     if (!(dt > 0))
         fail("the time step has vanished at t = %g: the flow is too fast for the mesh's smallest cells", clock->time);
-    if (s->state->problem.speed > 0) {
+    if (s->state->problem.flow.survey.speed > 0) {
         advance_fields(s, dt);
         clock->travel += carried(s, RATE_TRAVEL, dt);
         clock->strain += carried(s, RATE_STRAIN, dt);
@@ -297,9 +303,6 @@ void solver_write_ahead(Solver *s, double time, const char *path)
     state->psi = psi;
     load_fields(s);
     drop_point_values(state);
-    Window window = flow_window(&s->flow, clock.time);
-    if (load_levels(s, &window))
-        find_band_rates(s);
 }
 
 Effort solver_effort(const Solver *solver)

@@ -5,7 +5,7 @@
  * The long scheme has six stages and is third order on linear problems. Its other three coefficients maximise the
  * step for this spectrum (pipelines/design/long_steps.py), which gives over twice RK4's reach per stage. psi does
  * not depend on phi, so it goes first; its last stage starts from its mean over the step, and the normals formed
- * from that serve all of phi's stages. The velocity is likewise taken at the middle of the step. */
+ * from that serve all of phi's stages. The velocity is likewise its mean over the step. */
 #include "solver/internal.h"
 
 static const double long_fractions[] = {0.03759367, 0.09795654, 0.19533581, 1.0 / 3, 0.5, 1};
@@ -121,17 +121,15 @@ void trace_fields(Solver *s)
     }
 }
 
-/* Makes FLOW and the inflow those of a time, and lets the resting cells have their share of the step. */
-static void enter_time(Solver *s, double time, double factor, double share)
+/* Makes FLOW the mean between two times, and the inflow that of their middle. The resting cells have their share of
+ * the step. */
+static void enter_time(Solver *s, double from, double to, double factor, double share)
 {
-    Window window = flow_window(&s->flow, time);
-    load_levels(s, &window);
     Task blend = task_for(s, JOB_BLEND, PHI);
-    double weights[FLOW_LEVELS];
-    for (int slot = 0; slot < FLOW_LEVELS; slot++) {
-        blend.level_weights[slot] = window.weight[slot];
-        weights[slot] = window.weight[slot] * factor * share;
-    }
+    double weights[FLOW_LEVELS], time = (from + to) / 2;
+    window_weights(&s->window, from, to, blend.level_weights);
+    for (int slot = 0; slot < FLOW_LEVELS; slot++)
+        weights[slot] = blend.level_weights[slot] * factor * share;
     if (flow_has_levels(&s->flow))
         run_everywhere(s, &blend);
     place_inflow(s, time);
@@ -141,7 +139,7 @@ static void enter_time(Solver *s, double time, double factor, double share)
 static void long_step(Solver *s, double dt)
 {
     double t = s->state->clock.time, factor = flow_mean_factor(&s->flow, t, t + dt);
-    enter_time(s, t + dt / 2, factor, dt);
+    enter_time(s, t, t + dt, factor, dt);
     Passes passes = {0};
     for (int field = PSI; field >= PHI; field--)
         for (int stage = 0; stage < LENGTH(long_fractions); stage++) {
@@ -184,8 +182,8 @@ static void classical_step(Solver *s, double dt)
     bool has_psi = s->state->scheme.psi != 0;
     Passes passes = {0};
     for (int stage = 0; stage < LENGTH(classical); stage++) {
-        double time = s->state->clock.time + classical[stage].time * dt, factor = flow_factor(&s->flow, time);
-        enter_time(s, time, factor, classical[stage].weight * dt);
+        double time = s->state->clock.time + classical[stage].time * dt, factor = factor_at(s, time);
+        enter_time(s, time, time, factor, classical[stage].weight * dt);
         Task phi = classical_stage(s, PHI, stage, dt), psi = classical_stage(s, PSI, stage, dt);
         phi.time_factor = psi.time_factor = factor;
         add_drift(s, &passes, has_psi ? PSI : PHI, has_psi ? psi.from : phi.from, factor);
@@ -238,8 +236,6 @@ void advance_fields(Solver *s, double dt)
     run_everywhere(s, &finish);
     if (s->state->scheme.limiter != 0)
         repair_means(s);
-    if (flow_has_levels(&s->flow))
-        find_band_rates(s);
 }
 
 void advance_redistancing(Solver *s, double step)

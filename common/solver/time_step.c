@@ -3,17 +3,19 @@
  * l = area * normal / measure of its faces, so they hold for stretched, skewed and sliver cells alike. */
 #include "solver/internal.h"
 
-/* Spectral radii over the sums below, by the dimension of a face's factor and by order. Those of lines are exact;
- * those of triangles and tetrahedra are measured, and test/unit/stability.c holds them to account. */
-static const double jump_radius[3][MOST_ORDER] = {
+/* Spectral radii over the sums below, by a face's factor and by order. Those of lines are exact; those of
+ * triangles, tetrahedra and pyramids are measured, and test/unit/stability.c holds them to account. */
+static const double jump_radius[PYRAMID_BASE][MOST_ORDER] = {
     {6.5, 12.1, 20, 30, 42, 56},
     {4.5, 7.4, 11.3, 15.8, 21.5, 28},
     {3.3, 5.4, 8, 11.2, 15, 19.2},
+    {3.3, 6.1, 9.3, 13, 18, 23},
 };
-static const double diffusion_radius[3][MOST_ORDER] = {
+static const double diffusion_radius[PYRAMID_BASE][MOST_ORDER] = {
     {36, 148.3, 439, 1046, 2143, 3946},
     {26.5, 91, 238, 520, 1010, 1800},
     {22, 66, 157, 322, 600, 1030},
+    {26.5, 93, 244, 515, 990, 1770},
 };
 static const double WAVE_OVER_JUMP = 0.67;
 
@@ -44,7 +46,7 @@ static double diffusion_rate(CellTable t, const Vector *l)
                 cosine[one][factors[g]] = larger(cosine[one][factors[g]], fabs(dot(directions[f], directions[g])));
     }
     for (int k = 0; k <= t.extrusions; k++)
-        roots[k] = sqrt(diffusion_radius[table_factor(t, k).dimension - 1][t.order - 1] * sqrt(squares[k]) / 2);
+        roots[k] = sqrt(diffusion_radius[k ? 0 : t.base - 1][t.order - 1] * sqrt(squares[k]) / 2);
     for (int k = 0; k < 9; k++)
         rate += (k % 4 ? 2 * cosine[k / 3][k % 3] : 1) * roots[k / 3] * roots[k % 3];
     return rate;
@@ -55,10 +57,9 @@ static FaceVectors face_vectors(const CellMetrics *cell, int point)
     CellTable t = cell->element->table;
     FaceVectors faces = {.count = table_faces(t)};
     for (int face = 0; face < faces.count; face++) {
-        int dimension = table_factor(t, table_face(t, face).factor).dimension;
         Vector normal = combine(kind_info(cell->element->kind)->normal[face].at, cell->adjugate[point], 3);
-        Vector l = faces.l[face] = scaled(dimension / cell->jacobian[point], normal);
-        faces.radius[face] = jump_radius[dimension - 1][t.order - 1];
+        Vector l = faces.l[face] = scaled(table_face_share(t, face) / cell->jacobian[point], normal);
+        faces.radius[face] = jump_radius[table_face(t, face).factor ? 0 : t.base - 1][t.order - 1];
         faces.jump += faces.radius[face] * norm(l) / 2;
     }
     faces.diffusion = diffusion_rate(t, faces.l);
@@ -170,16 +171,16 @@ static double top_factor_within(const Solver *s, double dt)
 {
     double top = 0;
     for (int k = 0; k <= 4; k++)
-        top = larger(top, fabs(flow_factor(&s->flow, s->state->clock.time + dt * k / 4)));
+        top = larger(top, fabs(factor_at(s, s->state->clock.time + dt * k / 4)));
     return top;
 }
 
-double choose_step(const Solver *s, const Window *window)
+double choose_step(const Solver *s)
 {
     const State *state = s->state;
     const Scheme *scheme = &state->scheme;
-    const Problem *problem = &state->problem;
-    double longest = window->valid_until - state->clock.time;
+    const Survey *survey = &state->problem.flow.survey;
+    double longest = s->window.span.end - state->clock.time;
     if (scheme->dt > 0) {
         double dt = smaller(scheme->dt, longest), limit = stability_limit(s, top_factor_within(s, dt));
         if (dt > limit)
@@ -187,14 +188,13 @@ double choose_step(const Solver *s, const Window *window)
                    scheme->dt, limit, state->clock.time);
         return dt;
     }
-    double crossing_time = state->size / problem->speed;
+    double crossing_time = state->size / survey->speed;
     longest = smaller(longest, 4 * crossing_time);
-    if (problem->longest_step > 0)
-        longest = smaller(longest, problem->longest_step);
+    longest = smaller(longest, s->window.span.longest_step);
     if (scheme->step_cap > 0)
         longest = smaller(longest, scheme->step_cap * crossing_time / ((state->order + 1) * (state->order + 1)));
     /* The flow may speed up within the step; a step sized for that speed is shorter, and so sees no more of it. */
-    double factor = larger(top_factor_within(s, 0), problem->top_factor / 4);
+    double factor = larger(top_factor_within(s, 0), survey->top_factor / 4);
     double dt = smaller(longest, scheme->cfl * stability_limit(s, factor));
     return smaller(dt, scheme->cfl * stability_limit(s, larger(factor, top_factor_within(s, dt))));
 }

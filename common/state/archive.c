@@ -184,6 +184,28 @@ void archive_number(Archive *archive, const char *name, double *value)
     note_setting(archive, name, value, sizeof *value);
 }
 
+void archive_optional_number(Archive *archive, const char *name, double *value)
+{
+    if (!archive->file || nc_inq_att(archive->file->id, archive->owner, name, NULL, NULL) == NC_NOERR)
+        archive_number(archive, name, value);
+}
+
+void archive_integer(Archive *archive, const char *name, int *value, int lowest, int highest)
+{
+    double number = *value;
+    archive_number(archive, name, &number);
+    if (archive->file && (number < lowest || number > highest || number != floor(number)))
+        refuse("%s: the state is damaged: attribute %s is out of range", archive->file->name, name);
+    *value = (int)number;
+}
+
+void archive_flag(Archive *archive, const char *name, bool *value)
+{
+    int number = *value;
+    archive_integer(archive, name, &number, 0, 1);
+    *value = number;
+}
+
 void archive_text(Archive *archive, const char *name, char **text)
 {
     if (archive->file)

@@ -29,6 +29,10 @@ bool archive_shared_array(Archive *archive, const char *name, const char *dimens
 void archive_container(Archive *archive, const char *name, const char *description);
 
 void archive_number(Archive *archive, const char *name, double *value);
+/* One that an older file may lack, which then leaves the value as it is. */
+void archive_optional_number(Archive *archive, const char *name, double *value);
+void archive_integer(Archive *archive, const char *name, int *value, int lowest, int highest);
+void archive_flag(Archive *archive, const char *name, bool *value);
 /* A null text is not stored. */
 void archive_text(Archive *archive, const char *name, char **text);
 /* Attributes for other programs, which we do not read back. */

@@ -51,28 +51,63 @@ static bool ascends(const double *values, int count)
     return true;
 }
 
+static bool lattice_fits(const SharedLattice *lattice, const Mesh *mesh)
+{
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        int count = lattice_size((Kind)mesh->kinds[cell], lattice->order);
+        for (int i = 0; i < count; i++)
+            if (count > lattice->nodes_per_cell || lattice_nodes_of(lattice, cell)[i] < 0 ||
+                lattice_nodes_of(lattice, cell)[i] >= lattice->node_count)
+                return false;
+    }
+    return true;
+}
+
+static void check_samples(const FlowDefinition *flow, const Mesh *mesh, const char *name)
+{
+    const VelocitySamples *samples = &flow->samples;
+    const Grid *grid = &samples->grid;
+    double expected = grid->counts[0] ? 1 : samples->lattice.order ? samples->sample_count : mesh->node_count;
+    bool valid = ascends(samples->times, samples->time_count) && !flow->survey.separable &&
+                 (!samples->lattice.order || lattice_fits(&samples->lattice, mesh));
+    for (int axis = 0; axis < mesh->dimension && grid->counts[0]; axis++) {
+        valid &= grid->counts[axis] > 1 && ascends(grid->lines[axis], grid->counts[axis]);
+        expected *= grid->counts[axis];
+    }
+    check_that(valid && samples->sample_count == expected && expected > 0, name,
+               "its velocity samples do not fit their grid");
+}
+
+static void check_survey(const FlowDefinition *flow, const char *name)
+{
+    const Survey *survey = &flow->survey;
+    bool valid = survey->speed >= 0 && survey->top_factor >= 0 && survey->start >= 0 && flow->shortest_event >= 0;
+    double levels = flow->samples.time_count;
+    for (int k = 0; k < survey->stretch_count; k++) {
+        const Stretch *stretch = &survey->stretches[k];
+        bool has_levels = survey->stretches[0].intervals != 0;
+        valid &= stretch->end > (k ? stretch[-1].end : survey->start) && stretch->longest_step >= 0 &&
+                 stretch->intervals == floor(stretch->intervals);
+        valid &= has_levels ? stretch->intervals >= 3 && stretch->intervals <= 1e6 && !flow->samples.time_count
+                            : stretch->intervals == 0;
+        levels += has_levels ? stretch->intervals + 1 : 0;
+    }
+    valid &= flow->corrected_levels == (flow->divergence == PROJECT ? larger(1, levels) : 0) &&
+             (!flow->store || flow->samples.time_count);
+    check_that(valid, name, "the survey of its flow is out of range");
+}
+
 static void check_problem(const Problem *problem, const Mesh *mesh, const char *name)
 {
     long facets = 0;
-    for (int i = 0; i < problem->surface_count; i++) {
-        check_that(problem->surface_sizes[i] > 0, name, "a surface has no facets");
-        facets += problem->surface_sizes[i];
+    for (int i = 0; i < problem->surfaces.count; i++) {
+        check_that(problem->surfaces.sizes[i] > 0, name, "a surface has no facets");
+        facets += problem->surfaces.sizes[i];
     }
-    check_that(problem->shape && facets == problem->facet_count, name, "its shape is incomplete");
-    check_that(problem->speed >= 0 && problem->top_factor >= 0 && problem->longest_step >= 0 &&
-                   problem->level_spacing >= 0 && problem->probe_axis >= 0 && problem->probe_axis <= 2,
-               name, "the survey of its flow is out of range");
-
-    const VelocitySamples *samples = &problem->samples;
-    if (!samples->time_count)
-        return;
-    double expected = samples->axis_counts[0] ? 1 : mesh->node_count;
-    bool valid = ascends(samples->times, samples->time_count) && problem->level_spacing == 0 && problem->separable == 0;
-    for (int axis = 0; axis < mesh->dimension && samples->axis_counts[0]; axis++) {
-        valid &= samples->axis_counts[axis] > 1 && ascends(samples->axes[axis], samples->axis_counts[axis]);
-        expected *= samples->axis_counts[axis];
-    }
-    check_that(valid && samples->sample_count == expected, name, "its velocity samples do not fit their grid");
+    check_that(facets == problem->surfaces.facet_count && problem->start_time >= 0, name, "its shape is incomplete");
+    check_survey(&problem->flow, name);
+    if (problem->flow.samples.time_count)
+        check_samples(&problem->flow, mesh, name);
 }
 
 void check_field(State *state, const char *name)
@@ -82,8 +117,8 @@ void check_field(State *state, const char *name)
         if (!parameter_allows(parameter, *scheme_value(&state->scheme, parameter)))
             refuse("%s: the state is damaged: parameter %s is out of range", name, parameter->name);
     check_problem(&state->problem, mesh, name);
-    check_that(state->size > 0 && state->clock.time >= 0 && state->clock.step >= 0 && state->clock.step < 1e15 &&
-                   state->record_count > 0,
+    check_that(state->size > 0 && state->clock.time >= state->problem.start_time && state->clock.step >= 0 &&
+                   state->clock.step < 1e15 && state->record_count > 0,
                name, "its size, clock or history is out of range");
     for (int node = 0; state->node_sizes && node < mesh->node_count; node++)
         check_that(state->node_sizes[node] > 0, name, "a node's size is not positive");

@@ -1,103 +1,67 @@
-/* The field at time zero: the resting profile of the shape, with point values only near the interface. */
-#include "base/fail.h"
-#include "problem/shape.h"
-#include "state/state.h"
-
-/* The profile is within round-off of 0 or 1 this many widths away. */
-static const double FAR_WIDTHS = 37;
-
-/* Sizes within this factor of h count as one size, so a mesher's scatter does not ripple the interface. */
-static const double UNIFORM_RATIO = 1.5;
-
-/* The geometric mean of the cells round each corner node, smoothed by passing it between nodes and cells. */
-static double *graded_sizes(const Mesh *mesh, double mean_size)
-{
-    double *logs = NEW(double, mesh->cell_count), *sizes = NEW(double, mesh->node_count);
-    int *uses = NEW(int, mesh->node_count);
-    bool graded = false;
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        logs[cell] = log(cell_size(mesh, cell) / mean_size);
-        graded |= fabs(logs[cell]) > log(UNIFORM_RATIO);
-        for (int corner = 0; corner < cell_info(mesh, cell)->corners; corner++)
-            uses[cell_corner(mesh, cell, corner)]++;
-    }
-    for (int pass = 0; pass < 3 && graded; pass++) {
-        for (int node = 0; node < mesh->node_count; node++)
-            sizes[node] = 0;
-        for (int cell = 0; cell < mesh->cell_count; cell++)
-            for (int corner = 0; corner < cell_info(mesh, cell)->corners; corner++)
-                sizes[cell_corner(mesh, cell, corner)] += logs[cell] / uses[cell_corner(mesh, cell, corner)];
-        for (int cell = 0; cell < mesh->cell_count; cell++) {
-            int corners = cell_info(mesh, cell)->corners;
-            logs[cell] = 0;
-            for (int corner = 0; corner < corners; corner++)
-                logs[cell] += sizes[cell_corner(mesh, cell, corner)] / corners;
-        }
-    }
-    graded = false;
-    for (int node = 0; node < mesh->node_count; node++) {
-        graded |= fabs(sizes[node]) > log(UNIFORM_RATIO);
-        sizes[node] = mean_size * exp(sizes[node]);
-    }
-    release(logs);
-    release(uses);
-    if (!graded)
-        release(sizes);
-    return graded ? sizes : NULL;
-}
+/* The field at the start: the resting profile of the phase, with point values only near the interface. */
+#include "element/profile.h"
+#include "state/start.h"
 
 typedef struct {
     State *state;
-    Shape *shape;
+    const Phase *phase;
     Metrics *metrics;
     double reach; /* in widths: the band's tolerance is met beyond it */
+    double shift; /* of the interface, outwards, in widths */
 } Start;
 
-/* 0 or 1 if the interface is certainly far from the cell, and -1 otherwise. */
-static int far_phase(const Start *start, int cell)
+static double widths_at(const Start *start, int cell, Vector xi, Vector x)
 {
-    const Mesh *mesh = &start->state->mesh;
-    const KindInfo *info = cell_info(mesh, cell);
-    double clear = 0.6 * box_diagonal(cell_box(mesh, cell)) +
-                   1.1 * start->reach * state_width_at(start->state, cell, info->centre);
-    Vector centre = cell_centre(mesh, cell);
-    double d = shape_distance(start->shape, centre, 0);
-    if (fabs(d) < clear)
-        return -1;
-    /* A true distance needs no more. Any other f / |grad f| only estimates one, so ask the corners too. */
-    for (int corner = 0; corner < info->corners && !start->shape->formula->is_distance; corner++)
-        if (shape_distance(start->shape, mesh->nodes[cell_corner(mesh, cell, corner)], 0) / copysign(clear, d) < 1)
-            return -1;
-    return d > 0;
+    return start->phase->distance(start->phase->context, (Place){cell, xi}, x) / state_width_at(start->state, cell, xi);
 }
 
-/* A shortcut for most cells of the band, which spares sampling them twice. Sets a rough mean. */
-static bool is_near(const Start *start, int cell)
+/* The distance in widths at each solution point. */
+static void sample_widths(const Start *start, int cell, double *widths)
 {
-    State *state = start->state;
-    double widths = shape_distance(start->shape, cell_centre(&state->mesh, cell), 0) /
-                    state_width_at(state, cell, cell_info(&state->mesh, cell)->centre);
-    state->means[cell] = widths > 0;
-    return fabs(widths) < start->reach;
+    const KindMetrics *kind = &start->metrics->kinds[start->state->mesh.kinds[cell]];
+    CellMap map;
+    cell_map(&start->state->mesh, cell, &map);
+    for (int i = 0; i < kind->element->points; i++)
+        widths[i] = widths_at(start, cell, kind->element->xi[i], sampled_position(&map, &kind->at_points, i));
 }
 
-/* Sets the cell's mean; returns how far phi departs from the bulk value. */
-static double sample_cell(const Start *start, int cell, double *phi, double *psi)
+typedef struct {
+    double departure; /* of phi from the bulk value */
+    double growth;    /* of the cell's phase with the shift */
+} Profile;
+
+/* Sets the cell's mean. `phi` may be `widths`. */
+static Profile take_profile(const Start *start, int cell, const double *widths, double *phi)
 {
-    State *state = start->state;
     CellMetrics metrics;
     cell_metrics(start->metrics, cell, &metrics);
-    double sum = 0, low = 1, high = 0;
+    double sum = 0, growth = 0, low = 1, high = 0;
     for (int i = 0; i < metrics.element->points; i++) {
-        double width = state_width_at(state, cell, metrics.element->xi[i]);
-        phi[i] = resting_profile(shape_distance(start->shape, metrics.x[i], 0) / width);
-        psi[i] = scheme_initial_psi(&state->scheme, phi[i], width);
+        phi[i] = resting_profile(widths[i] + start->shift);
         sum += (phi[i] - phi[0]) * point_measure(&metrics, i);
+        growth += phi[i] * (1 - phi[i]) * point_measure(&metrics, i);
         low = smaller(low, phi[i]);
         high = larger(high, phi[i]);
     }
-    state->means[cell] = phi[0] + sum / state->mesh.measures[cell];
-    return smaller(high, 1 - low);
+    start->state->means[cell] = phi[0] + sum / cell_volume(&start->state->mesh, cell);
+    return (Profile){smaller(high, 1 - low), growth};
+}
+
+/* Sets the cell's mean, if only roughly where it is near. The centre decides for most cells. */
+static bool is_near(const Start *start, int cell, double tolerance)
+{
+    State *state = start->state;
+    const Mesh *mesh = &state->mesh;
+    Vector centre = cell_info(mesh, cell)->centre;
+    double widths = widths_at(start, cell, centre, cell_centre(mesh, cell)) + start->shift, values[MOST_POINTS];
+    state->means[cell] = widths > 0;
+    if (fabs(widths) < start->reach)
+        return true;
+    if (fabs(widths) >
+        0.6 * box_diagonal(cell_box(mesh, cell)) / state_width_at(state, cell, centre) + 1.1 * start->reach)
+        return false;
+    sample_widths(start, cell, values);
+    return take_profile(start, cell, values, values).departure > tolerance;
 }
 
 static bool touches_other_phase(const State *state, int cell)
@@ -120,18 +84,14 @@ static void choose_band(Start *start)
     start->reach = tolerance > 0 ? smaller(FAR_WIDTHS, -log(tolerance)) : 0;
     bool *near = NEW(bool, count);
 #pragma omp parallel for schedule(dynamic, 256)
-    for (int cell = 0; cell < count; cell++) {
-        double phi[MOST_POINTS], psi[MOST_POINTS];
-        int phase = tolerance > 0 ? far_phase(start, cell) : 0;
-        state->means[cell] = phase;
-        near[cell] =
-            tolerance == 0 || (phase < 0 && (is_near(start, cell) || sample_cell(start, cell, phi, psi) > tolerance));
-    }
+    for (int cell = 0; cell < count; cell++)
+        near[cell] = tolerance == 0 || is_near(start, cell, tolerance);
     LIST(int32_t) band = {0};
     for (int cell = 0; cell < count; cell++)
         if (near[cell] || state_cell_is_pinned(state, cell) || touches_other_phase(state, cell))
             APPEND(band, cell);
     release(near);
+    release(state->band_cells);
     state->band_cells = band.items;
     state->band_count = state->held_count = (int)band.count;
 }
@@ -148,40 +108,81 @@ static void warn_of_poor_shape(const State *state)
             high);
 }
 
-void state_initialise(State *state, int order, int preset, Scheme scheme, Problem problem)
+/* Leaves the distances, in widths, in psi. */
+static void sample_band(Start *start)
 {
-    State *old = NEW(State, 1);
-    *old = *state;
-    *state = (State){old->mesh,
-                     old->history,
-                     order,
-                     preset,
-                     scheme,
-                     problem,
-                     mesh_size(&old->mesh),
-                     .clock = {.preconditioned_step = -1, .band_age = 1}};
-    old->mesh = (Mesh){0};
-    old->history = NULL;
-    state_free(old);
-
-    const Mesh *mesh = &state->mesh;
-    state->node_sizes = scheme.graded != 0 ? graded_sizes(mesh, state->size) : NULL;
-    state->means = NEW(double, mesh->cell_count);
-    shape_free(shape_create(&state->problem, mesh, true)); /* a mistake in --inflow is reported now */
-    Start start = {state, shape_create(&state->problem, mesh, false), metrics_create(mesh, order), 0};
-    for (Kind kind = 0; kind < KIND_COUNT; kind++)
-        if (start.metrics->kinds[kind].element)
-            state->points_per_cell = (int)larger(state->points_per_cell, lattice_size(kind, order));
-    choose_band(&start);
-
+    State *state = start->state;
+    choose_band(start);
     size_t stride = (size_t)state->points_per_cell, points = (size_t)state->band_count * stride;
     memory_require(4.0 * sizeof(double) * (double)points, "the field");
+    release(state->phi);
+    release(state->psi);
     state->phi = NEW(double, points);
     state->psi = NEW(double, points);
 #pragma omp parallel for schedule(dynamic, 16)
     for (int i = 0; i < state->band_count; i++)
-        sample_cell(&start, state->band_cells[i], state->phi + (size_t)i * stride, state->psi + (size_t)i * stride);
-    shape_free(start.shape);
+        sample_widths(start, state->band_cells[i], state->psi + (size_t)i * stride);
+}
+
+/* Returns how fast the phase grows with the shift. */
+static double fill_phi(const Start *start)
+{
+    State *state = start->state;
+    size_t stride = (size_t)state->points_per_cell;
+    double *growths = NEW(double, state->band_count), growth = 0;
+#pragma omp parallel for schedule(dynamic, 16)
+    for (int i = 0; i < state->band_count; i++)
+        growths[i] =
+            take_profile(start, state->band_cells[i], state->psi + (size_t)i * stride, state->phi + (size_t)i * stride)
+                .growth;
+    for (int i = 0; i < state->band_count; i++)
+        growth += growths[i];
+    release(growths);
+    return growth;
+}
+
+/* Newton's method. The band is chosen again when the interface has moved far within it. */
+static void meet_volume(Start *start, double growth)
+{
+    const double farthest = 2, most_shift = 20;
+    double row[RECORD_COLUMNS], chosen_at = 0, wanted = start->phase->volume;
+    for (int iteration = 0; iteration < 60 && fabs(start->shift) < most_shift; iteration++) {
+        state_present_record(start->state, 0, 0, row);
+        if (fabs(wanted - row[RECORD_VOLUME]) <= 1e-14 * wanted)
+            return;
+        start->shift += clamp((wanted - row[RECORD_VOLUME]) / larger(growth, 1e-300), -farthest, farthest);
+        if (fabs(start->shift - chosen_at) > farthest) {
+            sample_band(start);
+            chosen_at = start->shift;
+        }
+        growth = fill_phi(start);
+    }
+    if (fabs(wanted - row[RECORD_VOLUME]) > 1e-10 * wanted)
+        refuse("--fraction-file: its volume, %g, cannot be put within a sharp interface: most of it is spread thinly",
+               wanted);
+}
+
+void state_fill(State *state, const Phase *phase)
+{
+    const Mesh *mesh = &state->mesh;
+    Start start = {.state = state, .phase = phase, .metrics = metrics_create(mesh, state->order)};
+    state->means = NEW(double, mesh->cell_count);
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        if (start.metrics->kinds[kind].element)
+            state->points_per_cell = (int)larger(state->points_per_cell, lattice_size(kind, state->order));
+    sample_band(&start);
+    double growth = fill_phi(&start);
+    if (phase->has_volume)
+        meet_volume(&start, growth);
+#pragma omp parallel for schedule(dynamic, 16)
+    for (int i = 0; i < state->band_count; i++) {
+        const Element *element = cell_element(start.metrics, state->band_cells[i]);
+        size_t first = (size_t)i * (size_t)state->points_per_cell;
+        for (int point = 0; point < element->points; point++)
+            state->psi[first + (size_t)point] =
+                scheme_initial_psi(&state->scheme, state->phi[first + (size_t)point],
+                                   state_width_at(state, state->band_cells[i], element->xi[point]));
+    }
     metrics_free(start.metrics);
 
     double low, high;

@@ -52,6 +52,16 @@ double state_width_at(const State *state, int cell, Vector xi)
     return state_size_at(state, cell, xi) * state_width_per_size(state);
 }
 
+double state_profile_reach(const State *state)
+{
+    double size = state->size, diagonal = 0;
+    for (int node = 0; state->node_sizes && node < state->mesh.node_count; node++)
+        size = larger(size, state->node_sizes[node]);
+    for (int cell = 0; cell < state->mesh.cell_count; cell++)
+        diagonal = larger(diagonal, box_diagonal(cell_box(&state->mesh, cell)));
+    return FAR_WIDTHS * size * state_width_per_size(state) + diagonal;
+}
+
 bool state_cell_is_pinned(const State *state, int cell)
 {
     const Mesh *mesh = &state->mesh;
@@ -98,7 +108,7 @@ void state_present_record(const State *state, double low, double high, double *r
     for (int cell = 0; cell < state->mesh.cell_count; cell++) {
         double mean = state->means[cell];
         if (mean != 0)
-            careful_add(&volume, mean * state->mesh.measures[cell]);
+            careful_add(&volume, mean * cell_volume(&state->mesh, cell));
         low = smaller(low, mean);
         high = larger(high, mean);
     }

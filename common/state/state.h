@@ -2,10 +2,13 @@
 #pragma once
 #include "base/team.h"
 #include "mesh/metrics.h"
-#include "problem/problem.h"
-#include "problem/scheme.h"
+#include "state/problem.h"
+#include "state/scheme.h"
 
-enum { STATE_FORMAT_VERSION = 1 };
+enum { STATE_FORMAT_VERSION = 2 };
+
+/* The profile is within round-off of 0 or 1 this many widths away. */
+static const double FAR_WIDTHS = 37;
 
 /* The columns of the mass history. */
 enum { RECORD_TIME, RECORD_STEP, RECORD_VOLUME, RECORD_ENTERED, RECORD_LEFT, RECORD_MIN, RECORD_MAX, RECORD_COLUMNS };
@@ -16,7 +19,7 @@ typedef struct {
     double travel;              /* cells that the band's fastest point has crossed since then */
     double strain;              /* that its most deformed cell has undergone, likewise */
     double band_age;            /* since the band's renewal; it is due at 1 */
-    double entered, left;       /* the phase that has crossed the boundary */
+    double entered, left; /* the phase that has crossed the boundary, or that a flow has made or taken by diverging */
 } Clock;
 
 typedef struct {
@@ -58,13 +61,12 @@ State *state_of_mesh(Mesh mesh);
 void state_free(State *state);
 void state_add_history(State *state, const char *command);
 
-/* Replaces any field by the resting profile of the problem's shape. Takes over the problem. */
-void state_initialise(State *state, int order, int preset, Scheme scheme, Problem problem);
-
 /* The local h, and W. */
 double state_size_at(const State *state, int cell, Vector xi);
 double state_width_per_size(const State *state);
 double state_width_at(const State *state, int cell, Vector xi);
+/* A distance from the interface beyond which no point of any cell differs from the bulk. */
+double state_profile_reach(const State *state);
 
 /* 0 or 1: the phase of a cell away from the interface. */
 static inline int bulk_value(double mean)

@@ -2,27 +2,21 @@
  * under which the old layout is still read. */
 #include <string.h>
 
-#include "base/text.h"
+#include "base/output_file.h"
+#include "base/path.h"
 #include "state/archive.h"
 #include "state/check.h"
+#include "state/problem_file.h"
 
 typedef struct {
     Archive archive;
     const char *name; /* of the file being read; null when writing */
+    int version;
     /* The mesh as other programs want it. */
     double *coordinates[3];
     int32_t *corners;
     int corners_per_cell;
 } Transfer;
-
-static void whole_number(Transfer *t, const char *name, int *value, int lowest, int highest)
-{
-    double number = *value;
-    archive_number(&t->archive, name, &number);
-    if (t->name && (number < lowest || number > highest || number != floor(number)))
-        refuse("%s: the state is damaged: attribute %s is out of range", t->name, name);
-    *value = (int)number;
-}
 
 static void unpack_mesh(const Mesh *mesh, Transfer *t)
 {
@@ -101,8 +95,10 @@ static void topology(Transfer *t, Mesh *mesh)
     archive_note(a, flat ? "face_dimension" : "volume_dimension", "cell");
     if (!flat)
         archive_note(a, "volume_shape_type", "cell_kind");
-    whole_number(t, "geometry_order", &mesh->order, 1, MOST_GEOMETRY_ORDER);
+    archive_integer(&t->archive, "geometry_order", &mesh->order, 1, MOST_GEOMETRY_ORDER);
     boundary_names(t, mesh);
+    if (t->version >= 2)
+        archive_flag(a, "on_sphere", &mesh->on_sphere);
 
     archive_dimension(a, "node", &mesh->node_count);
     archive_dimension(a, "cell", &mesh->cell_count);
@@ -141,8 +137,8 @@ static void nodes_and_cells(Transfer *t, Mesh *mesh)
     archive_array(a, "cell_kind", NC_INT, "cell", &mesh->kinds, "kind of each cell");
     if (!t->name)
         document_add_attribute(&a->document, a->owner, "flag_values", NC_INT, KIND_COUNT,
-                               (int[]){TRI, QUAD, TET, HEX, PRISM});
-    archive_note(a, "flag_meanings", "triangle quadrilateral tetrahedron hexahedron wedge");
+                               (int[]){TRI, QUAD, TET, HEX, PRISM, PYRAMID});
+    archive_note(a, "flag_meanings", "triangle quadrilateral tetrahedron hexahedron wedge pyramid");
     if (mesh->dimension == 3)
         archive_note(a, "cf_role", "volume_shape_type");
     archive_array(a, "cell_number", NC_INT64, "cell", &mesh->cell_numbers, "number in the input mesh");
@@ -160,51 +156,6 @@ static void nodes_and_cells(Transfer *t, Mesh *mesh)
     }
 }
 
-static void problem(Transfer *t, Problem *p, int dimension)
-{
-    Archive *a = &t->archive;
-    archive_container(a, "problem", "shape, flow and end time");
-    archive_text(a, "shape", &p->shape);
-    archive_text(a, "inflow", &p->inflow);
-    archive_text(a, "velocity", &p->velocity);
-    archive_text(a, "stream_function", &p->stream_function);
-    archive_text(a, "time_factor", &p->time_factor);
-    archive_number(a, "end_time", &p->end_time);
-    archive_number(a, "reference_speed", &p->speed);
-    archive_number(a, "top_factor", &p->top_factor);
-    archive_number(a, "longest_step", &p->longest_step);
-    archive_number(a, "level_spacing", &p->level_spacing);
-    archive_number(a, "separable", &p->separable);
-    archive_number(a, "probe_time", &p->probe_time);
-    archive_number(a, "probe_axis", &p->probe_axis);
-    archive_number(a, "probe_x", &p->probe.x);
-    archive_number(a, "probe_y", &p->probe.y);
-    archive_number(a, "probe_z", &p->probe.z);
-
-    static const char *const axes[] = {"grid_x", "grid_y", "grid_z"};
-    VelocitySamples *s = &p->samples;
-    int corners = p->facet_count ? 3 : 0, axes_of_corner = corners, components = s->time_count ? dimension : 0;
-    archive_dimension(a, "surface", &p->surface_count);
-    archive_dimension(a, "facet", &p->facet_count);
-    archive_dimension(a, "facet_corner", &corners);
-    archive_dimension(a, "facet_xyz", &axes_of_corner);
-    archive_dimension(a, "velocity_time", &s->time_count);
-    archive_dimension(a, "velocity_sample", &s->sample_count);
-    archive_dimension(a, "component", &components);
-    check_that(corners == (p->facet_count ? 3 : 0) && axes_of_corner == corners &&
-                   components == (s->time_count ? dimension : 0),
-               t->name, "a dimension of its problem is out of range");
-    archive_array(a, "surface_size", NC_INT, "surface", &p->surface_sizes, "facets of each stl() in the formulas");
-    archive_array(a, "facet_corners", NC_DOUBLE, "facet facet_corner facet_xyz", &p->facets, "facets, facing outwards");
-    archive_array(a, "velocity_time", NC_DOUBLE, "velocity_time", &s->times, "times of the velocity file");
-    for (int axis = 0; axis < dimension; axis++) {
-        archive_dimension(a, axes[axis], &s->axis_counts[axis]);
-        archive_array(a, axes[axis], NC_DOUBLE, axes[axis], &s->axes[axis], "grid lines of the velocity file");
-    }
-    archive_array(a, "velocity_values", NC_DOUBLE, "velocity_time velocity_sample component", &s->values,
-                  "values of the velocity file");
-}
-
 static void scheme_and_clock(Transfer *t, State *state)
 {
     Archive *a = &t->archive;
@@ -215,8 +166,10 @@ static void scheme_and_clock(Transfer *t, State *state)
         state->preset++;
     release(preset);
     archive_number(a, "cell_size", &state->size);
+    if (t->name)
+        state->scheme = scheme_create(state->preset, NULL);
     for (const Parameter *parameter = scheme_parameters; parameter->name; parameter++)
-        archive_number(a, parameter->name, scheme_value(&state->scheme, parameter));
+        archive_optional_number(a, parameter->name, scheme_value(&state->scheme, parameter));
 
     Clock *clock = &state->clock;
     archive_container(a, "clock", "time, step and what is due");
@@ -236,7 +189,7 @@ static void field(Transfer *t, State *state)
                                                         "record_left", "record_min",  "record_max"};
     Archive *a = &t->archive;
     int graded = state->node_sizes != NULL;
-    whole_number(t, "has_node_sizes", &graded, 0, 1);
+    archive_integer(&t->archive, "has_node_sizes", &graded, 0, 1);
     if (graded) {
         archive_array(a, "node_size", NC_DOUBLE, "node", &state->node_sizes, "local cell size h");
         note_location(t, &state->mesh, true);
@@ -271,12 +224,12 @@ static void transfer(Transfer *t, State *state)
     archive_note(a, "title", "FR-PCPF state");
     archive_integer_note(a, "frpcpf_format", STATE_FORMAT_VERSION);
     archive_note(a, "history", state->history ? state->history : "");
-    whole_number(t, "dimension", &state->mesh.dimension, 2, 3);
-    whole_number(t, "order", &state->order, 0, MOST_ORDER);
+    archive_integer(&t->archive, "dimension", &state->mesh.dimension, 2, 3);
+    archive_integer(&t->archive, "order", &state->order, 0, MOST_ORDER);
     topology(t, &state->mesh);
     nodes_and_cells(t, &state->mesh);
     if (state->order) {
-        problem(t, &state->problem, state->mesh.dimension);
+        archive_problem(a, &state->problem, &state->mesh, t->version);
         scheme_and_clock(t, state);
         field(t, state);
     }
@@ -291,13 +244,34 @@ static void transfer_free(Transfer *t)
     document_free(&t->archive.document);
 }
 
+/* A flow store goes by its name from the state's folder, or from the present one if the state has none. */
+static char *stored_name(const char *store, const char *state_path)
+{
+    if (!store || !input_is_regular_file(store))
+        return store ? text_copy(store) : NULL;
+    char *folder = path_folder(output_is_regular_file(state_path) ? state_path : ""), *name = path_from(folder, store);
+    release(folder);
+    return name;
+}
+
+static void find_store(char **store, const char *state_name)
+{
+    char *folder = path_folder(state_name), *beside = path_join(folder, *store);
+    bool found = input_is_regular_file(beside);
+    release(found ? *store : beside);
+    *store = found ? beside : *store;
+    release(folder);
+}
+
 void state_write(const State *state, const char *path, const Team *team)
 {
-    Transfer t = {.archive.team = team ? team : team_of_one()};
+    Transfer t = {.archive.team = team ? team : team_of_one(), .version = STATE_FORMAT_VERSION};
     State same = *state;
+    same.problem.flow.store = stored_name(state->problem.flow.store, path);
     unpack_mesh(&state->mesh, &t);
     transfer(&t, &same);
     document_write(&t.archive.document, path, t.archive.team);
+    release(same.problem.flow.store);
     transfer_free(&t);
 }
 
@@ -313,7 +287,7 @@ static void recompute_means(State *state)
         for (int point = 0; point < geometry.element->points; point++)
             sum += point_measure(&geometry, point) *
                    state->phi[(size_t)i * (size_t)state->points_per_cell + (size_t)point];
-        state->means[cell] = sum / state->mesh.measures[cell];
+        state->means[cell] = sum / cell_volume(&state->mesh, cell);
     }
     metrics_free(metrics);
 }
@@ -324,9 +298,9 @@ static State *read_file(Netcdf file, const char *parallel_path, ReadOptions opti
     if (version > STATE_FORMAT_VERSION)
         refuse("%s: has format version %g and this release reads up to %d; upgrade FR-PCPF", file.name, version,
                STATE_FORMAT_VERSION);
-    if (version != STATE_FORMAT_VERSION)
+    if (!(version >= 1) || version != floor(version))
         refuse("%s: is netCDF but not an FR-PCPF state; a UGRID mesh goes through frmesh-import first", file.name);
-    Transfer t = {.name = file.name};
+    Transfer t = {.name = file.name, .version = (int)version};
     t.archive = (Archive){.team = options.team ? options.team : team_of_one(),
                           .file = &file,
                           .parallel_path = file.classic ? parallel_path : NULL,
@@ -343,6 +317,10 @@ static State *read_file(Netcdf file, const char *parallel_path, ReadOptions opti
         refuse("%s: is a bare mesh with no field; pass it through frpcpf-init first", file.name);
     if (state->order)
         check_field(state, file.name);
+    if (state->order && t.version == 1)
+        migrate_problem(&state->problem, state->mesh.dimension, state->clock.time);
+    if (state->problem.flow.store)
+        find_store(&state->problem.flow.store, file.name);
     if (state->order && options.accept_edits)
         recompute_means(state);
     return state;

@@ -93,9 +93,9 @@ static bool flush_subnormals(bool flush)
 
 static BlockJob *block_job(const Group *group, const Task *task)
 {
-    static StageJobs *const stages[4][3][MOST_ORDER] = {
+    static StageJobs *const stages[PYRAMID_BASE + 1][3][MOST_ORDER] = {
         [1][1] = {STAGES_OF_KIND(1, 1)}, [1][2] = {STAGES_OF_KIND(1, 2)}, [2][0] = {STAGES_OF_KIND(2, 0)},
-        [2][1] = {STAGES_OF_KIND(2, 1)}, [3][0] = {STAGES_OF_KIND(3, 0)},
+        [2][1] = {STAGES_OF_KIND(2, 1)}, [3][0] = {STAGES_OF_KIND(3, 0)}, [4][0] = {STAGES_OF_KIND(4, 0)},
     };
     CellTable table = group->layout.table;
     return stages[table.base][table.extrusions][table.order - 1](task);

@@ -5,12 +5,13 @@
 #define TABLE ((CellTable){BASE, EXTRUSIONS, ORDER})
 
 enum {
-    DIMENSION = BASE + EXTRUSIONS,
-    POINTS = SIMPLEX_POINTS(BASE, ORDER) * LINE_POWER(EXTRUSIONS, ORDER),
+    DIMENSION = BASE_DIMENSION(BASE) + EXTRUSIONS,
+    POINTS = BASE_POINTS(BASE, ORDER) * LINE_POWER(EXTRUSIONS, ORDER),
     FACES = BASE + 1 + 2 * EXTRUSIONS,
-    SIDE_POINTS = SIMPLEX_POINTS(BASE - 1, ORDER) * LINE_POWER(EXTRUSIONS, ORDER),
+    SIDE_POINTS = BASE_LARGEST_FACE(BASE, ORDER) * LINE_POWER(EXTRUSIONS, ORDER),
     END_POINTS = SIMPLEX_POINTS(BASE, ORDER) * LINE_POWER(EXTRUSIONS - 1, ORDER),
-    FACE_POINTS = (BASE + 1) * SIDE_POINTS + 2 * EXTRUSIONS * END_POINTS,
+    FACE_POINTS = BASE == PYRAMID_BASE ? SIDE_POINTS + 4 * SIMPLEX_POINTS(2, ORDER)
+                                       : (BASE + 1) * SIDE_POINTS + 2 * EXTRUSIONS * END_POINTS,
     LARGEST_FACE = EXTRUSIONS && END_POINTS > SIDE_POINTS ? END_POINTS : SIDE_POINTS,
     ROWS_AT_ONCE = 10 /* enough sums to hide a multiply-add's latency, few enough for 16 registers */
 };
@@ -35,12 +36,12 @@ ALWAYS_INLINE void multiply_rows(const real *restrict matrix, int rows, int colu
         out[r * stride] = sum[r];
 }
 
-ALWAYS_INLINE void apply_along(const real *restrict constants, int factor, Operator which, int index,
+ALWAYS_INLINE void apply_along(const real *restrict constants, int factor, Operator which, int index, int side_size,
                                const lanes *restrict in, lanes *restrict out, bool add)
 {
     Factor f = table_factor(TABLE, factor);
     const real *matrix = constants + table_operator(TABLE, factor, which, index);
-    int rows = which == TRACE ? f.face_size : f.size, columns = which == LIFT ? f.face_size : f.size;
+    int rows = which == TRACE ? side_size : f.size, columns = which == LIFT ? side_size : f.size;
     int passes = (rows + ROWS_AT_ONCE - 1) / ROWS_AT_ONCE, together = (rows + passes - 1) / passes;
     for (int outer = 0; outer < f.outer; outer++)
 #pragma GCC unroll 2
@@ -60,12 +61,14 @@ ALWAYS_INLINE void apply_along(const real *restrict constants, int factor, Opera
 ALWAYS_INLINE void apply(const real *constants, int factor, Operator which, int index, const lanes *in, lanes *out,
                          bool add)
 {
-    if (EXTRUSIONS == 0 || factor == 0)
-        apply_along(constants, 0, which, index, in, out, add);
+    if (BASE == PYRAMID_BASE && index == PYRAMID_FLOOR)
+        apply_along(constants, 0, which, index, SIDE_POINTS, in, out, add);
+    else if (EXTRUSIONS == 0 || factor == 0)
+        apply_along(constants, 0, which, index, table_side_size(TABLE, 0, 0), in, out, add);
     else if (EXTRUSIONS == 1 || factor == 1)
-        apply_along(constants, 1, which, index, in, out, add);
+        apply_along(constants, 1, which, index, 1, in, out, add);
     else
-        apply_along(constants, 2, which, index, in, out, add);
+        apply_along(constants, 2, which, index, 1, in, out, add);
 }
 
 #define FOR_FACE_POINTS(j, size) _Pragma("GCC unroll 4") for (int j = 0; j < (size); j++)
@@ -116,6 +119,11 @@ ALWAYS_INLINE void normal_trace(const real *constants, int index, const lanes *f
             out[j] = -out[j];
     } else if (f.dimension == 1) {
         trace(constants, index, field + f.first_axis * POINTS, out);
+    } else if (BASE == PYRAMID_BASE) {
+        lanes sum[POINTS];
+        for (int i = 0; i < POINTS; i++)
+            sum[i] = field[(face.side - f.dimension) * POINTS + i] + field[(DIMENSION - 1) * POINTS + i];
+        trace(constants, index, sum, out);
     } else {
         lanes sum[POINTS];
         for (int i = 0; i < POINTS; i++)

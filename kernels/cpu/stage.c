@@ -58,11 +58,12 @@ ALWAYS_INLINE void corrected_gradient(const Cells *c, const lanes *field, const 
         if (!c->links[index].source_count[LEADS])
             continue;
         lanes jump[LARGEST_FACE];
-        bool slanted = face.side == f.dimension;
+        bool slanted = face.side >= f.dimension;
         FOR_FACE_POINTS (j, face.size)
             jump[j] = (real)(slanted ? 1 : -1) * (common[face.start + j] - own[face.start + j]);
         for (int axis = slanted ? 0 : face.side; axis < (slanted ? f.dimension : face.side + 1); axis++)
-            add_lift(c->constants, index, jump, gradient + (f.first_axis + axis) * POINTS);
+            if (BASE != PYRAMID_BASE || table_normal(TABLE, index, axis))
+                add_lift(c->constants, index, jump, gradient + (f.first_axis + axis) * POINTS);
     }
 }
 
@@ -137,6 +138,12 @@ ALWAYS_INLINE void flux_pass(const Group *group, const Task *task, const Cells *
     weak_divergence(c->constants, flux, residual);
     if (equation == PHASE_FIELD && task->opens_booking)
         open_booking(c);
+    if (equation != REDISTANCING && c->layout.dilates) {
+        for (int i = 0; i < POINTS; i++)
+            residual[i] += dilation_source(c, i, field[i]);
+        if (equation == PHASE_FIELD && task->booking_weight != 0)
+            book_dilation(c, (const real *)field, (real)task->booking_weight);
+    }
     FOR_FACES (index) {
         Face face = table_face(TABLE, index);
         if (!c->links[index].side[LEADS])
@@ -276,13 +283,14 @@ ALWAYS_INLINE void sense_pass(const Task *task, const Cells *c, const lanes *psi
 }
 
 /* Each job is a function of its own, which keeps its stack frame and the compiler's work small. */
-#define JOB(name)                                                                                               \
-    ALWAYS_INLINE void name##_of(const Group *group, const Task *task, const Cells *c, int block);              \
-    static __attribute__((noinline)) void name(const Group *group, const Task *task, int block)                 \
-    {                                                                                                           \
-        Cells c = block_cells(group, (Layout){TABLE, group->layout.curved, group->layout.graded}, task, block); \
-        name##_of(group, task, &c, block);                                                                      \
-    }                                                                                                           \
+#define JOB(name)                                                                                   \
+    ALWAYS_INLINE void name##_of(const Group *group, const Task *task, const Cells *c, int block);  \
+    static __attribute__((noinline)) void name(const Group *group, const Task *task, int block)     \
+    {                                                                                               \
+        Layout layout = {TABLE, group->layout.curved, group->layout.graded, group->layout.dilates}; \
+        Cells c = block_cells(group, layout, task, block);                                          \
+        name##_of(group, task, &c, block);                                                          \
+    }                                                                                               \
     ALWAYS_INLINE void name##_of(const Group *group, const Task *task, const Cells *c, int block)
 
 JOB(phase_field_flux)
@@ -345,7 +353,7 @@ JOB(reset)
 
 JOB(blend_levels)
 {
-    for (int row = 0; row < row_rate(TABLE, 0); row++)
+    for (int row = 0; row < array_rows(c->layout, FLOW); row++)
         ROWS(FLOW)[row] = blended_flow(group, c->layout, task, block, row);
 }
 

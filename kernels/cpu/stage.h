@@ -13,4 +13,5 @@ typedef BlockJob *StageJobs(const Task *task);
     STAGE_NAME(base, extrusions, 1), STAGE_NAME(base, extrusions, 2), STAGE_NAME(base, extrusions, 3), \
         STAGE_NAME(base, extrusions, 4), STAGE_NAME(base, extrusions, 5), STAGE_NAME(base, extrusions, 6)
 
-StageJobs STAGES_OF_KIND(1, 1), STAGES_OF_KIND(1, 2), STAGES_OF_KIND(2, 0), STAGES_OF_KIND(2, 1), STAGES_OF_KIND(3, 0);
+StageJobs STAGES_OF_KIND(1, 1), STAGES_OF_KIND(1, 2), STAGES_OF_KIND(2, 0), STAGES_OF_KIND(2, 1), STAGES_OF_KIND(3, 0),
+    STAGES_OF_KIND(4, 0);

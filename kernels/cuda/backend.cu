@@ -58,7 +58,7 @@ struct Range {
     template <typename Phase> void run_phase() const
     {
         CellTable t = group->layout.table;
-        const int extents[] = {1, table_points(t), table_face_points(t), row_rate(t, 0)};
+        const int extents[] = {1, table_points(t), table_face_points(t), array_rows(group->layout, FLOW)};
         int rows = extents[Phase::extent];
         launch(phase_kernel<Phase>, (size_t)count * (size_t)rows * LANES, *group, *task, first, rows);
     }
@@ -90,9 +90,10 @@ void run_job(const Group *group, const Task *task, int first, int count)
     case JOB_BLEND:
         return range.run<Blend>();
     case JOB_UPDATE:
-        range.run<TrailingFluxes, Advance>();
+        range.run<TrailingFluxes>();
         if (task->equation == PHASE_FIELD && task->booking_weight != 0)
             range.run<BookFaces>();
+        range.run<Advance>();
         if (!task->skips_traces)
             range.run<LeaveTraces>();
     }

@@ -8,7 +8,8 @@ POINTWISE lanes apply_at(const Cells *c, int factor, Operator which, int index, 
 {
     CellTable t = c->layout.table;
     Factor f = table_factor(t, factor);
-    int rows = which == TRACE ? f.face_size : f.size, columns = which == LIFT ? f.face_size : f.size;
+    int side_size = table_side_size(t, factor, index);
+    int rows = which == TRACE ? side_size : f.size, columns = which == LIFT ? side_size : f.size;
     int row = at / f.inner % rows, first = at / (f.inner * rows) * columns * f.inner + at % f.inner;
     const real *matrix = c->constants + table_operator(t, factor, which, index) + row * columns;
     lanes sum = 0;

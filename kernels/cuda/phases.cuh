@@ -114,6 +114,8 @@ PHASE(BookFaces, EACH_CELL)
 {
     if (w.task->opens_booking)
         open_booking(c);
+    if (c->layout.dilates)
+        book_dilation(c, w.rows(w.task->from), (real)w.task->booking_weight);
     for (int index = 0; index < table_faces(t); index++)
         if (has_lane(c->links[index].outer))
             book_face(c, index, ~0U, from_row(w.faces(w.task->fluxes), table_face(t, index).start),
@@ -128,6 +130,8 @@ PHASE(Advance, EACH_POINT)
         residual += along_axis(c, WEAK_DIVERGENCE, axis, w.scratch(VECTOR + axis), i);
     for (int index = 0; index < table_faces(t); index++)
         residual -= lift_at(c, index, w.faces(task->fluxes), i);
+    if (c->layout.dilates && task->equation != REDISTANCING)
+        residual += dilation_source(c, i, load(w.rows(task->from), i));
     lanes source = task->equation == REDISTANCING ? load(w.scratch(SCALAR), i) : 0;
     lanes change = stage_step(c, task->equation, task->step) * (inverse_jacobian(c, i) * residual + source);
     store(w.rows(task->to), i, base + change);

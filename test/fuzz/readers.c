@@ -6,9 +6,10 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "mesh/draft.h"
+#include "formats/dataset.h"
+#include "formats/point_list.h"
+#include "formula/formula.h"
 #include "output/tables.h"
-#include "problem/formula.h"
 
 // NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names
 void *__real_allocate(size_t count, size_t size);
@@ -93,8 +94,8 @@ static void jump_back(int status, const char *line)
 static void read_mesh(Input input)
 {
     ImportOptions options = {.scale = 1};
-    Draft draft = draft_read(input, &options);
-    draft_finish(&draft, &options);
+    Draft draft = draft_of_input(input, &options);
+    draft_finish(&draft, &options, NULL);
 }
 
 static void read_surface(Input input)

@@ -2,18 +2,22 @@
 #include "base/memory.h"
 #include "check.h"
 #include "element/element.h"
-#include "output/subdivision.h"
+#include "element/subdivision.h"
 
 /* The mean of x^a over the reference cell. */
 static double mean_of_power(Kind kind, int a)
 {
     int d = kind_info(kind)->base;
+    if (kind == PYRAMID)
+        return 3.0 / ((a + 1) * (a + 3));
     return tgamma(a + 1) * tgamma(d + 1) / tgamma(a + d + 1);
 }
 
 static void check_rules(const Element *e)
 {
-    for (int a = 0; a <= e->table.order + 1; a++) {
+    for (int i = 0; i < e->points; i++)
+        CHECK(e->weights[i] > 0, "%s p%d: weight %d is %g", kind_names[e->kind], e->table.order, i, e->weights[i]);
+    for (int a = 0; a <= e->table.order + (e->kind != PYRAMID); a++) {
         double sum = 0;
         for (int i = 0; i < e->points; i++)
             sum += e->weights[i] * pow(e->xi[i].x, a);
@@ -57,13 +61,16 @@ static void check_subdivision(Kind kind)
     for (int i = 0; i < s.node_count; i++)
         values[i] = 0.37 - s.nodes[i].x;
     double share = subdivision_shares(&s, values, NULL, NULL).positive;
-    CHECK(fabs(share - (1 - pow(0.63, kind_info(kind)->base))) < 1e-13, "%s: share %g", kind_names[kind], share);
+    double beyond = pow(0.63, BASE_DIMENSION(kind_info(kind)->base));
+    if (kind == PYRAMID)
+        beyond += 1.5 * 0.37 * 0.63 * 0.63;
+    CHECK(fabs(share - (1 - beyond)) < 1e-13, "%s: share %g", kind_names[kind], share);
     subdivision_free(&s);
 }
 
 int main(void)
 {
-    const int symmetries[KIND_COUNT] = {[TRI] = 6, [QUAD] = 8, [TET] = 24, [HEX] = 48, [PRISM] = 12};
+    const int symmetries[KIND_COUNT] = {[TRI] = 6, [QUAD] = 8, [TET] = 24, [HEX] = 48, [PRISM] = 12, [PYRAMID] = 8};
     for (Kind kind = 0; kind < KIND_COUNT; kind++) {
         Symmetry found[MOST_SYMMETRIES];
         CHECK(kind_symmetries(kind, found) == symmetries[kind], "%s: symmetries", kind_names[kind]);

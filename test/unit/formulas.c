@@ -1,7 +1,7 @@
 /* Powers bind as in mathematics, though squares take a path of their own. */
 #include "base/memory.h"
 #include "check.h"
-#include "problem/formula.h"
+#include "formula/formula.h"
 
 int main(void)
 {

@@ -6,6 +6,7 @@
 #include "check.h"
 #include "mesh/draft.h"
 #include "solver/solver.h"
+#include "state/start.h"
 
 typedef struct {
     const char *name, *flow[2]; /* in 2D and 3D */
@@ -42,15 +43,17 @@ static State *noisy_state(Kind kind, int order, const Regime *regime)
         draft.mesh.nodes[node] = squashed(draft.mesh.nodes[node], across);
     for (int axis = 0; axis < dimension; axis++)
         APPEND(draft.shifts, squashed(axis_vector(axis), across));
-    State *state = state_of_mesh(draft_finish(&draft, &(ImportOptions){.scale = 1}));
+    State *state = state_of_mesh(draft_finish(&draft, &(ImportOptions){.scale = 1}, NULL));
     Words settings = {0};
     const char *const always[] = {"band=0", "limiter=0",  "precondition_every=0",
                                   "cfl=1",  "step_cap=0", regime->setting};
     for (int i = 0; i < LENGTH(always) && always[i]; i++)
         APPEND(settings, always[i]);
-    ProblemOptions problem = {-1, .shape = "0", .velocity = regime->flow[dimension - 2], .end_time = 1};
-    state_initialise(state, order, regime->preset, scheme_create(regime->preset, &settings),
-                     problem_create(problem, &state->mesh));
+    ProblemOptions problem = NO_PROBLEM_OPTIONS;
+    problem.shape = "0";
+    problem.flow.velocity = regime->flow[dimension - 2];
+    problem.end_time = "1";
+    state_start(state, order, regime->preset, scheme_create(regime->preset, &settings), problem);
     release(settings.items);
     unsigned short seed[3] = {1, 2, 3};
     for (int i = 0; i < state->band_count * state->points_per_cell; i++) {

@@ -1,0 +1,26 @@
+/* One level of a flow as the scheme takes it in one cell: with its walls closed, and its divergence dealt with. */
+#pragma once
+#include "element/divergence.h"
+#include "flow/flow.h"
+#include "mesh/metrics.h"
+
+typedef struct {
+    const Flow *flow;
+    const Metrics *metrics;
+    Matrix from_samples[KIND_COUNT]; /* takes a cell's samples to its points, where they lie on nodes */
+    uint8_t matches[TURN_COUNT][MOST_POINTS_ON_FACE];
+} FlowSampler;
+
+typedef struct {
+    Vector velocity[MOST_POINTS + MOST_FACE_POINTS]; /* at the solution points, then the flux points */
+    double values[MOST_FLOW_VALUES];                 /* as element/divergence.h lays them out */
+    double dilation[MOST_POINTS];                    /* the Jacobian times the divergence, if the region follows it */
+} CellFlow;
+
+FlowSampler flow_sampler_create(const Flow *flow, const Metrics *metrics, int order);
+void flow_sampler_free(FlowSampler *sampler);
+
+void sample_cell_flow(const FlowSampler *sampler, int cell, const CellMetrics *metrics, long level, CellFlow *result);
+/* The velocity at the flux points and its outward flux there, before a projection's corrections. */
+void sample_face_fluxes(const FlowSampler *sampler, int cell, const CellMetrics *metrics, long level, Vector *velocity,
+                        double *fluxes);

@@ -1,0 +1,310 @@
+#include "flow/flow.h"
+
+#include "base/knots.h"
+
+static size_t level_size(const Flow *flow)
+{
+    return (size_t)flow->definition->samples.sample_count * (size_t)flow->mesh->dimension;
+}
+
+static void open_store(Flow *flow)
+{
+    const FlowDefinition *d = flow->definition;
+    size_t values = (size_t)d->samples.time_count * level_size(flow);
+    flow->store =
+        store_map(d->store, values + (size_t)d->corrected_levels * face_index(flow->mesh, flow->mesh->cell_count, 0),
+                  d->store_checksum);
+    flow->values = flow->store.values;
+    flow->corrections = d->corrected_levels ? flow->values + values : NULL;
+}
+
+Flow flow_create(const FlowDefinition *d, const Mesh *mesh)
+{
+    Flow flow = {.definition = d,
+                 .mesh = mesh,
+                 .step = 0.01 * mesh_size(mesh),
+                 .values = d->samples.values,
+                 .corrections = d->corrections};
+    if (d->velocity) {
+        Formula *u = flow.velocity = formula_create("--velocity", d->velocity, NULL);
+        bool idle_third = u->result_count == 3 && formula_vector(u, vector(0.37, 0.61, 0), 0.43).z == 0;
+        if (u->result_count != mesh->dimension && !idle_third)
+            refuse("--velocity: '%s' has %d component%s and the mesh is %dD; give %s", d->velocity, u->result_count,
+                   u->result_count == 1 ? "" : "s", mesh->dimension, mesh->dimension == 2 ? "'U,V'" : "'U,V,W'");
+    }
+    if (d->stream_function)
+        flow.stream_function = formula_create_scalar("--stream-function", d->stream_function, NULL);
+    if (d->time_factor) {
+        flow.time_factor = formula_create_scalar("--time-factor", d->time_factor, NULL);
+        if (flow.time_factor->uses_space)
+            refuse("--time-factor: '%s' may depend on t only; put the rest in the velocity", d->time_factor);
+    }
+    if (d->store)
+        open_store(&flow);
+    return flow;
+}
+
+void flow_free(Flow *flow)
+{
+    formula_free(flow->velocity);
+    formula_free(flow->stream_function);
+    formula_free(flow->time_factor);
+    store_unmap(&flow->store);
+}
+
+static bool has_formula_levels(const Flow *flow)
+{
+    const Survey *survey = &flow->definition->survey;
+    return survey->stretch_count && survey->stretches[0].intervals > 0;
+}
+
+bool flow_has_levels(const Flow *flow)
+{
+    return has_formula_levels(flow) || flow->definition->samples.time_count > 1;
+}
+
+long flow_level_count(const Flow *flow)
+{
+    const Survey *survey = &flow->definition->survey;
+    long count = flow->definition->samples.time_count;
+    for (int k = 0; k < survey->stretch_count && has_formula_levels(flow); k++)
+        count += (long)survey->stretches[k].intervals + 1;
+    return count ? count : 1;
+}
+
+bool flow_needs_place(const Flow *flow)
+{
+    const FlowDefinition *d = flow->definition;
+    return (d->samples.time_count && (!d->samples.grid.counts[0] || d->closed)) || d->corrected_levels;
+}
+
+static double stream_slope(const Flow *flow, double t, Vector x, int axis)
+{
+    double differences[2];
+    for (int k = 1; k <= 2; k++) {
+        Vector offset = scaled(k * flow->step, axis_vector(axis));
+        differences[k - 1] = formula_value(flow->stream_function, plus(x, offset), t) -
+                             formula_value(flow->stream_function, minus(x, offset), t);
+    }
+    return (8 * differences[0] - differences[1]) / (12 * flow->step);
+}
+
+Vector flow_formula(const Flow *flow, double t, Vector x)
+{
+    const Formula *formula = flow->velocity ? flow->velocity : flow->stream_function;
+    if (!formula)
+        return vector(0, 0, 0);
+    Vector u = flow->velocity ? formula_vector(formula, x, t)
+                              : vector(stream_slope(flow, t, x, 1), -stream_slope(flow, t, x, 0), 0);
+    u.z = flow->mesh->dimension == 3 ? u.z : 0;
+    if (!(dot(u, u) < 1e60))
+        refuse("%s: '%s' is not finite at (%g, %g, %g), t = %g", formula->option, formula->text, x.x, x.y, x.z, t);
+    return in_mesh_units(flow->mesh, x, u);
+}
+
+double flow_factor(const Flow *flow, double t)
+{
+    const Survey *survey = &flow->definition->survey;
+    double factor = flow->time_factor ? formula_value(flow->time_factor, vector(0, 0, 0), t) : 1;
+    if (!(fabs(factor) < 1e30))
+        refuse("--time-factor: '%s' is not finite at t = %g", flow->definition->time_factor, t);
+    if (survey->separable)
+        factor *= flow_formula(flow, t, survey->probe).at[survey->probe_axis] /
+                  flow_formula(flow, survey->probe_time, survey->probe).at[survey->probe_axis];
+    return factor;
+}
+
+/* Gauss's rule of three points. */
+double flow_mean_factor(const Flow *flow, double from, double to)
+{
+    double middle = (from + to) / 2, reach = sqrt(0.15) * (to - from), centre = flow_factor(flow, middle);
+    return centre + (flow_factor(flow, middle - reach) + flow_factor(flow, middle + reach) - 2 * centre) * 5 / 18;
+}
+
+/* Times that differ by less than this are the same but for rounding. */
+static double hair_at(double t)
+{
+    return 1e-13 * fabs(t) + 1e-200;
+}
+
+typedef struct {
+    const Stretch *stretch;
+    double start, first, last;
+    long first_level;
+} Span;
+
+/* The stretch that holds a time, or else a level; the last one if none does. */
+static Span find_span(const Survey *survey, double t, long level)
+{
+    Span span = {.stretch = survey->stretches, .start = survey->start};
+    for (; span.stretch + 1 < survey->stretches + survey->stretch_count; span.stretch++) {
+        long end_level = span.first_level + (long)span.stretch->intervals + 1;
+        if (level < 0 ? t + hair_at(t) < span.stretch->end : level < end_level)
+            break;
+        span.start = span.stretch->end;
+        span.first_level = end_level;
+    }
+    span.first = span.start + hair_at(span.start);
+    span.last = span.stretch->end - hair_at(span.stretch->end);
+    return span;
+}
+
+SmoothSpan flow_smooth_span(const Flow *flow, double t, bool backwards)
+{
+    const FlowDefinition *d = flow->definition;
+    SmoothSpan smooth = {-INFINITY, INFINITY, -INFINITY, INFINITY, INFINITY};
+    t -= backwards ? 2 * hair_at(t) : 0;
+    if (d->survey.stretch_count) {
+        Span span = find_span(&d->survey, t, -1);
+        const Stretch *stretch = span.stretch;
+        bool beyond = t + hair_at(t) >= stretch->end;
+        smooth = (SmoothSpan){.start = span.stretch == d->survey.stretches ? -INFINITY : span.start,
+                              .end = beyond ? INFINITY : stretch->end,
+                              .first = span.first,
+                              .last = beyond ? INFINITY : span.last,
+                              .longest_step = stretch->longest_step > 0 ? stretch->longest_step : INFINITY};
+        if (stretch->intervals > 0)
+            smooth.longest_step =
+                smaller(smooth.longest_step, (stretch->end - span.start) / stretch->intervals * (1 + 1e-6));
+    }
+    int n = d->samples.time_count, after = n < 2 || t + hair_at(t) < d->samples.times[0]
+                                               ? 0
+                                               : 1 + knot_before(d->samples.times, n, t + hair_at(t));
+    if (n > 1 && after > 0)
+        smooth.start = larger(smooth.start, d->samples.times[after - 1]);
+    if (n > 1 && after < n)
+        smooth.end = smaller(smooth.end, d->samples.times[after]);
+    return smooth;
+}
+
+static double span_level_time(const Span *span, long index)
+{
+    return span->start + (span->stretch->end - span->start) * (double)index / span->stretch->intervals;
+}
+
+double flow_level_time(const Flow *flow, long level)
+{
+    const Survey *survey = &flow->definition->survey;
+    if (!has_formula_levels(flow))
+        return survey->separable ? survey->probe_time : survey->start;
+    Span span = find_span(survey, 0, level);
+    return clamp(span_level_time(&span, level - span.first_level), span.first, span.last);
+}
+
+/* A formula is cubic between its levels. */
+static void take_formula_levels(Window *window, const Span *span, double t)
+{
+    double intervals = span->stretch->intervals;
+    long interval =
+        (long)clamp(floor((t - span->start) / (span->stretch->end - span->start) * intervals + 1e-9), 0, intervals - 1);
+    long first = (long)clamp((double)interval - 1, 0, intervals - 3);
+    window->count = FLOW_LEVELS;
+    window->first_level = span->first_level + first;
+    for (int k = 0; k < FLOW_LEVELS; k++)
+        window->times[k] = span_level_time(span, first + k);
+    if ((double)interval + 1 < intervals)
+        window->span.end = span_level_time(span, interval + 1);
+}
+
+/* A file is linear or cubic between its times, and constant beyond them. */
+static void take_file_levels(Window *window, const VelocitySamples *samples, double t)
+{
+    int n = samples->time_count, before = knot_before(samples->times, n, t += hair_at(t));
+    bool early = t < samples->times[0];
+    window->count = early || before == n - 1 ? 1 : samples->cubic ? (int)smaller(FLOW_LEVELS, n) : 2;
+    window->first_level = (long)clamp(before - (window->count > 2), 0, n - window->count);
+    for (int k = 0; k < window->count; k++)
+        window->times[k] = samples->times[window->first_level + k];
+}
+
+Window flow_window(const Flow *flow, double t)
+{
+    const FlowDefinition *d = flow->definition;
+    Window window = {.span = flow_smooth_span(flow, t, false), .count = 1};
+    if (has_formula_levels(flow)) {
+        Span span = find_span(&d->survey, t, -1);
+        take_formula_levels(&window, &span, t);
+    }
+    if (d->samples.time_count > 1)
+        take_file_levels(&window, &d->samples, t);
+    for (int k = 0; k < FLOW_LEVELS; k++)
+        window.level[(window.first_level + k) % FLOW_LEVELS] = k < window.count ? window.first_level + k : -1;
+    return window;
+}
+
+/* Gauss's rule of two points is exact for cubics. */
+void window_weights(const Window *window, double from, double to, double *weights)
+{
+    double middle = (from + to) / 2, reach = (to - from) / sqrt(12), early[FLOW_LEVELS] = {0}, late[FLOW_LEVELS] = {0};
+    lagrange_weights(window->times, window->count, middle - reach, early);
+    lagrange_weights(window->times, window->count, middle + reach, late);
+    for (int k = 0; k < FLOW_LEVELS; k++)
+        weights[(window->first_level + k) % FLOW_LEVELS] = (early[k] + late[k]) / 2;
+}
+
+const double *flow_level_values(const Flow *flow, long level)
+{
+    return flow->values + (size_t)level * level_size(flow);
+}
+
+const double *flow_corrections(const Flow *flow, long level, int cell)
+{
+    const Mesh *mesh = flow->mesh;
+    return flow->corrections
+               ? flow->corrections + (size_t)level * face_index(mesh, mesh->cell_count, 0) + face_index(mesh, cell, 0)
+               : NULL;
+}
+
+Vector flow_level(const Flow *flow, long level, Vector x, Place place)
+{
+    const Mesh *mesh = flow->mesh;
+    if (!flow->definition->samples.time_count)
+        return flow_formula(flow, flow_level_time(flow, level), x);
+    return in_mesh_units(
+        mesh, x,
+        samples_at(&flow->definition->samples, mesh, flow_level_values(flow, level), mesh->dimension, x, place));
+}
+
+/* The mean of a field whose outward speeds at the faces are the corrections, by Gauss's theorem. */
+static Vector mean_correction(const Flow *flow, const double *speeds, int cell)
+{
+    const Mesh *mesh = flow->mesh;
+    Vector sum = {0}, centre = cell_centre(mesh, cell);
+    for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
+        sum = along(sum, speeds[face] * norm(face_area_vector(mesh, cell, face)),
+                    minus(face_centre(mesh, cell, face), centre));
+    return scaled(1 / mesh->measures[cell], sum);
+}
+
+Vector flow_field(const Flow *flow, double t, Vector x, Place place)
+{
+    bool is_formula = has_formula_levels(flow);
+    Vector u = is_formula ? flow_formula(flow, t, x) : vector(0, 0, 0);
+    if (is_formula && !flow->corrections)
+        return u;
+    if (flow_needs_place(flow) && flow_closed(flow, place.cell) & DRY)
+        return vector(0, 0, 0);
+    if (!flow_has_levels(flow) && !flow->corrections)
+        return flow_level(flow, 0, x, place);
+    Window window = flow_window(flow, t);
+    double weights[FLOW_LEVELS], speeds[MOST_FACES] = {0};
+    lagrange_weights(window.times, window.count, t, weights);
+    for (int k = 0; k < window.count; k++) {
+        if (!is_formula)
+            u = along(u, weights[k], flow_level(flow, window.first_level + k, x, place));
+        for (int face = 0; face < flow->mesh->faces_per_cell && flow->corrections; face++)
+            speeds[face] += weights[k] * flow_corrections(flow, window.first_level + k, place.cell)[face];
+    }
+    return flow->corrections ? plus(u, mean_correction(flow, speeds, place.cell)) : u;
+}
+
+Vector flow_velocity(const Flow *flow, double t, Vector x, Place place)
+{
+    return scaled(flow_factor(flow, t), flow_field(flow, t, x, place));
+}
+
+Vector flow_shown_velocity(const Flow *flow, double t, Vector x, Place place)
+{
+    Vector u = flow_velocity(flow, t, x, place), per_metre = in_mesh_units(flow->mesh, x, vector(1, 1, 1));
+    return vector(u.x / per_metre.x, u.y / per_metre.y, u.z);
+}

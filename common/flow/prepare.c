@@ -1,0 +1,246 @@
+#include "flow/prepare.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "base/output_file.h"
+#include "flow/projection.h"
+#include "flow/resampler.h"
+#include "flow/survey.h"
+#include "flow/walls.h"
+
+/* A larger correction suggests that the divergence is real. */
+static const double LARGE_CORRECTION = 0.05;
+/* A model's grid that covers less of the mesh than this is nearly always in other units. */
+static const double LEAST_GRID_COVER = 1.0 / 3;
+
+typedef struct {
+    FlowDefinition *definition;
+    const Mesh *mesh;
+    int order;
+    Dataset *dataset; /* null for a formula */
+    bool has_fluxes;  /* the solver's own, between the mesh's cells */
+    Output store;     /* without a stream if the levels stay in memory */
+    Flow flow;
+} Preparing;
+
+Dataset *flow_open_files(const FlowOptions *options, const Mesh *mesh)
+{
+    if (!!options->velocity + !!options->stream_function + !!options->files.count > 1)
+        refuse("give only one of --velocity, --stream-function and --velocity-file");
+    if (!options->files.count && (options->names || options->at.count || options->store))
+        refuse("--velocity-name, --velocity-at and --flow-store go with a --velocity-file");
+    if (options->store && !output_is_regular_file(options->store))
+        refuse("--flow-store: %s is not a regular file", options->store);
+    if (options->store)
+        output_check(options->store, true);
+    const DataRequest request = {.purpose = FOR_VELOCITY, .names = options->names, .at = options->at, .mesh = mesh};
+    return options->files.count ? dataset_open(&options->files, &request) : NULL;
+}
+
+/* Room for all levels, or for the one that is on its way to the store. */
+static double *allocate_levels(const Preparing *p, size_t levels, size_t size)
+{
+    memory_require(p->store.stream ? 0 : 3.0 * sizeof(double) * (double)levels * (double)size,
+                   "the series, without --flow-store,");
+    return NEW(double, (p->store.stream ? 1 : levels) * size);
+}
+
+static void write_level(const Preparing *p, const double *values, size_t size)
+{
+    if (p->store.stream && (fwrite(values, sizeof *values, size, p->store.stream) != size || fflush(p->store.stream)))
+        fail("%s: cannot write: %s", p->store.name, strerror(errno));
+}
+
+static void close_dry_cells(Preparing *p, const bool *wet)
+{
+    const Mesh *mesh = p->mesh;
+    int32_t *closed = p->definition->closed;
+    double dry = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        closed[cell] = wet[cell] ? 0 : DRY;
+        dry += wet[cell] ? 0 : mesh->measures[cell];
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+            int neighbour = mesh->neighbours[face_index(mesh, cell, face)];
+            closed[cell] |= (!wet[cell] || (neighbour >= 0 && !wet[neighbour])) << face;
+        }
+    }
+    double share = dry / mesh_measure(mesh);
+    Box box = mesh_box(mesh);
+    const Grid *grid = &p->dataset->grid;
+    for (int axis = 0; axis < mesh->dimension && p->dataset->is_plain && grid->counts[0] && !mesh->on_sphere &&
+                       share > 1 - LEAST_GRID_COVER;
+         axis++) {
+        double low = grid->lines[axis][0], high = grid->lines[axis][grid->counts[axis] - 1];
+        if (smaller(high, box.high.at[axis]) - larger(low, box.low.at[axis]) <
+            0.7 * (box.high.at[axis] - box.low.at[axis]))
+            refuse("%s: the grid does not cover the mesh, or even a third of it: its %c runs from %g to %g, the mesh's "
+                   "from %g to %g",
+                   p->dataset->name, "xyz"[axis], low, high, box.low.at[axis], box.high.at[axis]);
+    }
+    if (share > 1 - 1e-12)
+        refuse("%s: does not cover the mesh: it has no velocity at any cell's centre; are both in the same units and "
+               "place?",
+               p->dataset->name);
+    if (share > 0)
+        inform(
+            "%s: has no velocity on %.3g%% of the mesh, which lies outside its cells or on land; nothing flows there",
+            p->dataset->name, 100 * share);
+}
+
+static void read_samples(Preparing *p, double origin)
+{
+    Dataset *dataset = p->dataset;
+    VelocitySamples *samples = &p->definition->samples;
+    Resampler *resampler = resampler_create(dataset, p->mesh, p->order, samples);
+    size_t size = (size_t)samples->sample_count * (size_t)p->mesh->dimension;
+    samples->time_count = (int)dataset->times.count;
+    samples->times = NEW(double, samples->time_count);
+    samples->values = allocate_levels(p, dataset->times.count, size);
+    samples->dated = dataset->dated;
+    samples->calendar = dataset->calendar;
+    samples->epoch = origin;
+    bool *wet = NEW(bool, p->mesh->cell_count);
+    for (int index = 0; index < samples->time_count; index++) {
+        Level level = dataset_level(dataset, index);
+        double *values = samples->values + (p->store.stream ? 0 : (size_t)index * size);
+        resampler_sample(resampler, &level, p->mesh->dimension, values, wet);
+        write_level(p, values, size);
+        samples->times[index] = samples->time_count > 1 ? dataset->times.items[index] - origin : 0;
+        double speed = resampler_top_speed(resampler, &level, false);
+        samples->top_speed = larger(samples->top_speed, speed);
+        samples->mesh_speed =
+            larger(samples->mesh_speed, p->mesh->on_sphere ? resampler_top_speed(resampler, &level, true) : speed);
+        p->has_fluxes |= level.fluxes.count && resampler_shares_cells(resampler);
+        level_free(&level);
+    }
+    resampler_free(resampler);
+    close_dry_cells(p, wet);
+    release(wet);
+}
+
+/* Returns the corrections' size relative to the flow, as root mean squares. */
+static double project_levels(Preparing *p)
+{
+    FlowDefinition *definition = p->definition;
+    Metrics *metrics = metrics_create(p->mesh, p->order);
+    FlowSampler sampler = flow_sampler_create(&p->flow, metrics, p->order);
+    Projection *projection = projection_create(&sampler);
+    size_t size = face_index(p->mesh, p->mesh->cell_count, 0);
+    definition->corrected_levels = (int)flow_level_count(&p->flow);
+    definition->corrections = allocate_levels(p, (size_t)definition->corrected_levels, size);
+    double changes = 0, flows = 0;
+    for (int index = 0; index < definition->corrected_levels; index++) {
+        Level given = p->has_fluxes ? dataset_level(p->dataset, index) : (Level){0};
+        double *corrections = definition->corrections + (p->store.stream ? 0 : (size_t)index * size);
+        Energy energy = project_level(projection, index, &given, corrections);
+        changes += energy.change;
+        flows += energy.flow;
+        write_level(p, corrections, size);
+        store_rest(&p->flow.store);
+        level_free(&given);
+    }
+    projection_free(projection);
+    flow_sampler_free(&sampler);
+    metrics_free(metrics);
+    return flows > 0 ? sqrt(changes / flows) : 0;
+}
+
+static void deal_with_divergence(Preparing *p, const FlowOptions *options)
+{
+    FlowDefinition *definition = p->definition;
+    WallRequest walls = {options->walls, p->dataset ? &p->dataset->walls : NULL};
+    if (close_walls(&p->flow, walls, definition->closed) && definition->divergence == KEEP) {
+        if (options->divergence == KEEP) {
+            warn("the flow crosses a wall that --wall names, so the phase will pile up there; --divergence project "
+                 "avoids that");
+        } else {
+            inform("the flow crosses a wall that --wall names, so it is projected");
+            definition->divergence = PROJECT;
+            close_walls(&p->flow, walls, definition->closed);
+        }
+    }
+    if (definition->divergence == KEEP)
+        warn_of_divergence(&p->flow);
+    if (definition->divergence != PROJECT)
+        return;
+    double size = project_levels(p);
+    (size > LARGE_CORRECTION ? warn : inform)(
+        "making the flow divergence-free changed it by %.2g%% (root mean square)%s", 100 * size,
+        size > LARGE_CORRECTION
+            ? "; if its divergence is real, as in surface currents, --divergence follow may be meant"
+            : "");
+}
+
+static void finish_store(Preparing *p)
+{
+    FlowDefinition *definition = p->definition;
+    FlowStore whole = store_map(p->store.temporary, (size_t)ftell(p->store.stream) / sizeof(double), -1);
+    definition->store = text_copy(p->store.name);
+    definition->store_checksum = store_checksum(&whole);
+    store_unmap(&whole);
+    output_close(&p->store);
+    release(definition->samples.values);
+    release(definition->corrections);
+    definition->samples.values = definition->corrections = NULL;
+}
+
+static char *copy_if_given(const char *text)
+{
+    return text ? text_copy(text) : NULL;
+}
+
+FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const Mesh *mesh, int order, RunTimes times)
+{
+    FlowDefinition definition = {.velocity = copy_if_given(options->velocity),
+                                 .stream_function = copy_if_given(options->stream_function),
+                                 .time_factor = copy_if_given(options->time_factor),
+                                 .samples.cubic = options->cubic,
+                                 .shortest_event = options->shortest_event,
+                                 .divergence = options->divergence >= 0 ? (Divergence)options->divergence
+                                               : dataset                ? PROJECT
+                                                                        : KEEP,
+                                 .closed = NEW(int32_t, mesh->cell_count)};
+    Preparing p = {.definition = &definition, .mesh = mesh, .order = order, .dataset = dataset};
+    p.flow = flow_create(&definition, mesh);
+    if (options->store)
+        p.store = output_open(options->store);
+    if (dataset)
+        read_samples(&p, times.origin);
+    if (options->store)
+        p.flow.store = store_map(p.store.temporary, (size_t)ftell(p.store.stream) / sizeof(double), -1);
+    p.flow.values = options->store ? p.flow.store.values : definition.samples.values;
+    survey_flow(&definition, &p.flow, times.start, times.end);
+    deal_with_divergence(&p, options);
+    flow_free(&p.flow);
+    if (options->store)
+        finish_store(&p);
+
+    int open_cells = 0;
+    while (open_cells < mesh->cell_count && !definition.closed[open_cells])
+        open_cells++;
+    if (open_cells == mesh->cell_count) {
+        release(definition.closed);
+        definition.closed = NULL;
+    }
+    return definition;
+}
+
+bool flow_needs_survey(const FlowDefinition *definition, double until)
+{
+    return definition->survey.stretch_count && until > definition->survey.until;
+}
+
+void flow_extend(FlowDefinition *definition, const Mesh *mesh, int order, double start, double until)
+{
+    bool projects = definition->divergence == PROJECT && !definition->samples.time_count;
+    if (projects) {
+        release(definition->corrections);
+        definition->corrections = NULL;
+    }
+    Preparing p = {.definition = definition, .mesh = mesh, .order = order, .flow = flow_create(definition, mesh)};
+    survey_flow(definition, &p.flow, start, until);
+    if (projects)
+        project_levels(&p);
+    flow_free(&p.flow);
+}

@@ -1,0 +1,28 @@
+/* Makes a flow ready for the solver: reads its file, surveys it, finds its walls and deals with its divergence. */
+#pragma once
+#include "flow/definition.h"
+
+/* The options of frpcpf-init that concern the flow. */
+typedef struct {
+    const char *velocity, *stream_function, *time_factor;
+    Words files, at;
+    const char *names, *walls, *store;
+    int divergence; /* negative for the default */
+    int cubic;      /* in time */
+    double shortest_event;
+} FlowOptions;
+
+/* Null if the flow has no file. */
+Dataset *flow_open_files(const FlowOptions *options, const Mesh *mesh);
+
+/* The times of a run, on its own clock. `origin` is the dataset's time at which that clock shows zero. */
+typedef struct {
+    double origin, start, end;
+} RunTimes;
+
+/* `order` is that of the scheme, whose own divergence a projection removes. */
+FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const Mesh *mesh, int order, RunTimes times);
+/* Whether the survey has to go further for a run that ends at `until`. */
+bool flow_needs_survey(const FlowDefinition *definition, double until);
+/* Surveys the flow anew, and projects a formula's new levels. */
+void flow_extend(FlowDefinition *definition, const Mesh *mesh, int order, double start, double until);

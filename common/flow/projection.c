@@ -1,0 +1,261 @@
+#include "flow/projection.h"
+
+#include "base/key_table.h"
+#include "base/laplacian.h"
+
+/* What this leaves is passed along a tree of faces to the boundary, so each cell balances to round-off. */
+static const double TOLERANCE = 1e-7;
+
+enum { UNREACHED = -2, ROOT = -1 };
+
+struct Projection {
+    const FlowSampler *sampler;
+    const Mesh *mesh;
+    double *areas, *reaches; /* of each face; how far it is from its cell's centre */
+    double *fluxes;          /* outward, through each face, at the present level */
+    Laplacian *laplacian;
+    Indices order; /* the cells, each after the one towards which its tree face leads */
+    int8_t *tree_faces;
+};
+
+static size_t other_side(const Mesh *mesh, size_t index)
+{
+    return face_index(mesh, mesh->neighbours[index], mesh->links[index] & LINK_FACE);
+}
+
+/* Whether this is the side that speaks for a face through which a correction may pass. */
+static bool is_edge(const Projection *p, int cell, int face)
+{
+    size_t index = face_index(p->mesh, cell, face);
+    int neighbour = p->mesh->neighbours[index];
+    return !(flow_closed(p->sampler->flow, cell) >> face & 1) && neighbour != cell &&
+           (neighbour < 0 || p->mesh->links[index] & LINK_LEADS);
+}
+
+static double edge_length(const Projection *p, size_t index)
+{
+    return p->reaches[index] + (p->mesh->neighbours[index] < 0 ? 0 : p->reaches[other_side(p->mesh, index)]);
+}
+
+static double face_integral(const Element *element, int index, const double *values)
+{
+    Face face = table_face(element->table, index);
+    return kind_info(element->kind)->measure *
+           inner_product(element->face_weights + face.start, values + face.start, face.size);
+}
+
+static void measure_faces(Projection *p)
+{
+    const Mesh *mesh = p->mesh;
+#pragma omp parallel for schedule(dynamic, 256)
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        CellMetrics metrics;
+        double areas[MOST_FACE_POINTS];
+        cell_metrics(p->sampler->metrics, cell, &metrics);
+        for (int j = 0; j < metrics.element->face_points; j++)
+            areas[j] = norm(metrics.normal[j]);
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+            Vector offset = minus(face_centre(mesh, cell, face), cell_centre(mesh, cell));
+            p->areas[face_index(mesh, cell, face)] = face_integral(metrics.element, face, areas);
+            p->reaches[face_index(mesh, cell, face)] =
+                larger(fabs(dot(offset, unit(face_area_vector(mesh, cell, face)))), 1e-6 * norm(offset));
+        }
+    }
+}
+
+static void grow_tree(Projection *p, size_t next)
+{
+    const Mesh *mesh = p->mesh;
+    for (; next < p->order.count; next++)
+        for (int cell = p->order.items[next], face = 0; face < cell_info(mesh, cell)->faces; face++) {
+            size_t index = face_index(mesh, cell, face);
+            int other = mesh->neighbours[index];
+            if (other >= 0 && p->tree_faces[other] == UNREACHED && !(flow_closed(p->sampler->flow, cell) >> face & 1)) {
+                p->tree_faces[other] = (int8_t)(mesh->links[index] & LINK_FACE);
+                APPEND(p->order, other);
+            }
+        }
+}
+
+Projection *projection_create(const FlowSampler *sampler)
+{
+    const Mesh *mesh = sampler->flow->mesh;
+    size_t faces = face_index(mesh, mesh->cell_count, 0);
+    Projection *p = NEW(Projection, 1);
+    *p = (Projection){.sampler = sampler,
+                      .mesh = mesh,
+                      .areas = NEW(double, faces),
+                      .reaches = NEW(double, faces),
+                      .fluxes = NEW(double, faces),
+                      .tree_faces = NEW(int8_t, mesh->cell_count)};
+    measure_faces(p);
+    LIST(GraphEdge) edges = {0};
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        p->tree_faces[cell] = UNREACHED;
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+            size_t index = face_index(mesh, cell, face);
+            if (!is_edge(p, cell, face))
+                continue;
+            APPEND(edges, (GraphEdge){cell, mesh->neighbours[index] < 0 ? -1 : mesh->neighbours[index],
+                                      p->areas[index] / edge_length(p, index)});
+            if (mesh->neighbours[index] < 0 && p->tree_faces[cell] == UNREACHED) {
+                p->tree_faces[cell] = (int8_t)face;
+                APPEND(p->order, cell);
+            }
+        }
+    }
+    grow_tree(p, 0);
+    /* A closed region's sources sum to zero, so nothing passes through the edge that fixes its potential. */
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        if (p->tree_faces[cell] == UNREACHED) {
+            size_t index = face_index(mesh, cell, 0);
+            APPEND(edges, (GraphEdge){cell, -1, p->areas[index] / p->reaches[index]});
+            p->tree_faces[cell] = ROOT;
+            APPEND(p->order, cell);
+            grow_tree(p, p->order.count - 1);
+        }
+    p->laplacian = laplacian_create(mesh->cell_count, edges.items, edges.count);
+    release(edges.items);
+    return p;
+}
+
+void projection_free(Projection *p)
+{
+    laplacian_free(p->laplacian);
+    void *owned[] = {p->areas, p->reaches, p->fluxes, p->order.items, p->tree_faces, p};
+    for (int i = 0; i < LENGTH(owned); i++)
+        release(owned[i]);
+}
+
+static Energy find_fluxes(Projection *p, long level)
+{
+    const Mesh *mesh = p->mesh;
+    Energy *energies = NEW(Energy, mesh->cell_count), total = {0};
+#pragma omp parallel for schedule(dynamic, 256)
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        CellMetrics metrics;
+        Vector velocity[MOST_FACE_POINTS];
+        double fluxes[MOST_FACE_POINTS];
+        cell_metrics(p->sampler->metrics, cell, &metrics);
+        sample_face_fluxes(p->sampler, cell, &metrics, level, velocity, fluxes);
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+            size_t index = face_index(mesh, cell, face);
+            int j = table_face(metrics.element->table, face).start;
+            double volume = p->areas[index] * p->reaches[index],
+                   lost = (dot(velocity[j], metrics.normal[j]) - fluxes[j]) / norm(metrics.normal[j]);
+            p->fluxes[index] = face_integral(metrics.element, face, fluxes);
+            energies[cell].flow += volume * dot(velocity[j], velocity[j]) / mesh->dimension;
+            energies[cell].change += volume * lost * lost;
+        }
+    }
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        total = (Energy){total.flow + energies[cell].flow, total.change + energies[cell].change};
+    release(energies);
+    return total;
+}
+
+static void add_speed(const Projection *p, size_t index, double speed, double *corrections)
+{
+    corrections[index] += speed;
+    if (p->mesh->neighbours[index] >= 0)
+        corrections[other_side(p->mesh, index)] -= speed;
+}
+
+/* The number of a pair of the solver's cells, and which way round they are in it. */
+static int find_pair(KeyTable *pairs, int64_t from, int64_t to, bool adds, double *sign)
+{
+    int32_t key[2] = {(int32_t)from, (int32_t)to};
+    key_sort(key, 2);
+    *sign = from < to ? 1 : -1;
+    return adds ? key_table_add(pairs, key) : key_table_find(pairs, key);
+}
+
+/* One of the solver's faces may be several of ours, which then share what they lack. */
+static void meet_given_fluxes(const Projection *p, const Level *given, double *corrections)
+{
+    const Mesh *mesh = p->mesh;
+    KeyTable pairs = {.key_words = 2};
+    double *lacking = NEW(double, given->fluxes.count), *areas = NEW(double, given->fluxes.count), sign;
+    FOR_EACH (face, given->fluxes) {
+        int pair = find_pair(&pairs, face->from, face->to, true, &sign);
+        lacking[pair] += sign * face->flux;
+    }
+    for (int pass = 0; pass < 2; pass++)
+        for (int cell = 0; cell < mesh->cell_count; cell++)
+            for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+                size_t index = face_index(mesh, cell, face);
+                bool inner =
+                    is_edge(p, cell, face) && mesh->neighbours[index] >= 0 && !(mesh->links[index] & LINK_PERIODIC);
+                int pair = inner ? find_pair(&pairs, mesh->cell_numbers[cell],
+                                             mesh->cell_numbers[mesh->neighbours[index]], false, &sign)
+                                 : -1;
+                if (pair >= 0 && pass) {
+                    add_speed(p, index, sign * lacking[pair] / areas[pair], corrections);
+                } else if (pair >= 0) {
+                    lacking[pair] -= sign * p->fluxes[index];
+                    areas[pair] += p->areas[index];
+                }
+            }
+    key_table_free(&pairs);
+    release(lacking);
+    release(areas);
+}
+
+/* Both cells of a face go by its leading side, so that what one loses the other gains to the last bit. */
+static double net_outflow(const Projection *p, int cell, const double *corrections)
+{
+    const Mesh *mesh = p->mesh;
+    double sum = 0;
+    for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+        size_t index = face_index(mesh, cell, face);
+        bool trails = mesh->neighbours[index] >= 0 && !(mesh->links[index] & LINK_LEADS);
+        index = trails ? other_side(mesh, index) : index;
+        sum += (trails ? -1 : 1) * (p->fluxes[index] + corrections[index] * p->areas[index]);
+    }
+    return sum;
+}
+
+static void add_gradient(Projection *p, double *corrections)
+{
+    const Mesh *mesh = p->mesh;
+    double *sources = NEW(double, mesh->cell_count), *potential = NEW(double, mesh->cell_count), fluxes = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        sources[cell] = -net_outflow(p, cell, corrections);
+        fluxes += pow(p->fluxes[face_index(mesh, cell, 0)], 2);
+    }
+    /* Sources that are only round-off are left to the tree. */
+    double round_off = 1e-13 * sqrt(fluxes / larger(inner_product(sources, sources, mesh->cell_count), 1e-300));
+    laplacian_solve(p->laplacian, sources, clamp(round_off, TOLERANCE, 2), potential);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+            size_t index = face_index(mesh, cell, face);
+            if (is_edge(p, cell, face))
+                add_speed(p, index,
+                          (potential[cell] - (mesh->neighbours[index] < 0 ? 0 : potential[mesh->neighbours[index]])) /
+                              edge_length(p, index),
+                          corrections);
+        }
+    release(sources);
+    release(potential);
+}
+
+Energy project_level(Projection *p, long level, const Level *given, double *corrections)
+{
+    const Mesh *mesh = p->mesh;
+    size_t faces = face_index(mesh, mesh->cell_count, 0);
+    Energy energy = find_fluxes(p, level);
+    for (size_t index = 0; index < faces; index++)
+        corrections[index] = 0;
+    if (given && given->fluxes.count)
+        meet_given_fluxes(p, given, corrections);
+    add_gradient(p, corrections);
+    for (size_t k = p->order.count; k > 0; k--) {
+        int cell = p->order.items[k - 1];
+        size_t index = face_index(mesh, cell, p->tree_faces[cell] == ROOT ? 0 : p->tree_faces[cell]);
+        if (p->tree_faces[cell] != ROOT)
+            add_speed(p, index, -net_outflow(p, cell, corrections) / p->areas[index], corrections);
+    }
+    for (size_t index = 0; index < faces; index++)
+        energy.change += p->areas[index] * p->reaches[index] * corrections[index] * corrections[index];
+    return energy;
+}

@@ -1,0 +1,18 @@
+/* Balances each cell's fluxes by the least change of the faces' mean normal speeds, which is the gradient of a
+ * potential on the cells. Closed faces stay closed, and the potential is zero beyond open ones. */
+#pragma once
+#include "flow/cell_flow.h"
+
+typedef struct Projection Projection;
+
+Projection *projection_create(const FlowSampler *sampler);
+void projection_free(Projection *projection);
+
+/* Integrals over the mesh of the squared velocity, and of its squared change by walls and corrections. */
+typedef struct {
+    double flow, change;
+} Energy;
+
+/* Sets a level's corrections. `given` is a solver's
+ * own fluxes between the cells with those numbers, to start from; or null. */
+Energy project_level(Projection *projection, long level, const Level *given, double *corrections);

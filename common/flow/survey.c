@@ -1,0 +1,171 @@
+#include "flow/survey.h"
+
+#include "flow/timeline.h"
+
+enum { TIMES = 24, FEW_PROBES = 4000, MANY_PROBES = 50000 };
+
+typedef struct {
+    const Flow *flow;
+    Survey *survey;
+    Probes probes;
+    Timeline timeline;
+} Surveying;
+
+/* Unevenly spaced, so that no periodic flow is met at one phase only. */
+static double sample_time(const Timeline *timeline, int k)
+{
+    return timeline->start +
+           timeline->span * (k && k < TIMES ? k + 0.8 * (fmod(k * 0.6180339887, 1) - 0.5) : k) / TIMES;
+}
+
+static double strongest_time(const Timeline *timeline)
+{
+    int best = 0;
+    for (int i = 1; i <= timeline->count; i++)
+        best = norm(timeline->signals[i].field) > norm(timeline->signals[best].field) ? i : best;
+    return timeline_time(timeline, best);
+}
+
+/* Returns the formula's largest component, and leaves the survey's probe on it. */
+static double place_probe(Surveying *s)
+{
+    double largest = 0;
+    for (int k = 0; k <= TIMES + 1; k++) {
+        double t = k <= TIMES ? sample_time(&s->timeline, k) : strongest_time(&s->timeline);
+        FOR_EACH (probe, s->probes) {
+            Vector u = flow_formula(s->flow, t, probe->x);
+            for (int axis = 0; axis < 3; axis++)
+                if (fabs(u.at[axis]) > largest) {
+                    largest = fabs(u.at[axis]);
+                    s->survey->probe = probe->x;
+                    s->survey->probe_time = t;
+                    s->survey->probe_axis = axis;
+                }
+        }
+    }
+    return largest;
+}
+
+/* Every scanned time is tried, with some points each, so that a short event anywhere is likely to be met. */
+static bool is_separable(const Surveying *s, double largest)
+{
+    enum { ROUNDS = 32 };
+    const Survey *survey = s->survey;
+    double reference = flow_formula(s->flow, survey->probe_time, survey->probe).at[survey->probe_axis];
+    size_t times = (size_t)s->timeline.count + 1, each = s->probes.count * ROUNDS / times + 4;
+    for (size_t k = 0; k < times; k++) {
+        double t = timeline_time(&s->timeline, (int)k),
+               course = flow_formula(s->flow, t, survey->probe).at[survey->probe_axis] / reference;
+        for (size_t i = 0; i < each; i++) {
+            Vector x = s->probes.items[(k * each + i) * 7919 % s->probes.count].x;
+            if (distance(flow_formula(s->flow, t, x), scaled(course, flow_formula(s->flow, survey->probe_time, x))) >
+                1e-10 * largest)
+                return false;
+        }
+    }
+    return true;
+}
+
+static double top_speed(const Flow *flow, const Probes *probes, double t)
+{
+    double top = 0;
+#pragma omp parallel for reduction(max : top)
+    for (size_t i = 0; i < probes->count; i++)
+        top = larger(top, norm(flow_formula(flow, t, probes->items[i].x)));
+    return top;
+}
+
+static double formula_speed(const Surveying *s)
+{
+    const Survey *survey = s->survey;
+    double peak_time = flow_level_time(s->flow, 0), peak_factor = survey->top_factor, speed = 0;
+    for (int k = 0; flow_has_levels(s->flow) && k <= 4 * TIMES + survey->stretch_count; k++) {
+        double t =
+            k < 4 * TIMES ? survey->start + s->timeline.span * k / (4 * TIMES - 1) : strongest_time(&s->timeline);
+        int stretch = k - 4 * TIMES - 1;
+        if (stretch >= 0)
+            t = ((stretch ? survey->stretches[stretch - 1].end : survey->start) + survey->stretches[stretch].end) / 2;
+        double factor = fabs(flow_factor(s->flow, t)), now = factor * top_speed(s->flow, &s->probes, t);
+        if (now > speed)
+            speed = now, peak_time = t, peak_factor = factor;
+    }
+    Probes many = spread_probes(s->flow->mesh, MANY_PROBES);
+    speed = larger(speed, peak_factor * top_speed(s->flow, &many, peak_time));
+    release(many.items);
+    return speed;
+}
+
+void survey_flow(FlowDefinition *definition, const Flow *flow, double start, double until)
+{
+    Survey *survey = &definition->survey;
+    release(survey->stretches);
+    *survey = (Survey){.start = start, .until = until, .top_factor = 1};
+    Surveying s = {.flow = flow, .survey = survey, .probes = spread_probes(flow->mesh, FEW_PROBES)};
+    const VelocitySamples *file = &definition->samples;
+    const Formula *formula = flow->velocity ? flow->velocity : flow->stream_function;
+    if (until <= start) {
+        double speed =
+            (file->time_count ? file->mesh_speed : top_speed(flow, &s.probes, start)) * fabs(flow_factor(flow, start));
+        survey->until = start + larger(speed > 0 ? box_diagonal(mesh_box(flow->mesh)) / speed : 1, 1e-6 * start);
+    }
+    bool field_varies = formula && formula->uses_time;
+    if (field_varies || (flow->time_factor && flow->time_factor->uses_time)) {
+        s.timeline = timeline_scan(flow, &s.probes, start, survey->until - start, field_varies);
+        double largest = field_varies ? place_probe(&s) : 0;
+        survey->separable = largest > 0 && is_separable(&s, largest);
+        timeline_divide(&s.timeline, largest, survey);
+    } else {
+        survey->top_factor = fabs(flow_factor(flow, start));
+    }
+    survey->speed = file->time_count ? survey->top_factor * file->mesh_speed : formula_speed(&s);
+    release(s.timeline.signals);
+    release(s.probes.items);
+}
+
+static double divergence_at(const Flow *flow, const CellMap *map, Place place, double t)
+{
+    const double step = 1e-3;
+    Frame frame = map_frame(map, place.xi);
+    double sum = 0;
+    for (int k = 0; k < 2 * flow->mesh->dimension; k++) {
+        double offset = k % 2 ? step : -step;
+        Place near = {place.cell, along(place.xi, offset, axis_vector(k / 2))};
+        sum += dot(frame.adjugate[k / 2], flow_field(flow, t, map_position(map, near.xi), near)) / (2 * offset);
+    }
+    return sum / frame.jacobian;
+}
+
+/* Cell means are used: what varies within a cell, as in any sampled field, does not add up along a path. */
+static double typical_divergence(const Flow *flow, const Probes *probes, double t)
+{
+    double squares = 0, measure = 0, sum = 0, weight = 0;
+    FOR_EACH (probe, *probes) {
+        CellMap map;
+        cell_map(flow->mesh, probe->place.cell, &map);
+        sum += probe->weight * divergence_at(flow, &map, probe->place, t);
+        weight += probe->weight;
+        if (probe + 1 == probes->items + probes->count || probe[1].place.cell != probe->place.cell) {
+            squares += sum * sum / weight;
+            measure += weight;
+            sum = weight = 0;
+        }
+    }
+    return sqrt(squares / measure);
+}
+
+void warn_of_divergence(const Flow *flow)
+{
+    const Survey *survey = &flow->definition->survey;
+    Probes probes = spread_probes(flow->mesh, FEW_PROBES);
+    double span = survey->until - survey->start, divergence = 0;
+    for (int k = 0, times = flow_has_levels(flow) ? 5 : 1; k < times; k++) {
+        double t = survey->start + span * (k + 0.618) / times;
+        divergence = larger(divergence, (times > 1 ? fabs(flow_factor(flow, t)) : survey->top_factor) *
+                                            typical_divergence(flow, &probes, t));
+    }
+    if (divergence * span > 0.005)
+        warn("the flow is not divergence-free, as the method assumes: its divergence is %.3g (root mean square), "
+             "enough to change volumes by %.3g%% in a time of %g; see --divergence",
+             divergence, 100 * divergence * span, span);
+    release(probes.items);
+}

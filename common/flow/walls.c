@@ -1,0 +1,248 @@
+#include "flow/walls.h"
+
+#include <string.h>
+
+#include "base/key_table.h"
+#include "element/element.h"
+#include "mesh/boundary.h"
+
+enum { MOST_LEVELS_TRIED = 12 };
+
+/* Faces whose normals differ by more than this, in radians, meet at an edge of the domain. */
+static const double SHARP_ANGLE = 0.9;
+static const double ROUND_OFF = 1e-9;
+
+/* Speeds are means over the face and the levels, or integrals when summed over a patch. */
+typedef struct {
+    double area;
+    double crossing, net;   /* |u.n|, and u.n with its sign */
+    double crossing_inside; /* |u.n| some way into the domain */
+    double speed;           /* the largest in the cell */
+    double turn;            /* the largest angle to a neighbour in its patch */
+    double excess;          /* of |u.n| over what that angle explains */
+    double joints, flips;   /* neighbours, and those with the other sign of u.n */
+} Crossing;
+
+typedef struct {
+    const Flow *flow;
+    const Mesh *mesh;
+    Boundary boundary;
+    Locator locator; /* only for a velocity file */
+    Crossing *faces;
+    int *patches; /* a forest: each side's parent, up to the one that stands for its patch */
+} Walls;
+
+static int patch_of(Walls *w, int side)
+{
+    while (w->patches[side] != side)
+        side = w->patches[side] = w->patches[w->patches[side]];
+    return side;
+}
+
+static Vector side_normal(const Walls *w, int side)
+{
+    return unit(face_area_vector(w->mesh, w->boundary.sides.items[side].cell, w->boundary.sides.items[side].face));
+}
+
+static void join_sides(Walls *w, int one, int other)
+{
+    const int32_t *names = w->mesh->neighbours;
+    double angle = acos(clamp(dot(side_normal(w, one), side_normal(w, other)), -1, 1));
+    if (angle > SHARP_ANGLE || names[w->boundary.sides.items[one].index] != names[w->boundary.sides.items[other].index])
+        return;
+    angle = distance(side_normal(w, one), side_normal(w, other));
+    w->faces[one].turn = larger(w->faces[one].turn, angle);
+    w->faces[other].turn = larger(w->faces[other].turn, angle);
+    w->faces[one].joints++;
+    w->faces[one].flips += w->faces[one].net * w->faces[other].net < 0;
+    w->patches[patch_of(w, one)] = patch_of(w, other);
+}
+
+static void find_patches(Walls *w)
+{
+    KeyTable joints = {.key_words = 2};
+    Indices firsts = {0}, loop = {0};
+    for (int side = 0; side < (int)w->boundary.sides.count; side++) {
+        int32_t corners[4];
+        int count =
+            face_corners(w->mesh, w->boundary.sides.items[side].cell, w->boundary.sides.items[side].face, corners);
+        loop.count = 0;
+        append_face_loop(&loop, corners, count);
+        w->patches[side] = side;
+        for (int j = 0; j < count; j++) {
+            int32_t key[2] = {loop.items[1 + j], count == 2 ? NO_NODE : loop.items[1 + (j + 1) % count]};
+            key_sort(key, 2);
+            int joint = key_table_add(&joints, key);
+            if (joint == (int)firsts.count)
+                APPEND(firsts, side);
+            else
+                join_sides(w, side, firsts.items[joint]);
+        }
+    }
+    key_table_free(&joints);
+    release(firsts.items);
+    release(loop.items);
+}
+
+/* Far enough in that a file's own cells resolve the change from the wall. */
+static Place place_inside(const Walls *w, const Side *side, Vector normal, Vector *x)
+{
+    Vector centre = cell_centre(w->mesh, side->cell);
+    double depth = 1.5 * larger(w->flow->definition->samples.spacing, 2 * dot(minus(side->centre, centre), normal));
+    Place place = w->locator.mesh ? locate(&w->locator, *x = along(side->centre, -depth, normal), side->cell)
+                                  : (Place){.cell = -1};
+    if (place.cell >= 0)
+        return place;
+    *x = centre;
+    return (Place){side->cell, cell_info(w->mesh, side->cell)->centre};
+}
+
+static void add_level(const Walls *w, int index, long level, double share)
+{
+    const Side *side = &w->boundary.sides.items[index];
+    const Element *element = element_of((Kind)w->mesh->kinds[side->cell], 2);
+    Face face = table_face(element->table, side->face);
+    Crossing *c = &w->faces[index];
+    CellMap map;
+    cell_map(w->mesh, side->cell, &map);
+    Vector x;
+    Place inside = place_inside(w, side, side_normal(w, index), &x);
+    Vector u = flow_level(w->flow, level, x, inside);
+    c->area = norm(face_area_vector(w->mesh, side->cell, side->face));
+    c->crossing_inside += share * fabs(dot(u, side_normal(w, index)));
+    c->speed = larger(c->speed, norm(u));
+    for (int j = face.start; j < face.start + face.size; j++) {
+        Place place = {side->cell, element->xi[element->points + j]};
+        Frame frame = map_frame(&map, place.xi);
+        u = flow_level(w->flow, level, map_position(&map, place.xi), place);
+        double outward = dot(u, unit(combine(kind_info(map.kind)->normal[side->face].at, frame.adjugate, 3)));
+        double weight = share * element->face_weights[j] / table_face_share(element->table, side->face);
+        c->crossing += weight * fabs(outward);
+        c->net += weight * outward;
+        c->speed = larger(c->speed, norm(u));
+    }
+}
+
+static void measure_crossings(Walls *w)
+{
+    long levels = flow_level_count(w->flow), tried = levels < MOST_LEVELS_TRIED ? levels : MOST_LEVELS_TRIED;
+    for (long k = 0; k < tried; k++) {
+        /* Unevenly spaced, so that no periodic flow is met at one phase only. */
+        long level = (long)(((double)k + fmod(0.618034 * (double)k, 1)) * (double)levels / (double)tried);
+#pragma omp parallel for schedule(dynamic, 64) if (w->boundary.sides.count > 2000)
+        for (int side = 0; side < (int)w->boundary.sides.count; side++)
+            add_level(w, side, level, 1.0 / (double)tried);
+        store_rest(&w->flow->store);
+    }
+}
+
+/* Straight faces that stand for a curved wall are crossed in and out by as much as their angles explain. Data are
+ * also crossed by their error, which is small beside the normal speed further in, or else is noise. */
+static bool only_grazes(const Crossing *patch, bool is_data, double top_speed)
+{
+    bool balanced = fabs(patch->net) <= 0.3 * patch->crossing || patch->crossing <= 1e-3 * patch->speed;
+    if (patch->excess <= ROUND_OFF * top_speed * patch->area && balanced)
+        return true;
+    bool fades = patch->crossing <= 0.35 * patch->crossing_inside + 1e-5 * top_speed * patch->area;
+    bool is_noise = patch->crossing <= 0.05 * top_speed * patch->area && patch->flips > 0.2 * patch->joints;
+    return is_data && (fades || is_noise);
+}
+
+static Crossing *sum_patches(Walls *w)
+{
+    Crossing *sums = NEW(Crossing, w->boundary.sides.count);
+    for (int side = 0; side < (int)w->boundary.sides.count; side++) {
+        const Crossing *face = &w->faces[side];
+        Crossing *sum = &sums[patch_of(w, side)];
+        sum->area += face->area;
+        sum->crossing += face->area * face->crossing;
+        sum->net += face->area * face->net;
+        sum->crossing_inside += face->area * face->crossing_inside;
+        sum->speed += face->area * face->speed;
+        sum->excess += face->area * larger(0, face->crossing - 0.75 * face->turn * face->speed);
+        sum->joints += face->joints;
+        sum->flips += face->flips;
+    }
+    return sums;
+}
+
+static bool has_any_name(const Mesh *mesh, int boundary, const Names *names)
+{
+    for (size_t i = 0; names && i < names->count; i++)
+        if (boundary_has_name(mesh, boundary, names->items[i]))
+            return true;
+    return false;
+}
+
+static void check_names(const Mesh *mesh, const Names *names)
+{
+    FOR_EACH (name, *names) {
+        bool known = !strcmp(*name, "none") || !strcmp(*name, "all");
+        for (int boundary = 0; boundary < (int)mesh->boundary_names.count; boundary++)
+            known |= boundary_has_name(mesh, boundary, *name);
+        char *list = NULL;
+        for (size_t i = 0; i < mesh->boundary_names.count && !known; i++)
+            if (!strchr(mesh->boundary_names.items[i], '\t'))
+                text_list(&list, mesh->boundary_names.items[i]);
+        if (!known)
+            refuse("--wall: the mesh has no boundary '%s'; it has: %s", *name, list);
+    }
+}
+
+static void tell_of_grazed(const Mesh *mesh, const int *counts)
+{
+    char *list = NULL;
+    for (size_t i = 0; i < mesh->boundary_names.count; i++)
+        if (counts[i]) {
+            char *item = text_format("%s (%d faces)", mesh->boundary_names.items[i], counts[i]);
+            for (char *c = item; (c = strchr(c, '\t'));)
+                *c = '+';
+            text_list(&list, item);
+            release(item);
+        }
+    if (list)
+        inform("the flow only grazes these boundaries, so they are walls: %s; --wall names the walls instead", list);
+    release(list);
+}
+
+bool close_walls(const Flow *flow, WallRequest request, int32_t *closed)
+{
+    const Mesh *mesh = flow->mesh;
+    const FlowDefinition *definition = flow->definition;
+    Names named = names_split(request.named, ",");
+    check_names(mesh, &named);
+    bool is_data = definition->samples.time_count, crosses_named = false, all = names_find(&named, "all") >= 0;
+    Walls w = {.flow = flow, .mesh = mesh, .boundary = boundary_create(mesh)};
+    w.faces = NEW(Crossing, w.boundary.sides.count);
+    w.patches = NEW(int, w.boundary.sides.count);
+    if (is_data)
+        w.locator = locator_create(mesh);
+    measure_crossings(&w);
+    find_patches(&w);
+    Crossing *sums = sum_patches(&w);
+    double top_speed = definition->survey.speed / larger(definition->survey.top_factor, 1e-300);
+    int *grazed = NEW(int, mesh->boundary_names.count);
+    for (int index = 0; index < (int)w.boundary.sides.count; index++) {
+        const Side *side = &w.boundary.sides.items[index];
+        const Crossing *patch = &sums[patch_of(&w, index)];
+        int boundary = -1 - mesh->neighbours[side->index];
+        bool grazes = only_grazes(patch, is_data, top_speed), is_named = all || has_any_name(mesh, boundary, &named);
+        bool is_given = is_named || (names_find(&named, "none") < 0 && has_any_name(mesh, boundary, request.declared));
+        /* Where nothing crosses at all, only a projection has to be kept from crossing. */
+        bool untouched = w.faces[index].crossing <= ROUND_OFF * top_speed,
+             patch_untouched = patch->crossing <= ROUND_OFF * top_speed * patch->area;
+        bool is_found = !request.named && grazes && !patch_untouched && !is_given && !(closed[side->cell] & DRY);
+        if (is_given || is_found || (untouched && definition->divergence == PROJECT))
+            closed[side->cell] |= 1 << side->face;
+        grazed[boundary] += is_found;
+        crosses_named |= is_named && !grazes;
+    }
+    tell_of_grazed(mesh, grazed);
+    boundary_free(&w.boundary);
+    locator_free(&w.locator);
+    names_free(&named);
+    void *spent[] = {w.faces, w.patches, sums, grazed};
+    for (int i = 0; i < LENGTH(spent); i++)
+        release(spent[i]);
+    return crosses_named;
+}

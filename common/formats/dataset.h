@@ -1,0 +1,89 @@
+/* The one plain answer that every solver's format gives: cells or a grid, and one field on them at some times. */
+#pragma once
+#include "base/input_file.h"
+#include "base/options.h"
+#include "formats/calendar.h"
+#include "mesh/soup.h"
+
+typedef enum { FOR_MESH, FOR_VELOCITY, FOR_FRACTION } Purpose;
+
+typedef struct {
+    Purpose purpose;
+    const char *names; /* of the field or its components, or null to find them */
+    Words at;          /* NAME=VALUE: one depth, member or time */
+    const Mesh *mesh;  /* that the field is wanted on; null for FOR_MESH */
+    bool ignore_periodic;
+} DataRequest;
+
+typedef enum { AT_POINTS, AT_CELLS } Location;
+
+/* Ascending lines, with x fastest among the values. */
+typedef struct {
+    int counts[3];
+    double *lines[3];
+} Grid;
+
+/* What a solver holds on a boundary face of a cell. It is NaN on a face that joins two cells after all. */
+typedef struct {
+    int64_t cell;
+    Vector x, value;
+} BoundaryValue;
+
+/* The volume that passes from one cell to another in unit time. */
+typedef struct {
+    int64_t from, to;
+    double flux;
+} FaceFlux;
+
+typedef struct {
+    Vector *values; /* for each point or cell; a fraction is x. NaN on land */
+    LIST(BoundaryValue) boundary;
+    LIST(FaceFlux) fluxes;
+} Level;
+
+typedef struct Dataset Dataset;
+
+struct Dataset {
+    char *name;
+    /* The values lie on the grid if it has lines, or else on the soup if it has cells, or else on the nodes of the
+     * request's mesh. */
+    Grid grid;
+    Soup soup;
+    Location location;
+    size_t count;          /* of values in a level */
+    int64_t first_cell;    /* the number of the cell that has the first */
+    int components;        /* that the file gives */
+    Names walls;           /* boundaries that the file declares closed */
+    bool has_land;         /* a NaN means land, not a fault */
+    bool on_sphere;        /* x and y are degrees, and speeds metres in unit time */
+    bool is_plain;         /* netCDF with the names u and v, and no dates */
+    bool holds_iterations; /* its times only count a steady solver's iterations */
+
+    LIST(double) times; /* ascending, at least one; seconds since 1970 if dated */
+    bool has_times, dated;
+    Calendar calendar;
+
+    Level (*read)(Dataset *dataset, int level);
+    void (*close)(void *reader);
+    void *reader;
+    int first_level, flat_axis; /* dataset_level's own */
+    double thickness;
+};
+
+/* Several paths, or a pattern, make a series. Formats are told by content. */
+Dataset *dataset_open(const Words *paths, const DataRequest *request);
+Level dataset_level(Dataset *dataset, int level);
+void level_free(Level *level);
+void dataset_close(Dataset *dataset);
+
+/* A time on the dataset's own scale, from a number on the run's clock, a date, "first" or "last". */
+double dataset_parse_time(const Dataset *dataset, const char *option, const char *text);
+/* The VALUE of the last NAME=VALUE with this name, or null. */
+const char *request_value(const DataRequest *request, const char *name);
+
+/* The cells of any file that frmesh-import reads; a null path is standard input. */
+Draft draft_read(const char *path, const ImportOptions *options);
+/* The same from memory. Takes over the input. */
+Draft draft_of_input(Input input, const ImportOptions *options);
+/* A dataset from memory. Takes over the input. */
+Dataset *dataset_of_input(Input input, const DataRequest *request);

@@ -1,0 +1,168 @@
+#include "formats/vtk/collection.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/path.h"
+#include "base/scanner.h"
+
+enum { DEEPEST_FILE = 4, MOST_FILES = 1000000 };
+
+static const char *first_mark(const Input *input)
+{
+    return input->bytes + strspn(input->bytes, " \t\r\n");
+}
+
+static bool opens_with(const Input *input, const char *text)
+{
+    return memmem(input->bytes, input->size < 4000 ? input->size : 4000, text, strlen(text));
+}
+
+bool vtk_recognised(const Input *input)
+{
+    return !strncasecmp(input->bytes, "# vtk", 5) || (*first_mark(input) == '<' && opens_with(input, "<VTKFile")) ||
+           (*first_mark(input) == '{' && (opens_with(input, "file-series-version") || opens_with(input, "\"files\"")));
+}
+
+static char *json_string(Scanner *scanner)
+{
+    LIST(char) text = {0};
+    for (scanner->at++; *scanner->at != '"'; scanner->at++) {
+        if (scanner->at >= scanner->end)
+            scanner_refuse(scanner, "the file is cut short in a string");
+        scanner->at += *scanner->at == '\\';
+        APPEND(text, *scanner->at);
+    }
+    scanner->at++;
+    APPEND(text, 0);
+    return text.items;
+}
+
+/* Of the JSON, only the objects that have a name and a time matter. */
+static VtkEntries json_entries(const Input *input)
+{
+    VtkEntries entries = {0};
+    VtkEntry entry = {.time = NAN};
+    Scanner scanner = scanner_start(input);
+    for (int depth = 0; !entries.count || depth;) {
+        if (!scanner_more(&scanner))
+            scanner_refuse(&scanner, "the list of files is empty or cut short");
+        if (*scanner.at == '}' && entry.path) {
+            if (!isfinite(entry.time))
+                scanner_refuse(&scanner, "%s has no time", entry.path);
+            APPEND(entries, entry);
+            entry = (VtkEntry){.time = NAN, .place = (int)entries.count};
+        }
+        if (*scanner.at != '"') {
+            depth += (*scanner.at == '{') - (*scanner.at == '}');
+            scanner.at++;
+            continue;
+        }
+        char *key = json_string(&scanner);
+        scanner.at += strspn(scanner.at, " \t\r\n:");
+        if (!strcmp(key, "time") && !text_number(scanner.at + (*scanner.at == '"'), scanner.end, &entry.time))
+            scanner_refuse(&scanner, "a time is not a number");
+        if (!strcmp(key, "name") && *scanner.at == '"' && !entry.path) {
+            char *name = json_string(&scanner);
+            entry.path = path_named_by(input->name, name);
+            release(name);
+        }
+        release(key);
+    }
+    return entries;
+}
+
+static VtkEntries pvd_entries(const Input *input)
+{
+    VtkEntries entries = {0};
+    XmlFile file = xml_parse(input);
+    FOR_CHILDREN (element, xml_child(file.root, "Collection")) {
+        VtkEntry entry = {.place = (int)entries.count};
+        if (!xml_attribute(element, "file"))
+            continue;
+        xml_numbers(&file, element, "timestep", &entry.time, 1);
+        entry.path = path_named_by(input->name, xml_attribute(element, "file"));
+        APPEND(entries, entry);
+    }
+    if (!entries.count)
+        xml_refuse(&file, file.root, "its collection names no files");
+    xml_free(&file);
+    return entries;
+}
+
+static int compare_entries(const void *a, const void *b)
+{
+    const VtkEntry *one = a, *other = b;
+    return one->time != other->time ? (one->time < other->time ? -1 : 1) : one->place - other->place;
+}
+
+VtkEntries vtk_series_entries(const Input *input)
+{
+    bool json = *first_mark(input) == '{';
+    if (!json && !(*first_mark(input) == '<' && opens_with(input, "<Collection")))
+        return (VtkEntries){0};
+    VtkEntries entries = json ? json_entries(input) : pvd_entries(input);
+    qsort(entries.items, entries.count, sizeof *entries.items, compare_entries);
+    return entries;
+}
+
+static void add_input(VtkParts *parts, const Input *input, const VtkWanted *wanted, const char *block, int depth);
+
+static void add_named_files(VtkParts *parts, const XmlFile *file, const XmlElement *parent, const VtkWanted *wanted,
+                            const char *block, int depth)
+{
+    FOR_CHILDREN (element, parent) {
+        const char *name = xml_attribute(element, "file"), *own = xml_attribute(element, "name");
+        name = name ? name : xml_attribute(element, "Source");
+        add_named_files(parts, file, element, wanted, own ? own : block, depth);
+        if (!name || !*name)
+            continue;
+        if (depth == DEEPEST_FILE || parts->files.count > MOST_FILES)
+            xml_refuse(file, element, "files name each other more than %d deep, or are too many", DEEPEST_FILE);
+        char *path = path_named_by(file->name, name);
+        Input input = input_read(path, "a VTK file");
+        input_decode_text(&input);
+        add_input(parts, &input, wanted, own ? own : block, depth + 1);
+        input_free(&input);
+        release(path);
+    }
+}
+
+static void add_input(VtkParts *parts, const Input *input, const VtkWanted *wanted, const char *block, int depth)
+{
+    if (!vtk_recognised(input) || *first_mark(input) == '{')
+        refuse("%s: is not a VTK data set", input->name);
+    Input named = {text_copy(input->name), input->bytes, input->size};
+    APPEND(parts->files, (char *)named.name);
+    if (*first_mark(input) == '#') {
+        VtkPiece piece = vtk_read_legacy(&named, wanted);
+        APPEND(parts->pieces, piece);
+    } else {
+        XmlFile file = xml_parse(&named);
+        const char *type = xml_attribute(file.root, "type");
+        if (!type)
+            xml_refuse(&file, file.root, "it has no type");
+        if ((*type == 'P' && strcmp(type, "PolyData") != 0) || strstr(type, "MultiBlock") ||
+            strstr(type, "Partitioned") || strstr(type, "MultiPiece"))
+            add_named_files(parts, &file, file.root, wanted, block, depth);
+        else
+            xml_read_pieces(&file, wanted, &parts->pieces);
+        xml_free(&file);
+    }
+    while (parts->blocks.count < parts->pieces.count)
+        APPEND(parts->blocks, text_copy(block));
+}
+
+void vtk_add_parts(VtkParts *parts, const Input *input, const VtkWanted *wanted)
+{
+    add_input(parts, input, wanted, "", 0);
+}
+
+void vtk_parts_free(VtkParts *parts)
+{
+    FOR_EACH (piece, parts->pieces)
+        piece_free(piece);
+    release(parts->pieces.items);
+    names_free(&parts->blocks);
+    names_free(&parts->files);
+}

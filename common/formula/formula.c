@@ -1,0 +1,373 @@
+#include "formula/formula.h"
+
+#include <ctype.h>
+#include <muParserDLL.h>
+#include <omp.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+
+struct Instance {
+    muParserHandle_t parser;
+    Vector x;
+    double t;
+    bool reads_position; /* through a primitive */
+    const Formula *formula;
+};
+
+static Vector position(void *data)
+{
+    Instance *instance = data;
+    instance->reads_position = true;
+    return instance->x;
+}
+
+static double sphere(void *data, double x, double y, double z, double radius)
+{
+    return radius - distance(position(data), vector(x, y, z));
+}
+
+static double circle(void *data, double x, double y, double radius)
+{
+    return sphere(data, x, y, position(data).z, radius);
+}
+
+static double box_distance(Vector x, Vector one, Vector other, int dimension)
+{
+    Vector outside = {0};
+    double inside = INFINITY;
+    for (int axis = 0; axis < dimension; axis++) {
+        double depth = fabs(other.at[axis] - one.at[axis]) / 2 - fabs(x.at[axis] - (one.at[axis] + other.at[axis]) / 2);
+        inside = smaller(inside, depth);
+        outside.at[axis] = smaller(0, depth);
+    }
+    return inside > 0 ? inside : -norm(outside);
+}
+
+static double rectangle(void *data, double x0, double y0, double x1, double y1)
+{
+    return box_distance(position(data), vector(x0, y0, 0), vector(x1, y1, 0), 2);
+}
+
+static double box(void *data, double x0, double y0, double z0, double x1, double y1, double z1)
+{
+    return box_distance(position(data), vector(x0, y0, z0), vector(x1, y1, z1), 3);
+}
+
+static double stl(void *data, const char *name)
+{
+    const Formula *formula = ((Instance *)data)->formula;
+    for (int i = 0; i < formula->surface_count; i++)
+        if (!strcmp(formula->surface_names[i], name))
+            return formula->solids.distance(formula->solids.context, i, position(data));
+    refuse("%s: stl(\"%s\") needs a plain file name, and belongs in --shape or --inflow", formula->option, name);
+}
+
+/* The largest of the first value and the others times `sign`. Unlike fmax it keeps a NaN. */
+static double largest(const double *values, int count, double first_sign, double sign)
+{
+    double result = first_sign * values[0];
+    for (int i = 1; i < count && !isnan(result); i++)
+        result = larger(result, sign * values[i]);
+    return result;
+}
+
+static double unite(const double *values, int count)
+{
+    return largest(values, count, 1, 1);
+}
+
+static double intersect(const double *values, int count)
+{
+    return -largest(values, count, -1, -1);
+}
+
+static double subtract(const double *values, int count)
+{
+    return -largest(values, count, -1, 1);
+}
+
+/* On a regular mesh the same few angles recur at thousands of points, and libm's sine is most of a flow's cost. */
+typedef struct {
+    uint64_t argument;
+    double value;
+} Remembered;
+
+enum { REMEMBERED_BITS = 10 };
+
+static double remembered(Remembered *table, double (*function)(double), double argument)
+{
+    uint64_t bits;
+    memcpy(&bits, &argument, sizeof bits);
+    Remembered *entry = &table[bits * 0x9e3779b97f4a7c15U >> (64 - REMEMBERED_BITS)];
+    if (entry->argument != bits || !bits)
+        *entry = (Remembered){bits, function(argument)};
+    return entry->value;
+}
+
+static double remembered_sine(double angle)
+{
+    static _Thread_local Remembered table[1 << REMEMBERED_BITS];
+    return remembered(table, sin, angle);
+}
+
+static double remembered_cosine(double angle)
+{
+    static _Thread_local Remembered table[1 << REMEMBERED_BITS];
+    return remembered(table, cos, angle);
+}
+
+static double modulo(double value, double period)
+{
+    return value - period * floor(value / period);
+}
+
+static double square(double value)
+{
+    return value * value;
+}
+
+/* muParser calls pow for ^2, which was half the cost of common flows. `text` is known to parse. */
+static void square_by_multiplying(muParserHandle_t parser, const char *text)
+{
+    char *changed = text_copy(text);
+    bool quoted = false;
+    for (char *c = changed; *c; c++) {
+        quoted ^= *c == '"';
+        char *exponent = *c == '^' && !quoted ? c + 1 + strspn(c + 1, " ") : NULL;
+        if (exponent && *exponent == '2' && strchr("+-*/),<>=!?:&|", exponent[1 + strspn(exponent + 1, " ")]))
+            *c = '~', *exponent = ' ';
+    }
+    mupDefinePostfixOprt(parser, "~", square, 0);
+    mupSetExpr(parser, changed);
+    release(changed);
+}
+
+enum { PRIMITIVES_END = 5, SET_OPERATIONS_END = 8 }; /* in known_names */
+static const char *const known_names[] = {
+    "circle", "rectangle", "sphere", "box",   "stl",   "union", "intersect", "subtract", "sin",   "cos",   "tan",
+    "asin",   "acos",      "atan",   "atan2", "sinh",  "cosh",  "tanh",      "exp",      "log",   "log10", "sqrt",
+    "abs",    "sign",      "min",    "max",   "floor", "ceil",  "pow",       "mod",      "hypot", "pi",    NULL};
+
+static Instance *instance_create(const Formula *formula)
+{
+    Instance *instance = NEW(Instance, 1);
+    muParserHandle_t parser = instance->parser = mupCreate(muBASETYPE_FLOAT);
+    instance->formula = formula;
+    mupDefineVar(parser, "x", &instance->x.x);
+    mupDefineVar(parser, "y", &instance->x.y);
+    mupDefineVar(parser, "z", &instance->x.z);
+    mupDefineVar(parser, "t", &instance->t);
+    mupDefineConst(parser, "pi", M_PI);
+    mupDefineFun1(parser, "sin", remembered_sine, true);
+    mupDefineFun1(parser, "cos", remembered_cosine, true);
+    mupDefineFun1(parser, "floor", floor, true);
+    mupDefineFun1(parser, "ceil", ceil, true);
+    mupDefineFun2(parser, "pow", pow, true);
+    mupDefineFun2(parser, "mod", modulo, true);
+    mupDefineFun2(parser, "hypot", hypot, true);
+    mupDefineMultFun(parser, "union", unite, true);
+    mupDefineMultFun(parser, "intersect", intersect, true);
+    mupDefineMultFun(parser, "subtract", subtract, true);
+    mupDefineFunUserData3(parser, "circle", circle, instance, false);
+    mupDefineFunUserData4(parser, "sphere", sphere, instance, false);
+    mupDefineFunUserData4(parser, "rectangle", rectangle, instance, false);
+    mupDefineFunUserData6(parser, "box", box, instance, false);
+    mupDefineStrFunUserData1(parser, "stl", stl, instance);
+    mupSetExpr(parser, formula->text);
+    return instance;
+}
+
+static _Noreturn void refuse_at(const Formula *formula, int place, const char *cause)
+{
+    enum { CONTEXT = 40 };
+    int length = (int)strlen(formula->text);
+    place = (int)clamp(place, 0, length);
+    int start = place > CONTEXT ? place - CONTEXT : 0;
+    refuse("%s: position %d: %s: %s%.*s>>>%.*s%s", formula->option, place + 1, cause, start ? "..." : "", place - start,
+           formula->text + start, CONTEXT, formula->text + place, length - place > CONTEXT ? "..." : "");
+}
+
+static _Noreturn void refuse_parser_error(const Formula *formula, muParserHandle_t parser)
+{
+    /* muParser copies its error's token and message, which can quote the rest of the formula, into 2048 bytes
+     * without a check. So the token is taken from the text, and the message only if it must fit. */
+    enum { UNKNOWN_TOKEN = 1, LONGEST_QUOTED = 1800 };
+    char name[64], cause[256] = "this is not valid here";
+    int end = (int)strlen(formula->text), place = mupGetErrorPos(parser);
+    place = place < 0 || place > end ? end : place;
+    const char *token = formula->text + place;
+    size_t length = 0;
+    while (isalnum((unsigned char)token[length]) || token[length] == '_')
+        length++;
+    snprintf(name, sizeof name, "%.*s", (int)length, token);
+    if (mupGetErrorCode(parser) == UNKNOWN_TOKEN && isalpha((unsigned char)*name)) {
+        const char *nearest = length > 1 ? nearest_name(name, known_names) : NULL;
+        if (nearest && !strcmp(nearest, name))
+            snprintf(cause, sizeof cause, "'%s' needs its arguments in brackets", name);
+        else
+            snprintf(cause, sizeof cause, "unknown name '%s' (%s%s%s)", name, nearest ? "did you mean '" : "",
+                     nearest ? nearest : "the variables are x, y, z and t", nearest ? "'?" : "");
+    } else if (end <= LONGEST_QUOTED) {
+        snprintf(cause, sizeof cause, "%s", mupGetErrorMsg(parser));
+        const char *endings[] = {" found at", " at expression position", " at position"};
+        for (int i = 0; i < LENGTH(endings); i++)
+            if (strstr(cause, endings[i]))
+                *strstr(cause, endings[i]) = 0;
+    }
+    refuse_at(formula, place, cause);
+}
+
+/* Rewrites, in place and keeping positions, what people bring from Python and Fortran; checks what muParser does not.
+ */
+static void normalise(Formula *formula)
+{
+    int depth = 0;
+    char quote = 0;
+    for (char *text = formula->text, *c = text; *c; c++) {
+        if (quote ? *c == quote : *c == '"' || *c == '\'') {
+            quote = quote ? 0 : *c;
+            *c = '"';
+        }
+        if (quote)
+            continue;
+        *c = isspace((unsigned char)*c) ? ' ' : (char)tolower((unsigned char)*c);
+        if (c[0] == '*' && c[1] == '*')
+            c[0] = '^', c[1] = ' ';
+        if (*c == 'd' && c > text && strchr("0123456789.", c[-1]) && c[1] && strchr("0123456789+-", c[1]))
+            *c = 'e';
+        if (*c == '(' && c > text && c[-1] == ' ') { /* muParser wants a function's bracket right after its name */
+            char *first = c;
+            while (first > text && first[-1] == ' ')
+                first--;
+            *c = ' ', *first = '(', depth++;
+        }
+        depth += (*c == '(') - (*c == ')');
+        if (depth > DEEPEST_NESTING)
+            refuse_at(formula, (int)(c - text), "brackets are nested deeper than the limit of 200");
+        if (*c == '=' && c[1] != '=' && (c == text || !strchr("<>!=", c[-1])))
+            refuse_at(formula, (int)(c - text), "a formula has no '='; give only the expression");
+    }
+}
+
+char *formula_next_file(const char **text)
+{
+    const char *start = strpbrk(*text, "\"'"), *end = start ? strchr(start + 1, *start) : NULL;
+    if (!end)
+        return NULL;
+    *text = end + 1;
+    return text_format("%.*s", (int)(end - start - 1), start + 1);
+}
+
+int formula_file_count(const char *text)
+{
+    int count = 0;
+    for (char *name; text && (name = formula_next_file(&text)); count++)
+        release(name);
+    return count;
+}
+
+static bool has_only_primitives(const char *text)
+{
+    bool value_is_due = true;
+    for (const char *c = text; *c;) {
+        size_t length = strspn(c, "abcdefghijklmnopqrstuvwxyz");
+        int name = 0;
+        while (name < SET_OPERATIONS_END &&
+               (strlen(known_names[name]) != length || strncmp(c, known_names[name], length) != 0))
+            name++;
+        if (length ? name == SET_OPERATIONS_END : !strchr(value_is_due ? " (-" : " ,)", *c))
+            return false;
+        value_is_due = length ? name >= PRIMITIVES_END : *c == ',' || value_is_due;
+        c += length ? length : 1;
+        for (int depth = 0; name < PRIMITIVES_END && *c && (depth += (*c == '(') - (*c == ')'), c++, depth);)
+            continue; /* past the primitive's arguments */
+    }
+    return true;
+}
+
+static void note_variables(Formula *formula, const Instance *instance)
+{
+    for (int i = mupGetExprVarNum(instance->parser) - 1; i >= 0; i--) {
+        const char *name;
+        double *address;
+        mupGetExprVar(instance->parser, (unsigned)i, &name, &address);
+        *(*name == 't' ? &formula->uses_time : &formula->uses_space) = true;
+    }
+    formula->is_distance = !formula->uses_space && has_only_primitives(formula->text);
+    formula->is_one_primitive = formula->is_distance;
+    for (int name = PRIMITIVES_END; name < SET_OPERATIONS_END; name++)
+        formula->is_one_primitive &= !strstr(formula->text, known_names[name]);
+    formula->uses_space |= instance->reads_position;
+}
+
+Formula *formula_create(const char *option, const char *text, const Solids *solids)
+{
+    if (strlen(text) > LONGEST_FORMULA)
+        refuse("%s: the formula has %zu characters; the limit is %d", option, strlen(text), LONGEST_FORMULA);
+    Formula *formula = NEW(Formula, 1);
+    *formula = (Formula){option, text_copy(text), .solids = solids ? *solids : (Solids){0},
+                         .thread_count = omp_get_max_threads()};
+    normalise(formula);
+    for (char *name; solids && (name = formula_next_file(&text));) {
+        RESIZE(formula->surface_names, formula->surface_count + 1);
+        formula->surface_names[formula->surface_count++] = name;
+    }
+    formula->instances = NEW(Instance *, formula->thread_count);
+    for (int thread = 0; thread < formula->thread_count; thread++) {
+        Instance *instance = formula->instances[thread] = instance_create(formula);
+        if (mupError(instance->parser))
+            refuse_parser_error(formula, instance->parser);
+        mupEvalMulti(instance->parser, &formula->result_count);
+        if (mupError(instance->parser))
+            refuse_parser_error(formula, instance->parser);
+    }
+    note_variables(formula, formula->instances[0]);
+    for (int thread = 0; thread < formula->thread_count; thread++)
+        square_by_multiplying(formula->instances[thread]->parser, formula->text);
+    return formula;
+}
+
+Formula *formula_create_scalar(const char *option, const char *text, const Solids *solids)
+{
+    Formula *formula = formula_create(option, text, solids);
+    if (formula->result_count != 1)
+        refuse("%s: '%s' gives %d values, not one; decimals take a point, and union(A, B) joins shapes", option, text,
+               formula->result_count);
+    return formula;
+}
+
+void formula_free(Formula *formula)
+{
+    if (!formula)
+        return;
+    for (int thread = 0; thread < formula->thread_count; thread++) {
+        mupRelease(formula->instances[thread]->parser);
+        release(formula->instances[thread]);
+    }
+    for (int i = 0; i < formula->surface_count; i++)
+        release(formula->surface_names[i]);
+    release(formula->surface_names);
+    release(formula->instances);
+    release(formula->text);
+    release(formula);
+}
+
+Vector formula_vector(const Formula *formula, Vector x, double t)
+{
+    Instance *instance = formula->instances[omp_get_thread_num()];
+    instance->x = x;
+    instance->t = t;
+    int count = 0;
+    const double *results = mupEvalMulti(instance->parser, &count);
+    if (!results || count < 1)
+        return vector(NAN, NAN, NAN);
+    return vector(results[0], count > 1 ? results[1] : 0, count > 2 ? results[2] : 0);
+}
+
+double formula_value(const Formula *formula, Vector x, double t)
+{
+    return formula_vector(formula, x, t).x;
+}

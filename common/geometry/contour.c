@@ -1,0 +1,342 @@
+/* Marches over small simplices in each cell. The polynomials jump between cells, so a lattice node keeps the value
+ * from the first cell that reaches it: all cells then agree on every sign, and the surface has no cracks. */
+#include "geometry/contour.h"
+
+#include "base/key_table.h"
+#include "element/profile.h"
+#include "geometry/cell_field.h"
+
+/* The mean gap in phi between a clean profile and its polynomial stays below this. */
+static const double CLEAN_GAP = 0.02;
+
+typedef struct {
+    const State *state;
+    Lattices lattices;
+    int divisions;
+    bool capped;
+    double level;
+    Contour *contour;
+    size_t first_vertex;
+    KeyTable shared_nodes, edges;
+    LIST(double) shared_values;
+    int private_nodes; /* they get negative names */
+    bool *queued;
+    LIST(int) queue;
+} March;
+
+typedef struct {
+    int cell;
+    CellMap map;
+    const Subdivision *lattice;
+    const Basis *basis;
+    double phi[MOST_POINTS], distance[MOST_POINTS];             /* at the solution points */
+    double own[MOST_LATTICE_NODES], values[MOST_LATTICE_NODES]; /* phi less the level: the cell's, and as agreed */
+    int names[MOST_LATTICE_NODES];
+    bool clean; /* phi is a profile of the distance polynomial, which then places the contour better than its own */
+} MarchCell;
+
+static void enqueue(March *march, int cell)
+{
+    if (!march->queued[cell])
+        APPEND(march->queue, cell);
+    march->queued[cell] = true;
+}
+
+/* A node on a face is known by its weights on that face's corners. */
+static void name_node(March *march, MarchCell *c, int node)
+{
+    const KindInfo *info = kind_info(c->map.kind);
+    double weights[MOST_CORNERS];
+    int32_t key[8] = {0}, ids[MOST_CORNERS];
+    int count = 0;
+    corner_weights(c->map.kind, c->lattice->nodes[node], weights);
+    for (int corner = 0; corner < info->corners; corner++)
+        if (weights[corner] > 1e-9)
+            ids[count++] = cell_corner(&march->state->mesh, c->cell, corner);
+    c->values[node] = c->own[node];
+    if (count == info->corners) {
+        c->names[node] = --march->private_nodes;
+        return;
+    }
+    key_sort(ids, count);
+    for (int k = 0; k < count; k++)
+        for (int corner = 0; corner < info->corners; corner++)
+            if (cell_corner(&march->state->mesh, c->cell, corner) == ids[k])
+                key[k] = ids[k], key[4 + k] = (int32_t)lround(weights[corner] * march->divisions * march->divisions);
+    c->names[node] = key_table_add(&march->shared_nodes, key);
+    if (c->names[node] == (int)march->shared_values.count)
+        APPEND(march->shared_values, c->own[node]);
+    c->values[node] = march->shared_values.items[c->names[node]];
+}
+
+/* phi's own polynomial gives poor derivatives; that through W logit(phi), which is nearly a distance, good ones. */
+static Vector distance_gradient(const MarchCell *c, Vector xi)
+{
+    Vector gradient = {0};
+    for (int axis = 0; axis < kind_info(c->map.kind)->dimension; axis++)
+        gradient.at[axis] = basis_interpolate(c->basis, c->distance, xi, axis);
+    Frame frame = map_frame(&c->map, xi);
+    return frame.jacobian > 0 ? frame_gradient(&frame, gradient) : vector(0, 0, 0);
+}
+
+static Vector outward_normal(const MarchCell *c, Vector xi)
+{
+    return scaled(-1, unit(distance_gradient(c, xi)));
+}
+
+static double curvature(const MarchCell *c, Vector xi, Vector normal)
+{
+    const double step = 1e-6;
+    Frame frame = map_frame(&c->map, xi);
+    double divergence = 0;
+    for (int axis = 0; axis < kind_info(c->map.kind)->dimension; axis++)
+        divergence += dot(frame.adjugate[axis], minus(outward_normal(c, along(xi, step, axis_vector(axis))), normal));
+    return frame.jacobian > 0 ? divergence / (step * frame.jacobian) : 0;
+}
+
+static double profile_at(const March *march, const MarchCell *c, Vector xi, double d)
+{
+    return resting_profile(d / state_width_at(march->state, c->cell, xi));
+}
+
+/* False position on the cell's polynomial. The result keeps clear of the ends, so that no triangle collapses. */
+static Vector crossing(const March *march, const MarchCell *c, int a, int b)
+{
+    bool brackets = (c->own[a] > 0) != (c->own[b] > 0);
+    Vector from = c->lattice->nodes[a], edge = minus(c->lattice->nodes[b], from);
+    double ends[2] = {0, 1}, values[2] = {(brackets ? c->own : c->values)[a], (brackets ? c->own : c->values)[b]},
+           t = 0;
+    for (int iteration = 0; iteration < (brackets ? 5 : 1); iteration++) {
+        t = ends[0] + (ends[1] - ends[0]) * values[0] / (values[0] - values[1]);
+        Vector xi = along(from, t, edge);
+        double value = (c->clean ? profile_at(march, c, xi, basis_interpolate(c->basis, c->distance, xi, -1))
+                                 : basis_interpolate(c->basis, c->phi, xi, -1)) -
+                       march->level;
+        int side = (value > 0) != (values[0] > 0);
+        ends[side] = t;
+        values[side] = value;
+    }
+    return along(from, clamp(t, 2e-3, 1 - 2e-3), edge);
+}
+
+/* The vertex on the edge between two lattice nodes, or on the node itself if they are the same. */
+static int vertex_between(March *march, const MarchCell *c, int a, int b, Vector cap_normal)
+{
+    int32_t key[2] = {c->names[a], c->names[b]};
+    key_sort(key, 2);
+    size_t index = march->first_vertex + (size_t)key_table_add(&march->edges, key);
+    if (index == march->contour->vertices.count) {
+        Vector xi = a == b ? c->lattice->nodes[a] : crossing(march, c, a, b);
+        Vector normal = a == b ? cap_normal : outward_normal(c, xi);
+        APPEND(march->contour->vertices,
+               (ContourVertex){map_position(&c->map, xi), normal, a == b ? 0 : curvature(c, xi, normal), march->level});
+    }
+    return (int)index;
+}
+
+typedef struct {
+    int count, ends[4][2];
+} Polygon;
+
+/* Turned to face along `outward`, which is judged in the reference cell with every crossing at its edge's middle. */
+static void add_polygon(March *march, const MarchCell *c, Polygon polygon, Vector outward, Vector cap_normal)
+{
+    Vector middle[4] = {0};
+    int v[4] = {0};
+    for (int k = 0; k < polygon.count; k++) {
+        middle[k] = plus(c->lattice->nodes[polygon.ends[k][0]], c->lattice->nodes[polygon.ends[k][1]]);
+        v[k] = vertex_between(march, c, polygon.ends[k][0], polygon.ends[k][1], cap_normal);
+    }
+    Vector second = polygon.count == 2 ? axis_vector(2) : minus(middle[2], middle[0]);
+    bool right = dot(cross(minus(middle[1], middle[0]), second), outward) > 0;
+    if (polygon.count == 2)
+        APPEND(march->contour->pieces, (ContourPiece){{v[!right], v[right], 0}});
+    for (int k = 2; k < polygon.count; k++)
+        APPEND(march->contour->pieces, (ContourPiece){{v[0], v[k - right], v[k - !right]}});
+}
+
+static void cut_simplex(March *march, const MarchCell *c, const int *nodes, int count)
+{
+    int in[4] = {0}, out[4] = {0}, ins = 0, outs = 0;
+    for (int k = 0; k < count; k++)
+        *(c->values[nodes[k]] > 0 ? &in[ins++] : &out[outs++]) = nodes[k];
+    Polygon polygon = {0};
+    for (int i = 0; i < ins; i++)
+        for (int j = 0; j < outs; j++) {
+            polygon.ends[polygon.count][0] = in[i];
+            polygon.ends[polygon.count++][1] = out[i % 2 ? outs - 1 - j : j];
+        }
+    if (polygon.count)
+        add_polygon(march, c, polygon, minus(c->lattice->nodes[out[0]], c->lattice->nodes[in[0]]), vector(0, 0, 0));
+}
+
+static bool ends_surface(const Mesh *mesh, int cell, int face)
+{
+    size_t index = face_index(mesh, cell, face);
+    return mesh->neighbours[index] < 0 || mesh->links[index] & LINK_PERIODIC;
+}
+
+static bool is_on_face(const MarchCell *c, int face, int node)
+{
+    return fabs(face_coordinate(c->map.kind, face, c->lattice->nodes[node])) < 1e-9;
+}
+
+/* The part inside the phase of a tetrahedron's side on a face of the cell. */
+static void cap_simplex(March *march, const MarchCell *c, const int *nodes, int face)
+{
+    int side[4], count = 0;
+    for (int k = 0; k < 4; k++)
+        if (is_on_face(c, face, nodes[k]))
+            side[count++] = nodes[k];
+    Polygon polygon = {0};
+    for (int k = 0; k < 3 && count == 3; k++) {
+        int a = side[k], b = side[(k + 1) % 3];
+        for (int other = 0; other < 2; other++)
+            if (other ? (c->values[a] > 0) != (c->values[b] > 0) : c->values[a] > 0) {
+                polygon.ends[polygon.count][0] = a;
+                polygon.ends[polygon.count++][1] = other ? b : a;
+            }
+    }
+    if (polygon.count)
+        add_polygon(march, c, polygon, kind_info(c->map.kind)->normal[face],
+                    unit(face_area_vector(&march->state->mesh, c->cell, face)));
+}
+
+/* In a filament thinner than the interface, logit(phi) levels off. */
+static bool is_distance_like(const MarchCell *c, const Element *element)
+{
+    for (int i = 0; i < element->points; i++)
+        if (fabs(c->phi[i] - 0.5) < 0.4 && fabs(norm(distance_gradient(c, element->xi[i])) - 1) > 0.15)
+            return false;
+    return true;
+}
+
+static void load_cell(March *march, int cell, MarchCell *c)
+{
+    const State *state = march->state;
+    c->cell = cell;
+    cell_map(&state->mesh, cell, &c->map);
+    c->lattice = cell_lattice(&march->lattices, cell);
+    const Element *element = element_of(c->map.kind, state->order);
+    c->basis = element->basis;
+    state_cell_values(state, cell, c->phi, NULL);
+    for (int i = 0; i < element->points; i++)
+        c->distance[i] =
+            state_width_at(state, cell, element->xi[i]) * profile_widths(c->phi[i], 8 + 2.5 * state->order);
+    lattice_phi(&march->lattices, cell, c->own);
+    double profile[MOST_LATTICE_NODES], gap = 0;
+    matrix_apply(c->lattice->from_solution, c->distance, profile);
+    for (int node = 0; node < c->lattice->node_count; node++) {
+        profile[node] = profile_at(march, c, c->lattice->nodes[node], profile[node]);
+        gap += fabs(profile[node] - c->own[node]) / c->lattice->node_count;
+    }
+    c->clean = gap < CLEAN_GAP && is_distance_like(c, element);
+    for (int node = 0; node < c->lattice->node_count; node++) {
+        c->own[node] = (c->clean ? profile : c->own)[node] - march->level;
+        name_node(march, c, node);
+    }
+}
+
+static void march_cell(March *march, int cell)
+{
+    const Mesh *mesh = &march->state->mesh;
+    const KindInfo *info = cell_info(mesh, cell);
+    MarchCell c;
+    load_cell(march, cell, &c);
+    unsigned caps = 0;
+    for (int face = 0; face < info->faces; face++) {
+        unsigned signs = 0;
+        for (int node = 0; node < c.lattice->node_count; node++)
+            signs |= is_on_face(&c, face, node) ? 1U << (c.values[node] > 0) : 0;
+        bool ends = ends_surface(mesh, cell, face);
+        caps |= (unsigned)(march->capped && ends && signs >> 1) << face;
+        if (signs == 3 && !ends)
+            enqueue(march, mesh->neighbours[face_index(mesh, cell, face)]);
+    }
+    /* A cap goes on into the next cells along the boundary. */
+    for (int face = 0; face < info->faces && caps; face++)
+        if (!ends_surface(mesh, cell, face) && march->state->means[cell] <= march->level)
+            enqueue(march, mesh->neighbours[face_index(mesh, cell, face)]);
+
+    for (int piece = 0; piece < c.lattice->piece_count; piece++) {
+        Kind kind = c.lattice->pieces[piece].kind;
+        const int *nodes = c.lattice->pieces[piece].corner, corners = kind_info(kind)->corners;
+        int ranks[MOST_CORNERS], simplices[MOST_SIMPLICES][4], inside = 0;
+        for (int k = 0; k < corners; k++) {
+            ranks[k] = c.names[nodes[k]];
+            inside += c.values[nodes[k]] > 0;
+        }
+        if (!inside || (inside == corners && !caps))
+            continue;
+        for (int k = cut_into_simplices(kind, ranks, simplices) - 1; k >= 0; k--) {
+            int simplex[4] = {0};
+            for (int j = 0; j <= info->dimension; j++)
+                simplex[j] = nodes[simplices[k][j]];
+            cut_simplex(march, &c, simplex, info->dimension + 1);
+            for (int face = 0; caps >> face; face++)
+                if (caps >> face & 1)
+                    cap_simplex(march, &c, simplex, face);
+        }
+    }
+}
+
+static bool is_seed(const March *march, int cell)
+{
+    const State *state = march->state;
+    const Mesh *mesh = &state->mesh;
+    bool inside = state->means[cell] > march->level;
+    for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
+        if (ends_surface(mesh, cell, face)
+                ? inside && march->capped
+                : inside != (state->means[mesh->neighbours[face_index(mesh, cell, face)]] > march->level))
+            return true;
+    if (state_band_position(state, cell) < 0)
+        return false;
+    double values[MOST_LATTICE_NODES];
+    lattice_phi(&march->lattices, cell, values);
+    for (int node = 0; node < cell_lattice(&march->lattices, cell)->node_count; node++)
+        if ((values[node] > march->level) != inside)
+            return true;
+    return false;
+}
+
+Contour contour_create(const State *state, const ContourOptions *options)
+{
+    const Mesh *mesh = &state->mesh;
+    Contour contour = {.dimension = mesh->dimension, .time = state->clock.time};
+    int divisions = options->divisions     ? (int)options->divisions
+                    : mesh->dimension == 2 ? 2 * state->order + 2
+                                           : state->order;
+    divisions = (int)smaller(divisions, mesh->dimension == 2 ? 32 : 10);
+    Lattices lattices = lattices_create(state, divisions);
+    for (int k = 0; k < options->level_count; k++) {
+        March march = {state,
+                       lattices,
+                       divisions,
+                       mesh->dimension == 3 && !options->open,
+                       options->levels[k],
+                       &contour,
+                       contour.vertices.count,
+                       .shared_nodes.key_words = 8,
+                       .edges.key_words = 2,
+                       .queued = NEW(bool, mesh->cell_count)};
+        for (int cell = 0; cell < mesh->cell_count; cell++)
+            if (is_seed(&march, cell))
+                enqueue(&march, cell);
+        for (size_t next = 0; next < march.queue.count; next++)
+            march_cell(&march, march.queue.items[next]);
+        key_table_free(&march.shared_nodes);
+        key_table_free(&march.edges);
+        release(march.shared_values.items);
+        release(march.queued);
+        release(march.queue.items);
+    }
+    lattices_free(&lattices);
+    return contour;
+}
+
+void contour_free(Contour *contour)
+{
+    release(contour->vertices.items);
+    release(contour->pieces.items);
+}

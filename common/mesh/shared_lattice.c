@@ -1,0 +1,127 @@
+#include "mesh/shared_lattice.h"
+
+#include <string.h>
+
+#include "base/key_table.h"
+
+/* The corners of the vertex, edge or face on which a lattice node lies, with its weights on them. */
+typedef struct {
+    int count; /* zero inside the cell */
+    int corner[4], weight[4];
+} Support;
+
+static Support support_of(Kind kind, int order, Vector xi)
+{
+    Support support = {0};
+    double weights[MOST_CORNERS];
+    bool on_face = false;
+    for (int face = 0; face < kind_info(kind)->faces; face++)
+        on_face |= fabs(face_coordinate(kind, face, xi)) < 1e-9;
+    corner_weights(kind, xi, weights);
+    for (int corner = 0; corner < kind_info(kind)->corners && on_face; corner++)
+        if (weights[corner] > 1e-9) {
+            support.corner[support.count] = corner;
+            support.weight[support.count++] = (int)lround(weights[corner] * order * order);
+        }
+    return support;
+}
+
+/* The three lowest corners tell a face; the last word holds the weights in the corners' order. */
+static void support_key(const Mesh *mesh, int cell, const Support *support, int32_t *key)
+{
+    int32_t nodes[4], sorted[4] = {NO_NODE, NO_NODE, NO_NODE, NO_NODE}, weights = 0;
+    for (int j = 0; j < support->count; j++)
+        nodes[j] = sorted[j] = cell_corner(mesh, cell, support->corner[j]);
+    key_sort(sorted, support->count);
+    for (int k = 0; k < support->count; k++)
+        for (int j = 0; j < support->count; j++)
+            weights |= nodes[j] == sorted[k] ? support->weight[j] << 7 * k : 0;
+    memcpy(key, sorted, sizeof sorted);
+    key[3] = weights;
+}
+
+SharedLattice shared_lattice_create(const Mesh *mesh, int order)
+{
+    SharedLattice lattice = {.order = order, .node_count = mesh->node_count};
+    Support(*supports)[MOST_POINTS] = allocate(KIND_COUNT, sizeof *supports);
+    unsigned kinds = mesh_kinds(mesh);
+    for (Kind kind = 0; kind < KIND_COUNT; kind++) {
+        Vector xi[MOST_POINTS];
+        lattice_points(kind, order, xi);
+        for (int i = 0; i < lattice_size(kind, order) && kinds >> kind & 1; i++) {
+            supports[kind][i] = support_of(kind, order, xi[i]);
+            lattice.nodes_per_cell = (int)larger(lattice.nodes_per_cell, i + 1);
+        }
+    }
+    size_t total = (size_t)mesh->cell_count * (size_t)lattice.nodes_per_cell;
+    lattice.cell_nodes = memset(NEW(int32_t, total), NO_NODE, total * sizeof(int32_t));
+    KeyTable shared = {.key_words = 4};
+    Indices numbers = {0};
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        int32_t *nodes = lattice_nodes_of(&lattice, cell), key[4];
+        if (lattice.node_count > INT32_MAX - MOST_POINTS)
+            refuse("the mesh would need more than %d nodes; use a coarser one", INT32_MAX - MOST_POINTS);
+        for (int i = 0, count = lattice_size((Kind)mesh->kinds[cell], order); i < count; i++) {
+            const Support *support = &supports[mesh->kinds[cell]][i];
+            if (support->count <= 1) {
+                nodes[i] = support->count ? cell_corner(mesh, cell, support->corner[0]) : lattice.node_count++;
+                continue;
+            }
+            support_key(mesh, cell, support, key);
+            int number = key_table_add(&shared, key);
+            if (number == (int)numbers.count)
+                APPEND(numbers, lattice.node_count++);
+            nodes[i] = numbers.items[number];
+        }
+    }
+    key_table_free(&shared);
+    release(numbers.items);
+    release(supports);
+    return lattice;
+}
+
+Vector *shared_lattice_positions(const SharedLattice *lattice, const Mesh *mesh)
+{
+    Vector *positions =
+        memcpy(NEW(Vector, lattice->node_count), mesh->nodes, (size_t)mesh->node_count * sizeof(Vector));
+    MapSamples samples[KIND_COUNT] = {0};
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        CellMap map;
+        cell_map(mesh, cell, &map);
+        if (!samples[map.kind].count) {
+            Vector xi[MOST_POINTS];
+            lattice_points(map.kind, lattice->order, xi);
+            samples[map.kind] = map_samples(map.kind, mesh->order, xi, lattice_size(map.kind, lattice->order));
+        }
+        const int32_t *nodes = lattice_nodes_of(lattice, cell);
+        for (int i = 0; i < samples[map.kind].count; i++)
+            if (nodes[i] >= mesh->node_count)
+                positions[nodes[i]] = sampled_position(&map, &samples[map.kind], i);
+    }
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        map_samples_free(&samples[kind]);
+    return positions;
+}
+
+Vector lattice_combine(const SharedLattice *lattice, int cell, const double *weights, int count, const double *values,
+                       int width)
+{
+    const int32_t *nodes = lattice_nodes_of(lattice, cell);
+    Vector sum = {0};
+    for (int i = 0; i < count; i++) {
+        const double *value = values + (size_t)nodes[i] * (size_t)width;
+        sum = along(sum, weights[i], vector(value[0], width > 1 ? value[1] : 0, width > 2 ? value[2] : 0));
+    }
+    return sum;
+}
+
+Vector lattice_interpolate(const SharedLattice *lattice, const Mesh *mesh, Place place, const double *values, int width)
+{
+    Kind kind = (Kind)mesh->kinds[place.cell];
+    double weights[MOST_CELL_NODES];
+    if (lattice->order == 1)
+        corner_weights(kind, place.xi, weights);
+    else
+        basis_evaluate(lattice_basis(kind, lattice->order), place.xi, -1, weights);
+    return lattice_combine(lattice, place.cell, weights, lattice_size(kind, lattice->order), values, width);
+}

@@ -1,0 +1,31 @@
+/* The equally spaced nodes of one order in all cells, numbered so that cells share those on their common faces.
+ * A field given at them is continuous. */
+#pragma once
+#include "mesh/locator.h"
+
+typedef struct {
+    int order, nodes_per_cell, node_count; /* the mesh's own nodes keep their numbers, used or not */
+    int32_t *cell_nodes;                   /* in lattice order, padded with NO_NODE */
+} SharedLattice;
+
+SharedLattice shared_lattice_create(const Mesh *mesh, int order);
+
+static inline int32_t *lattice_nodes_of(const SharedLattice *lattice, int cell)
+{
+    return lattice->cell_nodes + (size_t)cell * (size_t)lattice->nodes_per_cell;
+}
+
+/* The mesh's own nodes as such a lattice. It borrows the mesh's table. */
+static inline SharedLattice lattice_of_mesh(const Mesh *mesh)
+{
+    return (SharedLattice){mesh->order, mesh->nodes_per_cell, mesh->node_count, mesh->cell_nodes};
+}
+
+/* The caller releases them. */
+Vector *shared_lattice_positions(const SharedLattice *lattice, const Mesh *mesh);
+/* The field whose value at node i is the `width` numbers from values[width * i] on. The order is at most 3. */
+Vector lattice_interpolate(const SharedLattice *lattice, const Mesh *mesh, Place place, const double *values,
+                           int width);
+/* The same, given the weight of each of the cell's nodes. */
+Vector lattice_combine(const SharedLattice *lattice, int cell, const double *weights, int count, const double *values,
+                       int width);

@@ -1,0 +1,80 @@
+#include "output/fractions.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+
+#include "geometry/cell_field.h"
+
+static int compare_numbers(const void *a, const void *b, void *numbers)
+{
+    int32_t one = *(const int32_t *)a, other = *(const int32_t *)b;
+    const int64_t *number = numbers;
+    return number[one] == number[other] ? one - other : number[one] < number[other] ? -1 : 1;
+}
+
+static double sharp_fraction(const Lattices *lattices, int cell)
+{
+    if (state_band_position(lattices->state, cell) < 0)
+        return bulk_value(lattices->state->means[cell]);
+    double values[MOST_LATTICE_NODES];
+    lattice_phi(lattices, cell, values);
+    for (int i = 0; i < cell_lattice(lattices, cell)->node_count; i++)
+        values[i] = straightened(values[i], 0.5);
+    return cell_shares(lattices, cell, values, NULL).positive;
+}
+
+Fractions fractions_create(const State *state, bool sharp)
+{
+    const Mesh *mesh = &state->mesh;
+    Fractions fractions = {.state = state, .pieces = NEW(int32_t, mesh->cell_count)};
+    Lattices lattices = lattices_create(state, sharp ? 0 : 1);
+    double *own = NEW(double, mesh->cell_count);
+#pragma omp parallel for schedule(dynamic, 256)
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        own[cell] = sharp ? sharp_fraction(&lattices, cell) : state->means[cell];
+        fractions.pieces[cell] = cell;
+    }
+    qsort_r(fractions.pieces, (size_t)mesh->cell_count, sizeof(int32_t), compare_numbers, mesh->cell_numbers);
+    for (const int32_t *piece = fractions.pieces; piece < fractions.pieces + mesh->cell_count; piece++) {
+        if (piece == fractions.pieces || mesh->cell_numbers[*piece] != mesh->cell_numbers[piece[-1]])
+            APPEND(fractions.cells, (UserCell){.number = mesh->cell_numbers[*piece], .pieces = piece});
+        UserCell *cell = &fractions.cells.items[fractions.cells.count - 1];
+        cell->piece_count++;
+        cell->measure += cell_volume(mesh, *piece);
+        cell->fraction += (own[*piece] - cell->fraction) * (cell_volume(mesh, *piece) / cell->measure);
+    }
+    FOR_EACH (cell, fractions.cells)
+        cell->fraction = clamp(cell->fraction, 0, 1);
+    release(own);
+    lattices_free(&lattices);
+    return fractions;
+}
+
+void fractions_free(Fractions *fractions)
+{
+    release(fractions->cells.items);
+    release(fractions->pieces);
+}
+
+void fractions_write_tsv(FILE *stream, const Fractions *fractions)
+{
+    fputs("cell\tfraction\tmeasure\n", stream);
+    FOR_EACH (cell, fractions->cells)
+        fprintf(stream, "%lld\t%.17g\t%.17g\n", (long long)cell->number, cell->fraction, cell->measure);
+}
+
+/* A patch whose type constrains its fields is in the group of that name, and a group counts before a pattern. */
+void fractions_write_foam(FILE *stream, const Fractions *fractions, const char *name)
+{
+    static const char *const constraints[] = {"empty", "cyclic", "cyclicAMI", "symmetry", "symmetryPlane", "wedge", "processor", "processorCyclic"};
+    fputs("FoamFile\n{\n    version 2.0;\n    format ascii;\n    class volScalarField;\n    object ", stream);
+    for (const char *c = name; *c; c++)
+        fputc(isalpha((unsigned char)*c) || (c > name && (isdigit((unsigned char)*c) || *c == '.')) ? *c : '_', stream);
+    fprintf(stream, ";\n}\n\ndimensions [0 0 0 0 0 0 0];\n\ninternalField nonuniform List<scalar>\n%zu\n(\n", fractions->cells.count);
+    FOR_EACH (cell, fractions->cells)
+        fprintf(stream, "%.17g\n", cell->fraction < 1e-30 ? 0 : cell->fraction);
+    fputs(");\n\nboundaryField\n{\n    \".*\" { type zeroGradient; }\n", stream);
+    for (int i = 0; i < LENGTH(constraints); i++)
+        fprintf(stream, "    %s { type %s; }\n", constraints[i], constraints[i]);
+    fputs("}\n", stream);
+}

@@ -1,0 +1,111 @@
+/* Finds the exact solution's edge from where each cell's points came from. */
+#include "output/exact.h"
+
+/* The order of the interpolation, where a cubic does not do. */
+enum { HIGHER_ORDER = 5 };
+
+typedef struct {
+    const Exact *exact;
+    int cell;
+    CellMap map;
+    bool is_smooth; /* the map to the origins is, so only a polynomial's nodes are traced, not every point */
+    bool entered;   /* all of the cell, through the boundary */
+    const Basis *basis;
+    Vector origins[MOST_POINTS];
+    double times[MOST_POINTS];
+} Origins;
+
+static PathEnd traced_origin(const Origins *o, Vector xi)
+{
+    return trace(o->exact->tracer, map_position(&o->map, xi), o->cell, BACKWARDS);
+}
+
+static PathEnd interpolated_origin(const Origins *o, Vector xi)
+{
+    double weights[MOST_POINTS];
+    basis_evaluate(o->basis, xi, -1, weights);
+    return (PathEnd){combine(weights, o->origins, o->basis->size), inner_product(weights, o->times, o->basis->size),
+                     o->entered};
+}
+
+/* The corners lie outside the nodes, so they show the interpolation at its worst. They are taken a little beyond the
+ * cell, where the lattice may reach, but within the mesh. */
+static bool corners_agree(const Origins *o, double share)
+{
+    const Mesh *mesh = &o->exact->tracer->state->mesh;
+    const KindInfo *info = kind_info(o->map.kind);
+    double tolerance =
+        share * larger(distance(o->origins[0], o->origins[o->basis->size - 1]), cell_size(mesh, o->cell));
+    for (int corner = 0; corner < info->corners; corner++) {
+        Vector xi = along(info->corner[corner], cell_touches_boundary(mesh, o->cell) ? 1e-4 : -1e-4,
+                          minus(info->centre, info->corner[corner]));
+        PathEnd traced = traced_origin(o, xi);
+        bool is_empty = traced.crossed && !o->exact->inflow;
+        if (traced.crossed != o->entered || (!is_empty && distance(traced.x, interpolated_origin(o, xi).x) > tolerance))
+            return false;
+    }
+    return true;
+}
+
+/* A cubic is tried first: it takes a third of the paths in 3D, and is enough on fine meshes. */
+static void enter_cell(const void *context, int cell, void *workspace)
+{
+    Origins *o = workspace;
+    o->exact = context;
+    o->is_smooth = false;
+    cell_map(&o->exact->tracer->state->mesh, o->cell = cell, &o->map);
+    for (int order = HIGHER_ORDER - 2; order <= HIGHER_ORDER && !o->is_smooth; order += 2) {
+        const Element *element = element_of(o->map.kind, order);
+        int entered = 0;
+        o->basis = element->basis;
+        for (int i = 0; i < element->points; i++) {
+            PathEnd origin = traced_origin(o, element->xi[i]);
+            o->origins[i] = origin.x;
+            o->times[i] = origin.time;
+            entered += origin.crossed;
+        }
+        if (entered && entered < element->points)
+            return;
+        o->entered = entered;
+        o->is_smooth = corners_agree(o, order < HIGHER_ORDER ? 1e-3 : 1e-2);
+    }
+}
+
+static double level_in_cell(const void *workspace, Vector xi)
+{
+    const Origins *o = workspace;
+    return origin_level(o->exact, o->is_smooth ? interpolated_origin(o, xi) : traced_origin(o, xi));
+}
+
+/* A filament may pass between the centres, but then the state has it too. */
+static bool may_be_cut(const Exact *exact, int cell)
+{
+    const State *state = exact->tracer->state;
+    const Mesh *mesh = &state->mesh;
+    for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+        int neighbour = mesh->neighbours[face_index(mesh, cell, face)];
+        if (neighbour >= 0 && exact->inside[neighbour] != exact->inside[cell])
+            return true;
+    }
+    return fabs(state->means[cell] - exact->inside[cell]) > 0.03 && state_band_position(state, cell) >= 0;
+}
+
+void look_back(Exact *exact, Progress *progress)
+{
+    const Mesh *mesh = &exact->tracer->state->mesh;
+    bool *seeds = NEW(bool, mesh->cell_count);
+    exact->inside = NEW(bool, mesh->cell_count);
+#pragma omp parallel for schedule(dynamic, 256)
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        exact->inside[cell] = origin_level(exact, trace(exact->tracer, cell_centre(mesh, cell), cell, BACKWARDS)) > 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        seeds[cell] = may_be_cut(exact, cell);
+    Region region = {.context = exact,
+                     .size = sizeof(Origins),
+                     .enter = enter_cell,
+                     .level = level_in_cell,
+                     .divisions = mesh->dimension == 2 ? 6 : 3,
+                     .precision = 2e-4};
+    exact->edge = edge_trace(mesh, &region, seeds, true, progress);
+    release(seeds);
+}

@@ -1,0 +1,84 @@
+#include "shape/edge.h"
+
+#include "base/nearest.h"
+
+static double piece_size(const EdgePiece *piece, int dimension)
+{
+    const Vector *p = piece->corner;
+    return dimension == 2 ? distance(p[0], p[1])
+                          : larger(distance(p[0], p[1]), larger(distance(p[1], p[2]), distance(p[2], p[0])));
+}
+
+static Box piece_box(const void *context, int item)
+{
+    const Edge *edge = context;
+    Box box = empty_box();
+    for (int k = 0; k < edge->dimension; k++)
+        box_include(&box, edge->pieces.items[item].corner[k]);
+    return box;
+}
+
+Edge edge_of_pieces(const Mesh *mesh, EdgePieces pieces)
+{
+    Edge edge = {.dimension = mesh->dimension, .pieces = pieces, .periods = mesh_periods(mesh)};
+    if (pieces.count > INT32_MAX / 2)
+        fail("the interface has too many pieces to measure");
+    edge.tree = box_tree_build((int)pieces.count, piece_box, &edge);
+    return edge;
+}
+
+void edge_free(Edge *edge)
+{
+    release(edge->pieces.items);
+    box_tree_free(&edge->tree);
+    *edge = (Edge){0};
+}
+
+static double piece_distance(void *context, int item, Vector x)
+{
+    const Edge *edge = context;
+    const Vector *p = edge->pieces.items[item].corner;
+    Vector weights;
+    return edge->dimension == 2 ? squared_distance_to_segment(p[0], p[1], x) : nearest_on_triangle(p, x, &weights);
+}
+
+/* The piece is taken as part of a circle or a sphere. */
+static Foot foot_on_piece(const Edge *edge, const EdgePiece *piece, Vector x)
+{
+    const Vector *p = piece->corner;
+    int n = edge->dimension;
+    Vector weights = {0};
+    if (n == 2) {
+        weights.y = nearest_on_segment(p[0], p[1], x);
+        weights.x = 1 - weights.y;
+    } else {
+        nearest_on_triangle(p, x, &weights);
+    }
+    double here = 0, middle = 0;
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < i; j++) {
+            double squared = dot(minus(p[i], p[j]), minus(p[i], p[j]));
+            here += weights.at[i] * weights.at[j] * squared;
+            middle += squared / (n * n);
+        }
+    Vector foot = along(combine(weights.at, p, n), middle > 0 ? piece->bulge * here / middle : 0, piece->normal);
+    return (Foot){distance(x, foot), foot, dot(piece->normal, unit(minus(x, foot))), piece_size(piece, n)};
+}
+
+Foot edge_foot(const Edge *edge, Vector x, double reach)
+{
+    const Periods *periods = &edge->periods;
+    Foot foot = {.distance = INFINITY};
+    Vector wrapped = periods_wrap(periods, x);
+    double squared = reach * reach;
+    for (int image = 0, images = (int)pow(3, periods->count); image < images && edge->pieces.count; image++) {
+        int turns[3] = {(image + 1) % 3 - 1, (image / 3 + 1) % 3 - 1, (image / 9 + 1) % 3 - 1};
+        Vector at = plus(wrapped, combine((double[]){turns[0], turns[1], turns[2]}, periods->shift, periods->count));
+        int nearest = box_tree_nearest(&edge->tree, at, piece_distance, (void *)edge, &squared);
+        if (nearest >= 0) {
+            foot = foot_on_piece(edge, &edge->pieces.items[nearest], at);
+            foot.x = plus(foot.x, minus(x, at));
+        }
+    }
+    return foot;
+}

@@ -1,0 +1,19 @@
+/* What the user asked for: a shape, a flow and a time. It holds the content of any files that they named, so that a
+ * state needs nothing beside it but a flow store. */
+#pragma once
+#include "flow/definition.h"
+#include "shape/shape.h"
+
+typedef struct {
+    char *shape, *inflow; /* formulas. The shape is null if no formula and flow tell where the phase should be */
+    SurfaceSet surfaces;  /* of the shape, then of the inflow */
+    FlowDefinition flow;
+    double start_time, end_time; /* the end is negative if there is none */
+    bool end_is_default;         /* it is only where the flow's file ends */
+} Problem;
+
+/* The initial shape, or the inflow: null if there is none. */
+Shape *problem_shape(const Problem *problem, const Mesh *mesh, bool inflow);
+/* Adds the surfaces that a formula names. */
+void problem_read_surfaces(Problem *problem, const char *formula);
+void problem_free(Problem *problem);

@@ -1,0 +1,46 @@
+# Installing and packaging.
+
+ROOT = $(DESTDIR)$(PREFIX)
+SHARED = $(ROOT)/share/frpcpf
+COMPLETIONS = $(ROOT)/share/bash-completion/completions
+MANUAL := $(wildcard man/*.[157])
+installed_page = "$(ROOT)/share/man/man$(subst .,,$(suffix $(1)))/$(notdir $(1))"
+# A git checkout knows its files; an unpacked archive has nothing else in these folders.
+source_files = { git ls-files --error-unmatch $(1) 2> /dev/null || find $(1) -type f; }
+ARCHIVE := frpcpf-$(VERSION)
+
+.PHONY: install uninstall dist deb package
+install: all
+	install -D -t "$(ROOT)/bin" $(PROGRAMS)
+	$(foreach page,$(MANUAL),install -D -m 644 $(page) $(call installed_page,$(page)) &&) true
+	$(foreach tool,$(TOOLS),install -D -m 644 tools/packaging/completion.bash "$(COMPLETIONS)/$(tool)" &&) true
+	mkdir -p "$(SHARED)"
+	$(call source_files,README.md pipelines examples) | tar -c -T - | tar -x --no-same-owner -C "$(SHARED)"
+
+uninstall:
+	rm -f $(TOOLS:%="$(ROOT)/bin/%") $(TOOLS:%="$(COMPLETIONS)/%") $(foreach page,$(MANUAL),$(call installed_page,$(page)))
+	rm -rf "$(SHARED)"
+
+dist:
+	@mkdir -p $(BUILD)
+	$(call source_files,Makefile README.md .c* .gitignore .ruff.toml tools common kernels pipelines examples test man) | sort | \
+	    tar -cz -T - --owner 0 --group 0 --transform 's,^,$(ARCHIVE)/,' -f $(BUILD)/$(ARCHIVE).tar.gz
+
+# The package must run on any machine of its architecture. DEB_MARCH=x86-64-v3 is about twice as fast, but needs AVX2.
+DEB_MARCH ?=
+deb:
+	@$(AGAIN) package BUILD=$(BUILD)/portable MARCH=$(DEB_MARCH) CUDA=0
+	mv $(BUILD)/portable/*.deb $(BUILD)
+
+PACKAGE = $(abspath $(BUILD))/package
+package:
+	rm -rf $(PACKAGE)
+	@$(MAKE) --no-print-directory install DESTDIR=$(PACKAGE)/root PREFIX=/usr
+	strip $(PACKAGE)/root/usr/bin/*
+	gzip -9n $(PACKAGE)/root/usr/share/man/*/*
+	mkdir -p $(PACKAGE)/debian $(PACKAGE)/root/DEBIAN && touch $(PACKAGE)/debian/control
+	cd $(PACKAGE) && depends=$$(dpkg-shlibdeps -O root/usr/bin/* 2> shlibdeps.log) && printf '%s\n' 'Package: frpcpf' \
+	    'Version: $(VERSION)' "Architecture: $$(dpkg --print-architecture)" 'Section: science' 'Priority: optional' \
+	    'Maintainer: FR-PCPF maintainers' "Depends: $${depends#*=}" 'Recommends: openmpi-bin, fonts-dejavu-core' \
+	    'Description: high-order capturing of two-phase interfaces on unstructured meshes' > root/DEBIAN/control
+	dpkg-deb --root-owner-group --build $(PACKAGE)/root $(BUILD)
