@@ -218,10 +218,11 @@ POINTWISE void store_face_drift(const Cells *c, int point, Triple gradient, lane
     store(c->drift, row_face_normal(t, point), speed * inverse_slope(c, gradient) * outward_slope);
 }
 
-/* Outside [0, 1] the sharpening flux would gather an undershoot as it gathers phase, so `tuned` cuts it off. */
+/* Outside [0, 1] the sharpening flux would gather an undershoot as it gathers phase, so `tuned` cuts it off.
+ * Round-off is no phase either: where strain far outweighs diffusion, sharpening would make it grow. */
 POINTWISE lanes double_well(const Cells *c, lanes phi)
 {
-    return maximum(all(c->least_well), phi - phi * phi);
+    return maximum(all(c->least_well), (phi - (real)1e-10) - phi * phi);
 }
 
 /* The contravariant flux at a solution point; `slope` is the field's contravariant gradient. */

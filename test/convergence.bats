@@ -7,9 +7,10 @@ wave_error() {
     # High orders need short steps to hide RK4's error; coarse 3D meshes need time for theirs to settle.
     local axes=x,y velocity=1,0.6 end=0.1 cfl=0.5
     [[ $1 == @(tri|quad|mixed2) ]] || axes=x,y,z velocity=1,0.6,-0.4 end=0.25 cfl=0.7
-    helper make_mesh "$1" "$2" "${@:4}" | frmesh-import --periodic $axes |
+    if [[ $1 == pyramid ]]; then helper make_vtk pyramids mesh "$2"; else helper make_mesh "$1" "$2" "${@:4}" > mesh; fi
+    frmesh-import mesh --periodic $axes |
         frpcpf-init -q -p "$3" "${PLAIN_ADVECTION[@]}" \
-            --shape 0 --velocity $velocity --end-time $end -o wave.nc
+            --shape 1 --velocity $velocity --end-time $end -o wave.nc
     helper wave put wave.nc
     frpcpf-advect --accept-edits wave.nc --cfl $cfl | frpcpf-extract field | helper wave error $end $velocity
 }
@@ -30,8 +31,9 @@ converges() {
 }
 
 # bats test_tags=long
-@test "hexes, tets and prisms converge at order p + 1" {
+@test "hexes, tets, prisms and pyramids converge at order p + 1" {
     for kind in hex tet prism; do converges $kind 6 10 1; done
+    converges pyramid 4 7 3
     converges hex 4 7 3
     converges prism 4 7 3
     converges tet 8 11 3
@@ -52,9 +54,9 @@ converges() {
         for order in 1 2; do
             helper make_mesh $kind 2 order=$order jitter=0.03 | frmesh-import --periodic $axes -o mesh.nc
             for p in 1 2 3 4 5 6; do
-                read -r low high < <(frpcpf-init mesh.nc -q -p $p "${PLAIN_ADVECTION[@]}" --shape 0 --velocity $velocity |
+                read -r low high < <(frpcpf-init mesh.nc -q -p $p "${PLAIN_ADVECTION[@]}" --shape 1 --velocity $velocity |
                     frpcpf-advect --steps 4 | measure min,max)
-                holds "0.5 - $low < 1e-12 && $high - 0.5 < 1e-12"
+                holds "1 - $low < 2e-12 && $high - 1 < 2e-12"
             done
         done
     done

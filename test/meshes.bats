@@ -150,11 +150,17 @@ END
 
 @test "what is not supported is refused with the way out" {
     refuses '-format msh41' frmesh-import <(msh "$SQUARE" '1 3 0 1 2 3 4' | sed 's/^2.2/4/')
-    refuses 'cell 77 is a pyramid' frmesh-import <(msh "$SQUARE|5 0 0 1" '77 7 0 1 2 3 4 5')
     refuses 'surface in 3D' frmesh-import <(msh '1 0 0 0|2 1 0 0|3 0 1 1' '1 2 0 1 2 3')
     refuses 'no 2D or 3D cells' frmesh-import <(msh "$SQUARE" '1 1 0 1 2')
-    sed 's/corner = 4/corner = 5/; s/faces = .*/faces = 1, 2, 5, 3, 4, 2, 5, 3, _, _ ;/' "$DATA/ugrid.cdl" | ncgen -o five.nc
-    refuses 'split such cells' frmesh-import five.nc
     helper make_mesh quad 2 | sed '0,/^\([0-9]*\) 1.0 0.5[0-9]* /s//\1 1.0 0.4 /' > uneven.msh
     refuses 'no match on the opposite side' frmesh-import uneven.msh --periodic x
+}
+
+@test "the advice to convert an old MSH version works" {
+    for format in msh3 msh40; do
+        gmsh -2 -v 1 "$DATA/square.geo" -format $format -o old.msh
+        refuses "convert it with 'gmsh FILE -save -format msh41 -o NEW.msh'" frmesh-import old.msh
+        gmsh old.msh -save -v 1 -format msh41 -o new.msh
+        near "$(frmesh-import new.msh | info measure)" 1 1e-12
+    done
 }

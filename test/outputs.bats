@@ -9,7 +9,7 @@ box_of() { if [[ $1 == @(tri|quad) ]]; then echo 2x2; else echo 1x2x1; fi; }
     files=()
     for kind in tri quad tet hex prism; do
         for p in 2 5 6; do
-            frmesh-import --box "$(box_of $kind)" --cell $kind | frpcpf-init -q -p $p --set band=0 --shape 0 -o state.nc
+            frmesh-import --box "$(box_of $kind)" --cell $kind | frpcpf-init -q -p $p --set band=0 --shape 1 -o state.nc
             helper readers put_polynomial state.nc $p
             frpcpf-extract vtu --accept-edits state.nc -o $kind$p.vtu
             files+=("$p" "$kind$p.vtu")
@@ -19,9 +19,11 @@ box_of() { if [[ $1 == @(tri|quad) ]]; then echo 2x2; else echo 1x2x1; fi; }
 }
 
 @test "VTK and meshio read linear cells that fill the box" {
-    for kind in tri quad tet hex prism; do
+    for kind in tri quad tet hex prism pyramid; do
         frmesh-import --box "$(box_of $kind)" --cell $kind | frpcpf-init -q --shape x-0.5 | frpcpf-extract vtu --linear -o out.vtu
         near "$(helper readers linear_measure out.vtu)" 1 1e-12
+        # VTK 9.7 reversed the wedge's winding, so there must be none.
+        "$PYTHON" -c 'import meshio; assert "wedge" not in meshio.read("out.vtu").cells_dict'
     done
 }
 
@@ -71,7 +73,9 @@ box_of() { if [[ $1 == @(tri|quad) ]]; then echo 2x2; else echo 1x2x1; fi; }
          END { if (NR != 12) exit 1 }' line.tsv
     frpcpf-extract probe state.nc --at 0.5,0.6 --at 0.25,1 > points.tsv
     for text in '0.5 0.6\n0.25 1\n' '\xef\xbb\xbfx,y\r\n5.0D-1,0.6  \r\n\r\n0.25,\t1' '# comment\n0,5;0,6\n0,25;1\n' \
-        'name,Y,X\na,0.6,0.5\nb,1,0.25\n'; do
+        'name,Y,X\na,0.6,0.5\nb,1,0.25\n' 'name,x,y\nprobe 1,0.5,0.6\n#2;a,0.25,1\n' \
+        '"a b","x (m)","y (m)"\n"1, ""left"" 2",0.5,0.6\n,"0,25",1\n,,\n' 'id;x;y\np 1, a;0,5;0,6\n# off\n2 3;0,25;1\n' \
+        'id\tx\ty\np 1\t0.5\t0.6\n\t0.25\t1\n' 'id x y\n"p 1" 0.5 0.6 # note\na,b 0.25 1\n'; do
         printf '%b' "$text" > list
         frpcpf-extract probe state.nc --points list | cmp - points.tsv
     done
@@ -124,4 +128,15 @@ box_of() { if [[ $1 == @(tri|quad) ]]; then echo 2x2; else echo 1x2x1; fi; }
     exits 1 'steps is 9, beyond the tolerance 8' frpcpf-error later.nc --tolerance steps=8 -o /dev/null
     frmesh-import --box 24x24 --cell tri | frpcpf-init --shape 'circle(0.5,0.75,0.12)' -o smaller.nc
     near "$(measure shape start.nc --against smaller.nc)" '3.14159265 * (0.0225 - 0.0144)' 0.02
+}
+
+# bats test_tags=long
+@test "a rigid turn at p = 5 leaves one contour line at each level, on which phi is near that level" {
+    frmesh-import --box 64x64 | frpcpf-init -p 5 --shape 'circle(.5,.75,.15)' --velocity '.5-y,x-.5' --end-time 6.283185307179586 |
+        frpcpf-advect -o end.nc
+    for level in 0.01 0.5 0.99; do
+        frpcpf-extract contour end.nc --levels $level -o line.tsv
+        [[ $(tail -n 1 line.tsv | cut -f 7) == 1 ]]
+        frpcpf-extract probe end.nc --points line.tsv | awk -v level=$level 'NR > 1 && ($4 - level) ^ 2 > 0.02 ^ 2 { exit 1 }'
+    done
 }

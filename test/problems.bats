@@ -4,9 +4,6 @@ load lib/helpers
 
 sharp_volume() { frpcpf-extract fractions --sharp | awk 'NR > 1 { sum += $2 * $3 } END { print sum }'; }
 
-# differs_little STATE STATE LIMIT
-differs_little() { frpcpf-error "$1" --against "$2" --tolerance l1="$3" --print l1; }
-
 @test "primitives and set operations have their areas" {
     frmesh-import --box 64x64 -o mesh.nc
     for pair in 'union(circle(.3,.3,.1), rectangle(.5,.5,.9,.8)):0.01*3.14159265+0.12' \

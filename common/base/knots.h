@@ -14,8 +14,10 @@ static inline int knot_before(const double *knots, int count, double x)
 
 static inline void lagrange_weights(const double *knots, int count, double x, double *weights)
 {
+#pragma GCC unroll 4
     for (int i = 0; i < count; i++) {
         double above = 1, below = 1;
+#pragma GCC unroll 4
         for (int k = 0; k < count; k++)
             if (k != i)
                 above *= x - knots[k], below *= knots[i] - knots[k];

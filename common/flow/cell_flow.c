@@ -1,5 +1,7 @@
 #include "flow/cell_flow.h"
 
+#include "flow/grid.h"
+
 /* A normal velocity below this share of U is round-off, and the boundary there is a wall. */
 static const double WALL_SPEED = 1e-9;
 
@@ -7,6 +9,21 @@ static SharedLattice sample_lattice(const Flow *flow)
 {
     const SharedLattice *own = &flow->definition->samples.lattice;
     return own->order ? *own : lattice_of_mesh(flow->mesh);
+}
+
+static FormulaLattice formula_lattice(const Flow *flow, const Element *element)
+{
+    bool is_stream = flow->stream_function;
+    int order = (int)larger(3, element->table.order + is_stream), points = element->points + element->face_points;
+    if (order > MOST_ORDER || flow->mesh->on_sphere || (is_stream && flow->mesh->dimension == 3))
+        return (FormulaLattice){0};
+    Vector xi[MOST_POINTS];
+    lattice_points(element->kind, order, xi);
+    FormulaLattice lattice = {
+        .nodes = map_samples(element->kind, flow->mesh->order, xi, lattice_size(element->kind, order))};
+    for (int k = 0; k <= is_stream; k++)
+        lattice.weights[k] = basis_at(lattice_basis(element->kind, order), element->xi, points, is_stream ? k : -1);
+    return lattice;
 }
 
 FlowSampler flow_sampler_create(const Flow *flow, const Metrics *metrics, int order)
@@ -19,14 +36,53 @@ FlowSampler flow_sampler_create(const Flow *flow, const Metrics *metrics, int or
             sampler.from_samples[kind] = basis_at(lattice_basis(kind, sample_lattice(flow).order), element->xi,
                                                   element->points + element->face_points, -1);
     }
+    for (Kind kind = 0; kind < KIND_COUNT && !samples->time_count && flow_has_levels(flow); kind++)
+        if (metrics->kinds[kind].element)
+            sampler.lattices[kind] = formula_lattice(flow, metrics->kinds[kind].element);
     match_face_points(order, sampler.matches);
     return sampler;
 }
 
 void flow_sampler_free(FlowSampler *sampler)
 {
-    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+    for (Kind kind = 0; kind < KIND_COUNT; kind++) {
         matrix_free(sampler->from_samples[kind]);
+        map_samples_free(&sampler->lattices[kind].nodes);
+        matrix_free(sampler->lattices[kind].weights[0]);
+        matrix_free(sampler->lattices[kind].weights[1]);
+    }
+}
+
+/* A formula may be singular at a node on the boundary; it is then taken at the points themselves. */
+static void sample_by_lattice(const FlowSampler *sampler, int cell, double t, int first, int count, Vector *velocity)
+{
+    const Flow *flow = sampler->flow;
+    const FormulaLattice *lattice = &sampler->lattices[flow->mesh->kinds[cell]];
+    const MapSamples *points = &sampler->metrics->kinds[flow->mesh->kinds[cell]].at_points;
+    int nodes = lattice->nodes.count;
+    Vector nodal[MOST_POINTS];
+    double stream[MOST_POINTS];
+    CellMap map;
+    cell_map(flow->mesh, cell, &map);
+    for (int k = 0; k < nodes; k++) {
+        nodal[k] = formula_vector(flow->velocity ? flow->velocity : flow->stream_function,
+                                  sampled_position(&map, &lattice->nodes, k), t);
+        stream[k] = nodal[k].x;
+    }
+    for (int i = first; i < first + count; i++) {
+        Vector u;
+        if (flow->velocity) {
+            u = combine(matrix_row(lattice->weights[0], i), nodal, nodes);
+            u.z = flow->mesh->dimension == 3 ? u.z : 0;
+        } else {
+            Frame frame = sampled_frame(&map, points, i);
+            double along_first = inner_product(matrix_row(lattice->weights[0], i), stream, nodes);
+            double along_second = inner_product(matrix_row(lattice->weights[1], i), stream, nodes);
+            u = scaled(1 / frame.jacobian,
+                       along(scaled(along_second, frame.tangent[0]), -along_first, frame.tangent[1]));
+        }
+        velocity[i - first] = dot(u, u) < 1e60 ? u : flow_formula(flow, t, sampled_position(&map, points, i));
+    }
 }
 
 /* At `count` of the cell's points from `first` on. */
@@ -38,21 +94,22 @@ static void sample_points(const FlowSampler *sampler, int cell, const CellMetric
     const Vector *x = metrics->x + first;
     if (!samples->time_count) {
         double t = flow_level_time(flow, level);
-        for (int i = 0; i < count; i++)
-            velocity[i] = flow_formula(flow, t, x[i]);
+        if (sampler->lattices[metrics->element->kind].nodes.count)
+            sample_by_lattice(sampler, cell, t, first, count, velocity);
+        else
+            for (int i = 0; i < count; i++)
+                velocity[i] = flow_formula(flow, t, x[i]);
         return;
     }
     const double *values = flow_level_values(flow, level);
     int width = flow->mesh->dimension;
     Matrix weights = sampler->from_samples[metrics->element->kind];
     SharedLattice lattice = sample_lattice(flow);
-    GridStencil stencil;
+    GridCursor cursor = grid_cursor(&samples->grid, width);
     for (int i = 0; i < count; i++) {
-        if (!weights.values)
-            stencil = grid_stencil(&samples->grid, width, x[i], i ? &stencil : NULL);
         Vector u = weights.values
                        ? lattice_combine(&lattice, cell, matrix_row(weights, first + i), weights.columns, values, width)
-                       : grid_combine(&samples->grid, &stencil, values, width);
+                       : grid_interpolate(&cursor, x[i], values, width);
         velocity[i] = flow_closed(flow, cell) & DRY ? vector(0, 0, 0) : in_mesh_units(flow->mesh, x[i], u);
     }
 }
@@ -73,13 +130,12 @@ static void take_leaders_flux(const FlowSampler *sampler, size_t index, long lev
     }
 }
 
-void sample_face_fluxes(const FlowSampler *sampler, int cell, const CellMetrics *metrics, long level, Vector *velocity,
-                        double *fluxes)
+static void find_fluxes(const FlowSampler *sampler, int cell, const CellMetrics *metrics, long level,
+                        const Vector *velocity, double *fluxes)
 {
     const Mesh *mesh = sampler->flow->mesh;
     const FlowDefinition *definition = sampler->flow->definition;
     const Element *element = metrics->element;
-    sample_points(sampler, cell, metrics, level, element->points, element->face_points, velocity);
     for (int index = 0; index < table_faces(element->table); index++) {
         Face face = table_face(element->table, index);
         size_t at = face_index(mesh, cell, index);
@@ -95,6 +151,13 @@ void sample_face_fluxes(const FlowSampler *sampler, int cell, const CellMetrics 
             (mesh->links[at] & (LINK_PERIODIC | LINK_LEADS)) == LINK_PERIODIC)
             take_leaders_flux(sampler, at, level, fluxes + face.start);
     }
+}
+
+void sample_face_fluxes(const FlowSampler *sampler, int cell, const CellMetrics *metrics, long level, Vector *velocity,
+                        double *fluxes)
+{
+    sample_points(sampler, cell, metrics, level, metrics->element->points, metrics->element->face_points, velocity);
+    find_fluxes(sampler, cell, metrics, level, velocity, fluxes);
 }
 
 static void add_corrections(const CellMetrics *metrics, const double *speeds, Vector *velocity, double *fluxes)
@@ -115,13 +178,19 @@ static void recover_velocity(const CellMetrics *metrics, int dimension, CellFlow
 {
     int points = metrics->element->points;
     Frame inverse;
+    double top = 0;
     for (int i = 0; i < points; i++) {
         if (!i || !metrics->uniform)
             inverse = frame_from_tangents(metrics->adjugate[i][0], metrics->adjugate[i][1], metrics->adjugate[i][2]);
         Vector flow =
             vector(result->values[i], result->values[points + i], dimension == 3 ? result->values[2 * points + i] : 0);
         result->velocity[i] = frame_gradient(&inverse, flow);
+        top = larger(top, dot(result->velocity[i], result->velocity[i]));
     }
+    /* The faces' tangential velocity is still as it was given, and may be much more than is left. */
+    for (Vector *u = result->velocity + points; u < result->velocity + points + metrics->element->face_points; u++)
+        if (dot(*u, *u) > 2 * top)
+            *u = scaled(sqrt(2 * top / dot(*u, *u)), *u);
 }
 
 void sample_cell_flow(const FlowSampler *sampler, int cell, const CellMetrics *metrics, long level, CellFlow *result)
@@ -130,11 +199,11 @@ void sample_cell_flow(const FlowSampler *sampler, int cell, const CellMetrics *m
     const Element *element = metrics->element;
     int points = element->points, dimension = flow->mesh->dimension;
     double *fluxes = result->values + dimension * points;
-    sample_points(sampler, cell, metrics, level, 0, points, result->velocity);
+    sample_points(sampler, cell, metrics, level, 0, points + element->face_points, result->velocity);
     for (int axis = 0; axis < dimension; axis++)
         for (int i = 0; i < points; i++)
             result->values[axis * points + i] = dot(metrics->adjugate[i][axis], result->velocity[i]);
-    sample_face_fluxes(sampler, cell, metrics, level, result->velocity + points, fluxes);
+    find_fluxes(sampler, cell, metrics, level, result->velocity + points, fluxes);
     if (flow->corrections)
         add_corrections(metrics, flow_corrections(flow, level, cell), result->velocity + points, fluxes);
     if (flow->definition->divergence == FOLLOW) {

@@ -4,10 +4,18 @@
 #include "flow/flow.h"
 #include "mesh/metrics.h"
 
+/* An unsteady formula is sampled often, so it is taken at the nodes of a cell's lattice and interpolated from there.
+ * That needs half the evaluations, and for a stream function a tenth. */
+typedef struct {
+    MapSamples nodes;  /* none where this is not done */
+    Matrix weights[2]; /* to the cell's points: of the value, or of a stream function's two slopes */
+} FormulaLattice;
+
 typedef struct {
     const Flow *flow;
     const Metrics *metrics;
     Matrix from_samples[KIND_COUNT]; /* takes a cell's samples to its points, where they lie on nodes */
+    FormulaLattice lattices[KIND_COUNT];
     uint8_t matches[TURN_COUNT][MOST_POINTS_ON_FACE];
 } FlowSampler;
 

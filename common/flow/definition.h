@@ -28,6 +28,7 @@ typedef struct {
     double end;
     double intervals;    /* between a formula's equally spaced levels; zero if it needs none */
     double longest_step; /* that follows the time factor; zero for any */
+    double vigour;       /* 1, or less where the flow is far slower than at its peak */
 } Stretch;
 
 /* What the solver must know ahead of the flow between two times. */
@@ -54,6 +55,7 @@ typedef struct {
     Survey survey;
 
     Divergence divergence;
+    char *walls;     /* as --wall named them, or null */
     int32_t *closed; /* for each cell; null if nothing is */
     int corrected_levels;
     double *corrections; /* [level][cell][face]: the outward speed that a projection adds; null if in a store */
@@ -67,14 +69,3 @@ void flow_definition_free(FlowDefinition *definition);
 /* The field with these values, `width` for each sample. The place is needed unless they lie on a grid. */
 Vector samples_at(const VelocitySamples *samples, const Mesh *mesh, const double *values, int width, Vector x,
                   Place place);
-
-/* A grid is cubic along each axis, through the four lines nearest to a point. */
-typedef struct {
-    Vector x;
-    int first[3], count[3];
-    double weights[3][4];
-} GridStencil;
-
-/* `last` is an earlier one, whose work is used again along any axis where its point is the same; or null. */
-GridStencil grid_stencil(const Grid *grid, int dimension, Vector x, const GridStencil *last);
-Vector grid_combine(const Grid *grid, const GridStencil *stencil, const double *values, int width);

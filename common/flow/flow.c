@@ -220,10 +220,12 @@ static void take_file_levels(Window *window, const VelocitySamples *samples, dou
 Window flow_window(const Flow *flow, double t)
 {
     const FlowDefinition *d = flow->definition;
-    Window window = {.span = flow_smooth_span(flow, t, false), .count = 1};
-    if (has_formula_levels(flow)) {
+    Window window = {.span = flow_smooth_span(flow, t, false), .vigour = 1, .count = 1};
+    if (d->survey.stretch_count) {
         Span span = find_span(&d->survey, t, -1);
-        take_formula_levels(&window, &span, t);
+        window.vigour = span.stretch->vigour;
+        if (has_formula_levels(flow))
+            take_formula_levels(&window, &span, t);
     }
     if (d->samples.time_count > 1)
         take_file_levels(&window, &d->samples, t);

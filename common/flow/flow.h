@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     long level[FLOW_LEVELS]; /* level k has slot k % FLOW_LEVELS; -1 for a slot out of use */
     SmoothSpan span;         /* it ends at the next level's time, or sooner */
+    double vigour;           /* of its stretch */
     int count;               /* of the levels in use, from the first on */
     long first_level;
     double times[FLOW_LEVELS];

@@ -146,12 +146,12 @@ static double project_levels(Preparing *p)
     return flows > 0 ? sqrt(changes / flows) : 0;
 }
 
-static void deal_with_divergence(Preparing *p, const FlowOptions *options)
+static void deal_with_divergence(Preparing *p, bool must_keep)
 {
     FlowDefinition *definition = p->definition;
-    WallRequest walls = {options->walls, p->dataset ? &p->dataset->walls : NULL};
+    WallRequest walls = {definition->walls, p->dataset ? &p->dataset->walls : NULL};
     if (close_walls(&p->flow, walls, definition->closed) && definition->divergence == KEEP) {
-        if (options->divergence == KEEP) {
+        if (must_keep) {
             warn("the flow crosses a wall that --wall names, so the phase will pile up there; --divergence project "
                  "avoids that");
         } else {
@@ -185,6 +185,15 @@ static void finish_store(Preparing *p)
     definition->samples.values = definition->corrections = NULL;
 }
 
+static void drop_unused_walls(FlowDefinition *definition, const Mesh *mesh)
+{
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        if (definition->closed[cell])
+            return;
+    release(definition->closed);
+    definition->closed = NULL;
+}
+
 static char *copy_if_given(const char *text)
 {
     return text ? text_copy(text) : NULL;
@@ -195,6 +204,7 @@ FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const 
     FlowDefinition definition = {.velocity = copy_if_given(options->velocity),
                                  .stream_function = copy_if_given(options->stream_function),
                                  .time_factor = copy_if_given(options->time_factor),
+                                 .walls = copy_if_given(options->walls),
                                  .samples.cubic = options->cubic,
                                  .shortest_event = options->shortest_event,
                                  .divergence = options->divergence >= 0 ? (Divergence)options->divergence
@@ -211,18 +221,11 @@ FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const 
         p.flow.store = store_map(p.store.temporary, (size_t)ftell(p.store.stream) / sizeof(double), -1);
     p.flow.values = options->store ? p.flow.store.values : definition.samples.values;
     survey_flow(&definition, &p.flow, times.start, times.end);
-    deal_with_divergence(&p, options);
+    deal_with_divergence(&p, options->divergence == KEEP);
     flow_free(&p.flow);
     if (options->store)
         finish_store(&p);
-
-    int open_cells = 0;
-    while (open_cells < mesh->cell_count && !definition.closed[open_cells])
-        open_cells++;
-    if (open_cells == mesh->cell_count) {
-        release(definition.closed);
-        definition.closed = NULL;
-    }
+    drop_unused_walls(&definition, mesh);
     return definition;
 }
 
@@ -233,14 +236,18 @@ bool flow_needs_survey(const FlowDefinition *definition, double until)
 
 void flow_extend(FlowDefinition *definition, const Mesh *mesh, int order, double start, double until)
 {
-    bool projects = definition->divergence == PROJECT && !definition->samples.time_count;
-    if (projects) {
+    bool is_formula = !definition->samples.time_count;
+    if (is_formula) {
         release(definition->corrections);
+        release(definition->closed);
         definition->corrections = NULL;
+        definition->closed = NEW(int32_t, mesh->cell_count);
     }
     Preparing p = {.definition = definition, .mesh = mesh, .order = order, .flow = flow_create(definition, mesh)};
     survey_flow(definition, &p.flow, start, until);
-    if (projects)
-        project_levels(&p);
+    if (is_formula) {
+        deal_with_divergence(&p, true);
+        drop_unused_walls(definition, mesh);
+    }
     flow_free(&p.flow);
 }

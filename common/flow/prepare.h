@@ -24,5 +24,5 @@ typedef struct {
 FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const Mesh *mesh, int order, RunTimes times);
 /* Whether the survey has to go further for a run that ends at `until`. */
 bool flow_needs_survey(const FlowDefinition *definition, double until);
-/* Surveys the flow anew, and projects a formula's new levels. */
+/* Surveys the flow anew, and for a formula finds its walls and its projection again. */
 void flow_extend(FlowDefinition *definition, const Mesh *mesh, int order, double start, double until);

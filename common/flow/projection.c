@@ -1,10 +1,16 @@
 #include "flow/projection.h"
 
+#include <string.h>
+
 #include "base/key_table.h"
 #include "base/laplacian.h"
 
-/* What this leaves is passed along a tree of faces to the boundary, so each cell balances to round-off. */
-static const double TOLERANCE = 1e-7;
+/* Of the cells' imbalance, as a share of the fluxes. What it leaves is passed along a tree of faces to the boundary,
+ * so each cell balances to round-off. */
+static const double TOLERANCE = 2e-8;
+
+/* As a share of the top speed. */
+static const double TRUNCATION = 0.005;
 
 enum { UNREACHED = -2, ROOT = -1 };
 
@@ -170,6 +176,14 @@ static int find_pair(KeyTable *pairs, int64_t from, int64_t to, bool adds, doubl
     return adds ? key_table_add(pairs, key) : key_table_find(pairs, key);
 }
 
+/* Where the flow is resolved, the solver's flux and ours differ by its own error of second order, and ours is the
+ * better. Where they differ by more, as at a corner or an interface, the solver knows best. */
+static double beyond_truncation(const Projection *p, double speed)
+{
+    double truncation = TRUNCATION * p->sampler->flow->definition->samples.mesh_speed;
+    return speed == 0 ? 0 : speed * speed * speed / (speed * speed + truncation * truncation);
+}
+
 /* One of the solver's faces may be several of ours, which then share what they lack. */
 static void meet_given_fluxes(const Projection *p, const Level *given, double *corrections)
 {
@@ -190,7 +204,7 @@ static void meet_given_fluxes(const Projection *p, const Level *given, double *c
                                              mesh->cell_numbers[mesh->neighbours[index]], false, &sign)
                                  : -1;
                 if (pair >= 0 && pass) {
-                    add_speed(p, index, sign * lacking[pair] / areas[pair], corrections);
+                    add_speed(p, index, sign * beyond_truncation(p, lacking[pair] / areas[pair]), corrections);
                 } else if (pair >= 0) {
                     lacking[pair] -= sign * p->fluxes[index];
                     areas[pair] += p->areas[index];
@@ -221,11 +235,11 @@ static void add_gradient(Projection *p, double *corrections)
     double *sources = NEW(double, mesh->cell_count), *potential = NEW(double, mesh->cell_count), fluxes = 0;
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         sources[cell] = -net_outflow(p, cell, corrections);
-        fluxes += pow(p->fluxes[face_index(mesh, cell, 0)], 2);
+        fluxes += inner_product(p->fluxes + face_index(mesh, cell, 0), p->fluxes + face_index(mesh, cell, 0),
+                                mesh->faces_per_cell);
     }
-    /* Sources that are only round-off are left to the tree. */
-    double round_off = 1e-13 * sqrt(fluxes / larger(inner_product(sources, sources, mesh->cell_count), 1e-300));
-    laplacian_solve(p->laplacian, sources, clamp(round_off, TOLERANCE, 2), potential);
+    double size = sqrt(inner_product(sources, sources, mesh->cell_count) / larger(fluxes, 1e-300));
+    laplacian_solve(p->laplacian, sources, smaller(2, TOLERANCE / clamp(size, 1e-300, 1)), potential);
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
             size_t index = face_index(mesh, cell, face);
@@ -246,8 +260,12 @@ Energy project_level(Projection *p, long level, const Level *given, double *corr
     Energy energy = find_fluxes(p, level);
     for (size_t index = 0; index < faces; index++)
         corrections[index] = 0;
-    if (given && given->fluxes.count)
+    double *from_solver = NULL;
+    if (given && given->fluxes.count) {
         meet_given_fluxes(p, given, corrections);
+        from_solver = memcpy(NEW(double, faces), corrections, faces * sizeof(double));
+        energy.change = 0;
+    }
     add_gradient(p, corrections);
     for (size_t k = p->order.count; k > 0; k--) {
         int cell = p->order.items[k - 1];
@@ -256,6 +274,8 @@ Energy project_level(Projection *p, long level, const Level *given, double *corr
             add_speed(p, index, -net_outflow(p, cell, corrections) / p->areas[index], corrections);
     }
     for (size_t index = 0; index < faces; index++)
-        energy.change += p->areas[index] * p->reaches[index] * corrections[index] * corrections[index];
+        energy.change +=
+            p->areas[index] * p->reaches[index] * pow(corrections[index] - (from_solver ? from_solver[index] : 0), 2);
+    release(from_solver);
     return energy;
 }

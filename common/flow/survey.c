@@ -22,7 +22,7 @@ static double strongest_time(const Timeline *timeline)
 {
     int best = 0;
     for (int i = 1; i <= timeline->count; i++)
-        best = norm(timeline->signals[i].field) > norm(timeline->signals[best].field) ? i : best;
+        best = timeline->signals[i].speed > timeline->signals[best].speed ? i : best;
     return timeline_time(timeline, best);
 }
 

@@ -12,7 +12,7 @@ static const double GOLDEN = 0.6180339887498949;
 
 typedef struct {
     Timeline *timeline;
-    double field_scale, factor_scale;
+    double field_scale, factor_scale, top_speed;
     LIST(Stretch) stretches;
 } Dividing;
 
@@ -21,18 +21,23 @@ static const Probe *nth_probe(const Timeline *timeline, long n)
     return &timeline->probes->items[(size_t)(fmod(GOLDEN * ((double)n + 0.5), 1) * (double)timeline->probes->count)];
 }
 
-static Vector field_signal(const Timeline *timeline, double t)
+/* Without the factor. */
+static Signal field_signal(const Timeline *timeline, double t)
 {
-    Vector sum = {0};
-    for (int k = 0; k < SIGNAL_PROBES && timeline->field_varies; k++)
-        sum = along(sum, (0.5 + fmod(M_SQRT2 * k, 1)) / SIGNAL_PROBES,
-                    flow_formula(timeline->flow, t, nth_probe(timeline, k)->x));
-    return sum;
+    Signal signal = {.speed = !timeline->field_varies};
+    for (int k = 0; k < SIGNAL_PROBES && timeline->field_varies; k++) {
+        Vector u = flow_formula(timeline->flow, t, nth_probe(timeline, k)->x);
+        signal.field = along(signal.field, (0.5 + fmod(M_SQRT2 * k, 1)) / SIGNAL_PROBES, u);
+        signal.speed = larger(signal.speed, norm(u));
+    }
+    return signal;
 }
 
 static Signal signal_at(const Timeline *timeline, double t)
 {
-    return (Signal){field_signal(timeline, t), flow_factor(timeline->flow, t)};
+    Signal signal = field_signal(timeline, t);
+    signal.factor = flow_factor(timeline->flow, t);
+    return signal;
 }
 
 double timeline_time(const Timeline *timeline, int index)
@@ -49,7 +54,7 @@ Timeline timeline_scan(const Flow *flow, const Probes *probes, double start, dou
                MOST_SCAN_INTERVALS / 2);
     Timeline timeline = {flow, probes, start, span, (int)count, NEW(Signal, count + 1), field_varies};
     for (int i = 0; i <= timeline.count; i++)
-        timeline.signals[i].field = field_signal(&timeline, timeline_time(&timeline, i));
+        timeline.signals[i] = field_signal(&timeline, timeline_time(&timeline, i));
     return timeline;
 }
 
@@ -58,7 +63,7 @@ static double size_of(const Dividing *d, const double *weights, const Signal *si
 {
     Signal sum = {0};
     for (int k = 0; k < count; k++)
-        sum = (Signal){along(sum.field, weights[k], signals[k].field), sum.factor + weights[k] * signals[k].factor};
+        sum = (Signal){along(sum.field, weights[k], signals[k].field), sum.factor + weights[k] * signals[k].factor, 0};
     return norm(sum.field) / d->field_scale + fabs(sum.factor) / d->factor_scale;
 }
 
@@ -125,7 +130,7 @@ static bool cubics_follow(const Dividing *d, const Range *range, int n, bool fie
         Signal error = timeline->signals[i];
         for (int k = 0; k < 4; k++)
             error =
-                (Signal){along(error.field, -weights[k], near[k].field), error.factor - weights[k] * near[k].factor};
+                (Signal){along(error.field, -weights[k], near[k].field), error.factor - weights[k] * near[k].factor, 0};
         if (field ? norm(error.field) > LEVEL_TOLERANCE * d->field_scale
                   : fabs(error.factor) > FACTOR_TOLERANCE * d->factor_scale)
             return false;
@@ -164,6 +169,16 @@ static double longest_step(const Dividing *d, const Range *range, int most)
                    n > 3 ? (range->end - range->start) / n : INFINITY);
 }
 
+static double vigour(const Dividing *d, const Range *range)
+{
+    const double slow = 0.25;
+    Signal middle = signal_at(d->timeline, (range->start + range->end) / 2);
+    double top = middle.speed * fabs(middle.factor);
+    for (int i = range->first; i <= range->last; i++)
+        top = larger(top, d->timeline->signals[i].speed * fabs(d->timeline->signals[i].factor));
+    return d->top_speed > 0 ? smaller(1, top / (slow * d->top_speed)) : 1;
+}
+
 /* Halves a span that needs many levels or steps, so that a short event costs them only where it is. */
 static void cover(Dividing *d, double start, double end)
 {
@@ -180,20 +195,23 @@ static void cover(Dividing *d, double start, double end)
         cover(d, (start + end) / 2, end);
         return;
     }
-    APPEND(d->stretches, (Stretch){end, intervals, isfinite(step) ? step : 0});
+    APPEND(d->stretches, (Stretch){end, intervals, isfinite(step) ? step : 0, vigour(d, &range)});
 }
 
 void timeline_divide(Timeline *timeline, double largest, Survey *survey)
 {
     timeline->field_varies &= !survey->separable;
     survey->top_factor = 0;
+    double top_speed = 0;
     for (int i = 0; i <= timeline->count; i++) {
         Signal *signal = &timeline->signals[i];
-        *signal = (Signal){timeline->field_varies ? signal->field : vector(0, 0, 0),
-                           flow_factor(timeline->flow, timeline_time(timeline, i))};
+        *signal = timeline->field_varies ? *signal : (Signal){.speed = 1};
+        signal->factor = flow_factor(timeline->flow, timeline_time(timeline, i));
         survey->top_factor = larger(survey->top_factor, fabs(signal->factor));
+        top_speed = larger(top_speed, signal->speed * fabs(signal->factor));
     }
     Dividing d = {.timeline = timeline,
+                  .top_speed = top_speed,
                   .field_scale = larger(largest, 1e-300),
                   .factor_scale = larger(survey->top_factor, 1e-300)};
     double start = timeline->start, end = start + timeline->span, least = 1e-11 * larger(timeline->span, end);

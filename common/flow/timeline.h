@@ -7,6 +7,7 @@
 typedef struct {
     Vector field; /* a weighted sum of the formula over some probes */
     double factor;
+    double speed; /* the largest at those probes; 1 for a field that does not vary */
 } Signal;
 
 typedef struct {

@@ -4,9 +4,10 @@
 
 #include "base/key_table.h"
 #include "element/element.h"
+#include "flow/probes.h"
 #include "mesh/boundary.h"
 
-enum { MOST_LEVELS_TRIED = 12 };
+enum { MOST_LEVELS_TRIED = 400 };
 
 /* Faces whose normals differ by more than this, in radians, meet at an edge of the domain. */
 static const double SHARP_ANGLE = 0.9;
@@ -97,7 +98,7 @@ static Place place_inside(const Walls *w, const Side *side, Vector normal, Vecto
     return (Place){side->cell, cell_info(w->mesh, side->cell)->centre};
 }
 
-static void add_level(const Walls *w, int index, long level, double share)
+static void add_level(const Walls *w, int index, const Probe *inside, long level, double share)
 {
     const Side *side = &w->boundary.sides.items[index];
     const Element *element = element_of((Kind)w->mesh->kinds[side->cell], 2);
@@ -105,9 +106,7 @@ static void add_level(const Walls *w, int index, long level, double share)
     Crossing *c = &w->faces[index];
     CellMap map;
     cell_map(w->mesh, side->cell, &map);
-    Vector x;
-    Place inside = place_inside(w, side, side_normal(w, index), &x);
-    Vector u = flow_level(w->flow, level, x, inside);
+    Vector u = flow_level(w->flow, level, inside->x, inside->place);
     c->area = norm(face_area_vector(w->mesh, side->cell, side->face));
     c->crossing_inside += share * fabs(dot(u, side_normal(w, index)));
     c->speed = larger(c->speed, norm(u));
@@ -125,15 +124,20 @@ static void add_level(const Walls *w, int index, long level, double share)
 
 static void measure_crossings(Walls *w)
 {
-    long levels = flow_level_count(w->flow), tried = levels < MOST_LEVELS_TRIED ? levels : MOST_LEVELS_TRIED;
+    long levels = flow_level_count(w->flow),
+         tried = levels < MOST_LEVELS_TRIED || w->locator.mesh ? levels : MOST_LEVELS_TRIED;
+    Probe *insides = NEW(Probe, w->boundary.sides.count);
+    for (int side = 0; side < (int)w->boundary.sides.count; side++)
+        insides[side].place = place_inside(w, &w->boundary.sides.items[side], side_normal(w, side), &insides[side].x);
     for (long k = 0; k < tried; k++) {
         /* Unevenly spaced, so that no periodic flow is met at one phase only. */
         long level = (long)(((double)k + fmod(0.618034 * (double)k, 1)) * (double)levels / (double)tried);
 #pragma omp parallel for schedule(dynamic, 64) if (w->boundary.sides.count > 2000)
         for (int side = 0; side < (int)w->boundary.sides.count; side++)
-            add_level(w, side, level, 1.0 / (double)tried);
+            add_level(w, side, &insides[side], level, 1.0 / (double)tried);
         store_rest(&w->flow->store);
     }
+    release(insides);
 }
 
 /* Straight faces that stand for a curved wall are crossed in and out by as much as their angles explain. Data are
@@ -143,7 +147,7 @@ static bool only_grazes(const Crossing *patch, bool is_data, double top_speed)
     bool balanced = fabs(patch->net) <= 0.3 * patch->crossing || patch->crossing <= 1e-3 * patch->speed;
     if (patch->excess <= ROUND_OFF * top_speed * patch->area && balanced)
         return true;
-    bool fades = patch->crossing <= 0.35 * patch->crossing_inside + 1e-5 * top_speed * patch->area;
+    bool fades = patch->crossing <= 0.6 * patch->crossing_inside + 1e-5 * top_speed * patch->area;
     bool is_noise = patch->crossing <= 0.05 * top_speed * patch->area && patch->flips > 0.2 * patch->joints;
     return is_data && (fades || is_noise);
 }

@@ -55,9 +55,9 @@ static char *file_in_folder(const char *folder)
             return path;
         }
     }
-    refuse(
-        "%s: is a folder, but neither an OpenFOAM case with a mesh (constant/polyMesh) nor the home of one VTK series",
-        folder);
+    refuse("%s: Is a directory, but neither an OpenFOAM case with a mesh (constant/polyMesh) nor the home of one VTK "
+           "series",
+           folder);
 }
 
 static bool names_a_case(const char *path)

@@ -3,11 +3,25 @@
 
 #include "formats/readers.h"
 
-static _Noreturn void refuse_for_vtk(const char *name, const char *format)
+typedef struct {
+    const char *format, *reader; /* statements that leave VTK's reader for the file f in r */
+} Foreign;
+
+static const Foreign cgns = {"CGNS", "r=vtk.vtkCGNSReader(); r.SetFileName(f); r.UpdateInformation(); "
+                                     "r.EnableAllPointArrays(); r.EnableAllCellArrays()"};
+static const Foreign exodus = {"Exodus", "r=vtk.vtkExodusIIReader(); r.SetFileName(f); r.UpdateInformation(); "
+                                         "r.SetAllArrayStatus(r.NODAL,1); r.SetAllArrayStatus(r.ELEM_BLOCK,1)"};
+static const Foreign ensight = {"EnSight", "r=vtk.vtkGenericEnSightReader(); r.SetCaseFileName(f)"};
+static const Foreign fluent = {"a Fluent file", "r=vtk.vtkFLUENTReader(); r.SetFileName(f)"};
+static const Foreign fluent_hdf = {"a Fluent file", "r=vtk.vtkFLUENTCFFReader(); r.SetFileName(f)"};
+
+static _Noreturn void refuse_for_vtk(const char *name, Foreign foreign)
 {
-    refuse("%s: is %s, which is not read; convert it with the script to-vtu of FR-PCPF's pipelines folder: to-vtu %s "
-           "converted.vtu",
-           name, format, text_shell_quoted(name));
+    refuse("%s: is %s, which is not read; convert it with: python3 -c 'import sys,vtk; f=sys.argv[1]; %s; r.Update(); "
+           "m=vtk.vtkMergeBlocks(); m.SetInputData(r.GetOutput()); m.Update(); w=vtk.vtkXMLUnstructuredGridWriter(); "
+           "w.SetInputData(m.GetOutput()); w.SetFileName(sys.argv[2]); w.Write()' "
+           "%s converted.vtu",
+           name, foreign.format, foreign.reader, text_shell_quoted(name));
 }
 
 static bool starts_with_any(const Input *input, const char *beginnings)
@@ -28,14 +42,17 @@ static bool opens_with(const Input *input, const char *text)
 void refuse_foreign(const Input *input)
 {
     if (opens_with(input, "<Xdmf"))
-        refuse_for_vtk(input->name, "XDMF");
+        refuse("%s: is XDMF, which is not read; save it as .vtu or .pvd from ParaView, or if it is one plain grid, "
+               "convert it with: "
+               "python3 -c 'import sys,meshio; meshio.read(sys.argv[1]).write(sys.argv[2])' %s converted.vtu",
+               input->name, text_shell_quoted(input->name));
     if (opens_with(input, "ADF Database"))
-        refuse_for_vtk(input->name, "CGNS");
+        refuse_for_vtk(input->name, cgns);
     if ((opens_with(input, "FORMAT") && opens_with(input, "ensight")) ||
         starts_with_any(input, "C Binary|Fortran Binary"))
-        refuse_for_vtk(input->name, "EnSight");
+        refuse_for_vtk(input->name, ensight);
     if (starts_with_any(input, "(0 |(1 |(2 |(4 |(10 "))
-        refuse_for_vtk(input->name, "a Fluent file");
+        refuse_for_vtk(input->name, fluent);
     if (opens_with(input, "FoamFile"))
         refuse("%s: is one file of an OpenFOAM case; name the case's folder", input->name);
 }
@@ -50,9 +67,9 @@ void refuse_foreign_netcdf(const Netcdf *file)
 {
     int dimension;
     if (nc_inq_dimid(file->id, "num_el_blk", &dimension) == NC_NOERR)
-        refuse_for_vtk(file->name, "Exodus");
+        refuse_for_vtk(file->name, exodus);
     if (has_group(file, "CGNSLibraryVersion") || text_ends_with(file->name, ".cgns"))
-        refuse_for_vtk(file->name, "CGNS");
+        refuse_for_vtk(file->name, cgns);
     if (has_group(file, "meshes") || has_group(file, "results"))
-        refuse_for_vtk(file->name, "a Fluent file");
+        refuse_for_vtk(file->name, fluent_hdf);
 }

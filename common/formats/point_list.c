@@ -29,7 +29,8 @@ static Names take_fields(Scanner *scanner, const char *separators)
         LIST(char) field = {0};
         *at += strspn(*at, merges ? separators : " ");
         bool opens = **at == '"', quoted = false;
-        for (; *at < scanner->end && (quoted || !(ends_record(scanner, *at) || (**at && strchr(separators, **at)))); ++*at)
+        for (; *at < scanner->end && (quoted || !(ends_record(scanner, *at) || (**at && strchr(separators, **at))));
+             ++*at)
             if (opens && **at == '"')
                 quoted = !quoted;
             else
@@ -58,7 +59,8 @@ static bool read_number(char *field, double *value)
 static bool line_has(const Scanner *scanner, char mark)
 {
     bool quoted = false;
-    for (const char *c = scanner->at; !ends_record(scanner, c) && (*c != '#' || c == scanner->at || c[-1] != ' '); c++) {
+    for (const char *c = scanner->at; !ends_record(scanner, c) && (*c != '#' || c == scanner->at || c[-1] != ' ');
+         c++) {
         quoted ^= *c == '"';
         if (*c == mark && !quoted)
             return true;
@@ -68,14 +70,16 @@ static bool line_has(const Scanner *scanner, char mark)
 
 static const char *own_separators(const Scanner *scanner)
 {
-    return line_has(scanner, ';') || (line_has(scanner, '\t') && !line_has(scanner, '.')) ? DECIMAL_COMMAS : ANY_SEPARATOR;
+    return line_has(scanner, ';') || (line_has(scanner, '\t') && !line_has(scanner, '.')) ? DECIMAL_COMMAS
+                                                                                          : ANY_SEPARATOR;
 }
 
 static bool fields_give_point(const Table *table, Names fields, Vector *x)
 {
     bool whole = true;
     for (int axis = 0; axis < table->dimension && whole; axis++)
-        whole = table->columns[axis] >= 0 && (size_t)table->columns[axis] < fields.count && read_number(fields.items[table->columns[axis]], &x->at[axis]);
+        whole = table->columns[axis] >= 0 && (size_t)table->columns[axis] < fields.count &&
+                read_number(fields.items[table->columns[axis]], &x->at[axis]);
     names_free(&fields);
     return whole && is_finite(*x);
 }
@@ -84,7 +88,9 @@ static bool fields_give_point(const Table *table, Names fields, Vector *x)
 static bool take_point(Table *table, Vector *x)
 {
     Scanner line = table->scanner;
-    bool by_header = table->separators && (*table->separators == ' ' || memchr(line.at, *table->separators, strcspn(line.at, "\r\n")) || strchr("\"", *line.at));
+    bool by_header =
+        table->separators && (*table->separators == ' ' ||
+                              memchr(line.at, *table->separators, strcspn(line.at, "\r\n")) || strchr("\"", *line.at));
     const char *separators = by_header && *table->separators != ' ' ? table->separators : own_separators(&line);
     if (by_header && *table->separators == ' ' && table->columns[0] > 0)
         separators = table->separators;
@@ -98,8 +104,12 @@ static bool take_point(Table *table, Vector *x)
 static bool take_header(Table *table)
 {
     Scanner line = table->scanner;
-    const char *separators = line_has(&line, '\t') ? "\t" : line_has(&line, ';') ? ";" : line_has(&line, ',') ? "," : " \t";
-    Names fields = take_fields(&line, separators), words = take_fields(&(Scanner){line.input, table->scanner.at, line.end, false, false}, ANY_SEPARATOR);
+    const char *separators = line_has(&line, '\t')  ? "\t"
+                             : line_has(&line, ';') ? ";"
+                             : line_has(&line, ',') ? ","
+                                                    : " \t";
+    Names fields = take_fields(&line, separators),
+          words = take_fields(&(Scanner){line.input, table->scanner.at, line.end, false, false}, ANY_SEPARATOR);
     int named[3] = {-1, -1, -1};
     double number;
     bool is_header = true, all_numbers = true;
@@ -132,13 +142,15 @@ Points parse_point_list(Input input, int dimension)
         const char *first = scanner->at + strspn(scanner->at, " \t,;\x1a");
         Vector x = {0};
         /* A label may start with the mark of a comment, where a header says that labels come first. */
-        bool may_be_label = table.separators && *table.separators != ' ' && table.columns[0] > 0 && table.columns[1] > 0;
+        bool may_be_label =
+            table.separators && *table.separators != ' ' && table.columns[0] > 0 && table.columns[1] > 0;
         if (ends_record(scanner, first) || (*first == '#' && !may_be_label))
             continue;
         if (take_point(&table, &x))
             APPEND(points, x);
         else if (*first != '#' && (points.count || !take_header(&table)))
-            scanner_refuse(scanner, "a point needs %s finite coordinates", dimension == 2 ? "two" : "three");
+            scanner_refuse(scanner, "expected a coordinate in each of %s columns; a point needs them all, and finite",
+                           dimension == 2 ? "two" : "three");
     }
     if (!points.count)
         refuse("%s: holds no points", input.name);

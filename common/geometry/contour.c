@@ -6,8 +6,9 @@
 #include "element/profile.h"
 #include "geometry/cell_field.h"
 
-/* The mean gap in phi between a clean profile and its polynomial stays below this. */
-static const double CLEAN_GAP = 0.02;
+/* The mean gap in phi between a clean profile and its polynomial stays below the first, and the gap at a node
+ * that they put on different sides below the second. Both are for the level 1/2, and less towards 0 and 1. */
+static const double CLEAN_GAP = 0.02, CLEAN_FLIP = 0.1;
 
 typedef struct {
     const State *state;
@@ -224,13 +225,18 @@ static void load_cell(March *march, int cell, MarchCell *c)
         c->distance[i] =
             state_width_at(state, cell, element->xi[i]) * profile_widths(c->phi[i], 8 + 2.5 * state->order);
     lattice_phi(&march->lattices, cell, c->own);
-    double profile[MOST_LATTICE_NODES], gap = 0;
+    double profile[MOST_LATTICE_NODES], gap = 0, worst_flip = 0;
     matrix_apply(c->lattice->from_solution, c->distance, profile);
     for (int node = 0; node < c->lattice->node_count; node++) {
         profile[node] = profile_at(march, c, c->lattice->nodes[node], profile[node]);
         gap += fabs(profile[node] - c->own[node]) / c->lattice->node_count;
+        if ((profile[node] > march->level) != (c->own[node] > march->level))
+            worst_flip = larger(worst_flip, fabs(profile[node] - c->own[node]));
     }
-    c->clean = gap < CLEAN_GAP && is_distance_like(c, element);
+    /* Where phi is nearly 0 or 1 its ripples are large in the distance, whose polynomial can then swing to any level.
+     */
+    double tolerance = 4 * march->level * (1 - march->level);
+    c->clean = gap < CLEAN_GAP * tolerance && worst_flip < CLEAN_FLIP * tolerance && is_distance_like(c, element);
     for (int node = 0; node < c->lattice->node_count; node++) {
         c->own[node] = (c->clean ? profile : c->own)[node] - march->level;
         name_node(march, c, node);

@@ -10,7 +10,7 @@ static void prepare_kind(KindMetrics *metrics, Kind kind, int order, int geometr
     metrics->at_points = map_samples(kind, geometry_order, element->xi, element->points + element->face_points);
     metrics->projects = degree > order || kind == PYRAMID;
     for (int face = -1; metrics->projects && face < kind_info(kind)->faces; face++) {
-        Rule rule = cell_rule(kind, face, simplex_exact_rule, degree + order);
+        Rule rule = cell_rule(kind, face, simplex_exact_rule, (degree > order ? degree : order) + order);
         metrics->fine[1 + face] = map_samples(kind, geometry_order, rule.points, rule.count);
         metrics->projection[1 + face] = element_projection(element, face, rule);
         rule_free(rule);

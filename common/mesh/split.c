@@ -1,16 +1,17 @@
 /* Makes cells of the six kinds from a soup. A polygon that is no convex triangle or quadrilateral becomes a fan of
  * triangles about a new node, and a polyhedron becomes cones from a new node over its faces, or over their fans.
- * Whether a face is a fan depends on that face alone, so its two cells agree. */
+ * Whether a face is a fan is settled before any cell is split, so its two cells agree. */
 #include <string.h>
 
 #include "base/key_table.h"
-#include "mesh/soup.h"
+#include "mesh/untangle.h"
 
 typedef struct {
     Soup *soup;
     Draft draft;
     Soup pieces; /* only of the six kinds */
-    KeyTable fans;
+    LIST(Cones) cones;
+    KeyTable fans, pinched;
     Indices fan_centres;
     Indices faces, loops; /* of the present cell: as given, and without repeated corners */
 } Splitting;
@@ -41,14 +42,33 @@ static Vector loop_normal(const Splitting *s, const int32_t *loop, int count)
     return sum;
 }
 
-/* A corner that is nearly straight would leave the cell's map nearly singular. */
+typedef struct {
+    int32_t words[4];
+} FaceKey;
+
+/* The same from whichever corner, and whichever way round, the face is listed. */
+static FaceKey face_key(const int32_t *loop, int count)
+{
+    int low = 0;
+    for (int i = 1; i < count; i++)
+        low = loop[i] < loop[low] ? i : low;
+    FaceKey key = {{loop[low], loop[(low + 1) % count], loop[(low + count - 1) % count], 0}};
+    key_sort(key.words, 3);
+    for (int i = 0; i < count; i++) /* two faces may share both edges at a corner */
+        key.words[3] ^= (int32_t)((uint32_t)loop[i] * 2654435761U >> 1);
+    return key;
+}
+
+/* A corner that is nearly straight, or far out of the face's plane, would leave the cell's map nearly singular. */
 static bool is_plain_face(const Splitting *s, const int32_t *loop, int count)
 {
     Vector normal = loop_normal(s, loop, count);
-    bool plain = count <= 4;
-    for (int i = 0; i < 4 && count == 4; i++)
-        plain &= dot(corner_turn(s, point_of(s, loop[i]), loop[(i + 1) % 4], loop[(i + 3) % 4]), normal) >
-                 1e-3 * dot(normal, normal);
+    bool plain = count < 4 || (count == 4 && (!s->pinched.count || key_table_find(&s->pinched, face_key(loop, count).words) < 0));
+    for (int i = 0; i < 4 && count == 4; i++) {
+        Vector turn = corner_turn(s, point_of(s, loop[i]), loop[(i + 1) % 4], loop[(i + 3) % 4]);
+        double facing = dot(turn, normal), squared = dot(normal, normal);
+        plain &= facing > 1e-2 * squared && facing * facing > 0.75 * dot(turn, turn) * squared;
+    }
     return plain;
 }
 
@@ -64,15 +84,9 @@ static int32_t add_node(Splitting *s, Vector x, const int32_t *parents, int coun
     return node;
 }
 
-/* The same from whichever corner, and whichever way round, the face is listed. */
 static int32_t fan_centre(Splitting *s, const int32_t *loop, int count)
 {
-    int low = 0;
-    for (int i = 1; i < count; i++)
-        low = loop[i] < loop[low] ? i : low;
-    int32_t key[3] = {loop[low], loop[(low + 1) % count], loop[(low + count - 1) % count]};
-    key_sort(key, 3);
-    int number = key_table_add(&s->fans, key);
+    int number = key_table_add(&s->fans, face_key(loop, count).words);
     if (number == (int)s->fan_centres.count) {
         int32_t centre = add_node(s, mean_point(s, loop, count), loop, count);
         APPEND(s->fan_centres, centre);
@@ -217,70 +231,39 @@ static int agreement(const int32_t *one, const int32_t *other)
     return 0;
 }
 
-typedef struct {
-    Vector point, area;
-} Plane;
-typedef LIST(Plane) Planes;
+static void reverse_face(int32_t *face)
+{
+    for (int i = 1, j = *face; i < j; i++, j--) {
+        int32_t swapped = face[i];
+        face[i] = face[j];
+        face[j] = swapped;
+    }
+}
 
-/* The triangles that the cones stand on, facing outwards. Files need not list a cell's faces the same way round. */
-static Planes outward_planes(const Splitting *s, Vector middle)
+/* Files need not list a cell's faces the same way round, and a cell need not be convex. */
+static void face_inwards(Splitting *s, Vector middle)
 {
     LIST(int32_t *) queue = {0};
     FOR_LOOPS (face, s->loops)
         APPEND(queue, face);
-    int *signs = NEW(int, queue.count + 1);
-    signs[0] = 1;
-    Planes planes = {0};
     double volume = 0;
     for (size_t done = 0, reached = 1; done < reached && done < queue.count; done++) {
         int32_t *face = queue.items[done];
         for (size_t k = reached; k < queue.count; k++) {
             int32_t *other = queue.items[k];
-            int sign = signs[done] * agreement(face, other);
-            if (sign) {
+            int agrees = agreement(face, other);
+            if (agrees < 0)
+                reverse_face(other);
+            if (agrees) {
                 queue.items[k] = queue.items[reached];
-                queue.items[reached] = other;
-                signs[reached++] = sign;
+                queue.items[reached++] = other;
             }
         }
-        bool plain = is_plain_face(s, face + 1, *face);
-        for (int i = 0; i < *face; i++) {
-            Vector from = plain ? point_of(s, face[1 + (i + *face - 1) % *face]) : mean_point(s, face + 1, *face);
-            Vector area = scaled(signs[done], corner_turn(s, from, face[1 + i], face[1 + (i + 1) % *face]));
-            volume += dot(area, minus(from, middle));
-            APPEND(planes, (Plane){from, area});
-        }
+        volume += dot(loop_normal(s, face + 1, *face), minus(middle, mean_point(s, face + 1, *face)));
     }
-    FOR_EACH (plane, planes)
-        plane->area = scaled(volume < 0 ? -1 : 1, plane->area);
+    for (size_t k = 0; k < queue.count && volume < 0; k++)
+        reverse_face(queue.items[k]);
     release(queue.items);
-    release(signs);
-    return planes;
-}
-
-/* A point from which the whole inside of the cell is seen: the middle, moved away from the nearest face for as long
- * as that is behind it or very close. */
-static Vector cone_apex(const Splitting *s, Vector middle)
-{
-    Planes planes = outward_planes(s, middle);
-    Vector apex = middle, best = middle;
-    double size = INFINITY, best_depth = -INFINITY;
-    FOR_LOOPS (face, s->loops)
-        size = smaller(size, distance(mean_point(s, face + 1, *face), middle));
-    for (int round = 0; round < 200 && best_depth < 0.3 * size; round++) {
-        Vector away = {0};
-        double depth = INFINITY;
-        FOR_EACH (plane, planes)
-            if (dot(minus(plane->point, apex), unit(plane->area)) < depth) {
-                depth = dot(minus(plane->point, apex), unit(plane->area));
-                away = unit(plane->area);
-            }
-        if (depth > best_depth)
-            best = apex, best_depth = depth;
-        apex = along(apex, -size / (2 + 0.25 * round), away);
-    }
-    release(planes.items);
-    return best;
 }
 
 static void split_polyhedron(Splitting *s, int64_t number)
@@ -301,8 +284,10 @@ static void split_polyhedron(Splitting *s, int64_t number)
         for (int i = 1; i <= *face; i++)
             if (!holds(nodes->items, (int)nodes->count, face[i]))
                 APPEND(*nodes, face[i]);
-    int32_t apex =
-        add_node(s, cone_apex(s, mean_point(s, nodes->items, (int)nodes->count)), nodes->items, (int)nodes->count);
+    Vector middle = mean_point(s, nodes->items, (int)nodes->count);
+    int32_t apex = add_node(s, middle, nodes->items, (int)nodes->count);
+    face_inwards(s, middle);
+    Cones cones = {.first = s->pieces.cells.count};
     FOR_LOOPS (face, s->loops) {
         if (is_plain_face(s, face + 1, *face)) {
             memcpy(corners, face + 1, (size_t)*face * sizeof *face);
@@ -314,6 +299,8 @@ static void split_polyhedron(Splitting *s, int64_t number)
         for (int i = 0; i < *face; i++)
             add_piece(s, number, TET, (int32_t[]){centre, face[1 + i], face[1 + (i + 1) % *face], apex});
     }
+    cones.end = s->pieces.cells.count;
+    APPEND(s->cones, cones);
 }
 
 /* Codes write a triangle as a quadrilateral with a corner twice, and a prism as such a hexahedron. */
@@ -327,6 +314,25 @@ static void append_without_repeats(Indices *loops, const int32_t *corners, int c
     loops->items[start] = (int32_t)(loops->count - start - 1);
     if (loops->items[start] < fewest)
         loops->count = start;
+}
+
+/* Where only two faces of a cell meet at a corner, cones on both cannot be the right way out there unless the faces
+ * are fans. */
+static void find_pinched_faces(Splitting *s, const SoupCell *cell)
+{
+    enum { HEXAHEDRON_COUNT = 30, MOST_TRIED = 1000 };
+    if (cell->shape != POLYHEDRON || cell->count == HEXAHEDRON_COUNT || cell->count > MOST_TRIED)
+        return;
+    s->faces.count = 0;
+    soup_cell_faces(s->soup, cell, &s->faces);
+    FOR_LOOPS (face, s->faces)
+        for (int i = 1; i <= 4 && *face == 4; i++) {
+            int uses = 0;
+            FOR_LOOPS (other, s->faces)
+                uses += holds(other + 1, *other, face[i]);
+            if (uses == 2)
+                key_table_add(&s->pinched, face_key(face + 1, 4).words);
+        }
 }
 
 static void split_cell(Splitting *s, const SoupCell *cell)
@@ -404,8 +410,10 @@ Draft draft_of_soup(Soup *soup)
     Splitting s = {
         .soup = soup,
         .pieces.name = soup->name,
-        .fans.key_words = 3,
+        .fans.key_words = 4, .pinched.key_words = 4,
         .draft = {.name = soup->name, .mesh.order = common_order(soup, dimension), .names_cut = soup->names_cut}};
+    FOR_EACH (cell, soup->cells)
+        find_pinched_faces(&s, cell);
     FOR_EACH (cell, soup->cells)
         if (shape_dimension(cell->shape) == dimension && s.draft.mesh.order > 1)
             soup_add_cell(&s.pieces, cell->number, cell->shape, cell->order, soup_indices(soup, cell),
@@ -414,6 +422,7 @@ Draft draft_of_soup(Soup *soup)
             split_cell(&s, cell);
     take_cells(&s.draft, &s.pieces);
     name_faces(&s, dimension);
+    untangle(soup, given, &s.pieces, s.cones.items, s.cones.count);
     FOR_EACH (shift, soup->shifts)
         APPEND(s.draft.shifts, *shift);
 
@@ -427,7 +436,8 @@ Draft draft_of_soup(Soup *soup)
     soup_free(soup);
     soup_free(&s.pieces);
     key_table_free(&s.fans);
-    void *lists[] = {s.fan_centres.items, s.faces.items, s.loops.items};
+    key_table_free(&s.pinched);
+    void *lists[] = {s.cones.items, s.fan_centres.items, s.faces.items, s.loops.items};
     for (int i = 0; i < LENGTH(lists); i++)
         release(lists[i]);
     return s.draft;

@@ -28,20 +28,29 @@ static PathEnd interpolated_origin(const Origins *o, Vector xi)
                      o->entered};
 }
 
-/* The corners lie outside the nodes, so they show the interpolation at its worst. They are taken a little beyond the
- * cell, where the lattice may reach, but within the mesh. */
+static bool agrees_at(const Origins *o, Vector xi, double tolerance)
+{
+    PathEnd traced = traced_origin(o, xi);
+    bool is_empty = traced.crossed && !o->exact->inflow;
+    return traced.crossed == o->entered && (is_empty || distance(traced.x, interpolated_origin(o, xi).x) <= tolerance);
+}
+
+/* The corners lie outside the nodes, so they show the interpolation at its worst. In an open flow, a front may also
+ * lie in one of the cell's faces. */
 static bool corners_agree(const Origins *o, double share)
 {
     const Mesh *mesh = &o->exact->tracer->state->mesh;
     const KindInfo *info = kind_info(o->map.kind);
     double tolerance =
         share * larger(distance(o->origins[0], o->origins[o->basis->size - 1]), cell_size(mesh, o->cell));
-    for (int corner = 0; corner < info->corners; corner++) {
-        Vector xi = along(info->corner[corner], cell_touches_boundary(mesh, o->cell) ? 1e-4 : -1e-4,
-                          minus(info->centre, info->corner[corner]));
-        PathEnd traced = traced_origin(o, xi);
-        bool is_empty = traced.crossed && !o->exact->inflow;
-        if (traced.crossed != o->entered || (!is_empty && distance(traced.x, interpolated_origin(o, xi).x) > tolerance))
+    for (int corner = 0; corner < info->corners; corner++)
+        if (!agrees_at(o, along(info->corner[corner], 1e-4, minus(info->centre, info->corner[corner])), tolerance))
+            return false;
+    for (int face = 0; face < info->faces && !o->exact->tracer->closed; face++) {
+        Vector normal = info->normal[face];
+        Vector beyond = along(info->centre,
+                              1.0001 * face_coordinate(o->map.kind, face, info->centre) / dot(normal, normal), normal);
+        if (mesh->neighbours[face_index(mesh, o->cell, face)] >= 0 && !agrees_at(o, beyond, tolerance))
             return false;
     }
     return true;

@@ -12,8 +12,8 @@ void vtk_end_cell(VtkGrid *grid, int type)
 
 int vtk_linear_type(Kind kind)
 {
-static const int linear_types[KIND_COUNT] = {
-    [TRI] = 5, [QUAD] = 9, [TET] = 10, [HEX] = 12, [PRISM] = 13, [PYRAMID] = 14};
+    static const int linear_types[KIND_COUNT] = {
+        [TRI] = 5, [QUAD] = 9, [TET] = 10, [HEX] = 12, [PRISM] = 13, [PYRAMID] = 14};
     return linear_types[kind];
 }
 
@@ -21,7 +21,7 @@ void vtk_add_linear_cell(VtkGrid *grid, const Piece *piece, int64_t first)
 {
     const KindInfo *info = kind_info(piece->kind);
     for (int i = 0; i < info->corners; i++) {
-        /* VTK's linear wedge turns the other way from its Lagrange one. */
+        /* Up to version 9.6, VTK's linear wedge turns the other way from its Lagrange one. */
         int corner = piece->kind == PRISM ? i / 3 * 3 + (3 - i % 3) % 3 : info->usual_corner[i];
         APPEND(grid->connectivity, first + piece->corner[corner]);
     }
@@ -99,7 +99,8 @@ void vtk_write_geometry(FILE *stream, VtkGrid *grid)
     write_array(stream, "types", "UInt8", 1, grid->types.items, grid->types.count);
     if (grid->faces.count) {
         write_array(stream, "faces", "Int64", 1, grid->faces.items, grid->faces.count * sizeof(int64_t));
-        write_array(stream, "faceoffsets", "Int64", 1, grid->face_offsets.items, grid->face_offsets.count * sizeof(int64_t));
+        write_array(stream, "faceoffsets", "Int64", 1, grid->face_offsets.items,
+                    grid->face_offsets.count * sizeof(int64_t));
     } else {
         release(grid->face_offsets.items);
     }

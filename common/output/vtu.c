@@ -23,6 +23,24 @@ static Pattern pattern_create(const State *state, Kind kind, int divisions)
     return pattern;
 }
 
+/* VTK reversed the winding of its linear wedge in version 9.7, so no wedge is right for all readers. */
+static void add_piece(VtkGrid *grid, const Subdivision *lattice, const Piece *piece, int64_t first)
+{
+    if (piece->kind != PRISM) {
+        vtk_add_linear_cell(grid, piece, first);
+        return;
+    }
+    int simplices[MOST_SIMPLICES][4];
+    for (int k = 0, count = cut_into_simplices(PRISM, piece->corner, simplices); k < count; k++) {
+        int c[4];
+        for (int j = 0; j < 4; j++)
+            c[j] = piece->corner[simplices[k][j]];
+        const Vector *xi = lattice->nodes;
+        bool right = dot(cross(minus(xi[c[1]], xi[c[0]]), minus(xi[c[2]], xi[c[0]])), minus(xi[c[3]], xi[c[0]])) > 0;
+        vtk_add_linear_cell(grid, &(Piece){TET, {c[0], c[2 - right], c[1 + right], c[3]}}, first);
+    }
+}
+
 static void add_geometry(VtkGrid *grid, const Mesh *mesh, const Pattern *pattern, int cell)
 {
     const Subdivision *lattice = &pattern->lattice;
@@ -33,7 +51,7 @@ static void add_geometry(VtkGrid *grid, const Mesh *mesh, const Pattern *pattern
         vtk_end_cell(grid, lagrange_types[lattice->kind]);
     } else {
         for (int piece = 0; piece < lattice->piece_count; piece++)
-            vtk_add_linear_cell(grid, &lattice->pieces[piece], first);
+            add_piece(grid, lattice, &lattice->pieces[piece], first);
     }
     while (grid->cell_data[0].values.count < grid->types.count)
         APPEND(grid->cell_data[0].values, (double)mesh->cell_numbers[cell]);

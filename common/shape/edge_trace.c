@@ -81,14 +81,14 @@ static double level_at(const Cutting *c, Vector xi)
 static double find_crossing(const Cutting *c, Vector inside, Vector outside, double inside_level, double outside_level)
 {
     double ends[2] = {0, 1}, levels[2] = {inside_level, outside_level}, precision = c->tracing->region->precision;
-    double range = inside_level - outside_level;
     for (bool halves = outside_level == 0; ends[1] - ends[0] > precision;) {
         double width = ends[1] - ends[0],
                t = ends[0] + width * (halves ? 0.5 : clamp(levels[0] / (levels[0] - levels[1]), 1e-3, 1 - 1e-3));
         double level = level_at(c, along(inside, t, minus(outside, inside)));
         int end = level <= 0;
         bool is_smooth = fabs(level) < 0.25 * fabs(levels[end]) && level != 0;
-        if (is_smooth && fabs(level) < precision * range && range < 1e50)
+        if (is_smooth && fabs(level / levels[end] * (t - ends[end])) < precision && fabs(levels[end]) < 1e50 &&
+            width < 1)
             return t;
         ends[end] = t;
         levels[end] = level;

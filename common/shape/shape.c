@@ -210,10 +210,12 @@ static double straight_distance(const Shape *shape, Vector x, double level)
 static double polished_distance(const Shape *shape, Vector x, Vector foot)
 {
     double before = INFINITY, gain = 1;
+    Vector first_normal = {0};
     for (int iteration = 0; iteration < 40 && distance(x, foot) < 2 * shape->reach; iteration++) {
         Vector gradient = gradient_at(shape, foot), normal = unit(gradient);
         double off = level_now(shape, foot) / norm(gradient);
-        if (!isfinite(off) || !is_finite(normal))
+        first_normal = iteration ? first_normal : normal;
+        if (!isfinite(off) || !(dot(normal, first_normal) > 0.8)) /* round a corner lies another edge, or a wall */
             break;
         foot = along(foot, -off, normal);
         Vector slide = along(minus(x, foot), -dot(minus(x, foot), normal), normal);

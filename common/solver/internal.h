@@ -128,6 +128,12 @@ static inline bool dilates(const Solver *s)
     return s->state->problem.flow.divergence == FOLLOW;
 }
 
+/* What the scheme does at rest goes with the flow's speed, and so is less between short events. */
+static inline double share_at_rest(const Solver *s)
+{
+    return s->state->scheme.scaled != 0 ? s->window.vigour : 1;
+}
+
 /* The time factor, taken on this side of any jump at the step's ends. */
 static inline double factor_at(const Solver *s, double time)
 {

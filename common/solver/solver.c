@@ -10,7 +10,7 @@ const char *const precision_names[] = {"double", "single", NULL};
 enum { STEPS_PER_RECORD = 16 };
 /* The band is surveyed at least this often, in steps, however slow the flow. */
 enum { LONGEST_BAND_AGE = 32 };
-enum { RIGID_TRAVEL_RATIO = 30 };
+enum { RIGID_TRAVEL_RATIO = 30, ENTRY_TRAVEL = 2 };
 
 static void report_device_error(const char *call, const char *cause)
 {
@@ -227,6 +227,9 @@ static bool preconditioning_is_due(const State *state)
     /* A rigid motion carries psi along intact, and each rebuilding rounds corners, so it can wait far longer. */
     double travel =
         scheme->precondition_travel * (clock->strain >= scheme->precondition_strain ? 1 : RIGID_TRAVEL_RATIO);
+    /* A front that enters through the boundary brings no distance with it. */
+    if (state->problem.inflow && clock->preconditioned_step == 0)
+        travel = smaller(travel, ENTRY_TRAVEL);
     return (by_steps && clock->step - clock->preconditioned_step >= scheme->precondition_every) ||
            (by_travel && clock->travel >= travel);
 }

@@ -18,6 +18,8 @@ static const struct {
 
 Task task_for(const Solver *s, Job job, Array field)
 {
+    Physics physics = s->physics;
+    physics.mobility_floor *= share_at_rest(s);
     return (Task){job,
                   field == PHI ? PHASE_FIELD : ADVECTION,
                   field,
@@ -25,7 +27,7 @@ Task task_for(const Solver *s, Job job, Array field)
                   field,
                   NO_ARRAY,
                   NO_ARRAY,
-                  .physics = s->physics,
+                  .physics = physics,
                   .traces = s->traces[field].memory,
                   .fluxes = s->fluxes.memory,
                   .inflow = s->inflow.store.memory,

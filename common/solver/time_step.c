@@ -160,8 +160,8 @@ void find_band_rates(Solver *s)
 /* The longest stable step while the time factor's magnitude is at most `factor`; infinite for an empty band. */
 static double stability_limit(const Solver *s, double factor)
 {
-    double jump = factor * s->rates[RATE_JUMP] + s->rates[RATE_JUMP_AT_REST];
-    double decay = factor * s->rates[RATE_DECAY] + s->rates[RATE_DECAY_AT_REST];
+    double jump = factor * s->rates[RATE_JUMP] + share_at_rest(s) * s->rates[RATE_JUMP_AT_REST];
+    double decay = factor * s->rates[RATE_DECAY] + share_at_rest(s) * s->rates[RATE_DECAY_AT_REST];
     if (s->fast)
         return 1 / larger(jump / LONG_JUMP_REACH, decay / LONG_DECAY_REACH);
     return CLASSICAL_REACH / hypot(decay, factor * s->rates[RATE_WAVE]);
@@ -188,13 +188,13 @@ double choose_step(const Solver *s)
                    scheme->dt, limit, state->clock.time);
         return dt;
     }
-    double crossing_time = state->size / survey->speed;
+    double crossing_time = state->size / (survey->speed * s->window.vigour);
     longest = smaller(longest, 4 * crossing_time);
     longest = smaller(longest, s->window.span.longest_step);
     if (scheme->step_cap > 0)
         longest = smaller(longest, scheme->step_cap * crossing_time / ((state->order + 1) * (state->order + 1)));
     /* The flow may speed up within the step; a step sized for that speed is shorter, and so sees no more of it. */
-    double factor = larger(top_factor_within(s, 0), survey->top_factor / 4);
+    double factor = larger(top_factor_within(s, 0), s->window.vigour * survey->top_factor / 4);
     double dt = smaller(longest, scheme->cfl * stability_limit(s, factor));
     return smaller(dt, scheme->cfl * stability_limit(s, larger(factor, top_factor_within(s, dt))));
 }

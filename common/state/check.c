@@ -87,7 +87,7 @@ static void check_survey(const FlowDefinition *flow, const char *name)
         const Stretch *stretch = &survey->stretches[k];
         bool has_levels = survey->stretches[0].intervals != 0;
         valid &= stretch->end > (k ? stretch[-1].end : survey->start) && stretch->longest_step >= 0 &&
-                 stretch->intervals == floor(stretch->intervals);
+                 stretch->vigour >= 0 && stretch->vigour <= 1 && stretch->intervals == floor(stretch->intervals);
         valid &= has_levels ? stretch->intervals >= 3 && stretch->intervals <= 1e6 && !flow->samples.time_count
                             : stretch->intervals == 0;
         levels += has_levels ? stretch->intervals + 1 : 0;

@@ -68,6 +68,7 @@ static void second_format_attributes(Archive *a, Problem *p)
     archive_flag(a, "dated", &samples->dated);
     archive_integer(a, "calendar", &calendar, STANDARD, DAYS_360);
     archive_number(a, "epoch", &samples->epoch);
+    archive_text(a, "walls", &flow->walls);
     archive_text(a, "flow_store", &flow->store);
     archive_number(a, "flow_store_crc32", &flow->store_checksum);
     flow->divergence = (Divergence)divergence;
@@ -116,7 +117,7 @@ static void prepared_flow(Archive *a, FlowDefinition *flow, int container)
     archive_dimension(a, "stretch", &flow->survey.stretch_count);
     fixed_dimension(a, "stretch_value", flow->survey.stretch_count, sizeof(Stretch) / sizeof(double));
     archive_array(a, "stretches", NC_DOUBLE, "stretch stretch_value", &flow->survey.stretches,
-                  "end, intervals between levels, and longest step of each span in which the flow is smooth");
+                  "end, intervals between levels, longest step and vigour of each span in which the flow is smooth");
 
     if (has_walls)
         archive_array(a, "cell_walls", NC_INT, "cell", &flow->closed,
@@ -145,6 +146,7 @@ void migrate_problem(Problem *problem, int dimension, double time)
     Stretch *stretch = survey->stretches;
     double spacing = stretch->intervals;
     survey->stretch_count = flow->time_factor || survey->separable || (spacing > 0 && !samples->time_count);
+    stretch->vigour = 1;
     stretch->end = larger(larger(time, problem->end_time), 1e-100);
     stretch->intervals = spacing > 0 && !samples->time_count ? clamp(ceil(stretch->end / spacing), 3, 1e6) : 0;
     stretch->longest_step = larger(0, stretch->longest_step);

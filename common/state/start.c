@@ -119,6 +119,9 @@ static void take_shapes(Problem *problem, const ProblemOptions *options, const M
 void state_start(State *state, int order, int preset, Scheme scheme, ProblemOptions options)
 {
     char velocity[256];
+    double seconds;
+    if (options.end_time && !calendar_seconds(STANDARD, options.end_time, &seconds))
+        parse_number("--end-time", options.end_time); /* a mistake is reported before any file is read */
     clear_field(state, order, preset, scheme);
     Mesh *mesh = &state->mesh;
     if (options.named_case >= 0)

@@ -67,3 +67,19 @@ msh() {
 needs_mpi() { ldd "$BUILD/bin/frpcpf-advect" | grep libmpi > /dev/null || skip 'built without MPI'; }
 
 ranks() { timeout 120 mpirun --bind-to none -n "$@"; }
+
+# differs_little STATE STATE LIMIT
+differs_little() { frpcpf-error "$1" --against "$2" --tolerance l1="$3" --print l1; }
+
+# The phase's centre of mass on a uniform mesh, as 'X Y'.
+centre() { frpcpf-extract field "$@" | awk 'NR > 1 { sum += $4; x += $1 * $4; y += $2 * $4 } END { print x / sum, y / sum }'; }
+
+# probed COLUMN X,Y[,Z] [STATE]: phi, u, v or w there.
+probed() { frpcpf-extract probe --at "$2" "${@:3}" | awk -v name="$1" 'NR == 1 { while ($++column != name) continue } NR == 2 { print $column }'; }
+
+# stays_full MESH [INIT OPTION]...: a constant phi = 1 is kept, which holds only if the scheme sees no divergence.
+stays_full() {
+    local low high
+    read -r low high < <(frpcpf-init -q "$@" --shape 1 --inflow 1 --set band=0 | frpcpf-advect --steps "${STEPS:-10}" | measure min,max)
+    holds "1 - $low < 1e-10 && $high - 1 < 1e-10"
+}

@@ -218,6 +218,7 @@ static double find_times(Dataset *dataset, const Reader *r, const DataRequest *r
         APPEND(dataset->times, (double)i);
     double own_seconds, seconds = seconds_per_unit(file, variable);
     bool converts = speed_per_unit(file, u->variable, &own_seconds) > 0 && seconds > 0;
+    dataset->is_plain &= !converts || seconds == own_seconds;
     if (variable >= 0)
         read_times(dataset, file, variable, converts ? seconds / own_seconds : 1);
     return dataset->dated ? 1 : own_seconds;
