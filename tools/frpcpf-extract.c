@@ -41,13 +41,15 @@ static int settle_format(int what, int format, int dimension)
 {
     int usual = what == VTU ? AS_VTU : what == PICTURE ? AS_PNG : what == CONTOUR && dimension == 3 ? AS_STL : AS_TSV;
     bool grid = (what == VTU || what == CONTOUR || what == FRACTIONS) && (format == AS_VTU || format == AS_PVD);
-    if (format >= 0 && format != usual && !grid && !(what == PICTURE && format == AS_SVG) && !(what == FRACTIONS && format == AS_FOAM))
+    if (format >= 0 && format != usual && !grid && !(what == PICTURE && format == AS_SVG) &&
+        !(what == FRACTIONS && format == AS_FOAM))
         refuse("%s of a %dD state cannot be written as %s; use %s%s", whats[what], dimension, formats[format],
                formats[usual],
-               what == CONTOUR   ? ", vtu or pvd"
-               : what == FRACTIONS ? ", vtu, pvd or foam" : what == VTU ? " or pvd"
-               : what == PICTURE ? " or svg"
-                                 : "");
+               what == CONTOUR     ? ", vtu or pvd"
+               : what == FRACTIONS ? ", vtu, pvd or foam"
+               : what == VTU       ? " or pvd"
+               : what == PICTURE   ? " or svg"
+                                   : "");
     return format < 0 ? usual : format;
 }
 

@@ -305,9 +305,10 @@ GmshFile gmsh_parse(const Input *input)
     Reader reader = {.scanner = scanner_start(input), .entities.key_words = 2};
     Scanner *scanner = &reader.scanner;
     if (!memmem(input->bytes, input->size, "$MeshFormat", 11))
-        refuse("%s: is neither a Gmsh mesh (MSH 2.2 or 4.1), a VTK file nor a netCDF file; save the mesh in one of those "
-               "formats from the program that made it",
-               input->name);
+        refuse(
+            "%s: is neither a Gmsh mesh (MSH 2.2 or 4.1), a VTK file nor a netCDF file; save the mesh in one of those "
+            "formats from the program that made it",
+            input->name);
     while (scanner_more(scanner)) {
         char word[64], closing[72];
         scanner_word(scanner, word, sizeof word);

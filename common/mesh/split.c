@@ -63,7 +63,8 @@ static FaceKey face_key(const int32_t *loop, int count)
 static bool is_plain_face(const Splitting *s, const int32_t *loop, int count)
 {
     Vector normal = loop_normal(s, loop, count);
-    bool plain = count < 4 || (count == 4 && (!s->pinched.count || key_table_find(&s->pinched, face_key(loop, count).words) < 0));
+    bool plain = count < 4 ||
+                 (count == 4 && (!s->pinched.count || key_table_find(&s->pinched, face_key(loop, count).words) < 0));
     for (int i = 0; i < 4 && count == 4; i++) {
         Vector turn = corner_turn(s, point_of(s, loop[i]), loop[(i + 1) % 4], loop[(i + 3) % 4]);
         double facing = dot(turn, normal), squared = dot(normal, normal);
@@ -410,7 +411,8 @@ Draft draft_of_soup(Soup *soup)
     Splitting s = {
         .soup = soup,
         .pieces.name = soup->name,
-        .fans.key_words = 4, .pinched.key_words = 4,
+        .fans.key_words = 4,
+        .pinched.key_words = 4,
         .draft = {.name = soup->name, .mesh.order = common_order(soup, dimension), .names_cut = soup->names_cut}};
     FOR_EACH (cell, soup->cells)
         find_pinched_faces(&s, cell);

@@ -66,11 +66,13 @@ void fractions_write_tsv(FILE *stream, const Fractions *fractions)
 /* A patch whose type constrains its fields is in the group of that name, and a group counts before a pattern. */
 void fractions_write_foam(FILE *stream, const Fractions *fractions, const char *name)
 {
-    static const char *const constraints[] = {"empty", "cyclic", "cyclicAMI", "symmetry", "symmetryPlane", "wedge", "processor", "processorCyclic"};
+    static const char *const constraints[] = {"empty",         "cyclic", "cyclicAMI", "symmetry",
+                                              "symmetryPlane", "wedge",  "processor", "processorCyclic"};
     fputs("FoamFile\n{\n    version 2.0;\n    format ascii;\n    class volScalarField;\n    object ", stream);
     for (const char *c = name; *c; c++)
         fputc(isalpha((unsigned char)*c) || (c > name && (isdigit((unsigned char)*c) || *c == '.')) ? *c : '_', stream);
-    fprintf(stream, ";\n}\n\ndimensions [0 0 0 0 0 0 0];\n\ninternalField nonuniform List<scalar>\n%zu\n(\n", fractions->cells.count);
+    fprintf(stream, ";\n}\n\ndimensions [0 0 0 0 0 0 0];\n\ninternalField nonuniform List<scalar>\n%zu\n(\n",
+            fractions->cells.count);
     FOR_EACH (cell, fractions->cells)
         fprintf(stream, "%.17g\n", cell->fraction < 1e-30 ? 0 : cell->fraction);
     fputs(");\n\nboundaryField\n{\n    \".*\" { type zeroGradient; }\n", stream);

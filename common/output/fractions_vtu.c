@@ -8,7 +8,8 @@ enum { VTK_POLYGON = 7, VTK_POLYHEDRON = 42 };
 static bool is_outer(const Mesh *mesh, int cell, int face)
 {
     size_t index = face_index(mesh, cell, face);
-    return mesh->neighbours[index] < 0 || mesh->links[index] & LINK_PERIODIC || mesh->cell_numbers[mesh->neighbours[index]] != mesh->cell_numbers[cell];
+    return mesh->neighbours[index] < 0 || mesh->links[index] & LINK_PERIODIC ||
+           mesh->cell_numbers[mesh->neighbours[index]] != mesh->cell_numbers[cell];
 }
 
 /* Each as its number of corners and then those, anticlockwise from outside; an edge has the cell on its left. */
@@ -22,10 +23,12 @@ static Indices outer_faces(const Mesh *mesh, const UserCell *cell)
             if (!count)
                 continue;
             Vector second = count == 2 ? axis_vector(2) : minus(mesh->nodes[c[2]], mesh->nodes[c[0]]);
-            if (dot(cross(minus(mesh->nodes[c[1]], mesh->nodes[c[0]]), second), face_area_vector(mesh, *piece, face)) > 0)
+            if (dot(cross(minus(mesh->nodes[c[1]], mesh->nodes[c[0]]), second), face_area_vector(mesh, *piece, face)) >
+                0)
                 append_face_loop(&faces, c, count);
             else
-                append_face_loop(&faces, count == 2 ? (int32_t[]){c[1], c[0]} : (int32_t[]){c[0], c[2], c[1], c[count - 1]}, count);
+                append_face_loop(
+                    &faces, count == 2 ? (int32_t[]){c[1], c[0]} : (int32_t[]){c[0], c[2], c[1], c[count - 1]}, count);
         }
     return faces;
 }

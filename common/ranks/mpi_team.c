@@ -69,7 +69,7 @@ static void start_exchange(const Exchange *exchange)
 static void finish_exchange(void)
 {
     for (size_t i = 0; i < requests.count; i++)
- MPI_Wait(&requests.items[i], MPI_STATUS_IGNORE);
+        MPI_Wait(&requests.items[i], MPI_STATUS_IGNORE);
     requests.count = 0;
 }
 

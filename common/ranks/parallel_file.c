@@ -29,7 +29,8 @@ static MPI_Datatype mpi_type(nc_type type)
 static int move_rows(int id, int variable_id, const Variable *v, size_t first, size_t rows, char *values, bool writing)
 {
     enum { PIECE_BYTES = 1 << 24 };
-    size_t size = type_size(v->type), lengths[MOST_RANK] = {rows, v->rank > 1 ? v->count[1] : 1, v->rank > 2 ? v->count[2] : 1};
+    size_t size = type_size(v->type),
+           lengths[MOST_RANK] = {rows, v->rank > 1 ? v->count[1] : 1, v->rank > 2 ? v->count[2] : 1};
     size_t own_pieces = block_count(lengths, PIECE_BYTES / size);
     long pieces = (long)own_pieces;
     MPI_Allreduce(MPI_IN_PLACE, &pieces, 1, MPI_LONG, MPI_MAX, MPI_COMM_WORLD);
