@@ -26,6 +26,14 @@ same_on_any_ranks() {
     same_on_any_ranks 12
 }
 
+@test "a projected flow with walls on pyramids, and a flow that is followed" {
+    helper make_vtk encodings
+    frmesh-import --box 3x3x3 --cell pyramid | frpcpf-init -q -p 2 --shape 'sphere(.5,.5,.5,.3)' --velocity-file 0.vtu --wall all -o start.nc
+    same_on_any_ranks 12
+    frmesh-import --box 16x16 | frpcpf-init --shape 'circle(.5,.5,.3)' --velocity 'x-.5,y-.4+t' --divergence follow -o start.nc
+    same_on_any_ranks 30
+}
+
 @test "a band that one rank takes in tiles, and three do not" {
     frmesh-import --box 9x9x9 --periodic x,z | frpcpf-init -p 5 --set band=0 --shape 'sphere(.5,.5,.5,.4)' --velocity '1,0,sin(6*y)' -o start.nc
     same_on_any_ranks 3

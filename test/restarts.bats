@@ -98,3 +98,11 @@ start_and_finish() {
     ncks -H -C -s '%.17g\n' -v phi "$DATA/format-1.nc" | grep -vx -e 0 -e '' | diff - <(grep -vx 0 ours)
     frpcpf-advect "$DATA/format-1.nc" --steps 5 | frpcpf-error --tolerance mass=1e-12
 }
+
+@test "a state of format 2 opens whole, with its walls and its projected flow" {
+    state=$DATA/format-2.nc
+    [[ $(info cells "$state") -eq 32 && $(info steps "$state") -eq 5 && $(info wall_faces "$state") -eq 16 && $(info divergence "$state") == project ]]
+    near "$(probed u 1,0.5 "$state")" 3 1e-9
+    frpcpf-extract field "$state" | awk 'NR > 1 && $4 != 0 { print $4 }' | diff - <(ncks -H -C -s '%.17g\n' -v phi "$state" | grep -vx -e 0 -e '')
+    frpcpf-advect "$state" | frpcpf-error --tolerance mass=1e-12
+}

@@ -9,3 +9,5 @@ load lib/helpers
 
 # bats test_tags=long
 @test "the stated step limit is stable and within a factor of two, on every kind and order" { "$BUILD/test/stability"; }
+
+@test "rows above 2 GiB are written in blocks that cover them" { "$BUILD/test/blocks"; }

@@ -9,42 +9,66 @@ static int32_t *key_of(const KeyTable *table, int number)
     return table->keys + (size_t)number * (size_t)table->key_words;
 }
 
-/* A slot holds a key's number plus one, or zero if it is free. */
-static int32_t *slot_of(const KeyTable *table, const int32_t *key)
+static uint32_t hash_of(const KeyTable *table, const int32_t *key)
 {
     uint64_t hash = 0;
     for (int i = 0; i < table->key_words; i++) {
         hash = (hash + (uint32_t)key[i]) * 0x9e3779b97f4a7c15U;
         hash ^= hash >> 32;
     }
-    for (;; hash++) {
-        int32_t *slot = &table->slots[hash & (table->slot_count - 1)];
-        if (!*slot || !memcmp(key_of(table, *slot - 1), key, (size_t)table->key_words * sizeof *key))
+    return (uint32_t)hash;
+}
+
+static KeySlot *slot_of(const KeyTable *table, const int32_t *key, uint32_t hash)
+{
+    for (size_t place = hash;; place++) {
+        KeySlot *slot = &table->slots[place & (table->slot_count - 1)];
+        if (!slot->number_after ||
+            (slot->hash == hash && !memcmp(key_of(table, slot->number_after - 1), key, (size_t)table->key_words * sizeof *key)))
             return slot;
     }
 }
 
+static void grow(KeyTable *table)
+{
+    size_t count = table->slot_count ? 2 * table->slot_count : 256;
+    KeySlot *slots = NEW(KeySlot, count);
+    for (size_t old = 0; old < table->slot_count; old++) {
+        if (!table->slots[old].number_after)
+            continue;
+        size_t place = table->slots[old].hash & (count - 1);
+        while (slots[place].number_after)
+            place = (place + 1) & (count - 1);
+        slots[place] = table->slots[old];
+    }
+    release(table->slots);
+    table->slots = slots;
+    table->slot_count = count;
+    RESIZE(table->keys, count / 2 * (size_t)table->key_words);
+}
+
 int key_table_add(KeyTable *table, const int32_t *key)
 {
-    if (2 * (size_t)table->count >= table->slot_count) {
-        table->slot_count = table->slot_count ? 2 * table->slot_count : 256;
-        release(table->slots);
-        table->slots = NEW(int32_t, table->slot_count);
-        RESIZE(table->keys, table->slot_count / 2 * (size_t)table->key_words);
-        for (int number = 0; number < table->count; number++)
-            *slot_of(table, key_of(table, number)) = number + 1;
-    }
-    int32_t *slot = slot_of(table, key);
-    if (!*slot) {
+    if (2 * (size_t)table->count >= table->slot_count)
+        grow(table);
+    uint32_t hash = hash_of(table, key);
+    KeySlot *slot = slot_of(table, key, hash);
+    if (!slot->number_after) {
         memcpy(key_of(table, table->count), key, (size_t)table->key_words * sizeof *key);
-        *slot = ++table->count;
+        *slot = (KeySlot){hash, ++table->count};
     }
-    return *slot - 1;
+    return slot->number_after - 1;
 }
 
 int key_table_find(const KeyTable *table, const int32_t *key)
 {
-    return table->count ? *slot_of(table, key) - 1 : -1;
+    return table->count ? slot_of(table, key, hash_of(table, key))->number_after - 1 : -1;
+}
+
+void key_table_expect(const KeyTable *table, const int32_t *key)
+{
+    if (table->slot_count)
+        __builtin_prefetch(&table->slots[hash_of(table, key) & (table->slot_count - 1)]);
 }
 
 void key_table_free(KeyTable *table)

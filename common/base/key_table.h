@@ -4,9 +4,14 @@
 #include <stdint.h>
 
 typedef struct {
+    uint32_t hash;        /* kept, so that neither a miss nor growth has to fetch the key */
+    int32_t number_after; /* the key's number plus one; zero if the slot is free */
+} KeySlot;
+
+typedef struct {
     int key_words; /* set this and zero the rest to start */
     int32_t *keys;
-    int32_t *slots;
+    KeySlot *slots;
     size_t slot_count;
     int count;
 } KeyTable;
@@ -15,6 +20,8 @@ typedef struct {
 int key_table_add(KeyTable *table, const int32_t *key);
 /* The key's number, or -1. */
 int key_table_find(const KeyTable *table, const int32_t *key);
+/* Starts fetching the key's slot, so that the cache misses of several keys overlap. */
+void key_table_expect(const KeyTable *table, const int32_t *key);
 void key_table_free(KeyTable *table);
 
 /* Puts a short key whose order carries no meaning in ascending order. */

@@ -17,8 +17,10 @@ static const Foreign fluent_hdf = {"a Fluent file", "r=vtk.vtkFLUENTCFFReader();
 
 static _Noreturn void refuse_for_vtk(const char *name, Foreign foreign)
 {
-    refuse("%s: is %s, which is not read; convert it with: python3 -c 'import sys,vtk; f=sys.argv[1]; %s; r.Update(); "
-           "m=vtk.vtkMergeBlocks(); m.SetInputData(r.GetOutput()); m.Update(); w=vtk.vtkXMLUnstructuredGridWriter(); "
+    refuse("%s: is %s, which is not read; convert it with: python3 -c 'import sys,vtk; "
+"from vtk.numpy_interface.dataset_adapter import WrapDataObject as wrap; f=sys.argv[1]; %s; r.Update(); "
+           "m=vtk.vtkAppendFilter(); [m.AddInputData(b.VTKObject) for b in wrap(r.GetOutput())]; m.Update(); "
+           "w=vtk.vtkXMLUnstructuredGridWriter(); "
            "w.SetInputData(m.GetOutput()); w.SetFileName(sys.argv[2]); w.Write()' "
            "%s converted.vtu",
            name, foreign.format, foreign.reader, text_shell_quoted(name));

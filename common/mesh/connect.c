@@ -89,7 +89,6 @@ static void name_boundaries(Draft *draft, const KeyTable *faces, const uint32_t 
             continue;
         int32_t *neighbour = &mesh->neighbours[first_face[number]];
         if (*neighbour >= 0 && draft->names_cut) {
-            mesh->links[*neighbour] = mesh->links[first_face[number]] ^ LINK_LEADS;
             mesh->neighbours[*neighbour] = -1 - named->boundary;
             *neighbour = -1;
         }
@@ -106,25 +105,36 @@ void connect_faces(Draft *draft)
     mesh->links = NEW(int32_t, total);
     uint32_t *first_face = NEW(uint32_t, total);
     KeyTable faces = {.key_words = 4};
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
-            int32_t key[4] = {NO_NODE, NO_NODE, NO_NODE, NO_NODE};
-            face_corners(mesh, cell, face, key);
-            key_sort(key, 4);
-            int known = faces.count, number = key_table_add(&faces, key);
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        int32_t keys[MOST_FACES][4];
+        int face_count = cell_info(mesh, cell)->faces;
+        for (int face = 0; face < face_count; face++) {
+            keys[face][2] = keys[face][3] = NO_NODE;
+            face_corners(mesh, cell, face, keys[face]);
+            key_sort(keys[face], 4);
+            key_table_expect(&faces, keys[face]);
+        }
+        for (int face = 0; face < face_count; face++) {
+            int known = faces.count, number = key_table_add(&faces, keys[face]);
             size_t index = face_index(mesh, cell, face);
             if (number < known) {
                 note_second_face(draft, first_face[number], index);
             } else {
                 first_face[number] = (uint32_t)index;
                 mesh->neighbours[index] = -1;
-                mesh->links[index] = leads(face_area_vector(mesh, cell, face)) ? LINK_LEADS : 0;
             }
         }
+    }
     name_boundaries(draft, &faces, first_face);
     for (int number = 0; number < faces.count; number++)
         if (mesh->neighbours[first_face[number]] >= 0)
             join_by_nodes(draft, first_face[number], (size_t)mesh->neighbours[first_face[number]]);
     key_table_free(&faces);
     release(first_face);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+            size_t index = face_index(mesh, cell, face);
+            if (mesh->neighbours[index] < 0 && leads(face_area_vector(mesh, cell, face)))
+                mesh->links[index] = LINK_LEADS;
+        }
 }

@@ -1,5 +1,4 @@
 /* Orders cells along a Hilbert curve, so that any range of them is a compact piece of the mesh. */
-#include <stdlib.h>
 #include <string.h>
 
 #include "mesh/draft.h"
@@ -27,10 +26,25 @@ typedef struct {
     int cell;
 } Entry;
 
-static int compare_entries(const void *a, const void *b)
+/* A stable radix sort, so cells with one key stay in their order. */
+static Entry *sorted(Entry *entries, int count, int key_bits)
 {
-    const Entry *one = a, *other = b;
-    return one->key != other->key ? (one->key < other->key ? -1 : 1) : one->cell - other->cell;
+    enum { DIGIT_BITS = 10, DIGITS = 1 << DIGIT_BITS };
+    Entry *other = NEW(Entry, count);
+    for (int shift = 0; shift < key_bits; shift += DIGIT_BITS) {
+        int starts[DIGITS + 1] = {0};
+        for (int i = 0; i < count; i++)
+            starts[(entries[i].key >> shift) % DIGITS + 1]++;
+        for (int digit = 0; digit < DIGITS; digit++)
+            starts[digit + 1] += starts[digit];
+        for (int i = 0; i < count; i++)
+            other[starts[(entries[i].key >> shift) % DIGITS]++] = entries[i];
+        Entry *spent = entries;
+        entries = other;
+        other = spent;
+    }
+    release(other);
+    return entries;
 }
 
 static void *reordered(void *array, size_t item_size, const Entry *entries, int count)
@@ -57,7 +71,7 @@ void sort_cells(Mesh *mesh)
             x[axis] = (uint32_t)clamp(offset.at[axis] / edge * (1 << BITS) + 0.2718, 0, (1 << BITS) - 1);
         entries[cell] = (Entry){hilbert_key(x, mesh->dimension), cell};
     }
-    qsort(entries, (size_t)count, sizeof *entries, compare_entries);
+    entries = sorted(entries, count, BITS * mesh->dimension);
     mesh->kinds = reordered(mesh->kinds, sizeof(int32_t), entries, count);
     mesh->cell_numbers = reordered(mesh->cell_numbers, sizeof(int64_t), entries, count);
     mesh->cell_nodes = reordered(mesh->cell_nodes, (size_t)mesh->nodes_per_cell * sizeof(int32_t), entries, count);

@@ -336,6 +336,26 @@ static void find_pinched_faces(Splitting *s, const SoupCell *cell)
         }
 }
 
+/* Most cells are so near a parallelepiped, against their least height, that their faces need no look. */
+static bool is_nearly_affine_hexahedron(const Splitting *s, const SoupCell *cell)
+{
+    if (cell->shape != HEX || cell->order != 1 || s->pinched.count)
+        return false;
+    const int32_t *nodes = soup_indices(s->soup, cell);
+    Vector origin = point_of(s, nodes[0]), edges[3];
+    for (int axis = 0; axis < 3; axis++)
+        edges[axis] = minus(point_of(s, nodes[1 << axis]), origin);
+    double widest = 0, volume = dot(edges[0], cross(edges[1], edges[2]));
+    for (int axis = 0; axis < 3; axis++)
+        widest = larger(widest, norm(cross(edges[axis], edges[(axis + 1) % 3])));
+    for (int i = 3; i < 8; i++) {
+        Vector ideal = plus(origin, combine(kind_info(HEX)->corner[i].at, edges, 3));
+        if (!(distance(point_of(s, nodes[i]), ideal) * widest < 0.03 * fabs(volume)))
+            return false;
+    }
+    return true;
+}
+
 static void split_cell(Splitting *s, const SoupCell *cell)
 {
     s->faces.count = s->loops.count = 0;
@@ -417,7 +437,7 @@ Draft draft_of_soup(Soup *soup)
     FOR_EACH (cell, soup->cells)
         find_pinched_faces(&s, cell);
     FOR_EACH (cell, soup->cells)
-        if (shape_dimension(cell->shape) == dimension && s.draft.mesh.order > 1)
+        if (shape_dimension(cell->shape) == dimension && (s.draft.mesh.order > 1 || is_nearly_affine_hexahedron(&s, cell)))
             soup_add_cell(&s.pieces, cell->number, cell->shape, cell->order, soup_indices(soup, cell),
                           (size_t)cell->count);
         else if (shape_dimension(cell->shape) == dimension)

@@ -249,7 +249,9 @@ static double unsigned_distance(const Shape *shape, Vector x, double level, bool
         return foot.distance;
     /* The pieces cut corners by up to their own size. */
     double slack = larger(foot.size, 0.1 * shape->size);
-    if (fabs((d = straight_distance(shape, x, level)) - foot.distance) < slack && d < foot.distance + 1e-3 * slack)
+    bool may_be_on_seam = fabs(level) < 1e-7 * shape->size;
+    d = may_be_on_seam ? NAN : straight_distance(shape, x, level);
+    if (fabs(d - foot.distance) < slack && d < foot.distance + 1e-3 * slack)
         return d;
     d = polished_distance(shape, x, foot.x);
     return d < foot.distance + 0.1 * slack ? d : foot.distance;

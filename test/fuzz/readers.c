@@ -6,7 +6,8 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "formats/dataset.h"
+#include "formats/readers.h"
+#include "formats/stl.h"
 #include "formats/point_list.h"
 #include "formula/formula.h"
 #include "output/tables.h"
@@ -98,6 +99,43 @@ static void read_mesh(Input input)
     draft_finish(&draft, &options, NULL);
 }
 
+static void read_flow(Input input)
+{
+    Draft draft = draft_box("2x2", NULL, -1);
+    Mesh mesh = draft_finish(&draft, &(ImportOptions){.scale = 1}, NULL);
+    Dataset *dataset = dataset_of_input(input, &(DataRequest){.purpose = FOR_VELOCITY, .mesh = &mesh});
+    dataset_level(dataset, (int)dataset->times.count - 1);
+}
+
+/* The first byte chooses between a mesh and a flow. */
+static void read_mesh_or_flow(Input input)
+{
+    bool as_flow = input.bytes[0] == 'f';
+    memmove(input.bytes, input.bytes + 1, input.size--);
+    if (input.bytes[0] != (char)0x89)
+        (as_flow ? read_flow : read_mesh)(input);
+}
+
+/* The input's first line names one file of a small case, and the rest replaces that file. */
+static void read_case(Input input)
+{
+    static const char *const names[] = {"constant/polyMesh/points", "constant/polyMesh/faces", "constant/polyMesh/owner",
+        "constant/polyMesh/neighbour", "constant/polyMesh/boundary", "1/U", "1/phi", "system/fvSchemes"};
+    for (int i = 0; i < LENGTH(names); i++) {
+        size_t skip = strlen(names[i]) + 1;
+        bool replaced = input.size >= skip && !strncmp(input.bytes, names[i], skip - 1);
+        Input content = replaced ? input : input_read(text_format("foam/seed/%s", names[i]), "a seed");
+        skip = replaced ? skip : 0;
+        FILE *file = fopen(text_format("foam/case/%s", names[i]), "w");
+        if (!file || fwrite(content.bytes + skip, 1, content.size - skip, file) != content.size - skip || fclose(file))
+            abort();
+    }
+    ImportOptions options = {.scale = 1};
+    Draft draft = draft_read("foam/case", &options);
+    Mesh mesh = draft_finish(&draft, &options, NULL);
+    dataset_level(dataset_of_path("foam/case", &(DataRequest){.purpose = FOR_VELOCITY, .mesh = &mesh}), 0);
+}
+
 static void read_surface(Input input)
 {
     int count;
@@ -158,8 +196,8 @@ static void start(void)
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
-    static const char *const names[] = {"gmsh", "ugrid", "stl", "state", "options", NULL};
-    static void (*const readers[])(Input) = {read_mesh, read_mesh, read_surface, read_state, read_option};
+    static const char *const names[] = {"gmsh", "ugrid", "stl", "state", "options", "vtk", "cf", "foam", NULL};
+    static void (*const readers[])(Input) = {read_mesh, read_mesh, read_surface, read_state, read_option, read_mesh_or_flow, read_mesh_or_flow, read_case};
     if (!tracking)
         start();
     /* netCDF-4 files are parsed by HDF5, which is not ours to fuzz. */
