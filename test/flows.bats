@@ -25,7 +25,8 @@ ends_at() {
     disc --velocity '2*(t<.02),.1*(t>1)' -o start.nc
     frpcpf-advect start.nc --steps 40 -o whole.nc
     holds "$(measure time whole.nc) > 1.2"
-    ends_at .34 "0.5 + 0.1 * ($(measure time whole.nc) - 1)" < whole.nc
+    time=$(measure time whole.nc)
+    ends_at .34 "0.5 + 0.1 * ($time - 1)" < whole.nc
     frpcpf-advect start.nc --steps 17 | frpcpf-advect --steps 23 -o cut.nc
     same_state whole.nc cut.nc
 }

@@ -131,7 +131,7 @@ is_read() {
     { printf '<VTKFile>'; printf '<a>%.0s' {1..100}; } > deep.vtu
     refuses 'nested deeper' frmesh-import deep.vtu
     naming() { echo "<VTKFile type='PUnstructuredGrid'><PUnstructuredGrid><Piece Source='$1'/></PUnstructuredGrid></VTKFile>"; }
-    naming self.pvtu > self.pvtu
+    naming self.pvtu > text && mv text self.pvtu
     refuses 'name each other' frmesh-import self.pvtu
     mkdir inner && mkfifo inner/pipe
     naming pipe > inner/a.pvtu

@@ -23,8 +23,8 @@ static KeySlot *slot_of(const KeyTable *table, const int32_t *key, uint32_t hash
 {
     for (size_t place = hash;; place++) {
         KeySlot *slot = &table->slots[place & (table->slot_count - 1)];
-        if (!slot->number_after ||
-            (slot->hash == hash && !memcmp(key_of(table, slot->number_after - 1), key, (size_t)table->key_words * sizeof *key)))
+        if (!slot->number_after || (slot->hash == hash && !memcmp(key_of(table, slot->number_after - 1), key,
+                                                                  (size_t)table->key_words * sizeof *key)))
             return slot;
     }
 }

@@ -18,7 +18,7 @@ static const Foreign fluent_hdf = {"a Fluent file", "r=vtk.vtkFLUENTCFFReader();
 static _Noreturn void refuse_for_vtk(const char *name, Foreign foreign)
 {
     refuse("%s: is %s, which is not read; convert it with: python3 -c 'import sys,vtk; "
-"from vtk.numpy_interface.dataset_adapter import WrapDataObject as wrap; f=sys.argv[1]; %s; r.Update(); "
+           "from vtk.numpy_interface.dataset_adapter import WrapDataObject as wrap; f=sys.argv[1]; %s; r.Update(); "
            "m=vtk.vtkAppendFilter(); [m.AddInputData(b.VTKObject) for b in wrap(r.GetOutput())]; m.Update(); "
            "w=vtk.vtkXMLUnstructuredGridWriter(); "
            "w.SetInputData(m.GetOutput()); w.SetFileName(sys.argv[2]); w.Write()' "

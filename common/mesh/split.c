@@ -437,7 +437,8 @@ Draft draft_of_soup(Soup *soup)
     FOR_EACH (cell, soup->cells)
         find_pinched_faces(&s, cell);
     FOR_EACH (cell, soup->cells)
-        if (shape_dimension(cell->shape) == dimension && (s.draft.mesh.order > 1 || is_nearly_affine_hexahedron(&s, cell)))
+        if (shape_dimension(cell->shape) == dimension &&
+            (s.draft.mesh.order > 1 || is_nearly_affine_hexahedron(&s, cell)))
             soup_add_cell(&s.pieces, cell->number, cell->shape, cell->order, soup_indices(soup, cell),
                           (size_t)cell->count);
         else if (shape_dimension(cell->shape) == dimension)

@@ -6,9 +6,9 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "formats/point_list.h"
 #include "formats/readers.h"
 #include "formats/stl.h"
-#include "formats/point_list.h"
 #include "formula/formula.h"
 #include "output/tables.h"
 
@@ -119,8 +119,14 @@ static void read_mesh_or_flow(Input input)
 /* The input's first line names one file of a small case, and the rest replaces that file. */
 static void read_case(Input input)
 {
-    static const char *const names[] = {"constant/polyMesh/points", "constant/polyMesh/faces", "constant/polyMesh/owner",
-        "constant/polyMesh/neighbour", "constant/polyMesh/boundary", "1/U", "1/phi", "system/fvSchemes"};
+    static const char *const names[] = {"constant/polyMesh/points",
+                                        "constant/polyMesh/faces",
+                                        "constant/polyMesh/owner",
+                                        "constant/polyMesh/neighbour",
+                                        "constant/polyMesh/boundary",
+                                        "1/U",
+                                        "1/phi",
+                                        "system/fvSchemes"};
     for (int i = 0; i < LENGTH(names); i++) {
         size_t skip = strlen(names[i]) + 1;
         bool replaced = input.size >= skip && !strncmp(input.bytes, names[i], skip - 1);
@@ -197,7 +203,8 @@ static void start(void)
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     static const char *const names[] = {"gmsh", "ugrid", "stl", "state", "options", "vtk", "cf", "foam", NULL};
-    static void (*const readers[])(Input) = {read_mesh, read_mesh, read_surface, read_state, read_option, read_mesh_or_flow, read_mesh_or_flow, read_case};
+    static void (*const readers[])(Input) = {read_mesh,   read_mesh,         read_surface,      read_state,
+                                             read_option, read_mesh_or_flow, read_mesh_or_flow, read_case};
     if (!tracking)
         start();
     /* netCDF-4 files are parsed by HDF5, which is not ours to fuzz. */
