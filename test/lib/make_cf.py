@@ -33,7 +33,10 @@ def components(dimensions="y x", u=U, v=V, **attributes):
 
 def standard():
     put("i", "i", LINES[::-1], axis="X"), put("j", "j", LINES, standard_name="projection_y_coordinate")
-    put("a", "i one j", U.T[::-1, None], standard_name="x_wind"), put("b", "one j i", V[None, :, ::-1], standard_name="y_wind")
+    (
+        put("a", "i one j", U.T[::-1, None], standard_name="x_wind"),
+        put("b", "one j i", V[None, :, ::-1], standard_name="y_wind"),
+    )
     put("T", "j i", X, units="K")
 
 
@@ -42,7 +45,17 @@ def centimetres():
 
 
 def packed():
-    axes(), components(u=(U + 1) * 32000 - 65536 * (U > 0.02), v=(V + 1) * 32000 - 65536 * (V > 0.02), kind="i2", scale_factor=1 / 32000, add_offset=-1.0, _Unsigned="true")
+    (
+        axes(),
+        components(
+            u=(U + 1) * 32000 - 65536 * (U > 0.02),
+            v=(V + 1) * 32000 - 65536 * (V > 0.02),
+            kind="i2",
+            scale_factor=1 / 32000,
+            add_offset=-1.0,
+            _Unsigned="true",
+        ),
+    )
 
 
 def staggered():
@@ -74,8 +87,14 @@ def shuffled():
 def ugrid(at_faces=False):
     corners = np.arange(81).reshape(9, 9)[:-1, :-1].reshape(-1, 1) + [0, 1, 10, 9]
     put("mesh", "", 0, "i4", topology_dimension=2, node_coordinates="nx ny", face_node_connectivity="faces")
-    put("nx", "node", X.ravel()), put("ny", "node", Y.ravel()), put("faces", "face four", corners + 1, "i4", start_index=1)
-    components("face" if at_faces else "node", *(w.ravel()[corners].mean(axis=1) if at_faces else w.ravel() for w in (U, V)))
+    (
+        put("nx", "node", X.ravel()),
+        put("ny", "node", Y.ravel()),
+        put("faces", "face four", corners + 1, "i4", start_index=1),
+    )
+    components(
+        "face" if at_faces else "node", *(w.ravel()[corners].mean(axis=1) if at_faces else w.ravel() for w in (U, V))
+    )
 
 
 def faces():
@@ -124,14 +143,20 @@ def layers():
 def two():
     axes()
     for kind in ("sea_water_velocity", "wind"):
-        put(kind + "_e", "y x", U, standard_name="eastward_" + kind), put(kind + "_n", "y x", V, standard_name="northward_" + kind)
+        (
+            put(kind + "_e", "y x", U, standard_name="eastward_" + kind),
+            put(kind + "_n", "y x", V, standard_name="northward_" + kind),
+        )
 
 
 def down():
     """Rises at 0.1, and goes east at its depth."""
     axes(), put("depth", "depth", LINES, positive="down")
     depth = LINES[:, None, None] + 0 * X
-    components("depth y x", depth, 0 * depth), put("w", "depth y x", 0 * depth + 0.1, standard_name="upward_sea_water_velocity")
+    (
+        components("depth y x", depth, 0 * depth),
+        put("w", "depth y x", 0 * depth + 0.1, standard_name="upward_sea_water_velocity"),
+    )
 
 
 def eastwards(times, speeds, units="m/s", **attributes):
@@ -162,7 +187,10 @@ def late():
 
 def sea():
     """The whole circle of longitude, with 1 m/s to the east and 0.5 to the north."""
-    put("lon", "lon", np.arange(0, 360, 0.5), units="degrees_east"), put("lat", "lat", np.arange(66, 54, -0.5), units="degrees_north")
+    (
+        put("lon", "lon", np.arange(0, 360, 0.5), units="degrees_east"),
+        put("lat", "lat", np.arange(66, 54, -0.5), units="degrees_north"),
+    )
     components("lat lon", np.ones((24, 720)), np.full((24, 720), 0.5), units="m s-1")
 
 
@@ -170,7 +198,11 @@ def levels(count):
     lines = np.linspace(0, 1, 65)
     x, y = np.meshgrid(lines, lines)
     factors = np.cos(np.linspace(0, 1, count))[:, None, None]
-    axes(lines, lines), put("time", "time", np.linspace(0, 1, count)), components("time y x", factors * (0.5 - y), factors * (x - 0.5), kind="f4")
+    (
+        axes(lines, lines),
+        put("time", "time", np.linspace(0, 1, count)),
+        components("time y x", factors * (0.5 - y), factors * (x - 0.5), kind="f4"),
+    )
 
 
 for form in sys.argv[1:]:

@@ -53,7 +53,11 @@ def grid_of(cells):
 
 
 def write(data, path, **settings):
-    writer = vtk.vtkDataSetWriter() if path.endswith(".vtk") else vtk.vtkXMLDataObjectWriter.NewWriter(data.GetDataObjectType())
+    writer = (
+        vtk.vtkDataSetWriter()
+        if path.endswith(".vtk")
+        else vtk.vtkXMLDataObjectWriter.NewWriter(data.GetDataObjectType())
+    )
     for name, value in settings.items():
         getattr(writer, "Set" + name)(value)
     writer.SetFileName(path)
@@ -75,8 +79,13 @@ def structures():
     rectilinear.SetDimensions(5, 5, 5)
     rectilinear.SetXCoordinates(lines), rectilinear.SetYCoordinates(lines), rectilinear.SetZCoordinates(lines)
     flat = through(vtk.vtkAppendFilter(), image(4, 2))
-    sets = {"vti": image(4, 3), "vtr": rectilinear, "vts": through(vtk.vtkImageDataToPointSet(), image(4, 3)), "vtu": flat,
-            "vtp": through(vtk.vtkGeometryFilter(), flat)}
+    sets = {
+        "vti": image(4, 3),
+        "vtr": rectilinear,
+        "vts": through(vtk.vtkImageDataToPointSet(), image(4, 3)),
+        "vtu": flat,
+        "vtp": through(vtk.vtkGeometryFilter(), flat),
+    }
     for (ending, data), at_cells in itertools.product(sets.items(), (False, True)):
         own = data.NewInstance()
         own.DeepCopy(data)
@@ -94,7 +103,12 @@ def types():
     for kind in (5, 9, 10, 12, 13, 14, 15, 16, 22, 23, 24, 25, 26, 27, 28, 29, 32, 69, 70, 71, 72, 73):
         for order in (2, 3, 4) if kind >= 69 else (1,):
             source = vtk.vtkCellTypeSource()
-            source.SetCellType(kind), source.SetCellOrder(order), source.SetBlocksDimensions(2, 2, 2), source.SetOutputPrecision(1)
+            (
+                source.SetCellType(kind),
+                source.SetCellOrder(order),
+                source.SetBlocksDimensions(2, 2, 2),
+                source.SetOutputPrecision(1),
+            )
             if source.GetCellType() != kind or kind in (15, 16):
                 continue
             source.Update()
@@ -107,13 +121,22 @@ def hanging(dimension):
     """The cell at the origin is halved, and so is that of its halves which is at the middle of the box."""
     dimension = int(dimension)
     steps = np.array([[k & 1, k >> 1 & 1, k >> 2] for k in range(2**dimension)])[:, :dimension]
-    boxes = [(low / 2, 0.5) for low in steps[1:]] + [(low / 4, 0.25) for low in steps[:-1]] + [(0.25 + low / 8, 0.125) for low in steps]
-    write(with_velocity(grid_of((8 if dimension == 2 else 11, low + size * steps) for low, size in boxes)), "hanging.vtu")
+    boxes = (
+        [(low / 2, 0.5) for low in steps[1:]]
+        + [(low / 4, 0.25) for low in steps[:-1]]
+        + [(0.25 + low / 8, 0.125) for low in steps]
+    )
+    write(
+        with_velocity(grid_of((8 if dimension == 2 else 11, low + size * steps) for low, size in boxes)), "hanging.vtu"
+    )
 
 
 def polygons():
     """An L, which its own middle does not see whole, and the square in its bend, with a corner given twice."""
-    cells = [(7, [(0, 0), (1, 0), (1, 0.1), (0.1, 0.1), (0.1, 1), (0, 1)]), (7, [(0.1, 0.1), (1, 0.1), (1, 1), (1, 1), (0.1, 1)])]
+    cells = [
+        (7, [(0, 0), (1, 0), (1, 0.1), (0.1, 0.1), (0.1, 1), (0, 1)]),
+        (7, [(0.1, 0.1), (1, 0.1), (1, 1), (1, 1), (0.1, 1)]),
+    ]
     write(with_velocity(grid_of(cells)), "polygons.vtu")
 
 
@@ -173,7 +196,7 @@ def series():
 def noisy_vortex(path):
     data = image(128, 2)
     x, y = np.meshgrid(*[np.pi * (np.arange(128) + 0.5) / 128] * 2)
-    u = np.stack([-np.sin(x) ** 2 * np.sin(2 * y), np.sin(2 * x) * np.sin(y) ** 2], axis=2).reshape(-1, 2)
+    u = np.stack([-(np.sin(x) ** 2) * np.sin(2 * y), np.sin(2 * x) * np.sin(y) ** 2], axis=2).reshape(-1, 2)
     add_array(data.GetCellData(), "U", u + 0.02 * np.random.default_rng(1).uniform(-1, 1, u.shape))
     write(data, path)
 
