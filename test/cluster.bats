@@ -38,7 +38,7 @@ stand_in() {
 @test "set-up removes nothing, and takes ParaView's VTK for Debian's" {
     stand_in apt-get ''
     # shellcheck disable=SC2016 # the stand-ins expand it
-    stand_in sudo 'exec "$@"' && stand_in dpkg-query '[[ $3 == @(python3-vtk9|nco) ]] || echo installed'
+    stand_in sudo 'exec "$@"' && stand_in dpkg-query '[[ $4 == @(python3-vtk9|nco) ]] || echo installed'
     PYTHON=true "$ROOT/tools/packaging/set-up" test
     [[ $(grep install apt-get.log) == *' --no-remove --no-install-recommends nco' ]]
 }

@@ -73,11 +73,11 @@ static void find_patches(Walls *w)
         for (int j = 0; j < count; j++) {
             int32_t key[2] = {loop.items[1 + j], count == 2 ? NO_NODE : loop.items[1 + (j + 1) % count]};
             key_sort(key, 2);
-            int joint = key_table_add(&joints, key);
-            if (joint == (int)firsts.count)
-                APPEND(firsts, side);
-            else
+            size_t joint = (size_t)key_table_add(&joints, key);
+            if (joint < firsts.count)
                 join_sides(w, side, firsts.items[joint]);
+            else
+                APPEND(firsts, side);
         }
     }
     key_table_free(&joints);

@@ -62,7 +62,7 @@ static int find_field(const Search *s, const char *name)
     Location better = s->request->purpose == FOR_FRACTION ? AT_CELLS : AT_POINTS;
     int best = -1, best_score = 0;
     FOR_EACH (field, *s->fields) {
-        int score = !field->components || strcasecmp(field->name, name)
+        int score = !field->components || strcasecmp(field->name, name) != 0
                         ? 0
                         : 1 + 2 * !strcmp(field->name, name) + (field->location == better);
         if (score > best_score)

@@ -127,7 +127,7 @@ void soup_merge_points(Soup *soup, const bool *eligible)
                 key_table_find(&buckets, (int32_t[]){key[0] + (axes & 1) * step[0], key[1] + (axes >> 1 & 1) * step[1],
                                                      key[2] + (axes >> 2) * step[2]});
         bucket = bucket < 0 ? key_table_add(&buckets, key) : bucket;
-        if (bucket == (int)holders.count)
+        if ((size_t)bucket >= holders.count)
             APPEND(holders, point);
         merged.items[point] = holders.items[bucket];
         any |= merged.items[point] != point;

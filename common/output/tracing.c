@@ -35,14 +35,16 @@ static void integrate_factor(const Tracer *tracer, double *integral, double *pat
 {
     enum { PIECES = 2048 };
     *integral = *path = 0;
-    for (double t = tracer->start, end; t < tracer->end; t = end) {
+    double t = tracer->start;
+    while (t < tracer->end) {
         SmoothSpan span = flow_smooth_span(&tracer->flow, t, false);
-        end = smaller(smaller(span.end, tracer->end),
+        double end = smaller(smaller(span.end, tracer->end),
                       t + smaller((tracer->end - tracer->start) / PIECES, span.longest_step / 16));
         end = end > t ? end : tracer->end;
         double mean = flow_mean_factor(&tracer->flow, t, end);
         *integral += (end - t) * mean;
         *path += (end - t) * fabs(mean);
+        t = end;
     }
 }
 

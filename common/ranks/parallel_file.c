@@ -39,7 +39,7 @@ static int move_rows(int id, int variable_id, const Variable *v, size_t first, s
         Block block = piece < own_pieces ? block_at(lengths, PIECE_BYTES / size, piece) : (Block){0};
         MPI_Offset start[MOST_RANK], count[MOST_RANK], total = 1;
         for (int i = 0; i < MOST_RANK; i++) {
-            start[i] = (MPI_Offset)(block.start[i] + (!i && piece < own_pieces ? first : 0));
+            start[i] = (MPI_Offset)block.start[i] + (!i && piece < own_pieces ? (MPI_Offset)first : 0);
             total *= count[i] = (MPI_Offset)block.count[i];
         }
         char *at = total ? values + block.offset * size : NULL;

@@ -97,7 +97,7 @@ static void choose_lines(Grid *grid, int role, Axis axis, const Mesh *mesh)
     }
     grid->counts[role] = end - first;
     grid->lines[role] = NEW(double, end - first);
-    for (int i = first; i < end; i++)
+    for (int i = first; i < end && axis.knots; i++)
         grid->lines[role][i - first] = axis.knots[i];
 }
 

@@ -212,6 +212,7 @@ static void choose(Dataset *dataset, Case *c, const DataRequest *request)
     const char *root = c->roots.items[0];
     Fields fields = {0};
     Names known = {0};
+    RESERVE(fields, 1);
     /* The last folder may be unfinished, or hold only what a utility wrote. */
     for (size_t k = 0; k < c->times.count; k += k || c->times.count < 3 ? 1 : c->times.count - 2) {
         Fields own = list_fields(root, c->times.items[k]);
