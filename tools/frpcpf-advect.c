@@ -18,7 +18,7 @@ static void change_scheme(Scheme *scheme, Changes changes)
     if (changes.dt > 0)
         scheme->dt = changes.dt;
     if (changes.precondition_every >= 0)
-        scheme->precondition_every = (double)changes.precondition_every, scheme->precondition_travel = 0;
+        scheme->precondition_every = changes.precondition_every, scheme->precondition_travel = 0;
     if (changes.precision >= 0)
         scheme->single = changes.precision;
 }
@@ -76,7 +76,7 @@ int main(int argc, char **argv)
     if (finished || !run.checkpoint)
         state_write(state, command.output, reading.team);
     if (!finished)
-        inform("stopped at t = %.9g, step %.0f; go on from %s", state->clock.time, state->clock.step,
+        inform("stopped at t = %.9g, step %ld; go on from %s", state->clock.time, state->clock.step,
                run.checkpoint ? run.checkpoint : "the output");
     state_free(state);
     command_free(&command);

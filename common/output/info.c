@@ -154,15 +154,14 @@ static void write_run(FILE *stream, const State *state)
     number_line(stream, "interface_width", state->size * state_width_per_size(state));
     number_line(stream, "width_follows_cells", state->node_sizes != NULL);
     number_line(stream, "time", state->clock.time);
-    number_line(stream, "steps", state->clock.step);
-    number_line(stream, "preconditioned_step", state->clock.preconditioned_step);
+    number_line(stream, "steps", (double)state->clock.step);
+    number_line(stream, "preconditioned_step", (double)state->clock.preconditioned_step);
     number_line(stream, "entered", state->clock.entered);
     number_line(stream, "left", state->clock.left);
     number_line(stream, "band_cells", state->band_count);
     number_line(stream, "band_points", points);
-    Scheme scheme = state->scheme;
     for (const Parameter *parameter = scheme_parameters; parameter->name; parameter++)
-        fprintf(stream, "set:%s\t%.15g\n", parameter->name, *scheme_value(&scheme, parameter));
+        fprintf(stream, "set:%s\t%.15g\n", parameter->name, scheme_get(&state->scheme, parameter));
     write_flow(stream, state);
 }
 

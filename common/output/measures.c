@@ -175,7 +175,7 @@ void measure_state(const State *state, const char *name, const State *reference,
     state_band_extremes(state, &low, &high);
     state_present_record(state, low, high, row);
     values[TIME] = state->clock.time;
-    values[STEPS] = state->clock.step;
+    values[STEPS] = (double)state->clock.step;
     values[MASS] = state_mass_error(state, row);
     values[MINIMUM] = row[RECORD_MIN];
     values[MAXIMUM] = row[RECORD_MAX];

@@ -21,7 +21,7 @@ void write_field(FILE *stream, const State *state)
 void write_history(FILE *stream, const State *state)
 {
     fputs("time\tsteps\tvolume\tmass\tentered\tleft\tmin\tmax\n", stream);
-    bool ends_now = state->records[RECORD_STEP][state->record_count - 1] == state->clock.step;
+    bool ends_now = state->records[RECORD_STEP][state->record_count - 1] == (double)state->clock.step;
     for (int k = 0; k < state->record_count + !ends_now; k++) {
         double row[RECORD_COLUMNS], low, high;
         for (int column = 0; column < RECORD_COLUMNS && k < state->record_count; column++)

@@ -39,7 +39,7 @@ static void integrate_factor(const Tracer *tracer, double *integral, double *pat
     while (t < tracer->end) {
         SmoothSpan span = flow_smooth_span(&tracer->flow, t, false);
         double end = smaller(smaller(span.end, tracer->end),
-                      t + smaller((tracer->end - tracer->start) / PIECES, span.longest_step / 16));
+                             t + smaller((tracer->end - tracer->start) / PIECES, span.longest_step / 16));
         end = end > t ? end : tracer->end;
         double mean = flow_mean_factor(&tracer->flow, t, end);
         *integral += (end - t) * mean;

@@ -1,71 +1,86 @@
-/* Rebuilds psi from phi: psi0, then a few steps in pseudo-time of
- *
- *     psi_tau = sgn (1 - |grad psi|) + div(nu grad psi)
- *
- * with sgn and nu found once, from psi0. */
-#include <omp.h>
+#include "solver/precondition.h"
 
-#include "solver/internal.h"
+#include "solver/rates.h"
+#include "solver/stages.h"
 
+enum { RIGID_TRAVEL_RATIO = 30, ENTRY_TRAVEL = 2 };
 /* Where slivers force short steps the span is cut, so that a few bad cells do not cost the whole run. */
 enum { MOST_STEP_RATIO = 8 };
 
-/* The paper's residual: the root mean square of the rate of change of psi squared. Replaces `before`. */
-static double residual_since(Solver *s, double **before, double step)
+bool preconditioning_is_due(const State *state)
 {
-    size_t stride = (size_t)s->state->points_per_cell, count = (size_t)s->state->held_count, total;
-    double *now = NEW(double, count *stride), *squares = NEW(double, count), sum = 0;
-    get_rows(s, PSI, 0, 0, now, (int)stride);
+    const Scheme *scheme = &state->scheme;
+    const Clock *clock = &state->clock;
+    bool by_steps = scheme->precondition_every > 0, by_travel = scheme->precondition_travel > 0;
+    if (clock->preconditioned_step < 0)
+        return by_steps || by_travel;
+    /* A rigid motion carries psi along intact, and each rebuilding rounds corners, so it can wait far longer. */
+    double travel =
+        scheme->precondition_travel * (clock->strain >= scheme->precondition_strain ? 1 : RIGID_TRAVEL_RATIO);
+    /* A front that enters through the boundary brings no distance with it. */
+    if (state->problem.inflow && clock->preconditioned_step == 0)
+        travel = smaller(travel, ENTRY_TRAVEL);
+    return (by_steps && clock->step - clock->preconditioned_step >= scheme->precondition_every) ||
+           (by_travel && clock->travel >= travel);
+}
+
+/* The paper's residual: the root mean square of the rate of change of psi squared. Replaces `before`. */
+static double residual_since(Packs *packs, double **before, double step)
+{
+    const Band *band = packs->band;
+    size_t stride = (size_t)band->state->points_per_cell, count = (size_t)band->state->held_count, total;
+    double *now = NEW(double, stride *count), *squares = NEW(double, count), sum = 0;
+    packs_get(packs, (Rows){.array = PSI, .values = now, .stride = (int)stride});
     for (size_t i = 0; *before && i < count * stride; i++)
-        squares[i / stride] += pow((now[i] * now[i] - (*before)[i] * (*before)[i]) / (step * s->state->size), 2);
-    double *all = s->team->concatenate(squares, count, sizeof(double), true, &total);
+        squares[i / stride] += pow((now[i] * now[i] - (*before)[i] * (*before)[i]) / (step * band->state->size), 2);
+    double *all = band->team->concatenate(squares, count, sizeof(double), true, &total);
     for (size_t i = 0; i < total; i++)
         sum += all[i];
     release(all);
     release(squares);
     release(*before);
     *before = now;
-    return sqrt(sum / larger(1, s->band_points));
+    return sqrt(sum / larger(1, band->points));
 }
 
-static void redistance(Solver *s)
+static void redistance(Passes *passes)
 {
-    const Scheme *scheme = &s->state->scheme;
+    Packs *packs = passes->links->packs;
+    const Band *band = packs->band;
+    const Scheme *scheme = &band->state->scheme;
     double rate = 0;
 #pragma omp parallel for reduction(max : rate)
-    for (int position = own_first(s); position < own_end(s); position++)
-        rate = larger(rate, cell_redistancing_rate(s, s->state->band_cells[position]));
-    s->team->maximum(&rate, 1);
+    for (int position = own_first(band); position < own_end(band); position++)
+        rate = larger(rate, cell_redistancing_rate(band->state, packs->metrics, band->state->band_cells[position]) /
+                                CLASSICAL_REACH);
+    band->team->maximum(&rate, 1);
 
-    int p = s->state->order;
+    int p = band->state->order;
     double span = scheme->pseudo_span / p, wanted = ceil(span * (p + 1) * (p + 1) / scheme->pseudo_step - 1e-9);
     int steps = (int)clamp(ceil(span * rate), wanted, MOST_STEP_RATIO * wanted);
     double step = smaller(span / steps, 1 / rate), *before = NULL;
     if (scheme->residual > 0)
-        residual_since(s, &before, step);
+        residual_since(packs, &before, step);
     for (int k = 0; k < steps; k++) {
-        advance_redistancing(s, step);
-        if (scheme->residual > 0 && residual_since(s, &before, step) <= scheme->residual)
+        advance_redistancing(passes, step);
+        if (scheme->residual > 0 && residual_since(packs, &before, step) <= scheme->residual)
             break;
     }
     release(before);
 }
 
-void solver_precondition(Solver *s)
+void precondition(Passes *passes)
 {
-    double start = omp_get_wtime();
-    if (s->state->scheme.psi != 0) {
-        for (Pack *pack = s->packs; pack < s->packs + PACK_COUNT; pack++)
-            if (pack->group.blocks)
-                pack_reserve(s, pack, PSI_SUM);
-        Task reset = task_for(s, JOB_RESET, PSI), trace = task_for(s, JOB_TRACE, PSI),
-             sense = task_for(s, JOB_SENSE, PSI);
-        run_everywhere(s, &reset);
-        run_everywhere(s, &trace);
-        run_with_traces(s, &sense);
-        redistance(s);
+    Packs *packs = passes->links->packs;
+    State *state = packs->band->state;
+    if (state->scheme.psi) {
+        packs_reserve(packs, PSI_SUM);
+        run_job(passes, JOB_RESET, PSI);
+        run_job(passes, JOB_TRACE, PSI);
+        Task sense = task_for(passes, JOB_SENSE, PSI);
+        run_with_traces(passes, &sense);
+        redistance(passes);
     }
-    s->state->clock.preconditioned_step = s->state->clock.step;
-    s->state->clock.travel = s->state->clock.strain = 0;
-    s->effort.precondition_seconds += omp_get_wtime() - start;
+    state->clock.preconditioned_step = state->clock.step;
+    state->clock.travel = state->clock.strain = 0;
 }

@@ -187,7 +187,8 @@ bool run_to_end(State *state, int backend, const RunOptions *options, const Team
         solver_step(run.solver, end);
         write_snapshots(&run, end);
         double by_steps = options->steps > 0 ? (double)(taken + 1) / (double)options->steps : 0;
-        progress_show(&progress, larger(by_steps, (clock->time - start) / (until - start)), clock->time, clock->step);
+        progress_show(&progress, larger(by_steps, (clock->time - start) / (until - start)), clock->time,
+                      (double)clock->step);
     }
     progress_end(&progress);
 

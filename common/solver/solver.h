@@ -1,10 +1,10 @@
 /* Advances a state. Every function is collective, and no result depends on the number of ranks or threads. */
 #pragma once
+#include "solver/device.h"
 #include "state/state.h"
 
 typedef struct Solver Solver;
 
-enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA };
 extern const char *const backend_names[];
 extern const char *const precision_names[];
 
@@ -19,7 +19,7 @@ extern const char *const precision_names[];
     }
 
 /* The solver takes the state's point values, and keeps its clock, means and band up to date. */
-Solver *solver_create(State *state, int backend, const Team *team);
+Solver *solver_create(State *state, BackendChoice backend, const Team *team);
 /* Gives the point values back to the state, and frees the solver. */
 void solver_finish(Solver *solver);
 /* Writes the present state; the run is not affected. */

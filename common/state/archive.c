@@ -190,6 +190,16 @@ void archive_optional_number(Archive *archive, const char *name, double *value)
         archive_number(archive, name, value);
 }
 
+void archive_count(Archive *archive, const char *name, long *value, long lowest)
+{
+    const double most = 1e15; /* a double holds each count up to here */
+    double number = (double)*value;
+    archive_number(archive, name, &number);
+    if (archive->file && !(number >= (double)lowest && number < most && number == floor(number)))
+        refuse("%s: the state is damaged: attribute %s is out of range", archive->file->name, name);
+    *value = (long)number;
+}
+
 void archive_integer(Archive *archive, const char *name, int *value, int lowest, int highest)
 {
     double number = *value;

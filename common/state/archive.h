@@ -31,6 +31,7 @@ void archive_container(Archive *archive, const char *name, const char *descripti
 void archive_number(Archive *archive, const char *name, double *value);
 /* One that an older file may lack, which then leaves the value as it is. */
 void archive_optional_number(Archive *archive, const char *name, double *value);
+void archive_count(Archive *archive, const char *name, long *value, long lowest);
 void archive_integer(Archive *archive, const char *name, int *value, int lowest, int highest);
 void archive_flag(Archive *archive, const char *name, bool *value);
 /* A null text is not stored. */

@@ -113,13 +113,9 @@ static void check_problem(const Problem *problem, const Mesh *mesh, const char *
 void check_field(State *state, const char *name)
 {
     const Mesh *mesh = &state->mesh;
-    for (const Parameter *parameter = scheme_parameters; parameter->name; parameter++)
-        if (!parameter_allows(parameter, *scheme_value(&state->scheme, parameter)))
-            refuse("%s: the state is damaged: parameter %s is out of range", name, parameter->name);
     check_problem(&state->problem, mesh, name);
-    check_that(state->size > 0 && state->clock.time >= state->problem.start_time && state->clock.step >= 0 &&
-                   state->clock.step < 1e15 && state->record_count > 0,
-               name, "its size, clock or history is out of range");
+    check_that(state->size > 0 && state->clock.time >= state->problem.start_time && state->record_count > 0, name,
+               "its size, clock or history is out of range");
     for (int node = 0; state->node_sizes && node < mesh->node_count; node++)
         check_that(state->node_sizes[node] > 0, name, "a node's size is not positive");
 

@@ -5,20 +5,30 @@
 #include "base/options.h"
 
 typedef struct {
-    double gamma, width, strain, upwind, penalty, limiter, band;
-    double floor, scaled, graded, psi, overshoot, well_clip, renewal;
-    double fast_steps, cfl, step_cap, dt, single;
-    double precondition_every, precondition_travel, precondition_strain;
+    /* The phase field's flux. */
+    double gamma, width, strain, upwind, penalty, floor;
+    bool scaled, graded, psi, well_clip;
+    /* Its bounds and its band. */
+    bool limiter;
+    double overshoot, band, renewal;
+    /* Steps. */
+    bool fast_steps, single;
+    double cfl, step_cap, dt;
+    /* Preconditioning. */
+    long precondition_every;
+    double precondition_travel, precondition_strain;
     double psi_clip, sign_width, viscosity, sensor_centre, sensor_spread;
     double pseudo_span, pseudo_step, pseudo_penalty, residual;
 } Scheme;
 
+typedef enum { REAL_PARAMETER, FLAG_PARAMETER, COUNT_PARAMETER } ParameterType;
+
 typedef struct {
     const char *name;
     size_t offset;
+    ParameterType type;
     double tuned, paper;
     double lowest, highest;
-    bool whole;
 } Parameter;
 
 enum { TUNED, PAPER, CPF };
@@ -26,12 +36,9 @@ extern const char *const scheme_names[];
 /* Ends with an entry without a name. */
 extern const Parameter scheme_parameters[];
 
-static inline double *scheme_value(Scheme *scheme, const Parameter *parameter)
-{
-    return (double *)((char *)scheme + parameter->offset);
-}
-
-bool parameter_allows(const Parameter *parameter, double value);
+double scheme_get(const Scheme *scheme, const Parameter *parameter);
+/* Returns false, and changes nothing, if the parameter cannot have that value. */
+bool scheme_set(Scheme *scheme, const Parameter *parameter, double value);
 /* A preset with each NAME=VALUE applied. */
 Scheme scheme_create(int preset, const Words *settings);
 /* psi0 where phi and the interface's width are as given. */

@@ -98,7 +98,7 @@ static void clear_field(State *state, int order, int preset, Scheme scheme)
     old->mesh = (Mesh){0};
     old->history = NULL;
     state_free(old);
-    state->node_sizes = scheme.graded != 0 ? graded_sizes(&state->mesh, state->size) : NULL;
+    state->node_sizes = scheme.graded ? graded_sizes(&state->mesh, state->size) : NULL;
 }
 
 static void take_shapes(Problem *problem, const ProblemOptions *options, const Mesh *mesh)

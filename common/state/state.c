@@ -113,7 +113,7 @@ void state_present_record(const State *state, double low, double high, double *r
         high = larger(high, mean);
     }
     const Clock *clock = &state->clock;
-    const double present[] = {clock->time, clock->step, careful_total(volume), clock->entered, clock->left,
+    const double present[] = {clock->time, (double)clock->step, careful_total(volume), clock->entered, clock->left,
                               low + 0.0,   high + 0.0};
     memcpy(row, present, sizeof present);
 }

@@ -14,11 +14,12 @@ static const double FAR_WIDTHS = 37;
 enum { RECORD_TIME, RECORD_STEP, RECORD_VOLUME, RECORD_ENTERED, RECORD_LEFT, RECORD_MIN, RECORD_MAX, RECORD_COLUMNS };
 
 typedef struct {
-    double time, step;
-    double preconditioned_step; /* -1 before the first */
-    double travel;              /* cells that the band's fastest point has crossed since then */
-    double strain;              /* that its most deformed cell has undergone, likewise */
-    double band_age;            /* since the band's renewal; it is due at 1 */
+    double time;
+    long step;
+    long preconditioned_step; /* -1 before the first */
+    double travel;            /* cells that the band's fastest point has crossed since then */
+    double strain;            /* that its most deformed cell has undergone, likewise */
+    double band_age;          /* since the band's renewal; it is due at 1 */
     double entered, left; /* the phase that has crossed the boundary, or that a flow has made or taken by diverging */
 } Clock;
 

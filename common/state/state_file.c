@@ -168,14 +168,18 @@ static void scheme_and_clock(Transfer *t, State *state)
     archive_number(a, "cell_size", &state->size);
     if (t->name)
         state->scheme = scheme_create(state->preset, NULL);
-    for (const Parameter *parameter = scheme_parameters; parameter->name; parameter++)
-        archive_optional_number(a, parameter->name, scheme_value(&state->scheme, parameter));
+    for (const Parameter *parameter = scheme_parameters; parameter->name; parameter++) {
+        double value = scheme_get(&state->scheme, parameter);
+        archive_optional_number(a, parameter->name, &value);
+        if (t->name && !scheme_set(&state->scheme, parameter, value))
+            refuse("%s: the state is damaged: parameter %s is out of range", t->name, parameter->name);
+    }
 
     Clock *clock = &state->clock;
     archive_container(a, "clock", "time, step and what is due");
     archive_number(a, "time", &clock->time);
-    archive_number(a, "step", &clock->step);
-    archive_number(a, "preconditioned_step", &clock->preconditioned_step);
+    archive_count(a, "step", &clock->step, 0);
+    archive_count(a, "preconditioned_step", &clock->preconditioned_step, -1);
     archive_number(a, "travel", &clock->travel);
     archive_number(a, "strain", &clock->strain);
     archive_number(a, "band_age", &clock->band_age);

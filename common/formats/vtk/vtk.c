@@ -67,8 +67,8 @@ static Level read_level(Dataset *dataset, int index)
             soup_append(&points, &own, 0);
             count += value_count(dataset, &parts.pieces.items[k]);
         }
-    check_mesh_stays(parts.files.count ? parts.files.items[0] : dataset->name, reader->points.items, reader->points.count, points.points.items,
-                     points.points.count);
+    check_mesh_stays(parts.files.count ? parts.files.items[0] : dataset->name, reader->points.items,
+                     reader->points.count, points.points.items, points.points.count);
     if (count != dataset->count)
         refuse("%s: the mesh changes in time, from %zu cells to %zu; a moving mesh is not supported",
                parts.files.items[0], dataset->count, count);

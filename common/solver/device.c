@@ -1,0 +1,66 @@
+#include "solver/device.h"
+
+#include "base/fail.h"
+#include "base/memory.h"
+
+enum { DEVICE_VALUES_PER_POINT = 40 };
+
+static void report_device_error(const char *call, const char *cause)
+{
+    fail("CUDA: %s: %s", call, cause);
+}
+
+static const Backend *choose_backend(BackendChoice choice, bool single, const Team *team)
+{
+    const char *reason = "another rank has none";
+    const Backend *device =
+        choice == BACKEND_CPU
+            ? NULL
+            : (single ? cuda_backend_single : cuda_backend_double)(team->local_rank, report_device_error, &reason);
+    double missing = !device;
+    team->maximum(&missing, 1);
+    if (device && missing == 0)
+        return device;
+    if (choice == BACKEND_CUDA)
+        fail("--backend cuda: no CUDA device can be used (%s); --backend auto falls back to the CPU", reason);
+    return single ? cpu_backend_single() : cpu_backend_double();
+}
+
+Device device_choose(BackendChoice choice, bool single, const Team *team)
+{
+    const Backend *backend = choose_backend(choice, single, team);
+    return (Device){.backend = backend, .lanes = backend->lanes, .lane_shift = __builtin_ctz((unsigned)backend->lanes)};
+}
+
+void buffer_reserve(const Device *device, Buffer *buffer, size_t bytes)
+{
+    const Backend *backend = device->backend;
+    if (buffer->memory && bytes <= buffer->bytes)
+        return;
+    backend->release(buffer->memory);
+    buffer->bytes = bytes + bytes / 4; /* room to grow, which costs nothing until it is touched */
+    buffer->memory = backend->allocate(buffer->bytes);
+    if (!buffer->memory && backend->needs_scratch)
+        fail("out of device memory: the band needs about %.0f MB on each GPU; use more ranks",
+             device->band_points * DEVICE_VALUES_PER_POINT * (double)backend->real_size / 1e6);
+    if (!buffer->memory)
+        memory_exhausted((double)buffer->bytes);
+}
+
+void buffer_reserve_rows(const Device *device, Buffer *buffer, size_t rows)
+{
+    buffer_reserve(device, buffer, rows * (size_t)device->lanes * device->backend->real_size);
+}
+
+void buffer_upload(const Device *device, Buffer *buffer, const void *bytes, size_t size)
+{
+    buffer_reserve(device, buffer, size);
+    if (size)
+        device->backend->upload(buffer->memory, bytes, size);
+}
+
+void buffer_free(const Device *device, Buffer *buffer)
+{
+    device->backend->release(buffer->memory);
+    *buffer = (Buffer){0};
+}

@@ -1,0 +1,42 @@
+/* The back end that a run uses, and its memory. */
+#pragma once
+#include "backend.h"
+#include "base/team.h"
+
+typedef enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA } BackendChoice;
+
+typedef struct {
+    const Backend *backend;
+    int lanes, lane_shift;
+    double band_points; /* of a rank, to say what a run needs if memory runs out */
+} Device;
+
+/* Memory of the back end that grows on demand, and keeps no content when it does. */
+typedef struct {
+    void *memory;
+    size_t bytes;
+} Buffer;
+
+/* Collective: every rank gets the same kind of back end. */
+Device device_choose(BackendChoice choice, bool single, const Team *team);
+
+void buffer_reserve_rows(const Device *device, Buffer *buffer, size_t rows);
+void buffer_reserve(const Device *device, Buffer *buffer, size_t bytes);
+void buffer_upload(const Device *device, Buffer *buffer, const void *bytes, size_t size);
+void buffer_free(const Device *device, Buffer *buffer);
+
+static inline int slot_block(const Device *device, int slot)
+{
+    return slot >> device->lane_shift;
+}
+
+static inline int slot_lane(const Device *device, int slot)
+{
+    return slot & (device->lanes - 1);
+}
+
+/* Where a slot's value in `row` lies, in an array with `rows` rows a block. */
+static inline int64_t slot_element(const Device *device, int slot, int rows, int row)
+{
+    return ((int64_t)slot_block(device, slot) * rows + row) * device->lanes + slot_lane(device, slot);
+}

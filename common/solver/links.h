@@ -1,0 +1,25 @@
+/* Who meets whom: tells each face of each block where its neighbours' values are, in another block, in the halo or
+ * in the inflow, and holds the values on the faces. */
+#pragma once
+#include "solver/halo.h"
+#include "solver/inflow.h"
+#include "solver/packs.h"
+
+typedef struct {
+    Buffer faces, sources, order, passes_done; /* what the pack's group points to */
+    int inner_blocks;                          /* that need no other rank; they come first in the order */
+} PackLinks;
+
+typedef struct {
+    Packs *packs;
+    Halo *halo;
+    Inflow *inflow;
+    PackLinks of_pack[PACK_COUNT];
+    Buffer traces[2], fluxes, matches;
+    bool touches_boundary; /* on this rank */
+} Links;
+
+Links *links_create(Packs *packs);
+void links_free(Links *links);
+/* Links the packs as they now are. The traces must then be formed again. */
+void links_follow_packs(Links *links);

@@ -1,0 +1,11 @@
+/* Rebuilds psi from phi: psi0, then a few steps in pseudo-time of
+ *
+ *     psi_tau = sgn (1 - |grad psi|) + div(nu grad psi)
+ *
+ * with sgn and nu found once, from psi0. */
+#pragma once
+#include "solver/passes.h"
+
+bool preconditioning_is_due(const State *state);
+/* Collective. Restarts the counts by which it falls due. */
+void precondition(Passes *passes);

@@ -1,0 +1,165 @@
+/* Each cell bounds three parts of the spectrum: `jump`, the damping by upwinding and penalty;
+ * `decay`, that plus diffusion; and `wave`, the oscillation by advection. They follow from the vectors
+ * l = area * normal / measure of its faces, so they hold for stretched, skewed and sliver cells alike. */
+#include "solver/rates.h"
+
+/* Spectral radii over the sums below, by a face's factor and by order. Those of lines are exact; those of
+ * triangles, tetrahedra and pyramids are measured, and test/unit/stability.c holds them to account. */
+static const double jump_radius[PYRAMID_BASE][MOST_ORDER] = {
+    {6.5, 12.1, 20, 30, 42, 56},
+    {4.5, 7.4, 11.3, 15.8, 21.5, 28},
+    {3.3, 5.4, 8, 11.2, 15, 19.2},
+    {3.3, 6.1, 9.3, 13, 18, 23},
+};
+static const double diffusion_radius[PYRAMID_BASE][MOST_ORDER] = {
+    {36, 148.3, 439, 1046, 2143, 3946},
+    {26.5, 91, 238, 520, 1010, 1800},
+    {22, 66, 157, 322, 600, 1030},
+    {26.5, 93, 244, 515, 990, 1770},
+};
+static const double WAVE_OVER_JUMP = 0.67;
+
+/* A gradient of psi below this share of its usual size gives no normal. */
+static const double FLAT_GRADIENT = 1e-6;
+
+Physics scheme_physics(const State *state)
+{
+    const Scheme *scheme = &state->scheme;
+    bool scaled = scheme->scaled, psi_is_distance = scheme->psi && scheme->psi_clip > 0;
+    return (Physics){
+        .gamma = scheme->gamma,
+        .mobility_floor = scheme->floor * (scaled ? state->problem.flow.survey.speed : 1),
+        .strain = scheme->strain,
+        .upwind = scheme->upwind,
+        .penalty = scaled ? 0 : scheme->penalty,
+        .penalty_per_mobility = scaled ? scheme->penalty : 0,
+        .band = scheme->band,
+        .flat_gradient = psi_is_distance ? FLAT_GRADIENT : FLAT_GRADIENT / state->size,
+        .psi_clip = scheme->psi_clip,
+        .sign_length = scheme->sign_width == 0,
+        .sign_cells = scheme->sign_width / state->order,
+        .viscosity = scheme->viscosity / state->order,
+        .sensor_centre = scheme->sensor_centre,
+        .sensor_spread = scheme->sensor_spread,
+        .least_well = scheme->well_clip ? 0 : -1e30,
+        .overshoot = scheme->overshoot,
+        .limiter = scheme->limiter,
+    };
+}
+
+typedef struct {
+    int count;
+    Vector l[MOST_FACES];
+    double radius[MOST_FACES];
+    double jump, diffusion; /* rates for a unit penalty over 2, and a unit diffusivity */
+} FaceVectors;
+
+/* Each factor's rate goes with the size of the sum of l l^T. Factors at right angles add their rates; as a skewed
+ * cell brings them into line, they add their roots. */
+static double diffusion_rate(CellTable t, const Vector *l)
+{
+    double squares[3] = {0}, cosine[3][3] = {{0}}, roots[3] = {0}, rate = 0;
+    int factors[MOST_FACES];
+    Vector directions[MOST_FACES];
+    for (int f = 0; f < table_faces(t); f++) {
+        int one = factors[f] = table_face(t, f).factor;
+        directions[f] = unit(l[f]);
+        for (int g = 0; g <= f; g++)
+            if (factors[g] == one)
+                squares[one] += (f == g ? 1 : 2) * dot(l[f], l[g]) * dot(l[f], l[g]);
+            else
+                cosine[one][factors[g]] = larger(cosine[one][factors[g]], fabs(dot(directions[f], directions[g])));
+    }
+    for (int k = 0; k <= t.extrusions; k++)
+        roots[k] = sqrt(diffusion_radius[k ? 0 : t.base - 1][t.order - 1] * sqrt(squares[k]) / 2);
+    for (int k = 0; k < 9; k++)
+        rate += (k % 4 ? 2 * cosine[k / 3][k % 3] : 1) * roots[k / 3] * roots[k % 3];
+    return rate;
+}
+
+static FaceVectors face_vectors(const CellMetrics *cell, int point)
+{
+    CellTable t = cell->element->table;
+    FaceVectors faces = {.count = table_faces(t)};
+    for (int face = 0; face < faces.count; face++) {
+        Vector normal = combine(kind_info(cell->element->kind)->normal[face].at, cell->adjugate[point], 3);
+        Vector l = faces.l[face] = scaled(table_face_share(t, face) / cell->jacobian[point], normal);
+        faces.radius[face] = jump_radius[table_face(t, face).factor ? 0 : t.base - 1][t.order - 1];
+        faces.jump += faces.radius[face] * norm(l) / 2;
+    }
+    faces.diffusion = diffusion_rate(t, faces.l);
+    return faces;
+}
+
+/* The size of the symmetric part of the cell's mean grad(u), by Gauss's theorem: the largest n.grad(u).n in 2D. */
+static double mean_strain(const CellMetrics *cell, const Vector *face_velocity)
+{
+    const Element *element = cell->element;
+    Vector gradient[3] = {0};
+    for (int j = 0; j < element->face_points; j++)
+        for (int axis = 0; axis < 3; axis++)
+            gradient[axis] =
+                along(gradient[axis], element->face_weights[j] * face_velocity[j].at[axis], cell->normal[j]);
+    double squares = 0;
+    for (int k = 0; k < 9; k++) {
+        double entry = (gradient[k / 3].at[k % 3] + gradient[k % 3].at[k / 3]) / 2;
+        squares += entry * entry;
+    }
+    return sqrt(squares / 2) / inner_product(element->weights, cell->jacobian, element->points);
+}
+
+void cell_rates(const State *state, const Physics *physics, const CellMetrics *cell, const Vector *velocity,
+                const double *widths, double *rates)
+{
+    const Scheme *scheme = &state->scheme;
+    const Element *element = cell->element;
+    double strain = mean_strain(cell, velocity + element->points);
+    double strain_speed = physics->strain * 4 * M_LN2 * widths[0] * strain;
+    double size_per_width = 1 / state_width_per_size(state);
+
+    FaceVectors faces = face_vectors(cell, 0);
+    for (int rate = 0; rate < RATE_COUNT; rate++)
+        rates[rate] = 0;
+    for (int i = 0; i < element->points; i++) {
+        if (!cell->uniform)
+            faces = face_vectors(cell, i);
+        double speed = norm(velocity[i]), crossing = 0, advection = 0;
+        for (int face = 0; face < faces.count; face++) {
+            crossing += fabs(dot(velocity[i], faces.l[face])) / 2;
+            advection += faces.radius[face] * fabs(dot(velocity[i], faces.l[face])) / 2;
+        }
+        double jump_per_mobility = 2 * physics->penalty_per_mobility * faces.jump;
+        double decay_per_mobility = physics->gamma * (faces.jump / 2 + widths[i] * faces.diffusion);
+        double jump = physics->upwind * advection + speed * jump_per_mobility;
+        double jump_at_rest = 2 * physics->penalty * faces.jump + physics->mobility_floor * jump_per_mobility;
+        const double here[RATE_COUNT] = {
+            [RATE_JUMP] = jump,
+            [RATE_DECAY] = jump + speed * decay_per_mobility + strain_speed * faces.jump / 2,
+            [RATE_WAVE] = WAVE_OVER_JUMP * (advection + (physics->gamma * speed + strain_speed) * faces.jump / 2),
+            [RATE_RENEWAL] = larger(crossing, speed / (scheme->renewal * widths[i])),
+            [RATE_TRAVEL] = speed / (size_per_width * widths[i]),
+            [RATE_STRAIN] = strain,
+            [RATE_JUMP_AT_REST] = jump_at_rest,
+            [RATE_DECAY_AT_REST] = jump_at_rest + physics->mobility_floor * decay_per_mobility,
+        };
+        for (int rate = 0; rate < RATE_COUNT; rate++)
+            rates[rate] = larger(rates[rate], here[rate]);
+    }
+}
+
+double cell_redistancing_rate(const State *state, const Metrics *all_metrics, int cell)
+{
+    const Scheme *scheme = &state->scheme;
+    CellMetrics metrics;
+    cell_metrics(all_metrics, cell, &metrics);
+    double size = state_size_at(state, cell, cell_info(&state->mesh, cell)->centre), rate = 0;
+    /* The sensor's largest answer: all energy in the top modes. */
+    double ramp = clamp(-scheme->sensor_centre / scheme->sensor_spread, -1, 1);
+    double viscosity = scheme->viscosity / state->order * size * (1 + sin(M_PI_2 * ramp)) / 2;
+    for (int i = 0; i < (metrics.uniform ? 1 : metrics.element->points); i++) {
+        FaceVectors faces = face_vectors(&metrics, i);
+        rate = larger(rate, hypot(2 * scheme->pseudo_penalty * faces.jump + viscosity * faces.diffusion,
+                                  WAVE_OVER_JUMP * faces.jump / sqrt(state->mesh.dimension)));
+    }
+    return size * rate;
+}

@@ -1,0 +1,13 @@
+/* How fast things change in one cell: the bounds on the spectrum from which steps are chosen. */
+#pragma once
+#include "backend.h"
+#include "state/state.h"
+
+/* The scheme's parameters as the kernels take them. */
+Physics scheme_physics(const State *state);
+
+/* Sets RATE_COUNT rates. `velocity` and `widths` are at the solution points, then the flux points. */
+void cell_rates(const State *state, const Physics *physics, const CellMetrics *cell, const Vector *velocity,
+                const double *widths, double *rates);
+/* The largest rate of the preconditioning equation, times the cell's size. */
+double cell_redistancing_rate(const State *state, const Metrics *all_metrics, int cell);

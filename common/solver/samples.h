@@ -1,0 +1,17 @@
+/* What the kernels know about the band's cells beside their fields: the geometry, and the flow's levels. */
+#pragma once
+#include "flow/cell_flow.h"
+#include "solver/packs.h"
+
+typedef struct Samples Samples;
+
+/* No level is loaded yet. */
+Samples *samples_create(Packs *packs, const FlowSampler *sampler);
+void samples_free(Samples *samples);
+
+/* Carries the samples to the slots that the packs have just assigned, and takes those of the fresh ones. */
+void samples_follow_packs(Samples *samples);
+/* Loads the levels that a window needs; returns whether any was new. */
+bool samples_load(Samples *samples, const Window *window);
+/* Collective. Sets the band's largest of each rate, over the levels that are loaded. */
+void samples_largest_rates(Samples *samples, double *rates);
