@@ -7,7 +7,7 @@ wave_error() {
     # High orders need short steps to hide RK4's error; coarse 3D meshes need time for theirs to settle.
     local axes=x,y velocity=1,0.6 end=0.1 cfl=0.5
     [[ $1 == @(tri|quad|mixed2) ]] || axes=x,y,z velocity=1,0.6,-0.4 end=0.25 cfl=0.7
-    if [[ $1 == pyramid ]]; then helper make_vtk pyramids mesh "$2"; else helper make_mesh "$1" "$2" "${@:4}" > mesh; fi
+    if [[ $1 == pyramid ]]; then helper make_vtk pyramids mesh "$2" "${@:4}"; else helper make_mesh "$1" "$2" "${@:4}" > mesh; fi
     frmesh-import mesh --periodic $axes |
         frpcpf-init -q -p "$3" "${PLAIN_ADVECTION[@]}" \
             --shape 1 --velocity $velocity --end-time $end -o wave.nc
@@ -33,7 +33,8 @@ converges() {
 # bats test_tags=long
 @test "hexes, tets, prisms and pyramids converge at order p + 1" {
     for kind in hex tet prism; do converges $kind 6 10 1; done
-    converges pyramid 4 7 3
+    converges pyramid 4 7 3 0
+    converges pyramid 6 9 1
     converges hex 4 7 3
     converges prism 4 7 3
     converges tet 8 11 3

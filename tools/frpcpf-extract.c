@@ -3,6 +3,7 @@
 
 #include "base/output_file.h"
 #include "base/path.h"
+#include "geometry/smoothing.h"
 #include "output/contour_file.h"
 #include "output/fractions.h"
 #include "output/tables.h"
@@ -20,7 +21,7 @@ static const char *const formats[] = {"tsv", "vtu", "pvd", "stl", "png", "svg", 
 typedef struct {
     int what, format;
     ReadOptions reading;
-    bool sharp;
+    bool sharp, geometry;
     long ranks;
     ProbeOptions probe;
     VtuOptions vtu;
@@ -56,6 +57,7 @@ static int settle_format(int what, int format, int dimension)
 static void write_contour(FILE *stream, const State *state, const Request *request)
 {
     Contour contour = contour_create(state, &request->picture.contour);
+    contour_smooth(&contour);
     if (!contour.pieces.count)
         warn("the contour is empty: phi does not reach the level");
     (request->format == AS_TSV   ? contour_write_tsv
@@ -67,6 +69,8 @@ static void write_contour(FILE *stream, const State *state, const Request *reque
 static void write_fractions(FILE *stream, const State *state, const Request *request, const char *path)
 {
     Fractions fractions = fractions_create(state, request->sharp);
+    if (request->geometry)
+        fractions_add_geometry(&fractions);
     if (request->format == AS_FOAM)
         fractions_write_foam(stream, &fractions, output_is_regular_file(path) ? path_last_part(path) : "alpha.water");
     else
@@ -185,6 +189,7 @@ int main(int argc, char **argv)
          .highest = 10000000},
         {"points", 0, "FILE", "probe: a text file with a point a line", .text = &r.probe.points_file},
         {"sharp", 0, NULL, "fractions: the share where phi > 1/2, not the mean of phi", .flag = &r.sharp},
+        {"geometry", 0, NULL, "fractions, probe, vtu: the interface's normal and curvature too", .flag = &r.geometry},
         OPTION_ACCEPT_EDITS(&r.reading.accept_edits),
         {0},
     };
@@ -200,7 +205,10 @@ int main(int argc, char **argv)
         refuse("say what to extract: info, field, history, fractions, probe, vtu, contour or picture");
     r.what = parse_choice("WHAT", command.operands.items[0], whats);
     r.format = r.format >= 0 ? r.format : format_of_name(command.output);
-    r.reading.mesh_will_do = r.what == INFO || r.what == VTU || r.what == PICTURE;
+    r.reading.mesh_will_do = r.what == INFO || (r.what == VTU && !r.geometry) || r.what == PICTURE;
+    if (r.geometry && r.format == AS_FOAM)
+        refuse("--geometry: an OpenFOAM file holds one field; use tsv or vtu");
+    r.probe.geometry = r.vtu.geometry = r.geometry;
     contour->level_count = parse_numbers("--levels", levels, ",", contour->levels, MOST_LEVELS);
     contour->divisions = r.vtu.divisions;
     if (command.operands.count == 1)

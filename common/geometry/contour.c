@@ -120,6 +120,25 @@ static Vector crossing(const March *march, const MarchCell *c, int a, int b)
     return along(from, clamp(t, 2e-3, 1 - 2e-3), edge);
 }
 
+static bool ends_surface(const Mesh *mesh, int cell, int face)
+{
+    size_t index = face_index(mesh, cell, face);
+    return mesh->neighbours[index] < 0 || mesh->links[index] & LINK_PERIODIC;
+}
+
+static bool is_on_face(const MarchCell *c, int face, int node)
+{
+    return fabs(face_coordinate(c->map.kind, face, c->lattice->nodes[node])) < 1e-9;
+}
+
+static bool edge_ends_contour(const Mesh *mesh, const MarchCell *c, int a, int b)
+{
+    for (int face = 0; face < kind_info(c->map.kind)->faces; face++)
+        if (ends_surface(mesh, c->cell, face) && is_on_face(c, face, a) && is_on_face(c, face, b))
+            return true;
+    return false;
+}
+
 /* The vertex on the edge between two lattice nodes, or on the node itself if they are the same. */
 static int vertex_between(March *march, const MarchCell *c, int a, int b, Vector cap_normal)
 {
@@ -129,9 +148,13 @@ static int vertex_between(March *march, const MarchCell *c, int a, int b, Vector
     if (index == march->contour->vertices.count) {
         Vector xi = a == b ? c->lattice->nodes[a] : crossing(march, c, a, b);
         Vector normal = a == b ? cap_normal : outward_normal(c, xi);
-        APPEND(march->contour->vertices,
-               (ContourVertex){map_position(&c->map, xi), normal, a == b ? 0 : curvature(c, xi, normal), march->level});
+        APPEND(march->contour->vertices, (ContourVertex){.x = map_position(&c->map, xi),
+                                                         .normal = normal,
+                                                         .curvature = a == b ? 0 : curvature(c, xi, normal),
+                                                         .level = march->level,
+                                                         .cell_size = state_size_at(march->state, c->cell, xi)});
     }
+    march->contour->vertices.items[index].ends_contour |= edge_ends_contour(&march->state->mesh, c, a, b);
     return (int)index;
 }
 
@@ -151,9 +174,11 @@ static void add_polygon(March *march, const MarchCell *c, Polygon polygon, Vecto
     Vector second = polygon.count == 2 ? axis_vector(2) : minus(middle[2], middle[0]);
     bool right = dot(cross(minus(middle[1], middle[0]), second), outward) > 0;
     if (polygon.count == 2)
-        APPEND(march->contour->pieces, (ContourPiece){{v[!right], v[right], 0}});
+        APPEND(march->contour->pieces, (ContourPiece){.vertex = {v[!right], v[right]}, .cell = c->cell});
     for (int k = 2; k < polygon.count; k++)
-        APPEND(march->contour->pieces, (ContourPiece){{v[0], v[k - right], v[k - !right]}});
+        APPEND(march->contour->pieces, (ContourPiece){.vertex = {v[0], v[k - right], v[k - !right]},
+                                                      .cell = c->cell,
+                                                      .is_cap = norm(cap_normal) > 0});
 }
 
 static void cut_simplex(March *march, const MarchCell *c, const int *nodes, int count)
@@ -169,17 +194,6 @@ static void cut_simplex(March *march, const MarchCell *c, const int *nodes, int 
         }
     if (polygon.count)
         add_polygon(march, c, polygon, minus(c->lattice->nodes[out[0]], c->lattice->nodes[in[0]]), vector(0, 0, 0));
-}
-
-static bool ends_surface(const Mesh *mesh, int cell, int face)
-{
-    size_t index = face_index(mesh, cell, face);
-    return mesh->neighbours[index] < 0 || mesh->links[index] & LINK_PERIODIC;
-}
-
-static bool is_on_face(const MarchCell *c, int face, int node)
-{
-    return fabs(face_coordinate(c->map.kind, face, c->lattice->nodes[node])) < 1e-9;
 }
 
 /* The part inside the phase of a tetrahedron's side on a face of the cell. */
@@ -345,4 +359,12 @@ void contour_free(Contour *contour)
 {
     release(contour->vertices.items);
     release(contour->pieces.items);
+}
+
+Vector contour_area_vector(const Contour *contour, const ContourPiece *piece)
+{
+    const ContourVertex *vertices = contour->vertices.items;
+    Vector first = vertices[piece->vertex[0]].x, edge = minus(vertices[piece->vertex[1]].x, first);
+    return contour->dimension == 2 ? cross(edge, axis_vector(2))
+                                   : scaled(0.5, cross(edge, minus(vertices[piece->vertex[2]].x, first)));
 }

@@ -6,11 +6,15 @@ typedef struct {
     Vector x, normal; /* out of the phase */
     double curvature; /* positive for a drop; the sum of the principal ones in 3D */
     double level;
+    double cell_size;
+    bool ends_contour; /* it lies in the boundary, or in a periodic seam */
 } ContourVertex;
 
 /* A segment has the phase on its left. A triangle turns anticlockwise seen from outside the phase. */
 typedef struct {
     int vertex[3];
+    int cell;
+    bool is_cap;
 } ContourPiece;
 
 typedef struct {
@@ -29,5 +33,9 @@ typedef struct {
     bool open;      /* leave a surface open where it meets the boundary */
 } ContourOptions;
 
+/* Its normals and curvature are those within each cell; smoothing.h gives better ones. */
 Contour contour_create(const State *state, const ContourOptions *options);
 void contour_free(Contour *contour);
+
+/* Out of the phase. */
+Vector contour_area_vector(const Contour *contour, const ContourPiece *piece);

@@ -7,18 +7,11 @@ static Vector corner(const Contour *contour, const ContourPiece *piece, int k)
     return contour->vertices.items[piece->vertex[k]].x;
 }
 
-static Vector area_vector(const Contour *contour, const ContourPiece *piece)
-{
-    Vector first = corner(contour, piece, 0), edge = minus(corner(contour, piece, 1), first);
-    return contour->dimension == 2 ? cross(edge, axis_vector(2))
-                                   : scaled(0.5, cross(edge, minus(corner(contour, piece, 2), first)));
-}
-
 double contour_measure(const Contour *contour)
 {
     double sum = 0;
     for (size_t i = 0; i < contour->pieces.count; i++)
-        sum += norm(area_vector(contour, &contour->pieces.items[i]));
+        sum += norm(contour_area_vector(contour, &contour->pieces.items[i]));
     return sum;
 }
 
@@ -62,8 +55,8 @@ void contour_write_stl(FILE *stream, const Contour *contour)
         const ContourPiece *piece = &contour->pieces.items[i];
         float values[13] = {0}; /* the normal, three corners, and half of the last for the attribute bytes */
         for (int k = 0; k < 12; k++)
-            values[k] =
-                (float)(k < 3 ? unit(area_vector(contour, piece)) : corner(contour, piece, k / 3 - 1)).at[k % 3];
+            values[k] = (float)(k < 3 ? unit(contour_area_vector(contour, piece)) : corner(contour, piece, k / 3 - 1))
+                            .at[k % 3];
         fwrite(values, 1, 50, stream);
     }
 }

@@ -50,6 +50,18 @@ Fractions fractions_create(const State *state, bool sharp)
     return fractions;
 }
 
+void fractions_add_geometry(Fractions *fractions)
+{
+    Interface interface = interface_create(fractions->state);
+    InterfacePart *parts = interface_parts(&interface, &fractions->state->mesh);
+    FOR_EACH (cell, fractions->cells)
+        for (int k = 0; k < cell->piece_count; k++)
+            part_add(&cell->interface, parts[cell->pieces[k]]);
+    fractions->has_geometry = true;
+    release(parts);
+    interface_free(&interface);
+}
+
 void fractions_free(Fractions *fractions)
 {
     release(fractions->cells.items);
@@ -58,9 +70,16 @@ void fractions_free(Fractions *fractions)
 
 void fractions_write_tsv(FILE *stream, const Fractions *fractions)
 {
-    fputs("cell\tfraction\tmeasure\n", stream);
-    FOR_EACH (cell, fractions->cells)
-        fprintf(stream, "%lld\t%.17g\t%.17g\n", (long long)cell->number, cell->fraction, cell->measure);
+    fprintf(stream, "cell\tfraction\tmeasure%s\n",
+            fractions->has_geometry ? "\tnx\tny\tnz\tcurvature\tarea\tcx\tcy\tcz" : "");
+    FOR_EACH (cell, fractions->cells) {
+        fprintf(stream, "%lld\t%.17g\t%.17g", (long long)cell->number, cell->fraction, cell->measure);
+        SurfacePoint mean = part_mean(cell->interface);
+        if (fractions->has_geometry)
+            fprintf(stream, "\t%.9g\t%.9g\t%.9g\t%.9g\t%.12g\t%.12g\t%.12g\t%.12g", mean.normal.x, mean.normal.y,
+                    mean.normal.z, mean.curvature, cell->interface.area, mean.x.x, mean.x.y, mean.x.z);
+        fputc('\n', stream);
+    }
 }
 
 /* A patch whose type constrains its fields is in the group of that name, and a group counts before a pattern. */

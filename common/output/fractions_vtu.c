@@ -85,6 +85,24 @@ static bool find_corners(const Mesh *mesh, const UserCell *cell, Piece *whole)
     return given == kind_info(whole->kind)->corners && found == (1 << given) - 1;
 }
 
+/* Fills four arrays. */
+static void add_geometry(VtkArray *arrays, const Fractions *fractions)
+{
+    VtkArray normal = {"normal", 3, {0}}, curvature = {"curvature", 1, {0}}, area = {"area", 1, {0}},
+             centroid = {"centroid", 3, {0}};
+    FOR_EACH (cell, fractions->cells) {
+        SurfacePoint mean = part_mean(cell->interface);
+        vtk_append_vector(&normal, mean.normal);
+        APPEND(curvature.values, mean.curvature);
+        APPEND(area.values, cell->interface.area);
+        vtk_append_vector(&centroid, mean.x);
+    }
+    arrays[0] = normal;
+    arrays[1] = curvature;
+    arrays[2] = area;
+    arrays[3] = centroid;
+}
+
 void fractions_write_vtu(FILE *stream, const Fractions *fractions)
 {
     const Mesh *mesh = &fractions->state->mesh;
@@ -107,6 +125,8 @@ void fractions_write_vtu(FILE *stream, const Fractions *fractions)
         APPEND(grid.cell_data[0].values, cell->fraction);
         APPEND(grid.cell_data[1].values, (double)cell->number);
     }
+    if (fractions->has_geometry)
+        add_geometry(grid.cell_data + 2, fractions);
     FOR_EACH (node, grid.connectivity)
         used = *node >= used ? *node + 1 : used;
     for (int node = 0; node < used; node++)

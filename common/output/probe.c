@@ -2,6 +2,7 @@
 #include "flow/flow.h"
 #include "formats/point_list.h"
 #include "geometry/cell_field.h"
+#include "geometry/interface.h"
 #include "output/tables.h"
 
 static void parse_points(const char *option, const char *text, int dimension, int wanted, Vector *points)
@@ -55,7 +56,8 @@ void write_probes(FILE *stream, const State *state, const ProbeOptions *options)
         warn("probe: %zu points of the line are outside the mesh, and are left out", outside);
 
     Flow flow = flow_create(&state->problem.flow, &state->mesh);
-    fputs("x\ty\tz\tphi\tpsi\tu\tv\tw\n", stream);
+    Interface interface = options->geometry ? interface_create(state) : (Interface){0};
+    fprintf(stream, "x\ty\tz\tphi\tpsi\tu\tv\tw%s\n", options->geometry ? "\tnx\tny\tnz\tcurvature" : "");
     for (size_t i = 0; i < points.count; i++) {
         if (places[i].cell < 0)
             continue;
@@ -63,9 +65,14 @@ void write_probes(FILE *stream, const State *state, const ProbeOptions *options)
         Vector x = points.items[i],
                u = flow_shown_velocity(&flow, state->clock.time, periods_wrap(&periods, x), places[i]);
         field_at(state, places[i].cell, places[i].xi, &phi, &psi);
-        fprintf(stream, "%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\n", x.x, x.y, x.z, phi, psi, u.x, u.y,
+        fprintf(stream, "%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g", x.x, x.y, x.z, phi, psi, u.x, u.y,
                 u.z + 0.0);
+        SurfacePoint near = interface_nearest(&interface, periods_wrap(&periods, x));
+        if (options->geometry)
+            fprintf(stream, "\t%.9g\t%.9g\t%.9g\t%.9g", near.normal.x, near.normal.y, near.normal.z, near.curvature);
+        fputc('\n', stream);
     }
+    interface_free(&interface);
     flow_free(&flow);
     locator_free(&locator);
     release(places);

@@ -14,6 +14,7 @@ typedef struct {
     Words at;
     const char *line, *points_file;
     long samples;
+    bool geometry; /* of the nearest point of the interface too */
 } ProbeOptions;
 
 void write_probes(FILE *stream, const State *state, const ProbeOptions *options);

@@ -19,7 +19,7 @@ typedef struct {
     LIST(int64_t) connectivity, offsets;
     LIST(int64_t) faces, face_offsets; /* if there are polyhedra */
     LIST(uint8_t) types;
-    VtkArray point_data[3], cell_data[2]; /* those with a name */
+    VtkArray point_data[5], cell_data[6]; /* those with a name */
 } VtkGrid;
 
 /* Ends the cell whose nodes were last appended to the connectivity. */

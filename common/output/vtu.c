@@ -3,6 +3,7 @@
 #include "element/subdivision.h"
 #include "element/vtk_order.h"
 #include "flow/flow.h"
+#include "geometry/interface.h"
 #include "output/vtk_file.h"
 
 static const int lagrange_types[KIND_COUNT] = {[TRI] = 69, [QUAD] = 70, [TET] = 71, [HEX] = 72, [PRISM] = 73};
@@ -98,6 +99,28 @@ static const Pattern *pattern_of(Pattern *patterns, const State *state, const Vt
     return pattern;
 }
 
+/* Fills two arrays. */
+static void add_interface(VtkArray *arrays, Pattern *patterns, const State *state, const VtuOptions *options)
+{
+    Interface interface = interface_create(state);
+    VtkArray normal = {"normal", 3, {0}}, curvature = {"curvature", 1, {0}};
+    for (int cell = 0; cell < state->mesh.cell_count; cell++) {
+        const Pattern *pattern = pattern_of(patterns, state, options, cell);
+        bool in_band = state_band_position(state, cell) >= 0;
+        CellMap map;
+        cell_map(&state->mesh, cell, &map);
+        for (int i = 0; pattern && i < pattern->lattice.node_count; i++) {
+            SurfacePoint near = in_band ? interface_nearest(&interface, sampled_position(&map, &pattern->samples, i))
+                                        : (SurfacePoint){0};
+            vtk_append_vector(&normal, near.normal);
+            APPEND(curvature.values, near.curvature);
+        }
+    }
+    arrays[0] = normal;
+    arrays[1] = curvature;
+    interface_free(&interface);
+}
+
 void write_vtu(FILE *stream, const State *state, const VtuOptions *options)
 {
     const Mesh *mesh = &state->mesh;
@@ -122,6 +145,8 @@ void write_vtu(FILE *stream, const State *state, const VtuOptions *options)
         if (pattern)
             add_values(&grid, state, &flow, pattern, cell);
     }
+    if (options->geometry)
+        add_interface(grid.point_data + 3, patterns, state, options);
     vtk_write_values(stream, &grid);
     for (Pattern *pattern = patterns; pattern < patterns + LENGTH(patterns); pattern++) {
         subdivision_free(&pattern->lattice);

@@ -8,6 +8,7 @@ typedef struct {
     bool linear;    /* subdivided linear cells in place of Lagrange cells */
     long divisions; /* of a band cell's edge; zero for the order */
     bool band_only;
+    bool geometry; /* the normal and curvature of the interface's nearest point, in the band */
 } VtuOptions;
 
 /* A bare mesh gives its cells alone. */

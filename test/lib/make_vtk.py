@@ -158,14 +158,14 @@ def polyhedra():
     write(general, "polyhedra.vtk")
 
 
-def pyramids(path, n):
+def pyramids(path, n, bend=0.03):
     """A periodic box of them, bent so that their bases are not flat."""
     source = vtk.vtkCellTypeSource()
     source.SetCellType(14), source.SetBlocksDimensions(*[int(n)] * 3), source.SetOutputPrecision(1)
     source.Update()
     x = vtk_to_numpy(source.GetOutput().GetPoints().GetData())
     x /= int(n)
-    x += 0.03 * np.prod(np.sin(2 * np.pi * x), axis=1)[:, None]
+    x += float(bend) * np.prod(np.sin(2 * np.pi * x), axis=1)[:, None]
     write(source.GetOutput(), path)
 
 

@@ -1,0 +1,164 @@
+#include "geometry/local_fit.h"
+
+/* A pivot below this share of its diagonal entry means that two terms cannot be told apart. */
+static const double LEAST_PIVOT = 1e-7;
+
+/* The powers of u and v in each term. */
+enum { CURVE_TERMS = 7, MOST_POWER = 6 };
+typedef struct {
+    int u, v;
+} Powers;
+static const Powers curve_powers[CURVE_TERMS] = {{0, 0}, {1, 0}, {2, 0}, {3, 0}, {4, 0}, {5, 0}, {6, 0}};
+static const Powers surface_powers[MOST_FIT_TERMS] = {{0, 0}, {1, 0}, {0, 1}, {2, 0}, {0, 2}, {1, 1}, {3, 0}, {2, 1},
+                                                      {1, 2}, {0, 3}, {4, 0}, {3, 1}, {2, 2}, {1, 3}, {0, 4}};
+
+static Powers powers_of(const LocalFit *fit, int term)
+{
+    return (fit->dimension == 2 ? curve_powers : surface_powers)[term];
+}
+
+/* How much of w^2 goes with a term. */
+static double share_of_height(const LocalFit *fit, int term)
+{
+    Powers powers = powers_of(fit, term);
+    return powers.u + powers.v == 2 && powers.u != 1 ? 1.0 / (fit->dimension - 1) : 0;
+}
+
+static Vector in_frame(const LocalFit *fit, Vector x)
+{
+    Vector offset = scaled(1 / fit->radius, minus(x, fit->origin));
+    return vector(dot(offset, fit->axes[0]), dot(offset, fit->axes[1]), dot(offset, fit->axes[2]));
+}
+
+static void fill_powers(double base, double *powers)
+{
+    powers[0] = 1;
+    for (int k = 1; k <= MOST_POWER; k++)
+        powers[k] = powers[k - 1] * base;
+}
+
+typedef struct {
+    double matrix[MOST_FIT_TERMS][MOST_FIT_TERMS]; /* its lower triangle, and later its Cholesky factor */
+    double right[MOST_FIT_TERMS];
+    double weight, squares;
+} Equations;
+
+static void add_point(const LocalFit *fit, FitPoint point, Equations *equations)
+{
+    Vector at = in_frame(fit, point.x);
+    double closeness = 1 - dot(at, at), weight = point.weight * closeness * closeness;
+    if (closeness <= 0)
+        return;
+    double u[MOST_POWER + 1], v[MOST_POWER + 1], terms[MOST_FIT_TERMS];
+    fill_powers(at.x, u);
+    fill_powers(at.y, v);
+    for (int i = 0; i < fit->terms; i++) {
+        terms[i] = u[powers_of(fit, i).u] * v[powers_of(fit, i).v] + share_of_height(fit, i) * at.z * at.z;
+        double weighted = weight * terms[i];
+        for (int j = 0; j <= i; j++)
+            equations->matrix[i][j] += weighted * terms[j];
+        equations->right[i] += weighted * at.z;
+    }
+    equations->weight += weight;
+    equations->squares += weight * at.z * at.z;
+}
+
+static bool factorise(Equations *equations, int n)
+{
+    for (int i = 0; i < n; i++) {
+        double *row = equations->matrix[i];
+        for (int j = 0; j < i; j++)
+            row[j] = (row[j] - inner_product(row, equations->matrix[j], j)) / equations->matrix[j][j];
+        double pivot = row[i] - inner_product(row, row, i);
+        if (!(pivot > LEAST_PIVOT * row[i]))
+            return false;
+        row[i] = sqrt(pivot);
+    }
+    return true;
+}
+
+/* Solves with the factor alone, and returns the result's squared length. */
+static double solve_forwards(const Equations *equations, int n, double *values)
+{
+    for (int i = 0; i < n; i++)
+        values[i] = (values[i] - inner_product(equations->matrix[i], values, i)) / equations->matrix[i][i];
+    return inner_product(values, values, n);
+}
+
+bool local_fit(int dimension, SurfacePoint origin, double radius, const FitPoint *points, int count, LocalFit *fit)
+{
+    Vector across = dimension == 2 || fabs(origin.normal.z) < 0.5 ? axis_vector(2) : axis_vector(0);
+    Vector tangent = unit(cross(across, origin.normal));
+    *fit = (LocalFit){.dimension = dimension,
+                      .terms = dimension == 2 ? CURVE_TERMS : MOST_FIT_TERMS,
+                      .origin = origin.x,
+                      .axes = {tangent, cross(origin.normal, tangent), origin.normal},
+                      .radius = radius};
+    Equations equations = {0};
+    for (int k = 0; k < count; k++)
+        add_point(fit, points[k], &equations);
+    int n = fit->terms;
+    if (!factorise(&equations, n))
+        return false;
+
+    double explained = solve_forwards(&equations, n, equations.right), bending[MOST_FIT_TERMS];
+    fit->residual = radius * sqrt(larger(0, equations.squares - explained) / equations.weight);
+    for (int i = n - 1; i >= 0; i--) {
+        double value = equations.right[i];
+        for (int j = i + 1; j < n; j++)
+            value -= equations.matrix[j][i] * fit->coefficients[j];
+        fit->coefficients[i] = value / equations.matrix[i][i];
+        bending[i] = share_of_height(fit, i) > 0 ? 2 : 0;
+    }
+    fit->curvature_spread = sqrt(solve_forwards(&equations, n, bending)) / (radius * radius);
+    return true;
+}
+
+/* Of f = w - P - c w^2, in the frame. */
+typedef struct {
+    double value;
+    Vector gradient;
+    double uu, uv, vv, ww;
+} Derivatives;
+
+static double differentiated(const double *powers, int power, int times)
+{
+    return times > power ? 0 : (times == 0 ? 1 : times == 1 ? power : power * (power - 1)) * powers[power - times];
+}
+
+static Derivatives derivatives_at(const LocalFit *fit, Vector at)
+{
+    double u[MOST_POWER + 1], v[MOST_POWER + 1];
+    fill_powers(at.x, u);
+    fill_powers(at.y, v);
+    Derivatives f = {.value = at.z, .gradient.z = 1};
+    for (int i = 0; i < fit->terms; i++) {
+        Powers p = powers_of(fit, i);
+        double c = fit->coefficients[i], of_height = c * share_of_height(fit, i);
+        f.value -= c * u[p.u] * v[p.v] + of_height * at.z * at.z;
+        f.gradient.x -= c * differentiated(u, p.u, 1) * v[p.v];
+        f.gradient.y -= c * u[p.u] * differentiated(v, p.v, 1);
+        f.gradient.z -= 2 * of_height * at.z;
+        f.uu -= c * differentiated(u, p.u, 2) * v[p.v];
+        f.uv -= c * differentiated(u, p.u, 1) * differentiated(v, p.v, 1);
+        f.vv -= c * u[p.u] * differentiated(v, p.v, 2);
+        f.ww -= 2 * of_height;
+    }
+    return f;
+}
+
+SurfacePoint fit_nearest(const LocalFit *fit, Vector x)
+{
+    enum { NEWTON_STEPS = 2 };
+    Vector at = in_frame(fit, x);
+    Derivatives f = derivatives_at(fit, at);
+    for (int step = 0; step < NEWTON_STEPS; step++) {
+        at = along(at, -f.value / dot(f.gradient, f.gradient), f.gradient);
+        f = derivatives_at(fit, at);
+    }
+    Vector n = unit(f.gradient);
+    double along_normal = f.uu * n.x * n.x + 2 * f.uv * n.x * n.y + f.vv * n.y * n.y + f.ww * n.z * n.z;
+    return (SurfacePoint){.x = along(fit->origin, fit->radius, combine(at.at, fit->axes, 3)),
+                          .normal = combine(n.at, fit->axes, 3),
+                          .curvature = (f.uu + f.vv + f.ww - along_normal) / (norm(f.gradient) * fit->radius)};
+}

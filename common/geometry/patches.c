@@ -1,0 +1,131 @@
+#include "geometry/patches.h"
+
+/* In cells. */
+static const double CURVE_PATCH_RADIUS = 0.3, SURFACE_PATCH_RADIUS = 0.8;
+
+enum { NO_PATCH = -1 };
+
+typedef struct {
+    int from, to;
+} Joint;
+typedef LIST(Joint) Joints;
+
+/* Takes over the joints. */
+static Adjacency adjacency_of(Joints joints, size_t count)
+{
+    Adjacency adjacency = {.starts = NEW(size_t, count + 2), .items = NEW(int, joints.count)};
+    FOR_EACH (joint, joints)
+        adjacency.starts[joint->from + 2]++;
+    for (size_t k = 0; k < count; k++)
+        adjacency.starts[k + 2] += adjacency.starts[k + 1];
+    FOR_EACH (joint, joints)
+        adjacency.items[adjacency.starts[joint->from + 1]++] = joint->to;
+    release(joints.items);
+    return adjacency;
+}
+
+static void adjacency_free(Adjacency adjacency)
+{
+    release(adjacency.starts);
+    release(adjacency.items);
+}
+
+/* Joins each piece's vertices, and shares its area vector among them. */
+static Adjacency join_vertices(const Contour *contour, Vector *areas)
+{
+    Joints joints = {0};
+    int corners = contour->dimension;
+    FOR_EACH (piece, contour->pieces) {
+        Vector share = scaled(1.0 / corners, contour_area_vector(contour, piece));
+        for (int k = 0; k < corners && !piece->is_cap; k++) {
+            areas[piece->vertex[k]] = plus(areas[piece->vertex[k]], share);
+            for (int step = 1; step < corners; step++)
+                APPEND(joints, (Joint){piece->vertex[k], piece->vertex[(k + step) % corners]});
+        }
+    }
+    return adjacency_of(joints, contour->vertices.count);
+}
+
+typedef struct {
+    const Contour *contour;
+    Vector *areas;
+    Adjacency joined;
+    int *patch_of;
+} Cutting;
+
+/* Takes the free vertices that can be reached near the seed. */
+static Patch grow_patch(const Cutting *cutting, Patches *all, int seed, int first)
+{
+    const ContourVertex *vertices = cutting->contour->vertices.items;
+    int dimension = cutting->contour->dimension, number = (int)all->patches.count, end = first;
+    double size = vertices[seed].cell_size, cell_measure = dimension == 2 ? size : size * size;
+    double radius = size * (dimension == 2 ? CURVE_PATCH_RADIUS : SURFACE_PATCH_RADIUS);
+    Vector offsets = {0}, area = {0};
+    all->vertices[end++] = seed;
+    cutting->patch_of[seed] = number;
+    for (int k = first; k < end; k++) {
+        int vertex = all->vertices[k];
+        all->points[k] = (FitPoint){.x = vertices[vertex].x, .weight = norm(cutting->areas[vertex]) / cell_measure};
+        offsets = plus(offsets, minus(vertices[vertex].x, vertices[seed].x));
+        area = plus(area, cutting->areas[vertex]);
+        for (size_t j = cutting->joined.starts[vertex]; j < cutting->joined.starts[vertex + 1]; j++) {
+            int other = cutting->joined.items[j];
+            if (cutting->patch_of[other] == NO_PATCH && distance(vertices[other].x, vertices[seed].x) < radius) {
+                cutting->patch_of[other] = number;
+                all->vertices[end++] = other;
+            }
+        }
+    }
+    return (Patch){.centre = {.x = along(vertices[seed].x, 1.0 / (end - first), offsets), .normal = unit(area)},
+                   .cell_size = size,
+                   .first = first,
+                   .count = end - first};
+}
+
+static Adjacency join_patches(const Cutting *cutting, const Patches *all)
+{
+    Joints joints = {0};
+    int *seen_from = NEW(int, all->patches.count); /* plus one */
+    for (int number = 0; number < (int)all->patches.count; number++) {
+        const Patch *patch = &all->patches.items[number];
+        for (const int *vertex = all->vertices + patch->first; vertex < all->vertices + patch->first + patch->count;
+             vertex++)
+            for (size_t j = cutting->joined.starts[*vertex]; j < cutting->joined.starts[*vertex + 1]; j++) {
+                int other = cutting->patch_of[cutting->joined.items[j]];
+                if (other != number && seen_from[other] != number + 1)
+                    APPEND(joints, (Joint){number, other});
+                seen_from[other] = number + 1;
+            }
+    }
+    release(seen_from);
+    return adjacency_of(joints, all->patches.count);
+}
+
+Patches patches_create(const Contour *contour)
+{
+    int count = (int)contour->vertices.count, taken = 0;
+    Patches all = {.vertices = NEW(int, count), .points = NEW(FitPoint, count)};
+    Cutting cutting = {.contour = contour, .areas = NEW(Vector, count), .patch_of = NEW(int, count)};
+    cutting.joined = join_vertices(contour, cutting.areas);
+    for (int vertex = 0; vertex < count; vertex++)
+        cutting.patch_of[vertex] = NO_PATCH;
+    for (int vertex = 0; vertex < count; vertex++)
+        if (cutting.patch_of[vertex] == NO_PATCH && cutting.joined.starts[vertex + 1] > cutting.joined.starts[vertex]) {
+            Patch patch = grow_patch(&cutting, &all, vertex, taken);
+            taken += patch.count;
+            APPEND(all.patches, patch);
+        }
+    all.neighbours = join_patches(&cutting, &all);
+    adjacency_free(cutting.joined);
+    release(cutting.areas);
+    release(cutting.patch_of);
+    return all;
+}
+
+void patches_free(Patches *patches)
+{
+    release(patches->patches.items);
+    release(patches->vertices);
+    release(patches->points);
+    adjacency_free(patches->neighbours);
+}

@@ -1,0 +1,174 @@
+#include "geometry/smoothing.h"
+
+#include <stdlib.h>
+
+#include "geometry/patches.h"
+
+/* Windows' radii, in cells: the first, the one that measures the ripples, and that below which a residual says little.
+ */
+static const double FIRST_RADIUS = 1.5, RIPPLE_RADIUS = 3, TELLING_RADIUS = 4;
+static const double GROWTH = 1.25;
+/* The width of a confidence interval in standard deviations, and the largest residual over the ripples' size. */
+static const double CONFIDENCE = 4, MOST_RESIDUAL = 2;
+/* A window ends where the normal has turned this far, as a cosine. */
+static const double LEAST_FACING = 0.2;
+/* In cells: a fit does not serve a vertex that is further from it than the first, nor move one beyond the second. */
+static const double MOST_MISS = 0.1, MOST_SHIFT = 0.015;
+
+enum { MOST_WINDOWS = 24, MOST_FIT_POINTS = 1500, MOST_WINDOW_PATCHES = 1500, RIPPLE_SAMPLES = 500 };
+
+/* The patches that can be reached from one without leaving a ball about it. */
+typedef struct {
+    const Patches *all;
+    int dimension;
+    int *marks, mark; /* a patch is in the window if it has the present mark */
+    LIST(int) members;
+    LIST(FitPoint) points;
+} Window;
+
+static Window window_create(const Patches *all, int dimension)
+{
+    return (Window){.all = all, .dimension = dimension, .marks = NEW(int, all->patches.count)};
+}
+
+static void window_free(Window *window)
+{
+    release(window->marks);
+    release(window->members.items);
+    release(window->points.items);
+}
+
+static void window_start(Window *window, int patch)
+{
+    window->marks[patch] = ++window->mark;
+    window->members.count = 0;
+    APPEND(window->members, patch);
+}
+
+/* Returns false if the contour turns away inside the radius. */
+static bool window_widen(Window *window, const Patch *middle, double radius)
+{
+    const Adjacency *neighbours = &window->all->neighbours;
+    for (size_t k = 0; k < window->members.count; k++) {
+        int member = window->members.items[k];
+        SurfacePoint centre = window->all->patches.items[member].centre;
+        if (distance(centre.x, middle->centre.x) > radius)
+            continue;
+        if (!(dot(centre.normal, middle->centre.normal) > LEAST_FACING))
+            return false;
+        for (size_t j = neighbours->starts[member]; j < neighbours->starts[member + 1]; j++)
+            if (window->marks[neighbours->items[j]] != window->mark) {
+                window->marks[neighbours->items[j]] = window->mark;
+                APPEND(window->members, neighbours->items[j]);
+            }
+    }
+    return true;
+}
+
+/* A wide window has far more points than a fit needs, so only some of them are taken. */
+static void gather_points(Window *window)
+{
+    const Patch *patches = window->all->patches.items;
+    int total = 0, next = 0;
+    FOR_EACH (member, window->members)
+        total += patches[*member].count;
+    int stride = 1 + total / MOST_FIT_POINTS;
+    window->points.count = 0;
+    FOR_EACH (member, window->members) {
+        for (; next < patches[*member].count; next += stride) {
+            FitPoint point = window->all->points[patches[*member].first + next];
+            point.weight *= stride;
+            APPEND(window->points, point);
+        }
+        next -= patches[*member].count;
+    }
+}
+
+static bool window_fit(Window *window, const Patch *middle, double radius, LocalFit *fit)
+{
+    gather_points(window);
+    return local_fit(window->dimension, middle->centre, radius, window->points.items, (int)window->points.count, fit);
+}
+
+static int compare_sizes(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* In cells: the median residual of fits that are a few cells wide. */
+static double ripple_size(const Patches *all, int dimension)
+{
+    double sizes[RIPPLE_SAMPLES] = {0};
+    size_t count = 0;
+    Window window = window_create(all, dimension);
+    for (size_t k = 0; k < all->patches.count; k += 1 + all->patches.count / RIPPLE_SAMPLES) {
+        const Patch *patch = &all->patches.items[k];
+        double radius = RIPPLE_RADIUS * patch->cell_size;
+        LocalFit fit;
+        window_start(&window, (int)k);
+        if (window_widen(&window, patch, radius) && window_fit(&window, patch, radius, &fit))
+            sizes[count++] = fit.residual / patch->cell_size;
+    }
+    window_free(&window);
+    qsort(sizes, count, sizeof *sizes, compare_sizes);
+    return sizes[count / 2];
+}
+
+static bool widest_fit(Window *window, int number, double ripples, LocalFit *best)
+{
+    const Patch *patch = &window->all->patches.items[number];
+    double lowest = -INFINITY, highest = INFINITY, radius = FIRST_RADIUS * patch->cell_size,
+           noise = ripples * patch->cell_size;
+    bool found = false;
+    window_start(window, number);
+    for (int k = 0;
+         k < MOST_WINDOWS && window->members.count < MOST_WINDOW_PATCHES && window_widen(window, patch, radius); k++) {
+        LocalFit fit;
+        if (window_fit(window, patch, radius, &fit)) {
+            double curvature = fit_nearest(&fit, patch->centre.x).curvature,
+                   doubt = CONFIDENCE * noise * fit.curvature_spread;
+            lowest = larger(lowest, curvature - doubt);
+            highest = smaller(highest, curvature + doubt);
+            if (lowest > highest)
+                break;
+            /* Some places have larger ripples than others, so one poor residual does not end the search. */
+            if (!found || radius < TELLING_RADIUS * patch->cell_size || fit.residual < MOST_RESIDUAL * noise)
+                *best = fit;
+            found = true;
+        }
+        radius *= GROWTH;
+    }
+    return found;
+}
+
+static void apply_fit(const LocalFit *fit, ContourVertex *vertex)
+{
+    SurfacePoint point = fit_nearest(fit, vertex->x);
+    double miss = distance(point.x, vertex->x) / vertex->cell_size;
+    if (!isfinite(point.curvature) || !(miss < MOST_MISS))
+        return;
+    if (!vertex->ends_contour)
+        vertex->x = along(vertex->x, MOST_SHIFT / larger(miss, MOST_SHIFT), minus(point.x, vertex->x));
+    vertex->normal = point.normal;
+    vertex->curvature = point.curvature;
+}
+
+void contour_smooth(Contour *contour)
+{
+    Patches all = patches_create(contour);
+    double ripples = ripple_size(&all, contour->dimension);
+#pragma omp parallel
+    {
+        Window window = window_create(&all, contour->dimension);
+#pragma omp for schedule(dynamic, 16)
+        for (size_t number = 0; number < all.patches.count; number++) {
+            const Patch *patch = &all.patches.items[number];
+            LocalFit fit;
+            if (widest_fit(&window, (int)number, ripples, &fit))
+                for (int k = 0; k < patch->count; k++)
+                    apply_fit(&fit, &contour->vertices.items[all.vertices[patch->first + k]]);
+        }
+        window_free(&window);
+    }
+    patches_free(&all);
+}
