@@ -9,7 +9,9 @@
 static const double FIRST_RADIUS = 1.5, RIPPLE_RADIUS = 3, TELLING_RADIUS = 4;
 static const double GROWTH = 1.25;
 /* The width of a confidence interval in standard deviations, and the largest residual over the ripples' size. */
-static const double CONFIDENCE = 4, MOST_RESIDUAL = 2;
+static const double CONFIDENCE = 5, MOST_RESIDUAL = 2;
+/* Where a narrow window already has a large residual, a wider one may have this much more. */
+static const double OVER_OWN_RESIDUAL = 1.5;
 /* A window ends where the normal has turned this far, as a cosine. */
 static const double LEAST_FACING = 0.2;
 /* In cells: a fit does not serve a vertex that is further from it than the first, nor move one beyond the second. */
@@ -119,6 +121,7 @@ static bool widest_fit(Window *window, int number, double ripples, LocalFit *bes
     const Patch *patch = &window->all->patches.items[number];
     double lowest = -INFINITY, highest = INFINITY, radius = FIRST_RADIUS * patch->cell_size,
            noise = ripples * patch->cell_size;
+    double tolerance = 0;
     bool found = false;
     window_start(window, number);
     for (int k = 0;
@@ -132,7 +135,10 @@ static bool widest_fit(Window *window, int number, double ripples, LocalFit *bes
             if (lowest > highest)
                 break;
             /* Some places have larger ripples than others, so one poor residual does not end the search. */
-            if (!found || radius < TELLING_RADIUS * patch->cell_size || fit.residual < MOST_RESIDUAL * noise)
+            bool is_narrow = !found || radius < TELLING_RADIUS * patch->cell_size;
+            if (is_narrow)
+                tolerance = clamp(OVER_OWN_RESIDUAL * fit.residual, MOST_RESIDUAL * noise, 2 * MOST_RESIDUAL * noise);
+            if (is_narrow || fit.residual < tolerance)
                 *best = fit;
             found = true;
         }
