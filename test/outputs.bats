@@ -75,7 +75,7 @@ box_of() { if [[ $1 == @(tri|quad) ]]; then echo 2x2; else echo 1x2x1; fi; }
     for text in '0.5 0.6\n0.25 1\n' '\xef\xbb\xbfx,y\r\n5.0D-1,0.6  \r\n\r\n0.25,\t1' '# comment\n0,5;0,6\n0,25;1\n' \
         'name,Y,X\na,0.6,0.5\nb,1,0.25\n' 'name,x,y\nprobe 1,0.5,0.6\n#2;a,0.25,1\n' \
         '"a b","x (m)","y (m)"\n"1, ""left"" 2",0.5,0.6\n,"0,25",1\n,,\n' 'id;x;y\np 1, a;0,5;0,6\n# off\n2 3;0,25;1\n' \
-        'id\tx\ty\np 1\t0.5\t0.6\n\t0.25\t1\n' 'id x y\n"p 1" 0.5 0.6 # note\na,b 0.25 1\n'; do
+        'id,x,y\np 1\0,0.5,0.6\nq,0.25,1\n' 'id\tx\ty\np 1\t0.5\t0.6\n\t0.25\t1\n' 'id x y\n"p 1" 0.5 0.6 # note\na,b 0.25 1\n'; do
         printf '%b' "$text" > list
         frpcpf-extract probe state.nc --points list | cmp - points.tsv
     done

@@ -10,6 +10,7 @@ same_on_any_ranks() {
         OMP_NUM_THREADS=${layout#*:} ranks "${layout%:*}" frpcpf-advect start.nc --steps "$1" --precondition-every 9 -o named.nc < /dev/null
         cmp named.nc alone.nc
     done
+    [[ $(mpirun --version) != *HYDRA* ]] || return 0 # MPICH's launcher passes on only a small standard input
     ranks 3 frpcpf-advect --steps "$1" --precondition-every 9 < start.nc | cmp - alone.nc
 }
 

@@ -112,8 +112,9 @@ is_read() {
         frpcpf-init <(frmesh-import converted.vt?) -q --shape 1 --velocity-file converted.vt? -o state.nc
         near "$(probed u 0.41,0.33,0.6 state.nc)" 0.252 1e-5
     done
-    printf '(0 "Fluent mesh")\n(2 3)\n' > flow.cas
-    refuses 'is a Fluent file' frmesh-import flow.cas
+    refuses 'is a Fluent file' frmesh-import "$DATA/two-cells.cas"
+    eval "$PYTHON $(sed 's/.*convert it with: python3//' exits.err)"
+    [[ $(frmesh-import converted.vtu | info measure) == 2 ]]
     printf '\xc0\xa8\xa3\xa9ADF Database Version A02011>' > flow.adf
     refuses 'is CGNS' frmesh-import flow.adf
 }

@@ -18,8 +18,9 @@ static const Foreign fluent_hdf = {"a Fluent file", "r=vtk.vtkFLUENTCFFReader();
 static _Noreturn void refuse_for_vtk(const char *name, Foreign foreign)
 {
     refuse("%s: is %s, which is not read; convert it with: python3 -c 'import sys,vtk; "
-           "from vtk.numpy_interface.dataset_adapter import WrapDataObject as wrap; f=sys.argv[1]; %s; r.Update(); "
-           "m=vtk.vtkAppendFilter(); [m.AddInputData(b.VTKObject) for b in wrap(r.GetOutput())]; m.Update(); "
+           "f=sys.argv[1]; %s; r.Update(); "
+           "m=vtk.vtkAppendFilter(); i=r.GetOutput().NewIterator(); i.InitTraversal(); "
+           "[(m.AddInputData(b),i.GoToNextItem()) for b in iter(i.GetCurrentDataObject,None)]; m.Update(); "
            "w=vtk.vtkXMLUnstructuredGridWriter(); "
            "w.SetInputData(m.GetOutput()); w.SetFileName(sys.argv[2]); w.Write()' "
            "%s converted.vtu",

@@ -33,7 +33,7 @@ static Names take_fields(Scanner *scanner, const char *separators)
              ++*at)
             if (opens && **at == '"')
                 quoted = !quoted;
-            else
+            else if (**at) /* fixed-width exports pad a text with NULs */
                 APPEND(field, **at);
         if (quoted)
             scanner_refuse(scanner, "the file ends within a quoted field");
@@ -68,6 +68,14 @@ static bool line_has(const Scanner *scanner, char mark)
     return false;
 }
 
+static bool line_has_anywhere(const Scanner *scanner, char mark)
+{
+    const char *c = scanner->at;
+    while (!ends_record(scanner, c) && *c != mark)
+        c++;
+    return !ends_record(scanner, c);
+}
+
 static const char *own_separators(const Scanner *scanner)
 {
     return line_has(scanner, ';') || (line_has(scanner, '\t') && !line_has(scanner, '.')) ? DECIMAL_COMMAS
@@ -88,9 +96,8 @@ static bool fields_give_point(const Table *table, Names fields, Vector *x)
 static bool take_point(Table *table, Vector *x)
 {
     Scanner line = table->scanner;
-    bool by_header =
-        table->separators && (*table->separators == ' ' ||
-                              memchr(line.at, *table->separators, strcspn(line.at, "\r\n")) || strchr("\"", *line.at));
+    bool by_header = table->separators &&
+                     (*table->separators == ' ' || line_has_anywhere(&line, *table->separators) || *line.at == '"');
     const char *separators = by_header && *table->separators != ' ' ? table->separators : own_separators(&line);
     if (by_header && *table->separators == ' ' && table->columns[0] > 0)
         separators = table->separators;

@@ -9,9 +9,9 @@
 static const double FIRST_RADIUS = 1.5, RIPPLE_RADIUS = 3, TELLING_RADIUS = 4;
 static const double GROWTH = 1.25;
 /* The width of a confidence interval in standard deviations, and the largest residual over the ripples' size. */
-static const double CONFIDENCE = 5, MOST_RESIDUAL = 2;
+static const double CONFIDENCE = 4, MOST_RESIDUAL = 2;
 /* Where a narrow window already has a large residual, a wider one may have this much more. */
-static const double OVER_OWN_RESIDUAL = 1.5;
+static const double OVER_OWN_RESIDUAL = 1.3;
 /* A window ends where the normal has turned this far, as a cosine. */
 static const double LEAST_FACING = 0.2;
 /* In cells: a fit does not serve a vertex that is further from it than the first, nor move one beyond the second. */

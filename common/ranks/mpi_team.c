@@ -85,6 +85,9 @@ static void end_together(int status, const char *line)
         usleep(1000);
     if (!met || !team.rank)
         fprintf(stderr, "%s\n", line);
+    /* MPICH signs off with its launcher in an exit handler, but those are not safe while other threads work. */
+    if (met && !omp_in_parallel())
+        exit(status);
     if (met)
         MPI_Finalize();
     else
