@@ -49,6 +49,13 @@ score() { read -r median worst normal position < <("$PYTHON" "$ROOT/pipelines/be
     awk '($1 - .5)^2 < .04^2 && $2 > .64 && $2 < .81 { count++; if (!($3 * ($1 < .5 ? 1 : -1) > 0.999)) wrong++ } END { exit wrong || !count }' slotted.tsv
 }
 
+@test "a cylinder in a thin slab bends only one way" {
+    frmesh-import --box 20x20x1 --extent 0:1,0:1,0:.02 | frpcpf-init -q --shape 'circle(.4,.5,.3)' --set width=1.5 --velocity .1,0,0 --end-time 1 |
+        frpcpf-advect | frpcpf-extract contour --open -o strip.vtu
+    score strip.vtu ellipsoid .5,.5,0 .3,.3,1e4
+    holds "$median < 2 && $worst < 10"
+}
+
 @test "fractions, probes and grids carry the geometry" {
     frmesh-import --box 12x12 --cell tri --refine 1 | frpcpf-init --shape 'circle(.4,.5,.3)' --velocity .1,0 --end-time 1 | frpcpf-advect -o disc.nc
     read -r length curvature outwards cells < <(frpcpf-extract fractions disc.nc --geometry | awk 'NR > 1 { sum += $8; turn += $7 * $8

@@ -2,26 +2,28 @@
 
 /* A pivot below this share of its diagonal entry means that two terms cannot be told apart. */
 static const double LEAST_PIVOT = 1e-7;
+/* Points make a strip if their variance across it is below this share of that along it. */
+static const double STRIP_VARIANCE = 0.05;
 
 /* The powers of u and v in each term. */
-enum { CURVE_TERMS = 7, MOST_POWER = 6 };
+enum { CURVE_TERMS = 7, STRIP_TERMS = 8, MOST_POWER = 6 };
 typedef struct {
     int u, v;
 } Powers;
-static const Powers curve_powers[CURVE_TERMS] = {{0, 0}, {1, 0}, {2, 0}, {3, 0}, {4, 0}, {5, 0}, {6, 0}};
+static const Powers curve_powers[STRIP_TERMS] = {{0, 0}, {1, 0}, {2, 0}, {3, 0}, {4, 0}, {5, 0}, {6, 0}, {0, 1}};
 static const Powers surface_powers[MOST_FIT_TERMS] = {{0, 0}, {1, 0}, {0, 1}, {2, 0}, {0, 2}, {1, 1}, {3, 0}, {2, 1},
                                                       {1, 2}, {0, 3}, {4, 0}, {3, 1}, {2, 2}, {1, 3}, {0, 4}};
 
 static Powers powers_of(const LocalFit *fit, int term)
 {
-    return (fit->dimension == 2 ? curve_powers : surface_powers)[term];
+    return (fit->is_curve ? curve_powers : surface_powers)[term];
 }
 
 /* How much of w^2 goes with a term. */
 static double share_of_height(const LocalFit *fit, int term)
 {
     Powers powers = powers_of(fit, term);
-    return powers.u + powers.v == 2 && powers.u != 1 ? 1.0 / (fit->dimension - 1) : 0;
+    return powers.u + powers.v == 2 && powers.u != 1 ? (fit->is_curve ? 1 : 0.5) : 0;
 }
 
 static Vector in_frame(const LocalFit *fit, Vector x)
@@ -85,15 +87,44 @@ static double solve_forwards(const Equations *equations, int n, double *values)
     return inner_product(values, values, n);
 }
 
+/* If the points make a strip, turns u along it and takes the terms of one. */
+static void adapt_to_strip(LocalFit *fit, const FitPoint *points, int count)
+{
+    double weight = 0, u = 0, v = 0, uu = 0, uv = 0, vv = 0;
+    for (int k = 0; k < count; k++) {
+        Vector at = in_frame(fit, points[k].x);
+        double own = dot(at, at) < 1 ? points[k].weight : 0;
+        weight += own;
+        u += own * at.x;
+        v += own * at.y;
+        uu += own * at.x * at.x;
+        uv += own * at.x * at.y;
+        vv += own * at.y * at.y;
+    }
+    uu -= u * u / weight;
+    uv -= u * v / weight;
+    vv -= v * v / weight;
+    double mean = (uu + vv) / 2, gap = hypot((uu - vv) / 2, uv);
+    if (!(mean - gap < STRIP_VARIANCE * (mean + gap)))
+        return;
+    double angle = atan2(2 * uv, uu - vv) / 2;
+    fit->axes[0] = combine((double[]){cos(angle), sin(angle)}, fit->axes, 2);
+    fit->axes[1] = cross(fit->axes[2], fit->axes[0]);
+    fit->is_curve = true;
+    fit->terms = STRIP_TERMS;
+}
+
 bool local_fit(int dimension, SurfacePoint origin, double radius, const FitPoint *points, int count, LocalFit *fit)
 {
     Vector across = dimension == 2 || fabs(origin.normal.z) < 0.5 ? axis_vector(2) : axis_vector(0);
     Vector tangent = unit(cross(across, origin.normal));
-    *fit = (LocalFit){.dimension = dimension,
+    *fit = (LocalFit){.is_curve = dimension == 2,
                       .terms = dimension == 2 ? CURVE_TERMS : MOST_FIT_TERMS,
                       .origin = origin.x,
                       .axes = {tangent, cross(origin.normal, tangent), origin.normal},
                       .radius = radius};
+    if (dimension == 3)
+        adapt_to_strip(fit, points, count);
     Equations equations = {0};
     for (int k = 0; k < count; k++)
         add_point(fit, points[k], &equations);

@@ -8,7 +8,8 @@
 enum { MOST_FIT_TERMS = 15 };
 
 typedef struct {
-    int dimension, terms;
+    bool is_curve; /* or a strip too narrow to show a bend across it, such as the surface in a thin slab */
+    int terms;
     Vector origin, axes[3]; /* u, v and w */
     double radius;          /* the unit of the frame */
     double coefficients[MOST_FIT_TERMS];
