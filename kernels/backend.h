@@ -233,10 +233,15 @@ extern "C" {
 const Backend *cpu_backend_double(void);
 const Backend *cpu_backend_single(void);
 
-/* Binds a device to the rank; without one, returns null and says why. `on_error` must not return. */
+typedef struct {
+    int count;          /* of devices on this machine */
+    const char *reason; /* why none can be used */
+} DeviceSearch;
+
+/* Binds a device to the rank; without one, returns null. `on_error` must not return. */
 typedef void DeviceErrorHandler(const char *call, const char *cause);
-const Backend *cuda_backend_double(int local_rank, DeviceErrorHandler *on_error, const char **reason);
-const Backend *cuda_backend_single(int local_rank, DeviceErrorHandler *on_error, const char **reason);
+const Backend *cuda_backend_double(int local_rank, DeviceErrorHandler *on_error, DeviceSearch *search);
+const Backend *cuda_backend_single(int local_rank, DeviceErrorHandler *on_error, DeviceSearch *search);
 #ifdef __cplusplus
 }
 #endif

@@ -65,7 +65,7 @@ agrees() {
     SHIM_DEVICES=2 SHIM_VERBOSE=1 SHIM_SEED=5 ranks 2 "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 20 -o two.nc < /dev/null 2> log
     cmp one.nc two.nc
     same_fields two.nc <(frpcpf-advect start.nc --backend cpu --steps 20) 1e-10
-    [[ $DEVICE != */shim || $(grep ^device log | sort | xargs) == 'device 0 device 1' ]]
+    [[ $DEVICE != */shim || $(grep ^device log | sort -u | xargs) == 'device 0 device 1' ]]
 }
 
 @test "without a device, auto falls back to the CPU and cuda exits 3" {
@@ -75,6 +75,37 @@ agrees() {
         "$folder/frpcpf-advect" start.nc --steps 2 | cmp - <(frpcpf-advect start.nc --steps 2 --backend cpu)
         exits 3 'no CUDA device' "$folder/frpcpf-advect" start.nc --backend cuda
     done
+}
+
+@test "auto uses a device that agrees with the CPU, and otherwise says why not" {
+    needs_shim
+    vortex 8 2 -q -o start.nc
+    frpcpf-advect start.nc --steps 2 --backend cpu -o cpu.nc
+    for precision in double single; do
+        "$DEVICE/frpcpf-advect" start.nc --steps 2 --precision $precision --timing 2>&1 > /dev/null | grep -x $'backend\tcuda'
+    done
+    for fault in SHIM_FAULTY:'differs from the CPU' SHIM_OLD:'present but not used'; do
+        env "${fault%:*}=1" "$DEVICE/frpcpf-advect" start.nc --steps 2 2> log | cmp - cpu.nc
+        [[ $(wc -l < log) -eq 1 && $(cat log) == *"${fault#*:}"* ]]
+    done
+}
+
+# bats test_tags=mpi
+@test "ranks that share a device are told so" {
+    needs_mpi
+    needs_shim
+    vortex 8 2 -q -o start.nc
+    for devices in 1 2; do
+        SHIM_DEVICES=$devices ranks 2 "$DEVICE/frpcpf-advect" start.nc --steps 1 -o end.nc < /dev/null 2> log
+        [[ $(grep -c 'share a GPU' log) -eq $((2 - devices)) ]]
+    done
+}
+
+@test "a followed flow, and a projected one on pyramids, agree" {
+    frmesh-import --box 8x8 | frpcpf-init -q -p 2 --shape 'circle(.5,.5,.3)' --velocity 'x-.4,y*t' --divergence follow -o start.nc
+    agrees 1e-10 --steps 5
+    frmesh-import --box 2x1x1 --cell pyramid | frpcpf-init -q -p 1 --shape 'x+y-.8' --velocity 'y,x*z,x' --divergence project --wall all -o start.nc
+    agrees 1e-10 --steps 3
 }
 
 @test "a failure of any runtime call, or a full device, is reported" {

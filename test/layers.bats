@@ -18,7 +18,7 @@ includes() {
 
 @test "no header includes itself, however indirectly" { includes | tsort > /dev/null; }
 
-@test "the solver's parts form a line, and only its top file knows the whole" {
+@test "the solver's parts form a line, and only its top files know the whole" {
     includes | grep '^solver/.* solver/' | sed 's/\.[ch]\b//g' | tsort > /dev/null
-    [[ $(cd "$ROOT/common/solver" && grep -lw Solver -- * | xargs) == 'run.c solver.c solver.h' ]]
+    [[ $(cd "$ROOT/common/solver" && grep -lw Solver -- * | xargs) == 'run.c solver.c solver.h trial.c' ]]
 }

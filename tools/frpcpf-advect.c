@@ -3,6 +3,7 @@
 #include "base/output_file.h"
 #include "ranks/ranks.h"
 #include "solver/run.h"
+#include "solver/trial.h"
 
 typedef struct {
     double cfl, dt;
@@ -70,7 +71,7 @@ int main(int argc, char **argv)
     State *state = state_read(command.input, reading);
     change_scheme(&state->scheme, changes);
     state_add_history(state, command.history);
-    bool finished = run_to_end(state, backend, &run, reading.team);
+    bool finished = run_to_end(state, settle_backend(backend, state->scheme.single, reading.team), &run, reading.team);
 
     /* With a checkpoint, the output exists only for a finished run, which is what make needs. */
     if (finished || !run.checkpoint)

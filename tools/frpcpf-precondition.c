@@ -2,6 +2,7 @@
 #include "base/output_file.h"
 #include "ranks/ranks.h"
 #include "solver/solver.h"
+#include "solver/trial.h"
 
 int main(int argc, char **argv)
 {
@@ -26,7 +27,7 @@ int main(int argc, char **argv)
     State *state = state_read(command.input, reading);
     if (precision >= 0)
         state->scheme.single = precision;
-    Solver *solver = solver_create(state, backend, reading.team);
+    Solver *solver = solver_create(state, settle_backend(backend, state->scheme.single, reading.team), reading.team);
     solver_precondition(solver);
     solver_finish(solver);
 

@@ -10,25 +10,25 @@ static void report_device_error(const char *call, const char *cause)
     fail("CUDA: %s: %s", call, cause);
 }
 
-static const Backend *choose_backend(BackendChoice choice, bool single, const Team *team)
+const Backend *device_find(bool single, const Team *team, DeviceSearch *search)
 {
-    const char *reason = "another rank has none";
-    const Backend *device =
-        choice == BACKEND_CPU
-            ? NULL
-            : (single ? cuda_backend_single : cuda_backend_double)(team->local_rank, report_device_error, &reason);
-    double missing = !device;
+    const Backend *backend =
+        (single ? cuda_backend_single : cuda_backend_double)(team->local_rank, report_device_error, search);
+    double missing = !backend;
     team->maximum(&missing, 1);
-    if (device && missing == 0)
-        return device;
-    if (choice == BACKEND_CUDA)
-        fail("--backend cuda: no CUDA device can be used (%s); --backend auto falls back to the CPU", reason);
-    return single ? cpu_backend_single() : cpu_backend_double();
+    if (backend && missing != 0)
+        search->reason = "another rank has none";
+    return missing == 0 ? backend : NULL;
 }
 
 Device device_choose(BackendChoice choice, bool single, const Team *team)
 {
-    const Backend *backend = choose_backend(choice, single, team);
+    DeviceSearch search = {0};
+    const Backend *backend = choice == BACKEND_CPU ? NULL : device_find(single, team, &search);
+    if (!backend && choice == BACKEND_CUDA)
+        fail("--backend cuda: no CUDA device can be used (%s); --backend auto falls back to the CPU", search.reason);
+    if (!backend)
+        backend = single ? cpu_backend_single() : cpu_backend_double();
     return (Device){.backend = backend, .lanes = backend->lanes, .lane_shift = __builtin_ctz((unsigned)backend->lanes)};
 }
 

@@ -17,6 +17,8 @@ typedef struct {
     size_t bytes;
 } Buffer;
 
+/* Collective. The CUDA back end, or null unless every rank has a device. */
+const Backend *device_find(bool single, const Team *team, DeviceSearch *search);
 /* Collective: every rank gets the same kind of back end. */
 Device device_choose(BackendChoice choice, bool single, const Team *team);
 

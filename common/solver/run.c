@@ -145,7 +145,7 @@ static void report_timing(const Run *run, Effort effort)
             effort.point_stages > 0 ? 1e9 * effort.stage_seconds / effort.point_stages : 0);
 }
 
-bool run_to_end(State *state, int backend, const RunOptions *options, const Team *team)
+bool run_to_end(State *state, BackendChoice backend, const RunOptions *options, const Team *team)
 {
     stop_on(SIGINT);
     stop_on(SIGTERM);

@@ -16,4 +16,4 @@ typedef struct {
 /* Call first: checks the options, starts the wall clock, and holds SIGUSR1 until a step can end. */
 void run_begin(RunOptions *options, const Team *team);
 /* Returns false if it was stopped early. Either way the state then has its point values. */
-bool run_to_end(State *state, int backend, const RunOptions *options, const Team *team);
+bool run_to_end(State *state, BackendChoice backend, const RunOptions *options, const Team *team);

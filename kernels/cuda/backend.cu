@@ -200,7 +200,7 @@ void repack(void *to, const void *from, const int32_t *origins, int blocks, int 
 }
 } // namespace
 
-const Backend *WITH_PRECISION(cuda_backend)(int local_rank, DeviceErrorHandler *on_error, const char **reason)
+const Backend *WITH_PRECISION(cuda_backend)(int local_rank, DeviceErrorHandler *on_error, DeviceSearch *search)
 {
     static const Backend backend = {"cuda", LANES,     sizeof(real), true,   allocate_rows, release_rows,
                                     upload, put_items, get_items,    repack, run_job,       nullptr};
@@ -211,10 +211,9 @@ const Backend *WITH_PRECISION(cuda_backend)(int local_rank, DeviceErrorHandler *
         status = devices ? cudaSetDevice(local_rank % devices) : cudaErrorNoDevice;
     if (status == cudaSuccess) /* fails on a device older than the code */
         status = cudaFuncGetAttributes(&attributes, repack_rows);
-    if (status != cudaSuccess) {
-        *reason = cudaGetErrorString(status);
+    *search = {devices, cudaGetErrorString(status)};
+    if (status != cudaSuccess)
         return nullptr;
-    }
     report_error = on_error;
     return &backend;
 }

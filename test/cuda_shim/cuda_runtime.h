@@ -3,7 +3,8 @@
  *  - it starts as NaN, and is NaN again once freed;
  *  - a launch runs its threads in shuffled order, so a thread that depends on another gives a wrong result.
  * SHIM_DEVICES sets the number of devices, SHIM_SEED the shuffle, SHIM_FAIL_AT the runtime call that fails,
- * SHIM_MEMORY the device's bytes, and SHIM_VERBOSE prints the chosen device. */
+ * SHIM_MEMORY the device's bytes, and SHIM_VERBOSE prints the chosen device. With SHIM_OLD the device has no code,
+ * and with SHIM_FAULTY it spoils what is read back. */
 #pragma once
 #include <math.h>
 #include <stdio.h>
@@ -106,7 +107,7 @@ inline cudaError_t cudaSetDevice(int device)
 
 template <typename Kernel> cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *, Kernel)
 {
-    return cudaSuccess;
+    return getenv("SHIM_OLD") ? cudaErrorInvalidValue : cudaSuccess;
 }
 
 inline cudaError_t cudaMalloc(void **memory, size_t bytes)
@@ -153,6 +154,8 @@ inline cudaError_t cudaMemcpy(void *to, const void *from, size_t bytes, cudaMemc
         return cudaErrorInvalidValue;
     shim::Access access;
     memcpy(to, from, bytes);
+    if (!upwards && getenv("SHIM_FAULTY"))
+        *(double *)to += 1e-6;
     return shim::fails_now() ? cudaErrorUnknown : cudaSuccess;
 }
 
