@@ -63,6 +63,7 @@ static void find_patches(Walls *w)
 {
     KeyTable joints = {.key_words = 2};
     Indices firsts = {0}, loop = {0};
+    RESERVE(firsts, w->boundary.sides.count + 1);
     for (int side = 0; side < (int)w->boundary.sides.count; side++) {
         int32_t corners[4];
         int count =

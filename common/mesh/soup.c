@@ -109,7 +109,8 @@ void soup_merge_points(Soup *soup, const bool *eligible)
         return;
     double width = BUCKET * merging_distance(soup, box_diagonal(box));
     KeyTable buckets = {.key_words = 3};
-    Indices holders = {0}, merged = {0};
+    int32_t *holders = NEW(int32_t, soup->points.count); /* the first point in each bucket */
+    Indices merged = {0};
     bool any = false;
     for (int point = 0; point < (int)soup->points.count; point++) {
         APPEND(merged, point);
@@ -126,14 +127,15 @@ void soup_merge_points(Soup *soup, const bool *eligible)
             bucket =
                 key_table_find(&buckets, (int32_t[]){key[0] + (axes & 1) * step[0], key[1] + (axes >> 1 & 1) * step[1],
                                                      key[2] + (axes >> 2) * step[2]});
+        int known = buckets.count;
         bucket = bucket < 0 ? key_table_add(&buckets, key) : bucket;
-        if ((size_t)bucket >= holders.count)
-            APPEND(holders, point);
-        merged.items[point] = holders.items[bucket];
+        if (bucket == known)
+            holders[bucket] = point;
+        merged.items[point] = holders[bucket];
         any |= merged.items[point] != point;
     }
     key_table_free(&buckets);
-    release(holders.items);
+    release(holders);
     if (any)
         renumber_points(soup, (soup->merged = merged).items, 0);
     else

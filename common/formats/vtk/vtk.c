@@ -67,11 +67,11 @@ static Level read_level(Dataset *dataset, int index)
             soup_append(&points, &own, 0);
             count += value_count(dataset, &parts.pieces.items[k]);
         }
-    check_mesh_stays(parts.files.count ? parts.files.items[0] : dataset->name, reader->points.items,
-                     reader->points.count, points.points.items, points.points.count);
+    const char *name = parts.files.count ? parts.files.items[0] : dataset->name;
+    check_mesh_stays(name, reader->points.items, reader->points.count, points.points.items, points.points.count);
     if (count != dataset->count)
-        refuse("%s: the mesh changes in time, from %zu cells to %zu; a moving mesh is not supported",
-               parts.files.items[0], dataset->count, count);
+        refuse("%s: the mesh changes in time, from %zu cells to %zu; a moving mesh is not supported", name,
+               dataset->count, count);
     Level level = {.values = NEW(Vector, count)};
     for (size_t k = 0, done = 0; done < count; k++)
         if (reader->holds_cells.items[k]) {
