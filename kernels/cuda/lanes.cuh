@@ -25,6 +25,7 @@ POINTWISE real *own_lane(void *array)
     return array ? (real *)array + lane() : nullptr;
 }
 
+// NOLINTBEGIN(clang-analyzer-core.NullDereference): a job uses only the arrays that the solver has reserved for it
 POINTWISE lanes load(const real *array, int row)
 {
     return array[(size_t)row * LANES];
@@ -34,6 +35,7 @@ POINTWISE void store(real *array, int row, lanes value)
 {
     array[(size_t)row * LANES] = value;
 }
+// NOLINTEND(clang-analyzer-core.NullDereference)
 
 POINTWISE bool has_lane(uint32_t bits)
 {
