@@ -2,20 +2,12 @@
 
 #include <string.h>
 
+#include "base/lists.h"
+
 enum { MOST_NEIGHBOURS = 256, MOST_TERMS = 9, CHUNK = 4096 };
 
 /* Where the neighbours do not settle a quadratic term, as at a boundary, this leaves it out. */
 static const double QUADRATIC_DAMPING = 2e-3;
-
-/* Lists that lie end to end: list k is items[starts[k]] up to items[starts[k + 1]]. */
-typedef struct {
-    size_t *starts;
-    int32_t *items;
-} Lists;
-
-typedef struct {
-    int32_t list, item;
-} Membership;
 
 struct Reconstruction {
     const Mesh *mesh;
@@ -25,25 +17,6 @@ struct Reconstruction {
     Vector *positions, *centres;
     Lists pieces, owners; /* of each of the solver's cells; those at each node of the mesh */
 };
-
-static Lists lists_of(size_t list_count, Membership *members, size_t count)
-{
-    Lists lists = {NEW(size_t, list_count + 2), NEW(int32_t, count)};
-    for (size_t i = 0; i < count; i++)
-        lists.starts[members[i].list + 2]++;
-    for (size_t k = 0; k < list_count; k++)
-        lists.starts[k + 2] += lists.starts[k + 1];
-    for (size_t i = 0; i < count; i++)
-        lists.items[lists.starts[members[i].list + 1]++] = members[i].item;
-    release(members);
-    return lists;
-}
-
-static void lists_free(Lists lists)
-{
-    release(lists.starts);
-    release(lists.items);
-}
 
 static void add_moment(const Mesh *mesh, int cell, const Rule *rule, Vector *moment, double *volume)
 {

@@ -5,33 +5,10 @@ static const double CURVE_PATCH_RADIUS = 0.3, SURFACE_PATCH_RADIUS = 0.8;
 
 enum { NO_PATCH = -1 };
 
-typedef struct {
-    int from, to;
-} Joint;
-typedef LIST(Joint) Joints;
-
-/* Takes over the joints. */
-static Adjacency adjacency_of(Joints joints, size_t count)
-{
-    Adjacency adjacency = {.starts = NEW(size_t, count + 2), .items = NEW(int, joints.count)};
-    FOR_EACH (joint, joints)
-        adjacency.starts[joint->from + 2]++;
-    for (size_t k = 0; k < count; k++)
-        adjacency.starts[k + 2] += adjacency.starts[k + 1];
-    FOR_EACH (joint, joints)
-        adjacency.items[adjacency.starts[joint->from + 1]++] = joint->to;
-    release(joints.items);
-    return adjacency;
-}
-
-static void adjacency_free(Adjacency adjacency)
-{
-    release(adjacency.starts);
-    release(adjacency.items);
-}
+typedef LIST(Membership) Joints;
 
 /* Joins each piece's vertices, and shares its area vector among them. */
-static Adjacency join_vertices(const Contour *contour, Vector *areas)
+static Lists join_vertices(const Contour *contour, Vector *areas)
 {
     Joints joints = {0};
     int corners = contour->dimension;
@@ -40,16 +17,16 @@ static Adjacency join_vertices(const Contour *contour, Vector *areas)
         for (int k = 0; k < corners && !piece->is_cap; k++) {
             areas[piece->vertex[k]] = plus(areas[piece->vertex[k]], share);
             for (int step = 1; step < corners; step++)
-                APPEND(joints, (Joint){piece->vertex[k], piece->vertex[(k + step) % corners]});
+                APPEND(joints, (Membership){piece->vertex[k], piece->vertex[(k + step) % corners]});
         }
     }
-    return adjacency_of(joints, contour->vertices.count);
+    return lists_of(contour->vertices.count, joints.items, joints.count);
 }
 
 typedef struct {
     const Contour *contour;
     Vector *areas;
-    Adjacency joined;
+    Lists joined;
     int *patch_of;
 } Cutting;
 
@@ -82,7 +59,7 @@ static Patch grow_patch(const Cutting *cutting, Patches *all, int seed, int firs
                    .count = end - first};
 }
 
-static Adjacency join_patches(const Cutting *cutting, const Patches *all)
+static Lists join_patches(const Cutting *cutting, const Patches *all)
 {
     Joints joints = {0};
     int *seen_from = NEW(int, all->patches.count); /* plus one */
@@ -93,12 +70,12 @@ static Adjacency join_patches(const Cutting *cutting, const Patches *all)
             for (size_t j = cutting->joined.starts[*vertex]; j < cutting->joined.starts[*vertex + 1]; j++) {
                 int other = cutting->patch_of[cutting->joined.items[j]];
                 if (other != number && seen_from[other] != number + 1)
-                    APPEND(joints, (Joint){number, other});
+                    APPEND(joints, (Membership){number, other});
                 seen_from[other] = number + 1;
             }
     }
     release(seen_from);
-    return adjacency_of(joints, all->patches.count);
+    return lists_of(all->patches.count, joints.items, joints.count);
 }
 
 Patches patches_create(const Contour *contour)
@@ -116,7 +93,7 @@ Patches patches_create(const Contour *contour)
             APPEND(all.patches, patch);
         }
     all.neighbours = join_patches(&cutting, &all);
-    adjacency_free(cutting.joined);
+    lists_free(cutting.joined);
     release(cutting.areas);
     release(cutting.patch_of);
     return all;
@@ -127,5 +104,5 @@ void patches_free(Patches *patches)
     release(patches->patches.items);
     release(patches->vertices);
     release(patches->points);
-    adjacency_free(patches->neighbours);
+    lists_free(patches->neighbours);
 }

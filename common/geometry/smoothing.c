@@ -50,7 +50,7 @@ static void window_start(Window *window, int patch)
 /* Returns false if the contour turns away inside the radius. */
 static bool window_widen(Window *window, const Patch *middle, double radius)
 {
-    const Adjacency *neighbours = &window->all->neighbours;
+    const Lists *neighbours = &window->all->neighbours;
     for (size_t k = 0; k < window->members.count; k++) {
         int member = window->members.items[k];
         SurfacePoint centre = window->all->patches.items[member].centre;

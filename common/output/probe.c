@@ -67,9 +67,10 @@ void write_probes(FILE *stream, const State *state, const ProbeOptions *options)
         field_at(state, places[i].cell, places[i].xi, &phi, &psi);
         fprintf(stream, "%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g", x.x, x.y, x.z, phi, psi, u.x, u.y,
                 u.z + 0.0);
-        SurfacePoint near = interface_nearest(&interface, periods_wrap(&periods, x));
-        if (options->geometry)
+        if (options->geometry) {
+            SurfacePoint near = interface_nearest(&interface, periods_wrap(&periods, x));
             fprintf(stream, "\t%.9g\t%.9g\t%.9g\t%.9g", near.normal.x, near.normal.y, near.normal.z, near.curvature);
+        }
         fputc('\n', stream);
     }
     interface_free(&interface);

@@ -348,7 +348,8 @@ double *foam_field_values(FoamFile *file, int entry, int components, size_t coun
     return list.items;
 }
 
-FoamFile *foam_file_of_input(Input input)
+/* Takes over the input and its name. */
+static FoamFile *foam_file_of_input(Input input)
 {
     char word[FOAM_WORD];
     FoamFile *file = NEW(FoamFile, 1);

@@ -28,8 +28,6 @@ typedef LIST(double) FoamList;
 char *foam_find(const char *folder, const char *name);
 /* Reads the header, and leaves the scanner after it. With `header_only` the rest of the file is not loaded. */
 FoamFile *foam_file_open(const char *folder, const char *name, bool header_only);
-/* The same from memory. Takes over the input and its name. */
-FoamFile *foam_file_of_input(Input input);
 void foam_file_close(FoamFile *file);
 
 /* Reads entries up to the end of the file, or of a list of dictionaries such as `boundary`. */
