@@ -7,7 +7,7 @@ PACKAGE_FLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include,\
 # Some systems keep udunits2.h in a folder of its own.
 DEFINES := -D_GNU_SOURCE -Icommon -Ikernels $(PACKAGE_FLAGS) $(addprefix -isystem ,$(wildcard /usr/include/udunits2))
 COMPILE = $(CC) -std=gnu11 $(DEFINES) $(CPPFLAGS) $(WARNINGS) $(if $(MARCH),-march=$(MARCH)) -fopenmp \
-    -ffp-contract=fast -fno-math-errno $(CFLAGS) -MMD -MP
+    -fPIC -fvisibility=hidden -ffp-contract=fast -fno-math-errno $(CFLAGS) -MMD -MP
 LINK = $(CC) $(CFLAGS) -fopenmp -Wl,--as-needed $(LDFLAGS)
 libraries = $(shell pkg-config --libs $(1))
 LIBRARIES = $(call libraries,netcdf muparser zlib expat liblz4 liblzma) -ludunits2 -lm
@@ -20,7 +20,7 @@ PARTS_FILE := $(call remember,parts,$(MPI) $(CUDA) $(LDFLAGS) $(MPI_LIBS) $(PNET
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 LIBRARY_SOURCES := $(filter-out common/ranks/%,$(wildcard common/*/*.c common/*/*/*.c))
 LIBRARY := $(BUILD)/libfrpcpf.a
-RANK_SOURCES := $(if $(filter 1,$(MPI)),common/ranks/mpi_team.c common/ranks/parallel_file.c,common/ranks/no_mpi.c)
+RANK_SOURCES := $(if $(filter 1,$(MPI)),$(addprefix common/ranks/,launch.c mpi_team.c parallel_file.c),common/ranks/no_mpi.c)
 RANK_OBJECTS := $(call objects,$(RANK_SOURCES))
 RANK_LIBRARIES = $(if $(filter 1,$(MPI)),$(PNETCDF_LIBS) $(MPI_LIBS))
 $(RANK_OBJECTS): $(call remember,mpi,$(MPI_CFLAGS) $(PNETCDF_CFLAGS))

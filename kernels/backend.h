@@ -6,7 +6,7 @@
 
 #include "cell_table.h"
 
-enum { MOST_LANES = 32, FLOW_LEVELS = 4, MOST_PASSES = 8 };
+enum { MOST_LANES = 16, FLOW_LEVELS = 4, MOST_PASSES = 8 };
 
 typedef enum {
     PHI,
@@ -20,7 +20,7 @@ typedef enum {
     GEOMETRY,
     SPARE_GEOMETRY,
     TALLY,
-    SCRATCH, /* for a back end that keeps a stage's intermediate values in memory */
+    SCRATCH, /* a job's room, where the back end has none nearer that is large enough */
     LEVEL,   /* FLOW_LEVELS arrays like FLOW: an unsteady velocity's time levels */
     ARRAY_COUNT = LEVEL + FLOW_LEVELS,
     NO_ARRAY = -1
@@ -35,24 +35,14 @@ enum {
     TALLY_ENTERED,
     TALLY_LEFT,
     TALLY_SPILL,
-    TALLY_FACTOR,
-    TALLY_ROWS
+    TALLY_THROUGH, /* a row for each face */
+    TALLY_ROWS = TALLY_THROUGH + MOST_FACES,
+    TALLY_VISCOSITY = TALLY_SPILL /* while preconditioning */
 };
 /* TALLY_FLAGS has two bits for the cell and two for each face: phi there is not all 0, and not all 1. */
-enum { NOT_EMPTY = 1, NOT_FULL = 2 };
-
-/* Rows of FLOW that only the solver reads: a cell's rates, per unit time factor or at rest. */
-enum {
-    RATE_JUMP,
-    RATE_DECAY,
-    RATE_WAVE,
-    RATE_RENEWAL,
-    RATE_TRAVEL,
-    RATE_STRAIN,
-    RATE_JUMP_AT_REST,
-    RATE_DECAY_AT_REST,
-    RATE_COUNT
-};
+enum { NOT_EMPTY = 1, NOT_FULL = 2, FLAG_BITS = 2 };
+/* Above them: the cell holds both sides of a feature, and phi between them does not reach the bulk value. */
+enum { TOO_THIN = 1 << FLAG_BITS * (1 + MOST_FACES) };
 
 /* Cells with one table and one way of storing their geometry. */
 typedef struct {
@@ -83,15 +73,10 @@ ALWAYS_INLINE int row_face_scalar(CellTable t, int face_point)
     return row_face_normal(t, table_face_points(t) + face_point);
 }
 
-ALWAYS_INLINE int row_rate(CellTable t, int rate)
-{
-    return row_face_scalar(t, table_face_points(t) + rate);
-}
-
 /* The Jacobian times the divergence, where the layout dilates. */
 ALWAYS_INLINE int row_dilation(CellTable t, int point)
 {
-    return row_rate(t, RATE_COUNT + point);
+    return row_face_scalar(t, table_face_points(t) + point);
 }
 
 /* Rows of GEOMETRY. Metric entry 0 is 1 / Jacobian; the adjugate follows by rows. */
@@ -113,6 +98,10 @@ ALWAYS_INLINE int row_width(Layout l, int point)
     return row_area(l, table_faces(l.table), table_face_points(l.table)) + (l.graded ? point : 0);
 }
 
+/* The rows that any job needs for its intermediate values. */
+#define ROOM_ROWS(dimension, points, face_points, largest_face) \
+    ((2 * (dimension) + 2) * (points) + 2 * (face_points) + ((dimension) + 2) * (largest_face))
+
 ALWAYS_INLINE int array_rows(Layout l, int array)
 {
     int points = table_points(l.table), face_points = table_face_points(l.table);
@@ -121,7 +110,7 @@ ALWAYS_INLINE int array_rows(Layout l, int array)
     if (array == GEOMETRY || array == SPARE_GEOMETRY)
         return row_width(l, points + face_points - 1) + 1;
     if (array == SCRATCH)
-        return 7 * points + 2 * face_points;
+        return ROOM_ROWS(table_dimension(l.table), points, face_points, table_largest_face(l.table));
     return array == TALLY ? (int)TALLY_ROWS : row_dilation(l.table, l.dilates ? points : 0);
 }
 
@@ -134,7 +123,7 @@ typedef struct {
 } Source;
 
 /* The side of a face that forms the common flux (LDG's side a), and the other. */
-enum { LEADS, TRAILS };
+enum { LEADS, TRAILS, BOTH_SIDES };
 
 /* One face of a block. The masks have a bit a lane, and the pairs are indexed by LEADS and TRAILS. */
 typedef struct {
@@ -143,16 +132,34 @@ typedef struct {
     uint32_t boundary; /* no cell at all */
     uint32_t full;     /* a resting cell full of phase */
     int32_t inflow;    /* first of the face's rows of phi, then psi, in the inflow array; -1 for none */
-    uint32_t first_source[2], source_count[2];
-    uint8_t lane[MOST_LANES]; /* of each neighbour */
+    uint32_t first_source[2], source_count[2]; /* the trailing side's follow the leading side's */
+    uint8_t lane[MOST_LANES];                  /* of each neighbour */
 } FaceLinks;
 
-/* All pointers are the back end's memory. */
+ALWAYS_INLINE uint32_t first_source(const FaceLinks *links, int side)
+{
+    return links->first_source[side == TRAILS ? TRAILS : LEADS];
+}
+
+ALWAYS_INLINE uint32_t source_count(const FaceLinks *links, int side)
+{
+    return side == BOTH_SIDES ? links->source_count[LEADS] + links->source_count[TRAILS] : links->source_count[side];
+}
+
+/* Those across one face of a block. */
+typedef struct {
+    const Source *sources;
+    uint32_t count;
+    const uint8_t *lane, *matches;
+} Neighbours;
+
+/* All pointers but host_constants are the back end's memory. */
 typedef struct {
     Layout layout;
     int blocks;
     void *array[ARRAY_COUNT];
     void *constants;
+    const double *host_constants;
     FaceLinks *links; /* [block][face] */
     Source *sources;
     int32_t *order;       /* the blocks, those that need no other rank first */
@@ -173,23 +180,35 @@ typedef struct {
     double least_well; /* phi (1 - phi) is taken as at least this */
     double overshoot;  /* that the limiter allows */
     bool limiter;
+    bool finds_thin;
+    int background;   /* the carried field is phi less this */
+    bool books_faces; /* TALLY_THROUGH is kept */
 } Physics;
 
 typedef enum {
     JOB_TRACE,  /* traces of `from` */
+    JOB_SHARE,  /* the shares of phi and psi in the flux through each face */
+    JOB_CARRY,  /* a whole stage of plain advection, for both: needs the neighbours' shares, and leaves new ones */
     JOB_FLUX,   /* first half of a stage: needs the neighbours' traces */
     JOB_UPDATE, /* second half: needs the neighbours' fluxes, and leaves the traces of `to` */
     JOB_DRIFT,  /* DRIFT from the gradient of `from`: needs the neighbours' traces */
     JOB_SENSE,  /* sign and viscosity from `from`: needs the neighbours' traces */
     JOB_RESET,  /* psi0 from phi */
-    JOB_FINISH, /* adds the spill, limits phi, and leaves its mean and traces */
+    JOB_FINISH, /* adds the spill, limits phi, and surveys it */
     JOB_SURVEY, /* mean, flags and extremes of phi */
     JOB_BLEND   /* FLOW from the levels */
 } Job;
 
-typedef enum { PHASE_FIELD, ADVECTION, REDISTANCING } Equation;
+/* The phase field's equation is advection plus relaxation. */
+typedef enum { PHASE_FIELD, ADVECTION, RELAXATION, REDISTANCING } Equation;
 
-/* A stage makes to = base + step * rate(from); `to` may be either of the others. */
+ALWAYS_INLINE bool has_advection(Equation equation)
+{
+    return equation == PHASE_FIELD || equation == ADVECTION;
+}
+
+/* A stage makes to = base + step * rate(from); `to` may be either of the others. A job on both fields names phi's
+ * arrays, and psi's follow them. */
 typedef struct {
     Job job;
     Equation equation;
@@ -197,23 +216,35 @@ typedef struct {
     Array sum, sum_from; /* if there is a sum, it becomes sum_from + sum_weight (to - base) */
     double step;         /* while redistancing, in units of the cell's size */
     double sum_weight;
+    double from_weight; /* a relaxing stage starts this share of the way from `base` to `from` */
     double time_factor;
     double booking_weight; /* this stage's share of the step, for the mass that crosses outer faces */
     bool opens_booking;
     bool skips_traces; /* another job will form them */
+    bool ends_carry;   /* it leaves traces in place of shares */
     int pass;          /* its place, from 1, among tasks given to run_ahead; blocks that have done it are skipped */
     double level_weights[FLOW_LEVELS];
     Physics physics;
     void *traces, *fluxes, *inflow;
+    void *shares[2], *next_shares[2];
     const uint8_t *matches; /* [turn][MOST_POINTS_ON_FACE] */
 } Task;
+
+/* Item k of a message is `rows` values of the array, one a row, from element first[k] on. */
+typedef struct {
+    void *array, *message;
+    const int64_t *first;
+    size_t count;
+    int rows;
+} Parcel;
 
 typedef struct {
     const char *name;
     int lanes;
     size_t real_size;
-    bool needs_scratch;
-    void *(*allocate)(size_t bytes); /* null if there is no room; the content is undefined */
+    bool is_device;
+    bool (*needs_scratch)(Layout layout); /* null for never */
+    void *(*allocate)(size_t bytes);      /* null if there is no room; the content is undefined */
     void (*release)(void *memory);
     void (*upload)(void *to, const void *from, size_t bytes);
     /* Item k is `rows` values, one a row, from element first[k] of the array on. Items lie end to end on the host. */
@@ -225,6 +256,13 @@ typedef struct {
     void (*run)(const Group *group, const Task *task, int first, int count);
     /* Optional. Does as much of a run of flux, update and drift tasks as needs no other group or rank. */
     void (*run_ahead)(const Group *group, const Task *tasks, int count);
+    /* A message lies where MPI can reach it. A device packs it after the work given so far and beside any that follows,
+     * and has done so when `await_packing` returns; that is null where packing is done at once. */
+    void *(*allocate_message)(size_t bytes, bool may_be_on_device);
+    void (*release_message)(void *message, bool may_be_on_device);
+    void (*pack)(const Parcel *parcel);
+    void (*await_packing)(void);
+    void (*unpack)(const Parcel *parcel);
 } Backend;
 
 #ifdef __cplusplus

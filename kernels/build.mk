@@ -20,22 +20,29 @@ $(PRECISIONS:%=$(BUILD)/obj/cpu/%.o): $(BUILD)/obj/cpu/%.o: kernels/cpu/backend.
 	@echo "  cc $< ($*)"
 	@$(COMPILE) $(call precision_flag,$*) -c $< -o $@
 
-# Code for each architecture that this nvcc knows, and PTX of the last for newer devices.
-# ptxas's report is kept for `make bench`.
+# Code for each generation that this nvcc knows, which its later chips run too, and PTX for newer ones. All are
+# assembled from the oldest's PTX, so the slow front end runs once. ptxas's report is kept for `make bench`.
 ifeq ($(CUDA),1)
 KNOWN_ARCHITECTURES := $(patsubst sm_%,%,$(shell $(NVCC) --list-gpu-code 2> /dev/null))
-CUDA_ARCHITECTURES ?= $(or $(filter $(KNOWN_ARCHITECTURES),60 70 75 80 90),70)
+CUDA_ARCHITECTURES ?= $(foreach a,60 70 75 80 90 100 120,$(filter $(a),$(KNOWN_ARCHITECTURES)))
 endif
-CUDA_OBJECTS := $(PRECISIONS:%=$(BUILD)/obj/cuda/%.o)
-CUDA_TARGETS := $(foreach a,$(CUDA_ARCHITECTURES),-gencode arch=compute_$(a),code=sm_$(a)) \
-    -gencode arch=compute_$(lastword $(CUDA_ARCHITECTURES)),code=compute_$(lastword $(CUDA_ARCHITECTURES))
+OLDEST_PTX := compute_$(firstword $(CUDA_ARCHITECTURES))
+CUDA_TARGETS := $(foreach code,$(CUDA_ARCHITECTURES:%=sm_%) $(OLDEST_PTX),-gencode arch=$(OLDEST_PTX),code=$(code))
 
-$(CUDA_OBJECTS): $(BUILD)/obj/cuda/%.o: kernels/cuda/backend.cu $(call remember,architectures,$(CUDA_ARCHITECTURES))
+# A CUDA object is named PART-PRECISION.
+CUDA_PARTS := $(foreach part,backend any hex3 hex4 tet3 tet4,$(PRECISIONS:%=$(part)-%))
+CUDA_OBJECTS := $(CUDA_PARTS:%=$(BUILD)/obj/cuda/%.o)
+cuda_source = kernels/cuda/$(if $(findstring backend,$(1)),backend,stage).cu
+cuda_flags = -std=c++17 -Ikernels $(call precision_flag,$(1)) -DNAME=$(firstword $(subst -, ,$(1))) \
+    $(if $(findstring hex,$(1)),-DBASE=1 -DEXTRUSIONS=2) $(if $(findstring tet,$(1)),-DBASE=3 -DEXTRUSIONS=0) \
+    $(foreach order,3 4,$(if $(findstring $(order),$(1)),-DORDER=$(order)))
+
+$(CUDA_OBJECTS): $(BUILD)/obj/cuda/%.o: $(call remember,architectures,$(NVCC) $(CUDA_ARCHITECTURES))
 	@mkdir -p $(@D)
-	@echo "  nvcc $< ($*)"
-	@$(NVCC) -O2 -Ikernels $(CUDA_TARGETS) $(call precision_flag,$*) -Xptxas -v -Xcompiler -Wall,-Wextra \
-	    $(if $(WERROR),-Werror all-warnings -Xcompiler -Werror) -MMD -MP -c $< -o $@ 2> $(@:.o=.log) || \
-	    { cat $(@:.o=.log); false; }
+	@echo "  nvcc $(call cuda_source,$*) ($*)"
+	@$(NVCC) -O2 $(call cuda_flags,$*) $(CUDA_TARGETS) -Wno-deprecated-gpu-targets -Xptxas -v -Xcompiler -Wall,-Wextra,-fPIC \
+	    $(if $(WERROR),-Werror all-warnings -Xcompiler -Werror) -MMD -MP -c $(call cuda_source,$*) -o $@ \
+	    2> $(@:.o=.log) || { cat $(@:.o=.log); false; }
 
 ifeq ($(CUDA),1)
 DEVICE_OBJECTS := $(CUDA_OBJECTS)

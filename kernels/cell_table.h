@@ -114,6 +114,18 @@ ALWAYS_INLINE int table_face_points(CellTable t)
     return table_face(t, table_faces(t)).start;
 }
 
+ALWAYS_INLINE int table_largest_face(CellTable t)
+{
+    int first = table_face(t, t.base == PYRAMID_BASE ? PYRAMID_FLOOR : 0).size;
+    int last = table_face(t, table_faces(t) - 1).size;
+    return first > last ? first : last;
+}
+
+ALWAYS_INLINE int table_first_face(CellTable t, int factor)
+{
+    return factor ? t.base + 2 * factor - 1 : 0;
+}
+
 /* One component of a face's reference normal: -1, 0 or 1. */
 ALWAYS_INLINE int table_normal(CellTable t, int face_index, int axis)
 {
@@ -147,6 +159,7 @@ typedef enum {
     TRACE,           /* m x n per face: values at its flux points */
     LIFT,            /* n x m per face: divergence of the correction functions that recover nodal DG */
     MODES,           /* n x n: orthonormal modes, those of top degree last */
+    FOLDED,          /* of a line only; see below */
     OPERATOR_END
 } Operator;
 
@@ -158,7 +171,26 @@ ALWAYS_INLINE int operator_offset(int base, int order, Operator which, int index
         return ((int)which * dimension + index) * square;
     if (which <= LIFT)
         return 2 * dimension * square + (((int)which - TRACE) * (base + 1) + index) * oblong;
-    return (2 * dimension + (int)which - MODES) * square + 2 * (base + 1) * oblong;
+    int modes = 2 * dimension * square + 2 * (base + 1) * oblong;
+    return which == MODES ? modes : modes + square + (which == OPERATOR_END && base == 1 ? square + 2 * n : 0);
+}
+
+/* A line is symmetric, so its operators take half the products on the even and odd parts of its values. Of n parts the
+ * even ones come first. FOLDED holds the weak divergence, which swaps the two kinds, and then the lift and the trace of
+ * the two ends together. */
+ALWAYS_INLINE int even_parts(int n)
+{
+    return (n + 1) / 2;
+}
+
+ALWAYS_INLINE int folded_lift(int n, int part)
+{
+    return n * n + part;
+}
+
+ALWAYS_INLINE int folded_trace(int n, int part)
+{
+    return n * n + n + part;
 }
 
 /* A cell's constants are its simplex's operators, the line's, the points' weights and the face points' weights. */

@@ -2,13 +2,15 @@
 
 TEST_SOURCES := $(wildcard test/unit/*.c)
 UNIT_TESTS := $(TEST_SOURCES:test/unit/%.c=$(BUILD)/test/%)
-SHIM_OBJECTS := $(PRECISIONS:%=$(BUILD)/obj/shim/%.o)
+SHIM_FOLDER ?= $(BUILD)/obj/shim
+SHIM_OBJECTS := $(CUDA_PARTS:%=$(SHIM_FOLDER)/%.o)
 SHIM_PROGRAMS := $(BUILD)/shim/frpcpf-advect $(BUILD)/shim/frpcpf-precondition
 
-$(SHIM_OBJECTS): $(BUILD)/obj/shim/%.o: kernels/cuda/backend.cu $(FLAGS_FILE)
+$(CUDA_PARTS:%=$(BUILD)/obj/shim/%.o): $(BUILD)/obj/shim/%.o: $(FLAGS_FILE)
 	@mkdir -p $(@D)
-	@echo "  c++ $< (host shim, $*)"
-	@$(CXX) -std=c++17 -x c++ -Itest/cuda_shim -Ikernels $(WARNINGS) $(CFLAGS) $(call precision_flag,$*) -MMD -MP -c $< -o $@
+	@echo "  c++ $(call cuda_source,$*) (host shim, $*)"
+	@$(CXX) -x c++ -Itest/cuda_shim $(call cuda_flags,$*) $(WARNINGS) -Wno-maybe-uninitialized $(CFLAGS) -O1 -MMD -MP \
+	    -c $(call cuda_source,$*) -o $@
 
 $(BUILD)/shim/%: $(BUILD)/obj/tools/%.o $(SOLVER_OBJECTS) $(SHIM_OBJECTS) $(LIBRARY) $(PARTS_FILE)
 	$(call link,$(RANK_LIBRARIES) -lstdc++)
@@ -38,9 +40,9 @@ lint:
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 sanitize:
 	@tools/packaging/set-up build test
-	@$(AGAIN) all
+	@$(AGAIN) test-programs
 	@$(AGAIN) test-programs BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g1 $(SANITIZERS)' MPI=0 CUDA=0 \
-	    $(if $(SANITIZE_KERNELS),,STAGE_FOLDER=$(BUILD)/obj/stage)
+	    $(if $(SANITIZE_KERNELS),,STAGE_FOLDER=$(BUILD)/obj/stage SHIM_FOLDER=$(BUILD)/obj/shim)
 	@BUILD=$(abspath $(BUILD))/sanitized LSAN_OPTIONS=suppressions=$(CURDIR)/test/lib/leaks.supp:print_suppressions=0 \
 	    test/run --filter-tags '!long,!mpi,!memory,!packaging'
 

@@ -26,7 +26,7 @@ static void change_scheme(Scheme *scheme, Changes changes)
 
 int main(int argc, char **argv)
 {
-    ReadOptions reading = {.team = ranks_start()};
+    ReadOptions reading = {.team = ranks_start(), .divides_mesh = true};
     RunOptions run = {.until = -1, .steps = -1, .checkpoint_every = -1, .max_wall = -1};
     Changes changes = {.precondition_every = -1, .precision = -1};
     int backend = BACKEND_AUTO;
@@ -69,6 +69,11 @@ int main(int argc, char **argv)
         output_check(command.output, !started_by_launcher());
 
     State *state = state_read(command.input, reading);
+    if (state->whole_cell_count && run_needs_whole_mesh(state, &run)) {
+        state_free(state);
+        reading.divides_mesh = false;
+        state = state_read(command.input, reading);
+    }
     change_scheme(&state->scheme, changes);
     state_add_history(state, command.history);
     bool finished = run_to_end(state, settle_backend(backend, state->scheme.single, reading.team), &run, reading.team);

@@ -4,23 +4,38 @@
 
 #include "base/memory.h"
 
-static void keep_values(double *values, int count) // NOLINT(readability-non-const-parameter): the team's signature
+const Team *team_of_one(void)
 {
-    (void)values, (void)count;
+    static const Team team = {.size = 1};
+    return &team;
 }
 
-static void *copy_items(const void *items, size_t count, size_t item_size, bool to_all, size_t *total)
+void team_maximum(const Team *team, double *values, int count)
 {
-    (void)to_all;
+    if (team->size > 1)
+        team->reduce(team, LARGEST, values, count);
+}
+
+bool team_any(const Team *team, bool condition)
+{
+    double value = condition;
+    team_maximum(team, &value, 1);
+    return value != 0;
+}
+
+void team_sum(const Team *team, double *values, int count)
+{
+    if (team->size > 1)
+        team->reduce(team, SUM, values, count);
+}
+
+void *team_concatenate(const Team *team, const void *items, size_t count, size_t item_size, bool to_all, size_t *total)
+{
+    if (team->size > 1)
+        return team->concatenate(team, items, count, item_size, to_all, total);
     void *copy = allocate(count, item_size);
     if (count)
         memcpy(copy, items, count * item_size);
     *total = count;
     return copy;
-}
-
-const Team *team_of_one(void)
-{
-    static const Team team = {.size = 1, .maximum = keep_values, .concatenate = copy_items};
-    return &team;
 }

@@ -7,26 +7,59 @@
 
 typedef struct Document Document;
 typedef struct Variable Variable;
+typedef struct Team Team;
 
-/* Rank r gets values [sent[r], sent[r + 1]) of `outgoing` and gives [received[r], received[r + 1]) of `incoming`. */
+/* Rank r gets items [sent[r], sent[r + 1]) of `outgoing` and gives [received[r], received[r + 1]) of `incoming`. */
 typedef struct {
-    size_t *sent, *received;
-    double *outgoing, *incoming;
+    const size_t *sent, *received;
+    size_t item_size;
+    const void *outgoing;
+    void *incoming;
 } Exchange;
 
+typedef enum { LARGEST, SUM } Reduction;
+
+/* What one rank has done since it started. */
 typedef struct {
+    double collectives, exchanges, messages, bytes;
+} Traffic;
+
+struct Team {
     int rank, size;
-    int local_rank; /* among the ranks of this machine */
-    /* Replaces each value by the largest over the ranks. */
-    void (*maximum)(double *values, int count);
-    /* Joins the ranks' items in rank order, on every rank or only the first. The caller releases the result. */
-    void *(*concatenate)(const void *items, size_t count, size_t item_size, bool to_all, size_t *total);
-    /* The rest is null in a team of one. Only ranks that trade values take part in an exchange, one at a time. */
-    void (*start_exchange)(const Exchange *exchange);
-    void (*finish_exchange)(void);
+    int local_rank;           /* among the ranks of this machine */
+    bool takes_device_memory; /* for the items of an exchange */
+    Traffic *traffic;
+    /* A team of one has none of these. The first two are called through the functions below. */
+    void (*reduce)(const Team *team, Reduction reduction, double *values, int count);
+    void *(*concatenate)(const Team *team, const void *items, size_t count, size_t item_size, bool to_all,
+                         size_t *total);
+    /* Takes a count for each rank, and replaces it by that rank's count for this one. */
+    void (*trade_counts)(const Team *team, size_t *counts);
+    /* Only ranks that trade items take part in an exchange, one at a time. */
+    void (*start_exchange)(const Team *team, const Exchange *exchange);
+    void (*finish_exchange)(const Team *team);
     /* Parallel access to a classic netCDF file. */
-    void (*write_document)(const Document *document, const char *path, const char *name);
-    void (*read_share)(const char *path, const Variable *variable);
-} Team;
+    void (*write_document)(const Team *team, const Document *document, const char *path, const char *name);
+    void (*read_share)(const Team *team, const char *path, const Variable *variable);
+};
 
 const Team *team_of_one(void);
+
+/* Replaces each value by the largest over the ranks. */
+void team_maximum(const Team *team, double *values, int count);
+bool team_any(const Team *team, bool condition);
+/* The values must be whole numbers, so that the order of the sum does not matter. */
+void team_sum(const Team *team, double *values, int count);
+/* Joins the ranks' items in rank order, on every rank or only the first. The caller releases the result. */
+void *team_concatenate(const Team *team, const void *items, size_t count, size_t item_size, bool to_all, size_t *total);
+
+/* A list is divided into equal shares, in rank order. */
+static inline int share_first(int total, int rank, int ranks)
+{
+    return (int)((long long)total * rank / ranks);
+}
+
+static inline int share_owner(int total, int index, int ranks)
+{
+    return (int)((((long long)index + 1) * ranks - 1) / total);
+}

@@ -204,7 +204,7 @@ void sample_cell_flow(const FlowSampler *sampler, int cell, const CellMetrics *m
         for (int i = 0; i < points; i++)
             result->values[axis * points + i] = dot(metrics->adjugate[i][axis], result->velocity[i]);
     find_fluxes(sampler, cell, metrics, level, result->velocity + points, fluxes);
-    if (flow->corrections)
+    if (flow_corrections(flow, level, cell))
         add_corrections(metrics, flow_corrections(flow, level, cell), result->velocity + points, fluxes);
     if (flow->definition->divergence == FOLLOW) {
         element_divergence(element, result->values, result->dilation);

@@ -57,6 +57,7 @@ typedef struct {
     Divergence divergence;
     char *walls;     /* as --wall named them, or null */
     int32_t *closed; /* for each cell; null if nothing is */
+    bool sealed;     /* it has no divergence, and does not cross the boundary */
     int corrected_levels;
     double *corrections; /* [level][cell][face]: the outward speed that a projection adds; null if in a store */
 

@@ -18,11 +18,16 @@ static void open_store(Flow *flow)
     flow->corrections = d->corrected_levels ? flow->values + values : NULL;
 }
 
-Flow flow_create(const FlowDefinition *d, const Mesh *mesh)
+Flow flow_create(const FlowDefinition *definition, const Mesh *mesh)
+{
+    return flow_of_part(definition, mesh, mesh_size(mesh));
+}
+
+Flow flow_of_part(const FlowDefinition *d, const Mesh *mesh, double cell_size)
 {
     Flow flow = {.definition = d,
                  .mesh = mesh,
-                 .step = 0.01 * mesh_size(mesh),
+                 .step = 0.01 * cell_size,
                  .values = d->samples.values,
                  .corrections = d->corrections};
     if (d->velocity) {
@@ -246,12 +251,15 @@ void window_weights(const Window *window, double from, double to, double *weight
 
 const double *flow_level_values(const Flow *flow, long level)
 {
-    return flow->values + (size_t)level * level_size(flow);
+    const double *in_slot = flow->slot_values[level % FLOW_LEVELS];
+    return in_slot ? in_slot : flow->values + (size_t)level * level_size(flow);
 }
 
 const double *flow_corrections(const Flow *flow, long level, int cell)
 {
     const Mesh *mesh = flow->mesh;
+    if (flow->slot_corrections[level % FLOW_LEVELS])
+        return flow->slot_corrections[level % FLOW_LEVELS] + face_index(mesh, cell, 0);
     return flow->corrections
                ? flow->corrections + (size_t)level * face_index(mesh, mesh->cell_count, 0) + face_index(mesh, cell, 0)
                : NULL;

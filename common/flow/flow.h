@@ -12,6 +12,8 @@ typedef struct {
     double step; /* for the stream function's differences */
     FlowStore store;
     const double *values, *corrections; /* the definition's, or the store's */
+    /* Where the mesh is a part, these are set in their place, for the levels in each slot. */
+    const double *slot_values[FLOW_LEVELS], *slot_corrections[FLOW_LEVELS];
 } Flow;
 
 /* Times between which the flow has no jump or kink. */
@@ -32,6 +34,8 @@ typedef struct {
 } Window;
 
 Flow flow_create(const FlowDefinition *definition, const Mesh *mesh);
+/* For a part of a mesh whose cells are of this size. */
+Flow flow_of_part(const FlowDefinition *definition, const Mesh *mesh, double cell_size);
 void flow_free(Flow *flow);
 
 /* Whether more than the time factor changes. */

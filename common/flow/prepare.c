@@ -11,6 +11,8 @@
 
 /* A larger correction suggests that the divergence is real. */
 static const double LARGE_CORRECTION = 0.05;
+/* Of a volume, relative, over a run. */
+static const double NEGLIGIBLE_GROWTH = 1e-4;
 /* A model's grid that covers less of the mesh than this is nearly always in other units. */
 static const double LEAST_GRID_COVER = 1.0 / 3;
 
@@ -150,7 +152,8 @@ static void deal_with_divergence(Preparing *p, bool must_keep)
 {
     FlowDefinition *definition = p->definition;
     WallRequest walls = {definition->walls, p->dataset ? &p->dataset->walls : NULL};
-    if (close_walls(&p->flow, walls, definition->closed) && definition->divergence == KEEP) {
+    WallFindings findings = close_walls(&p->flow, walls, definition->closed);
+    if (findings.crosses_named && definition->divergence == KEEP) {
         if (must_keep) {
             warn("the flow crosses a wall that --wall names, so the phase will pile up there; --divergence project "
                  "avoids that");
@@ -160,8 +163,10 @@ static void deal_with_divergence(Preparing *p, bool must_keep)
             close_walls(&p->flow, walls, definition->closed);
         }
     }
-    if (definition->divergence == KEEP)
-        warn_of_divergence(&p->flow);
+    bool keeps_volume =
+        definition->divergence == PROJECT ||
+        (definition->divergence == KEEP && survey_divergence(&p->flow) < NEGLIGIBLE_GROWTH && !findings.crosses_named);
+    definition->sealed = findings.seal && keeps_volume;
     if (definition->divergence != PROJECT)
         return;
     double size = project_levels(p);

@@ -153,7 +153,7 @@ static double typical_divergence(const Flow *flow, const Probes *probes, double 
     return sqrt(squares / measure);
 }
 
-void warn_of_divergence(const Flow *flow)
+double survey_divergence(const Flow *flow)
 {
     const Survey *survey = &flow->definition->survey;
     Probes probes = spread_probes(flow->mesh, FEW_PROBES);
@@ -168,4 +168,5 @@ void warn_of_divergence(const Flow *flow)
              "enough to change volumes by %.3g%% in a time of %g; see --divergence",
              divergence, 100 * divergence * span, span);
     release(probes.items);
+    return divergence * span;
 }

@@ -210,13 +210,14 @@ static void tell_of_grazed(const Mesh *mesh, const int *counts)
     release(list);
 }
 
-bool close_walls(const Flow *flow, WallRequest request, int32_t *closed)
+WallFindings close_walls(const Flow *flow, WallRequest request, int32_t *closed)
 {
     const Mesh *mesh = flow->mesh;
     const FlowDefinition *definition = flow->definition;
     Names named = names_split(request.named, ",");
     check_names(mesh, &named);
-    bool is_data = definition->samples.time_count, crosses_named = false, all = names_find(&named, "all") >= 0;
+    bool is_data = definition->samples.time_count, all = names_find(&named, "all") >= 0;
+    WallFindings findings = {.seal = true};
     Walls w = {.flow = flow, .mesh = mesh, .boundary = boundary_create(mesh)};
     w.faces = NEW(Crossing, w.boundary.sides.count);
     w.patches = NEW(int, w.boundary.sides.count);
@@ -240,7 +241,8 @@ bool close_walls(const Flow *flow, WallRequest request, int32_t *closed)
         if (is_given || is_found || (untouched && definition->divergence == PROJECT))
             closed[side->cell] |= 1 << side->face;
         grazed[boundary] += is_found;
-        crosses_named |= is_named && !grazes;
+        findings.crosses_named |= is_named && !grazes;
+        findings.seal &= untouched || closed[side->cell] >> side->face & 1;
     }
     tell_of_grazed(mesh, grazed);
     boundary_free(&w.boundary);
@@ -249,5 +251,5 @@ bool close_walls(const Flow *flow, WallRequest request, int32_t *closed)
     void *spent[] = {w.faces, w.patches, sums, grazed};
     for (int i = 0; i < LENGTH(spent); i++)
         release(spent[i]);
-    return crosses_named;
+    return findings;
 }

@@ -152,7 +152,7 @@ double mesh_size(const Mesh *mesh)
 
 unsigned mesh_kinds(const Mesh *mesh)
 {
-    unsigned kinds = 0;
+    unsigned kinds = mesh->other_kinds;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         kinds |= 1U << mesh->kinds[cell];
     return kinds;

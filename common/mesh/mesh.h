@@ -24,7 +24,8 @@ typedef struct {
     Vector *nodes;                      /* the input's, by ascending number, then any that complete its cells */
     int64_t *node_numbers;              /* the input's; -1 for added nodes */
     int32_t *kinds;
-    int32_t *cell_nodes; /* in lattice order, padded with NO_NODE */
+    unsigned other_kinds; /* a bit for each kind in the whole of which this is a part */
+    int32_t *cell_nodes;  /* in lattice order, padded with NO_NODE */
     int64_t *cell_numbers;
     double *measures;
     int32_t *neighbours; /* a cell, or -1 - b on boundary b; 0 for a face that the kind lacks */

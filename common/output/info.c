@@ -193,11 +193,22 @@ void write_info(FILE *stream, const State *state)
     }
 }
 
+/* Sets each rank's first position, and then the count. */
+static void share_out_band(const State *state, int ranks, int *first)
+{
+    double points = 0, before = 0;
+    for (int i = 0; i < state->band_count; i++)
+        points += lattice_size((Kind)state->mesh.kinds[state->band_cells[i]], state->order);
+    for (int rank = 0, i = 0; rank <= ranks; first[rank++] = i)
+        while (i < state->band_count && rank_by_points(before, points, ranks) < rank)
+            before += lattice_size((Kind)state->mesh.kinds[state->band_cells[i++]], state->order);
+}
+
 void write_partition(FILE *stream, const State *state, int ranks)
 {
     const Mesh *mesh = &state->mesh;
     int *first = NEW(int, ranks + 1);
-    partition_band(state, state->band_cells, state->band_count, ranks, first);
+    share_out_band(state, ranks, first);
     double points = 0, most_points = 0, bytes = 0, most_bytes = 0;
     for (int rank = 0; rank < ranks; rank++) {
         double own_points = 0, own_bytes = 0;
@@ -207,7 +218,7 @@ void write_partition(FILE *stream, const State *state, int ranks)
             for (int face = 0; face < table_faces(table); face++) {
                 int other = state_band_position(state, mesh->neighbours[face_index(mesh, state->band_cells[i], face)]);
                 /* In a stage of one field, one side sends its trace and the other the flux. */
-                if (other >= 0 && band_owner(first, ranks, other) != rank)
+                if (other >= 0 && rank_of_number(first, ranks, other) != rank)
                     own_bytes += (double)sizeof(double) * table_face(table, face).size;
             }
         }

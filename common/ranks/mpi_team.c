@@ -1,145 +1,156 @@
+#include "ranks/mpi_team.h"
+
 #include <limits.h>
-#include <mpi.h>
-#include <omp.h>
-#include <sched.h>
-#include <stdio.h>
-#include <unistd.h>
+#if __has_include(<mpi-ext.h>)
+#include <mpi-ext.h>
+#endif
 
 #include "base/fail.h"
 #include "base/memory.h"
 #include "ranks/parallel_file.h"
-#include "ranks/ranks.h"
 
-static Team team;
-static MPI_Comm failures;
-static LIST(MPI_Request) requests;
+/* MPI counts in ints, so more goes in several messages. */
+enum { LONGEST_MESSAGE = 1 << 30 };
 
-static void maximum(double *values, int count)
+typedef struct {
+    Team team;
+    MPI_Comm communicator;
+    LIST(MPI_Request) requests;
+    Traffic traffic;
+} MpiTeam;
+
+static MpiTeam *inside(const Team *team)
 {
-    MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    return (MpiTeam *)team;
 }
 
-static int message_size(size_t count)
+static MPI_Comm for_collective(const Team *team)
+{
+    team->traffic->collectives++;
+    return inside(team)->communicator;
+}
+
+static void reduce(const Team *team, Reduction reduction, double *values, int count)
+{
+    MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, reduction == SUM ? MPI_SUM : MPI_MAX, for_collective(team));
+}
+
+static int gathered_count(size_t count)
 {
     if (count > INT_MAX)
-        fail("too much data for one message; use named files instead of pipes, or more ranks");
+        fail("too much data for one message; use named files instead of pipes");
     return (int)count;
 }
 
-static void *concatenate(const void *items, size_t count, size_t item_size, bool to_all, size_t *total)
+static void *concatenate(const Team *team, const void *items, size_t count, size_t item_size, bool to_all,
+                         size_t *total)
 {
-    int own = message_size(count), *counts = NEW(int, team.size), *starts = NEW(int, team.size);
-    MPI_Allgather(&own, 1, MPI_INT, counts, 1, MPI_INT, MPI_COMM_WORLD);
+    int own = gathered_count(count), *counts = NEW(int, team->size), *starts = NEW(int, team->size);
+    MPI_Allgather(&own, 1, MPI_INT, counts, 1, MPI_INT, for_collective(team));
     *total = 0;
-    for (int rank = 0; rank < team.size; rank++) {
-        starts[rank] = message_size(*total);
+    for (int rank = 0; rank < team->size; rank++) {
+        starts[rank] = gathered_count(*total);
         *total += (size_t)counts[rank];
     }
     MPI_Datatype item;
     MPI_Type_contiguous((int)item_size, MPI_BYTE, &item);
     MPI_Type_commit(&item);
-    void *joined = allocate(to_all || !team.rank ? *total : 0, item_size);
+    void *joined = allocate(to_all || !team->rank ? *total : 0, item_size);
     if (to_all)
-        MPI_Allgatherv(items, own, item, joined, counts, starts, item, MPI_COMM_WORLD);
+        MPI_Allgatherv(items, own, item, joined, counts, starts, item, for_collective(team));
     else
-        MPI_Gatherv(items, own, item, joined, counts, starts, item, 0, MPI_COMM_WORLD);
+        MPI_Gatherv(items, own, item, joined, counts, starts, item, 0, for_collective(team));
     MPI_Type_free(&item);
     release(counts);
     release(starts);
     return joined;
 }
 
-static void start_exchange(const Exchange *exchange)
+static void trade_counts(const Team *team, size_t *counts)
 {
-    RESERVE(requests, 2 * (size_t)team.size);
-    for (int rank = 0; rank < team.size; rank++) {
-        int count = message_size(exchange->received[rank + 1] - exchange->received[rank]);
-        if (count)
-            MPI_Irecv(exchange->incoming + exchange->received[rank], count, MPI_DOUBLE, rank, 0, MPI_COMM_WORLD,
-                      &requests.items[requests.count++]);
+    MPI_Alltoall(MPI_IN_PLACE, sizeof *counts, MPI_BYTE, counts, sizeof *counts, MPI_BYTE, for_collective(team));
+}
+
+static void post(MpiTeam *own, const Exchange *exchange, bool sending)
+{
+    const size_t *starts = sending ? exchange->sent : exchange->received;
+    for (int rank = 0; rank < own->team.size; rank++) {
+        size_t end = starts[rank + 1] * exchange->item_size;
+        for (size_t at = starts[rank] * exchange->item_size; at < end; at += LONGEST_MESSAGE) {
+            int bytes = end - at < LONGEST_MESSAGE ? (int)(end - at) : LONGEST_MESSAGE;
+            RESERVE(own->requests, 1);
+            MPI_Request *request = &own->requests.items[own->requests.count++];
+            if (sending)
+                MPI_Isend((const char *)exchange->outgoing + at, bytes, MPI_BYTE, rank, 0, own->communicator, request);
+            else
+                MPI_Irecv((char *)exchange->incoming + at, bytes, MPI_BYTE, rank, 0, own->communicator, request);
+            if (sending && rank != own->team.rank) {
+                own->traffic.messages++;
+                own->traffic.bytes += bytes;
+            }
+        }
     }
-    for (int rank = 0; rank < team.size; rank++) {
-        int count = message_size(exchange->sent[rank + 1] - exchange->sent[rank]);
-        if (count)
-            MPI_Isend(exchange->outgoing + exchange->sent[rank], count, MPI_DOUBLE, rank, 0, MPI_COMM_WORLD,
-                      &requests.items[requests.count++]);
-    }
 }
 
-static void finish_exchange(void)
+static void start_exchange(const Team *team, const Exchange *exchange)
 {
-    for (size_t i = 0; i < requests.count; i++)
-        MPI_Wait(&requests.items[i], MPI_STATUS_IGNORE);
-    requests.count = 0;
+    team->traffic->exchanges++;
+    post(inside(team), exchange, false);
+    post(inside(team), exchange, true);
 }
 
-/* Most faults strike all ranks, which then meet here and leave in good order. If the others do not come they are
- * waiting for this one elsewhere, and are aborted; lower ranks give up sooner, so that one message appears. */
-static void end_together(int status, const char *line)
+static void finish_exchange(const Team *team)
 {
-    MPI_Request request;
-    int met = 0;
-    double deadline = MPI_Wtime() + 1 + 3.0 * team.rank / team.size;
-    MPI_Ibarrier(failures, &request);
-    while (MPI_Test(&request, &met, MPI_STATUS_IGNORE) == MPI_SUCCESS && !met && MPI_Wtime() < deadline)
-        usleep(1000);
-    if (!met || !team.rank)
-        fprintf(stderr, "%s\n", line);
-    /* MPICH signs off with its launcher in an exit handler, but those are not safe while other threads work. */
-    if (met && !omp_in_parallel())
-        exit(status);
-    if (met)
-        MPI_Finalize();
-    else
-        MPI_Abort(MPI_COMM_WORLD, status);
-    _exit(status);
+    MpiTeam *own = inside(team);
+    FOR_EACH (request, own->requests)
+        MPI_Wait(request, MPI_STATUS_IGNORE);
+    own->requests.count = 0;
 }
 
-/* Unless told otherwise, share the cores that this rank may use with the local ranks that may use them too. */
-static void choose_thread_count(MPI_Comm local, int local_size)
+static void write_document(const Team *team, const Document *document, const char *path, const char *name)
 {
-    cpu_set_t own, *all = NEW(cpu_set_t, local_size);
-    CPU_ZERO(&own);
-    sched_getaffinity(0, sizeof own, &own);
-    MPI_Allgather(&own, sizeof own, MPI_BYTE, all, sizeof own, MPI_BYTE, local);
-    int sharers = 0;
-    for (int rank = 0; rank < local_size; rank++)
-        sharers += CPU_EQUAL(&own, &all[rank]) != 0;
-    if (!getenv("OMP_NUM_THREADS"))
-        omp_set_num_threads(CPU_COUNT(&own) > sharers && sharers ? CPU_COUNT(&own) / sharers : 1);
-    release(all);
+    parallel_write_document(inside(team)->communicator, document, path, name);
 }
 
-static void finish(void)
+static void read_share(const Team *team, const char *path, const Variable *variable)
 {
-    release(requests.items);
-    MPI_Finalize();
+    parallel_read_share(inside(team)->communicator, path, variable);
 }
 
-const Team *ranks_start(void)
+static bool knows_cuda(void)
 {
-    if (!started_by_launcher())
-        return team_of_one();
-    int provided, local_size;
-    MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
-    atexit(finish); /* also after --help and --version */
-    team = (Team){.maximum = maximum,
-                  .concatenate = concatenate,
-                  .start_exchange = start_exchange,
-                  .finish_exchange = finish_exchange,
-                  .write_document = parallel_write_document,
-                  .read_share = parallel_read_share};
+#ifdef MPIX_CUDA_AWARE_SUPPORT
+    return MPIX_CUDA_AWARE_SUPPORT && MPIX_Query_cuda_support();
+#else
+    return false;
+#endif
+}
+
+Team *mpi_team_create(MPI_Comm communicator)
+{
+    MpiTeam *own = NEW(MpiTeam, 1);
+    own->team = (Team){.takes_device_memory = knows_cuda(),
+                       .traffic = &own->traffic,
+                       .reduce = reduce,
+                       .concatenate = concatenate,
+                       .trade_counts = trade_counts,
+                       .start_exchange = start_exchange,
+                       .finish_exchange = finish_exchange,
+                       .write_document = write_document,
+                       .read_share = read_share};
     MPI_Comm local;
-    MPI_Comm_rank(MPI_COMM_WORLD, &team.rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &team.size);
-    MPI_Comm_dup(MPI_COMM_WORLD, &failures);
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &local);
-    MPI_Comm_rank(local, &team.local_rank);
-    MPI_Comm_size(local, &local_size);
-    choose_thread_count(local, local_size);
+    MPI_Comm_dup(communicator, &own->communicator);
+    MPI_Comm_rank(communicator, &own->team.rank);
+    MPI_Comm_size(communicator, &own->team.size);
+    MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &local);
+    MPI_Comm_rank(local, &own->team.local_rank);
     MPI_Comm_free(&local);
-    failure_set_handler(end_together);
-    if (team.rank)
-        messages_set_quiet(true);
-    return &team;
+    return &own->team;
+}
+
+void mpi_team_free(Team *team)
+{
+    MPI_Comm_free(&inside(team)->communicator);
+    release(inside(team)->requests.items);
+    release(team);
 }

@@ -1,6 +1,8 @@
-/* The team's parallel file access, through PnetCDF. */
+/* A classic netCDF file, read and written by all ranks at once through PnetCDF. */
 #pragma once
+#include <mpi.h>
+
 #include "base/team.h"
 
-void parallel_write_document(const Document *document, const char *path, const char *name);
-void parallel_read_share(const char *path, const Variable *variable);
+void parallel_write_document(MPI_Comm ranks, const Document *document, const char *path, const char *name);
+void parallel_read_share(MPI_Comm ranks, const char *path, const Variable *variable);

@@ -1,50 +1,54 @@
-/* Which cells hold point values, and which rank owns each. The list itself is the state's, which this keeps up to
- * date. Every rank knows all of it. */
+/* This rank's cells that hold point values, and what it knows of the cells round them: whether each is in the band,
+ * and in the state's means, at least its phase. */
 #pragma once
-#include "state/state.h"
+#include "solver/home.h"
+#include "solver/partition.h"
 
-enum { RESTING = -1 };
+enum { RESTING = -1, REMOTE = -2 };
 
-typedef LIST(int32_t) CellList;
+/* A face between one of this rank's cells and another rank's. Both list theirs in the same order. */
+typedef struct {
+    int rank;
+    int64_t key; /* the trailing side's number and face */
+    int position, face;
+} SharedFace;
 
 typedef struct {
     State *state;
     const Team *team;
-    int32_t *positions; /* of each mesh cell in the band, or RESTING */
-    int *firsts;        /* each rank's first position, and then the count */
-    double points;      /* on all ranks */
+    Pool *pool;
+    const Home *home;
+    int count;
+    int32_t *cells, *numbers; /* by position; the numbers ascend */
+    int32_t *bounds;          /* of the ranks' numbers */
+    double points;            /* on all ranks */
+    LIST(SharedFace) shared;
+    size_t *shared_starts; /* of each rank's */
+
+    /* By cell: its position, RESTING or REMOTE; and the last age at which it was in or beside this rank's band. */
+    int32_t *positions;
+    uint32_t *seen, age;
+    int known_cells;
 } Band;
 
-/* A band that is about to replace the present one. */
-typedef struct {
-    int32_t *cells; /* ascending */
-    int count, *firsts;
-} BandPlan;
-
-/* The state's band, in the shares in which it was read. */
-Band band_create(State *state, const Team *team);
+/* Collective. The state's band, as it was read. Gives the plan that it follows. */
+Band band_create(State *state, Pool *pool, Home *home, BandPlan *plan);
 void band_free(Band *band);
 
-/* Shares out the cells, and takes them over. */
-BandPlan band_plan(const Band *band, int32_t *cells, int count);
-bool band_differs_from(const Band *band, const BandPlan *plan);
-void band_plan_free(BandPlan *plan);
-/* Takes over the plan's lists. */
+/* Collective. The homes must know of the plan's wakings and restings. */
 void band_adopt(Band *band, const BandPlan *plan);
+/* Collective. Takes `width` values for each shared face, and returns the other sides', for the caller to release. */
+double *band_trade(const Band *band, const double *values, int width);
+/* The place among the shared faces. */
+int band_find_shared(const Band *band, int position, int face);
 
-int band_rank_of(const Band *band, int position);
-
-static inline int own_first(const Band *band)
+static inline int band_number_of(const Band *band, int cell)
 {
-    return band->firsts[band->team->rank];
+    const int32_t *numbers = pool_numbers(band->pool);
+    return numbers ? numbers[cell] : cell;
 }
 
-static inline int own_end(const Band *band)
+static inline int band_neighbour(const Band *band, int position, int face)
 {
-    return band->firsts[band->team->rank + 1];
-}
-
-static inline bool is_own(const Band *band, int position)
-{
-    return position >= own_first(band) && position < own_end(band);
+    return band->state->mesh.neighbours[face_index(&band->state->mesh, band->cells[position], face)];
 }

@@ -14,11 +14,10 @@ const Backend *device_find(bool single, const Team *team, DeviceSearch *search)
 {
     const Backend *backend =
         (single ? cuda_backend_single : cuda_backend_double)(team->local_rank, report_device_error, search);
-    double missing = !backend;
-    team->maximum(&missing, 1);
-    if (backend && missing != 0)
+    bool missing = team_any(team, !backend);
+    if (backend && missing)
         search->reason = "another rank has none";
-    return missing == 0 ? backend : NULL;
+    return missing ? NULL : backend;
 }
 
 Device device_choose(BackendChoice choice, bool single, const Team *team)
@@ -40,7 +39,7 @@ void buffer_reserve(const Device *device, Buffer *buffer, size_t bytes)
     backend->release(buffer->memory);
     buffer->bytes = bytes + bytes / 4; /* room to grow, which costs nothing until it is touched */
     buffer->memory = backend->allocate(buffer->bytes);
-    if (!buffer->memory && backend->needs_scratch)
+    if (!buffer->memory && backend->is_device)
         fail("out of device memory: the band needs about %.0f MB on each GPU; use more ranks",
              device->band_points * DEVICE_VALUES_PER_POINT * (double)backend->real_size / 1e6);
     if (!buffer->memory)

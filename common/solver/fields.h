@@ -1,11 +1,11 @@
-/* Moves phi and psi between the state and the packs. */
+/* Moves the band and its fields between the state and the solver. */
 #pragma once
-#include "solver/passes.h"
+#include "solver/packs.h"
 
-/* Forms the traces of both. */
-void fields_trace(const Passes *passes);
-/* Takes the state's point values, and leaves it none. */
-void fields_take(const Passes *passes);
+/* Takes the state's point values, and leaves it no band. */
+void fields_take(Packs *packs);
 /* Gives the state a copy. Ends a run in which they are not finite. */
 void fields_give(Packs *packs);
 void fields_drop(State *state);
+/* Collective; needs a fresh tally. Brings the stored state's means up to date. */
+void fields_give_means(const Band *band, Home *home);

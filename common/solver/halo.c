@@ -1,146 +1,156 @@
 #include "solver/halo.h"
 
-#include <stdlib.h>
-#include <string.h>
+enum { SELECTIONS = BOTH_SIDES + 1 };
 
-/* Both ranks list their common faces in the order of the trailing side's index. */
+/* The faces on which this rank leads, or trails, or all of them with both fields. */
 typedef struct {
-    size_t trailing_face;
-    int rank;
-    int64_t first_element;
-} SharedFace;
-
-typedef struct {
-    LIST(SharedFace) faces;
-    size_t *starts;           /* each rank's first value in a message */
-    LIST(int64_t) own, ghost; /* first elements of this side's rows, and of the copy of the other's */
-} HaloSide;
+    size_t *starts;     /* each rank's first item in a message */
+    size_t own, ghosts; /* where their first elements are listed: of this side, and of the copy of the other */
+} Selection;
 
 struct Halo {
     const Device *device;
     const Band *band;
     int face_rows;
     uint32_t first_ghost_row;
-    HaloSide sides[2]; /* the faces on which this rank leads, and trails */
-    LIST(double) outgoing, incoming;
+    Selection selections[SELECTIONS];
+    Buffer elements;
+    void *outgoing, *incoming;
+    size_t message_bytes;
 };
 
-static int side_of(const Halo *halo, size_t face)
+typedef LIST(int64_t) Elements;
+
+static bool is_selected(const Band *band, const SharedFace *shared, int side)
 {
-    return halo->band->state->mesh.links[face] & LINK_LEADS ? LEADS : TRAILS;
+    const Mesh *mesh = &band->state->mesh;
+    bool leads = mesh->links[face_index(mesh, band->cells[shared->position], shared->face)] & LINK_LEADS;
+    return side == BOTH_SIDES || leads == (side == LEADS);
 }
 
-static int other_side(int side)
+/* Without `own`, lists the ghosts. */
+static void list_elements(Halo *halo, int side, const int64_t *own, size_t array_rows, Elements *elements)
 {
-    return side == LEADS ? TRAILS : LEADS;
-}
-
-static SharedFace shared_face(const Halo *halo, size_t face)
-{
-    const Mesh *mesh = &halo->band->state->mesh;
-    int neighbour = mesh->neighbours[face];
-    return (SharedFace){
-        .trailing_face =
-            side_of(halo, face) == TRAILS ? face : face_index(mesh, neighbour, mesh->links[face] & LINK_FACE),
-        .rank = band_rank_of(halo->band, halo->band->positions[neighbour]),
-    };
-}
-
-static int compare_shared(const void *a, const void *b)
-{
-    const SharedFace *one = a, *other = b;
-    if (one->rank != other->rank)
-        return one->rank - other->rank;
-    return (one->trailing_face > other->trailing_face) - (one->trailing_face < other->trailing_face);
-}
-
-void halo_clear(Halo *halo)
-{
-    halo->sides[LEADS].faces.count = halo->sides[TRAILS].faces.count = 0;
-}
-
-void halo_add(Halo *halo, size_t face, int64_t first_element)
-{
-    SharedFace shared = shared_face(halo, face);
-    shared.first_element = first_element;
-    APPEND(halo->sides[side_of(halo, face)].faces, shared);
-}
-
-static void arrange_side(const Halo *halo, HaloSide *side)
-{
-    size_t ranks = (size_t)halo->band->team->size;
-    if (side->faces.count)
-        qsort(side->faces.items, side->faces.count, sizeof(SharedFace), compare_shared);
-    memset(side->starts, 0, (ranks + 1) * sizeof(size_t));
-    side->own.count = side->ghost.count = 0;
-    for (size_t k = 0; k < side->faces.count; k++) {
-        side->starts[side->faces.items[k].rank + 1] += (size_t)halo->face_rows;
-        APPEND(side->own, side->faces.items[k].first_element);
-        APPEND(side->ghost, slot_element(halo->device, (int)k, halo->face_rows, (int)halo->first_ghost_row));
+    const Band *band = halo->band;
+    size_t *starts = halo->selections[side].starts, first = elements->count;
+    for (int rank = 0; rank < band->team->size; rank++) {
+        for (size_t k = band->shared_starts[rank]; k < band->shared_starts[rank + 1]; k++) {
+            int64_t element =
+                own ? own[k] : slot_element(halo->device, (int)k, halo->face_rows, (int)halo->first_ghost_row);
+            if (is_selected(band, &band->shared.items[k], side))
+                APPEND(*elements, element);
+            if (side == BOTH_SIDES)
+                APPEND(*elements, element + (int64_t)array_rows * halo->device->lanes);
+        }
+        starts[rank + 1] = elements->count - first;
     }
-    for (size_t rank = 0; rank < ranks; rank++)
-        side->starts[rank + 1] += side->starts[rank];
 }
 
-size_t halo_arrange(Halo *halo, uint32_t first_ghost_row)
+static void release_messages(Halo *halo)
 {
-    size_t most_faces = 0;
+    halo->device->backend->release_message(halo->outgoing, halo->band->team->takes_device_memory);
+    halo->device->backend->release_message(halo->incoming, halo->band->team->takes_device_memory);
+    halo->outgoing = halo->incoming = NULL;
+}
+
+static void reserve_messages(Halo *halo)
+{
+    const Backend *backend = halo->device->backend;
+    size_t bytes = 2 * halo->band->shared.count * (size_t)halo->face_rows * backend->real_size;
+    if (halo->outgoing && bytes <= halo->message_bytes)
+        return;
+    release_messages(halo);
+    halo->message_bytes = 2 * bytes;
+    halo->outgoing = backend->allocate_message(halo->message_bytes, halo->band->team->takes_device_memory);
+    halo->incoming = backend->allocate_message(halo->message_bytes, halo->band->team->takes_device_memory);
+    if (!halo->outgoing || !halo->incoming)
+        memory_exhausted((double)halo->message_bytes);
+}
+
+size_t halo_arrange(Halo *halo, const int64_t *own, uint32_t first_ghost_row)
+{
+    size_t rows =
+        first_ghost_row + (halo->band->shared.count / (size_t)halo->device->lanes + 1) * (size_t)halo->face_rows;
+    if (halo->band->team->size == 1)
+        return rows;
+    Elements elements = {0};
     halo->first_ghost_row = first_ghost_row;
-    for (HaloSide *side = halo->sides; side < halo->sides + LENGTH(halo->sides); side++) {
-        arrange_side(halo, side);
-        most_faces = side->faces.count > most_faces ? side->faces.count : most_faces;
+    for (int side = 0; side < SELECTIONS; side++) {
+        halo->selections[side].own = elements.count;
+        list_elements(halo, side, own, rows, &elements);
+        halo->selections[side].ghosts = elements.count;
+        list_elements(halo, side, NULL, rows, &elements);
     }
-    RESERVE(halo->outgoing, most_faces * (size_t)halo->face_rows);
-    RESERVE(halo->incoming, most_faces * (size_t)halo->face_rows);
-    return (most_faces / (size_t)halo->device->lanes + 1) * (size_t)halo->face_rows;
+    buffer_upload(halo->device, &halo->elements, elements.items, elements.count * sizeof(int64_t));
+    release(elements.items);
+    reserve_messages(halo);
+    return rows;
 }
 
-uint32_t halo_ghost_row(const Halo *halo, size_t face, int *lane)
+uint32_t halo_ghost_row(const Halo *halo, int shared_face, int *lane)
 {
-    const HaloSide *side = &halo->sides[side_of(halo, face)];
-    SharedFace key = shared_face(halo, face);
-    const SharedFace *found = bsearch(&key, side->faces.items, side->faces.count, sizeof key, compare_shared);
-    int slot = (int)(found - side->faces.items);
-    *lane = slot_lane(halo->device, slot);
-    return halo->first_ghost_row + (uint32_t)(slot_block(halo->device, slot) * halo->face_rows);
+    *lane = slot_lane(halo->device, shared_face);
+    return halo->first_ghost_row + (uint32_t)(slot_block(halo->device, shared_face) * halo->face_rows);
 }
 
-void halo_start(Halo *halo, const void *array, int sender)
+static const Selection *receiving(const Halo *halo, int sender)
 {
-    const HaloSide *sending = &halo->sides[sender], *receiving = &halo->sides[other_side(sender)];
-    halo->device->backend->get(array, sending->own.items, sending->faces.count, halo->face_rows, halo->outgoing.items);
-    halo->band->team->start_exchange(&(Exchange){.sent = sending->starts,
-                                                 .received = receiving->starts,
-                                                 .outgoing = halo->outgoing.items,
-                                                 .incoming = halo->incoming.items});
+    return &halo->selections[sender == LEADS ? TRAILS : sender == TRAILS ? LEADS : BOTH_SIDES];
 }
 
+static Parcel parcel_of(const Halo *halo, void *array, const Selection *selection, bool outgoing)
+{
+    return (Parcel){.array = array,
+                    .message = outgoing ? halo->outgoing : halo->incoming,
+                    .first = (const int64_t *)halo->elements.memory + (outgoing ? selection->own : selection->ghosts),
+                    .count = selection->starts[halo->band->team->size],
+                    .rows = halo->face_rows};
+}
+
+static void send(const Halo *halo, int sender)
+{
+    const Team *team = halo->band->team;
+    team->start_exchange(team, &(Exchange){.sent = halo->selections[sender].starts,
+                                           .received = receiving(halo, sender)->starts,
+                                           .item_size = (size_t)halo->face_rows * halo->device->backend->real_size,
+                                           .outgoing = halo->outgoing,
+                                           .incoming = halo->incoming});
+}
+
+void halo_start(Halo *halo, void *array, int sender)
+{
+    Parcel parcel = parcel_of(halo, array, &halo->selections[sender], true);
+    halo->device->backend->pack(&parcel);
+    if (!halo->device->backend->await_packing)
+        send(halo, sender);
+}
+
+/* A device has by now been given its inner cells, and works on them while the host waits. */
 void halo_finish(Halo *halo, void *array, int sender)
 {
-    const HaloSide *receiving = &halo->sides[other_side(sender)];
-    halo->band->team->finish_exchange();
-    halo->device->backend->put(array, receiving->ghost.items, receiving->faces.count, halo->face_rows,
-                               halo->incoming.items);
+    if (halo->device->backend->await_packing) {
+        halo->device->backend->await_packing();
+        send(halo, sender);
+    }
+    halo->band->team->finish_exchange(halo->band->team);
+    Parcel parcel = parcel_of(halo, array, receiving(halo, sender), false);
+    halo->device->backend->unpack(&parcel);
 }
 
 Halo *halo_create(const Device *device, const Band *band, int face_rows)
 {
     Halo *halo = NEW(Halo, 1);
     *halo = (Halo){.device = device, .band = band, .face_rows = face_rows};
-    for (int side = LEADS; side <= TRAILS; side++)
-        halo->sides[side].starts = NEW(size_t, band->team->size + 1);
+    for (int side = 0; side < SELECTIONS; side++)
+        halo->selections[side].starts = NEW(size_t, band->team->size + 1);
     return halo;
 }
 
 void halo_free(Halo *halo)
 {
-    for (HaloSide *side = halo->sides; side < halo->sides + LENGTH(halo->sides); side++) {
-        release(side->faces.items);
-        release(side->starts);
-        release(side->own.items);
-        release(side->ghost.items);
-    }
-    release(halo->outgoing.items);
-    release(halo->incoming.items);
+    for (int side = 0; side < SELECTIONS; side++)
+        release(halo->selections[side].starts);
+    buffer_free(halo->device, &halo->elements);
+    release_messages(halo);
     release(halo);
 }

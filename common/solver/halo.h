@@ -1,5 +1,5 @@
-/* The faces between this rank's band cells and other ranks', and the messages that cross them. The other side's
- * values lie in ghost rows, after the blocks' own rows in the trace and flux arrays. */
+/* The messages that cross the band's shared faces. The other side's values lie in ghost rows, after the blocks' own
+ * rows in each array of values on faces. */
 #pragma once
 #include "solver/band.h"
 #include "solver/device.h"
@@ -10,15 +10,12 @@ typedef struct Halo Halo;
 Halo *halo_create(const Device *device, const Band *band, int face_rows);
 void halo_free(Halo *halo);
 
-/* To lay it out: clear it, add this rank's side of each shared face, and arrange it. Faces are the mesh's indices. */
-void halo_clear(Halo *halo);
-void halo_add(Halo *halo, size_t face, int64_t first_element);
-/* Returns how many ghost rows there are. */
-size_t halo_arrange(Halo *halo, uint32_t first_ghost_row);
+/* Takes the first element of this side of each shared face, and returns the rows of an array with its ghosts. */
+size_t halo_arrange(Halo *halo, const int64_t *own, uint32_t first_ghost_row);
 /* The first row, and the lane, of the values across a shared face. */
-uint32_t halo_ghost_row(const Halo *halo, size_t face, int *lane);
+uint32_t halo_ghost_row(const Halo *halo, int shared_face, int *lane);
 
-/* Sends an array's values on the faces where this rank is `sender`, LEADS or TRAILS, and receives the others. Work
- * that needs no ghost row may go between the two calls. */
-void halo_start(Halo *halo, const void *array, int sender);
+/* Sends an array's values on the faces where this rank is `sender`, and receives the others. BOTH_SIDES takes the
+ * array that follows too. Work that needs no ghost row may go between the two calls. */
+void halo_start(Halo *halo, void *array, int sender);
 void halo_finish(Halo *halo, void *array, int sender);

@@ -65,11 +65,16 @@ void inflow_add(Inflow *inflow, FaceLinks *links, int cell, int face, int lane)
     APPEND(inflow->elements, (int64_t)links->inflow * inflow->device->lanes + lane);
 }
 
+bool inflow_varies(const Inflow *inflow)
+{
+    return inflow->shape && inflow->shape->formula->uses_time;
+}
+
 void inflow_place(Inflow *inflow, double time)
 {
     if (!inflow->shape)
         return;
-    if (inflow->shape->formula->uses_time && time != inflow->time) {
+    if (inflow_varies(inflow) && time != inflow->time) {
         key_table_free(&inflow->known);
         inflow->placed = false;
     }

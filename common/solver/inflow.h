@@ -13,6 +13,7 @@ void inflow_free(Inflow *inflow);
 void inflow_clear(Inflow *inflow);
 void inflow_add(Inflow *inflow, FaceLinks *links, int cell, int face, int lane);
 
+bool inflow_varies(const Inflow *inflow);
 /* Gives the back end the values at a time, unless it has them. */
 void inflow_place(Inflow *inflow, double time);
 void *inflow_array(const Inflow *inflow);

@@ -1,107 +1,149 @@
-/* The kernels' limiter keeps a cell's mean, so it cannot help where the mean itself is out of bounds, which happens
- * where the interface is far from resolved. Such a cell settles its excess with the nearest band cells that have room.
- * Every rank does the same sums in the band's order. */
+/* In a round all cells act on the means that they had before it, so the result depends on no order. */
 #include "solver/limiter.h"
 
-#include "solver/tally.h"
-
-enum { MOST_RINGS = 3, MOST_HELPERS = 512 };
+enum { MOST_ROUNDS = 6 };
 
 /* Means are left alone while this near [0, 1], unless the limiter allows more. */
 static const double LEAST_SLACK = 1e-4;
+
+typedef struct {
+    const Band *band;
+    const Flow *flow;
+    const Mesh *mesh;
+    double *means, slack;
+    double (*gifts)[MOST_FACES]; /* by position: the mass that goes out through each face in this round */
+    double *spills;              /* by position, over the reference cell's measure */
+    double *through;
+} Settling;
 
 static bool is_out(double mean, double slack)
 {
     return fabs(mean - 0.5) > 0.5 + slack;
 }
 
-static bool any_mean_is_out(Packs *packs, double slack)
+/* Fills the neighbours that have room, and spreads what is left evenly, to be passed on in the next round. */
+static void plan_gifts(const Settling *s, int position)
 {
-    int count = packs->band->state->held_count;
-    double *means = NEW(double, count), out = 0;
-    packs_get(packs, (Rows){.array = TALLY, .first = TALLY_MEAN, .count = 1, .values = means, .stride = 1});
-    for (int i = 0; i < count; i++)
-        out = larger(out, is_out(means[i], slack));
-    release(means);
-    packs->band->team->maximum(&out, 1);
-    return out != 0;
+    int cell = s->band->cells[position];
+    double bound = bulk_value(s->means[cell]), sign = 2 * bound - 1, own_volume = cell_volume(s->mesh, cell);
+    double rooms[MOST_FACES] = {0}, volumes[MOST_FACES] = {0}, room = 0, volume = own_volume;
+    for (int face = 0; face < cell_info(s->mesh, cell)->faces; face++) {
+        int other = band_neighbour(s->band, position, face);
+        if (other < 0 || flow_closed(s->flow, cell) >> face & 1 || s->band->positions[other] == RESTING)
+            continue;
+        volume += volumes[face] = cell_volume(s->mesh, other);
+        room += rooms[face] = larger(0, sign * (bound - s->means[other])) * volumes[face];
+    }
+    double excess = sign * (s->means[cell] - bound) * own_volume, fitting = smaller(excess, room);
+    for (int face = 0; face < MOST_FACES; face++)
+        s->gifts[position][face] =
+            sign * ((room > 0 ? fitting * rooms[face] / room : 0) + (excess - fitting) * volumes[face] / volume);
 }
 
-typedef struct {
-    const Band *band;
-    const Flow *flow;
-    const Mesh *mesh;
-    double *means;
-    double *spills; /* of each band cell, over its reference cell's measure */
-} Repair;
-
-/* Appends the band cells that touch helpers[first] to helpers[count - 1]; returns the new count. */
-static int add_ring(const Repair *r, int *helpers, int first, int count)
+static void learn_remote_means(const Settling *s)
 {
-    for (int end = count; first < end; first++)
-        for (int face = 0; face < cell_info(r->mesh, helpers[first])->faces; face++) {
-            int cell = r->mesh->neighbours[face_index(r->mesh, helpers[first], face)];
-            bool fresh = cell >= 0 && !(flow_closed(r->flow, helpers[first]) >> face & 1) &&
-                         r->band->positions[cell] != RESTING && count < MOST_HELPERS;
-            for (int k = 0; k < count && fresh; k++)
-                fresh = helpers[k] != cell;
-            if (fresh)
-                helpers[count++] = cell;
+    const Band *band = s->band;
+    double *own = NEW(double, band->shared.count);
+    for (size_t k = 0; k < band->shared.count; k++)
+        own[k] = s->means[band->cells[band->shared.items[k].position]];
+    double *others = band_trade(band, own, 1);
+    for (size_t k = 0; k < band->shared.count; k++)
+        s->means[band_neighbour(band, band->shared.items[k].position, band->shared.items[k].face)] = others[k];
+    release(own);
+    release(others);
+}
+
+static double *remote_gifts(const Settling *s)
+{
+    const Band *band = s->band;
+    double *own = NEW(double, band->shared.count);
+    for (size_t k = 0; k < band->shared.count; k++)
+        own[k] = s->gifts[band->shared.items[k].position][band->shared.items[k].face];
+    double *others = band_trade(band, own, 1);
+    release(own);
+    return others;
+}
+
+static void take_gifts(const Settling *s, int position, const double *remote)
+{
+    const Band *band = s->band;
+    int cell = band->cells[position];
+    double gain = 0;
+    for (int face = 0; face < cell_info(s->mesh, cell)->faces; face++) {
+        size_t index = face_index(s->mesh, cell, face);
+        int other = s->mesh->neighbours[index], beyond = other < 0 ? RESTING : band->positions[other];
+        if (beyond == RESTING)
+            continue;
+        double taken = beyond == REMOTE ? remote[band_find_shared(band, position, face)]
+                                        : s->gifts[beyond][s->mesh->links[index] & LINK_FACE];
+        gain += taken - s->gifts[position][face];
+        if (s->through)
+            s->through[index] -= taken - s->gifts[position][face];
+    }
+    if (gain == 0)
+        return;
+    s->means[cell] += gain / cell_volume(s->mesh, cell);
+    s->spills[position] += gain / cell_info(s->mesh, cell)->measure;
+}
+
+/* Marks the cells that a gift may reach. */
+static void mark_receivers(const Band *band, int position, bool *touched)
+{
+    touched[position] = true;
+    for (int face = 0; face < cell_info(&band->state->mesh, band->cells[position])->faces; face++) {
+        int other = band_neighbour(band, position, face);
+        if (other >= 0 && band->positions[other] >= 0)
+            touched[band->positions[other]] = true;
+    }
+}
+
+/* Returns whether any mean is still out. */
+static bool settle_once(const Settling *s)
+{
+    const Band *band = s->band;
+    bool *touched = NEW(bool, band->count), still_out = false;
+    learn_remote_means(s);
+    for (int position = 0; position < band->count; position++)
+        if (is_out(s->means[band->cells[position]], s->slack)) {
+            plan_gifts(s, position);
+            mark_receivers(band, position, touched);
         }
-    return count;
+    double *remote = remote_gifts(s);
+    for (size_t k = 0; k < band->shared.count; k++)
+        touched[band->shared.items[k].position] |= remote[k] != 0;
+    for (int position = 0; position < band->count; position++)
+        if (touched[position]) {
+            take_gifts(s, position, remote);
+            still_out |= is_out(s->means[band->cells[position]], s->slack);
+        }
+    for (int position = 0; position < band->count; position++)
+        for (int face = 0; face < MOST_FACES && touched[position]; face++)
+            s->gifts[position][face] = 0;
+    release(remote);
+    release(touched);
+    return team_any(band->team, still_out);
 }
 
-static void add_mass(const Repair *r, int cell, double mass)
-{
-    r->means[cell] += mass / cell_volume(r->mesh, cell);
-    r->spills[r->band->positions[cell]] += mass / cell_info(r->mesh, cell)->measure;
-}
-
-static void settle(const Repair *r, int cell)
-{
-    const double *means = r->means;
-    double bound = bulk_value(means[cell]), sign = 2 * bound - 1,
-           excess = sign * (means[cell] - bound) * cell_volume(r->mesh, cell);
-    int helpers[MOST_HELPERS] = {cell}, first = 0, count = 1;
-    double room = 0;
-    for (int ring = 0; ring < MOST_RINGS && room < excess; ring++) {
-        int end = count;
-        count = add_ring(r, helpers, first, count);
-        first = end;
-        for (int k = first; k < count; k++)
-            room += larger(0, sign * (bound - means[helpers[k]])) * cell_volume(r->mesh, helpers[k]);
-    }
-    for (int k = 1; k < count && room > 0; k++) {
-        double mass = sign * smaller(1, excess / room) * larger(0, sign * (bound - means[helpers[k]])) *
-                      cell_volume(r->mesh, helpers[k]);
-        add_mass(r, helpers[k], mass);
-        add_mass(r, cell, -mass);
-    }
-}
-
-void limit_phase(const Passes *passes, const Flow *flow)
+void settle_means(Tally *tally, const Passes *passes, const Flow *flow, double *through)
 {
     Packs *packs = passes->links->packs;
     const State *state = packs->band->state;
     double slack = larger(LEAST_SLACK, state->scheme.overshoot);
-    run_job(passes, JOB_FINISH, PHI);
-    if (!state->scheme.limiter || !any_mean_is_out(packs, slack))
+    if (!state->scheme.limiter || !(is_out(tally->lowest_mean, slack) || is_out(tally->highest_mean, slack)) ||
+        !packs->band->points)
         return;
-    Tally tally = tally_band(passes);
-    tally_free(&tally);
-    Repair repair = {.band = packs->band,
-                     .flow = flow,
-                     .mesh = &state->mesh,
-                     .means = state->means,
-                     .spills = NEW(double, state->band_count)};
-    for (int position = 0; position < state->band_count; position++)
-        if (is_out(state->means[state->band_cells[position]], slack))
-            settle(&repair, state->band_cells[position]);
-    packs_put(packs, (Rows){.array = TALLY,
-                            .first = TALLY_SPILL,
-                            .count = 1,
-                            .values = repair.spills + own_first(packs->band),
-                            .stride = 1});
-    release(repair.spills);
-    run_job(passes, JOB_FINISH, PHI);
+    Settling s = {.band = packs->band,
+                  .flow = flow,
+                  .mesh = &state->mesh,
+                  .means = state->means,
+                  .slack = slack,
+                  .gifts = allocate((size_t)packs->band->count, sizeof *s.gifts),
+                  .spills = NEW(double, packs->band->count)};
+    s.through = through;
+    for (int round = 0; round < MOST_ROUNDS && settle_once(&s); round++)
+        ;
+    packs_put(packs, (Rows){.array = TALLY, .first = TALLY_SPILL, .count = 1, .values = s.spills, .stride = 1});
+    release(s.gifts);
+    release(s.spills);
+    tally_band(tally, passes, JOB_FINISH);
 }

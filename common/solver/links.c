@@ -1,5 +1,7 @@
 #include "solver/links.h"
 
+enum { FACE_ARRAYS = 4 };
+
 typedef struct {
     Links *links;
     const Packs *packs;
@@ -11,34 +13,25 @@ typedef struct {
     bool is_remote; /* the present block has a neighbour on another rank */
 } Linking;
 
-/* Of a face of one of this rank's cells, in the trace and flux arrays. */
-static uint32_t face_row(const Linking *linking, int cell, int slot, int face)
+/* Of a face of one of this rank's cells, in the arrays of values on faces. */
+static uint32_t face_row(const Linking *linking, Seat seat, int face)
 {
-    int pack = pack_index_of(linking->packs, cell);
-    return linking->packs->all[pack].group.face_row +
-           (uint32_t)slot_block(linking->device, slot) * linking->face_points[pack] + linking->face_start[pack][face];
+    return linking->face_start[seat.pack][face] +
+           (uint32_t)slot_block(linking->device, seat.slot) * linking->face_points[seat.pack];
 }
 
-static int position_beyond(const Linking *linking, size_t face)
-{
-    int neighbour = linking->mesh->neighbours[face];
-    return neighbour < 0 ? RESTING : linking->band->positions[neighbour];
-}
-
-static void find_shared_faces(const Linking *linking)
+static size_t arrange_halo(const Linking *linking, uint32_t own_rows)
 {
     const Band *band = linking->band;
-    for (int position = own_first(band); position < own_end(band); position++) {
-        int cell = band->state->band_cells[position], slot = slot_at(linking->packs, position);
-        for (int face = 0; face < cell_info(linking->mesh, cell)->faces; face++) {
-            size_t index = face_index(linking->mesh, cell, face);
-            int other = position_beyond(linking, index);
-            if (other == RESTING || is_own(band, other))
-                continue;
-            int64_t row = face_row(linking, cell, slot, face);
-            halo_add(linking->links->halo, index, row * linking->device->lanes + slot_lane(linking->device, slot));
-        }
+    int64_t *elements = NEW(int64_t, band->shared.count), *next = elements;
+    FOR_EACH (shared, band->shared) {
+        Seat seat = linking->packs->seats[shared->position];
+        *next++ = (int64_t)face_row(linking, seat, shared->face) * linking->device->lanes +
+                  slot_lane(linking->device, seat.slot);
     }
+    size_t rows = halo_arrange(linking->links->halo, elements, own_rows);
+    release(elements);
+    return rows;
 }
 
 static void reserve_face_arrays(Linking *linking)
@@ -49,81 +42,77 @@ static void reserve_face_arrays(Linking *linking)
         CellTable table = pack->group.layout.table;
         long index = pack - links->packs->all;
         for (int face = 0; face < table_faces(table); face++)
-            linking->face_start[index][face] = (uint32_t)table_face(table, face).start;
+            linking->face_start[index][face] = (uint32_t)rows + (uint32_t)table_face(table, face).start;
         linking->face_points[index] = (uint32_t)table_face_points(table);
         pack->group.face_row = (uint32_t)rows;
         rows += (size_t)pack->group.blocks * linking->face_points[index];
     }
     if (rows > INT32_MAX / 2)
         fail("the band has too many points for one rank; use more ranks");
-    halo_clear(links->halo);
-    if (linking->band->team->size > 1)
-        find_shared_faces(linking);
-    rows += halo_arrange(links->halo, (uint32_t)rows);
-    buffer_reserve_rows(linking->device, &links->traces[PHI], rows);
-    buffer_reserve_rows(linking->device, &links->traces[PSI], rows);
-    buffer_reserve_rows(linking->device, &links->fluxes, rows);
+    rows = arrange_halo(linking, (uint32_t)rows);
+    links->face_array_rows = rows;
+    buffer_reserve_rows(linking->device, &links->face_values, FACE_ARRAYS * rows);
 }
 
-/* Where the values across a cell's face are, whose neighbour is at `position` in the band. */
-static Source source_beyond(Linking *linking, int cell, size_t face, int position, int *lane)
-{
-    int neighbour = linking->mesh->neighbours[face], link = linking->mesh->links[face];
-    Source source = {.turn = (uint32_t)link_turn(link), .block = -1};
-    if (!is_own(linking->band, position)) {
-        linking->is_remote = true;
-        source.row = halo_ghost_row(linking->links->halo, face, lane);
-        return source;
-    }
-    int slot = slot_at(linking->packs, position);
-    *lane = slot_lane(linking->device, slot);
-    source.row = face_row(linking, neighbour, slot, link & LINK_FACE);
-    if (pack_index_of(linking->packs, neighbour) == pack_index_of(linking->packs, cell))
-        source.block = slot_block(linking->device, slot);
-    return source;
-}
+/* The cells of one block. */
+typedef struct {
+    int pack, count;
+    const int32_t *positions;
+    size_t first_face[MOST_LANES]; /* in the mesh */
+} BlockCells;
 
 /* Lanes with the same source share one entry. */
-static Source *entry_for(Source source, Source *entries, uint32_t *count)
+static void add_source(Source source, Source *entries, uint32_t *count)
 {
     for (uint32_t k = *count; k-- > 0;)
-        if (entries[k].row == source.row && entries[k].turn == source.turn)
-            return &entries[k];
-    entries[*count] = source;
-    return &entries[(*count)++];
+        if (entries[k].row == source.row && entries[k].turn == source.turn) {
+            entries[k].lanes |= source.lanes;
+            return;
+        }
+    entries[(*count)++] = source;
 }
 
-static void link_face(Linking *linking, const int32_t *cells, int count, int face, FaceLinks *links)
+static void link_face(Linking *linking, const BlockCells *cells, int face, FaceLinks *result)
 {
     const Mesh *mesh = linking->mesh;
+    const Band *band = linking->band;
     Source sources[2][MOST_LANES];
-    *links = (FaceLinks){.inflow = -1};
-    for (int lane = 0; lane < count; lane++) {
-        size_t index = face_index(mesh, cells[lane], face);
-        int neighbour = mesh->neighbours[index], position = position_beyond(linking, index);
-        int side = mesh->links[index] & LINK_LEADS ? LEADS : TRAILS;
+    FaceLinks links = {.inflow = -1};
+    for (int lane = 0; lane < cells->count; lane++) {
+        int neighbour = mesh->neighbours[cells->first_face[lane] + (size_t)face];
+        int link = mesh->links[cells->first_face[lane] + (size_t)face], side = link & LINK_LEADS ? LEADS : TRAILS;
+        int beyond = neighbour < 0 ? RESTING : band->positions[neighbour], from_lane;
         uint32_t bit = 1U << lane;
-        links->side[side] |= bit;
-        if (neighbour < 0) {
-            links->outer |= bit;
-            links->boundary |= bit;
-            inflow_add(linking->links->inflow, links, cells[lane], face, lane);
-        } else if (position == RESTING) {
-            links->outer |= bit;
-            links->full |= bulk_value(linking->band->state->means[neighbour]) ? bit : 0;
-        } else {
-            int from_lane;
-            Source source = source_beyond(linking, cells[lane], index, position, &from_lane);
-            entry_for(source, sources[side], &links->source_count[side])->lanes |= bit;
-            links->lane[lane] = (uint8_t)from_lane;
+        links.side[side] |= bit;
+        if (beyond == RESTING) {
+            links.outer |= bit;
+            links.boundary |= neighbour < 0 ? bit : 0;
+            links.full |= neighbour >= 0 && bulk_value(band->state->means[neighbour]) ? bit : 0;
+            if (neighbour < 0)
+                inflow_add(linking->links->inflow, &links, band->cells[cells->positions[lane]], face, lane);
+            continue;
         }
+        Source source = {.lanes = bit, .turn = (uint32_t)link_turn(link), .block = -1};
+        if (beyond == REMOTE) {
+            linking->is_remote = true;
+            source.row =
+                halo_ghost_row(linking->links->halo, band_find_shared(band, cells->positions[lane], face), &from_lane);
+        } else {
+            Seat seat = linking->packs->seats[beyond];
+            from_lane = slot_lane(linking->device, seat.slot);
+            source.row = face_row(linking, seat, link & LINK_FACE);
+            source.block = seat.pack == cells->pack ? slot_block(linking->device, seat.slot) : -1;
+        }
+        add_source(source, sources[side], &links.source_count[side]);
+        links.lane[lane] = (uint8_t)from_lane;
     }
     RESERVE(linking->sources, MOST_LANES);
     for (int side = LEADS; side <= TRAILS; side++) {
-        links->first_source[side] = (uint32_t)linking->sources.count;
-        for (uint32_t k = 0; k < links->source_count[side]; k++)
+        links.first_source[side] = (uint32_t)linking->sources.count;
+        for (uint32_t k = 0; k < links.source_count[side]; k++)
             linking->sources.items[linking->sources.count++] = sources[side][k];
     }
+    *result = links;
 }
 
 static void link_pack(Linking *linking, Pack *pack, PackLinks *own)
@@ -137,12 +126,15 @@ static void link_pack(Linking *linking, Pack *pack, PackLinks *own)
     own->inner_blocks = 0;
     for (int block = 0; block < group->blocks; block++) {
         size_t first = (size_t)block * (size_t)device->lanes;
-        int count = (int)smaller(device->lanes, (double)(pack->cells.count - first));
+        BlockCells cells;
+        cells.pack = (int)(pack - linking->packs->all);
+        cells.count = (int)smaller(device->lanes, (double)(pack->positions.count - first));
+        cells.positions = pack->positions.items + first;
+        for (int lane = 0; lane < cells.count; lane++)
+            cells.first_face[lane] = face_index(linking->mesh, linking->band->cells[cells.positions[lane]], 0);
         linking->is_remote = false;
-        for (int face = 0; face < faces; face++, next++) {
-            link_face(linking, pack->cells.items + first, count, face, next);
-            linking->links->touches_boundary |= next->boundary != 0;
-        }
+        for (int face = 0; face < faces; face++)
+            link_face(linking, &cells, face, next++);
         order[linking->is_remote ? group->blocks - ++remote_blocks : own->inner_blocks++] = block;
     }
     buffer_upload(device, &own->faces, face_links, (size_t)(next - face_links) * sizeof *face_links);
@@ -167,10 +159,17 @@ void links_follow_packs(Links *links)
                        .mesh = &packs->band->state->mesh};
     reserve_face_arrays(&linking);
     inflow_clear(links->inflow);
-    links->touches_boundary = false;
     FOR_USED_PACKS (pack, packs)
         link_pack(&linking, pack, &links->of_pack[pack - packs->all]);
     release(linking.sources.items);
+}
+
+void links_face_set(const Links *links, int set, void **arrays)
+{
+    const Device *device = links->packs->device;
+    size_t bytes = links->face_array_rows * (size_t)device->lanes * device->backend->real_size;
+    for (int field = PHI; field <= PSI; field++)
+        arrays[field] = (char *)links->face_values.memory + (size_t)(2 * set + field) * bytes;
 }
 
 static int largest_face(const Metrics *metrics)
@@ -178,8 +177,8 @@ static int largest_face(const Metrics *metrics)
     int points = 0;
     for (Kind kind = 0; kind < KIND_COUNT; kind++) {
         const Element *element = metrics->kinds[kind].element;
-        for (int face = 0; element && face < table_faces(element->table); face++)
-            points = (int)larger(points, table_face(element->table, face).size);
+        if (element)
+            points = (int)larger(points, table_largest_face(element->table));
     }
     return points;
 }
@@ -207,9 +206,7 @@ void links_free(Links *links)
         buffer_free(device, &own->order);
         buffer_free(device, &own->passes_done);
     }
-    buffer_free(device, &links->traces[PHI]);
-    buffer_free(device, &links->traces[PSI]);
-    buffer_free(device, &links->fluxes);
+    buffer_free(device, &links->face_values);
     buffer_free(device, &links->matches);
     halo_free(links->halo);
     inflow_free(links->inflow);

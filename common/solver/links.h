@@ -15,11 +15,13 @@ typedef struct {
     Halo *halo;
     Inflow *inflow;
     PackLinks of_pack[PACK_COUNT];
-    Buffer traces[2], fluxes, matches;
-    bool touches_boundary; /* on this rank */
+    Buffer face_values, matches;
+    size_t face_array_rows;
 } Links;
 
 Links *links_create(Packs *packs);
 void links_free(Links *links);
-/* Links the packs as they now are. The traces must then be formed again. */
+/* There are two sets of arrays of values on faces, each with one for phi and one for psi. None lasts between steps. */
+void links_face_set(const Links *links, int set, void **arrays);
+/* Links the packs as they now are. */
 void links_follow_packs(Links *links);

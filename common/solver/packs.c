@@ -1,5 +1,7 @@
 #include "solver/packs.h"
 
+#include "base/mail.h"
+
 static void reserve_rows(const Device *device, Pack *pack, Array array, int rows)
 {
     buffer_reserve_rows(device, &pack->arrays[array], (size_t)pack->group.blocks * (size_t)rows);
@@ -29,16 +31,11 @@ void pack_carry(const Device *device, Pack *pack, Array array, Array spare)
     group->array[array] = pack->arrays[array].memory;
 }
 
-static int find_pack(Packs *packs, int cell)
+static int find_pack(const Mesh *mesh, int cell)
 {
-    if (!packs->indices[cell]) {
-        const Mesh *mesh = &packs->band->state->mesh;
-        CellMap map;
-        cell_map(mesh, cell, &map);
-        bool curved = !map.nearly_affine || mesh->on_sphere;
-        packs->indices[cell] = (int8_t)(1 + 2 * (int)map.kind + curved);
-    }
-    return pack_index_of(packs, cell);
+    CellMap map;
+    cell_map(mesh, cell, &map);
+    return 2 * (int)map.kind + (!map.nearly_affine || mesh->on_sphere);
 }
 
 /* Goes through a pack in pieces, so that the copy on the host stays small. */
@@ -46,11 +43,10 @@ static void move_rows(Packs *packs, const Pack *pack, Rows rows, bool to_backend
 {
     enum { PIECE_VALUES = 1 << 16 };
     const Backend *backend = packs->device->backend;
-    const Band *band = packs->band;
     int all_rows = array_rows(pack->group.layout, rows.array), count = rows.count ? rows.count : all_rows;
     size_t most = PIECE_VALUES / (size_t)count;
-    for (size_t start = 0; start < pack->cells.count; start += most) {
-        size_t piece = pack->cells.count - start < most ? pack->cells.count - start : most;
+    for (size_t start = 0; start < pack->positions.count; start += most) {
+        size_t piece = pack->positions.count - start < most ? pack->positions.count - start : most;
         RESERVE(packs->elements, piece);
         RESERVE(packs->values, piece * (size_t)count);
         double *copy = packs->values.items;
@@ -59,8 +55,7 @@ static void move_rows(Packs *packs, const Pack *pack, Rows rows, bool to_backend
         if (!to_backend)
             backend->get(pack->group.array[rows.array], packs->elements.items, piece, count, copy);
         for (size_t k = 0; k < piece; k++, copy += count) {
-            int held = band->positions[pack->cells.items[start + k]] - own_first(band);
-            double *own = rows.values + (size_t)held * (size_t)rows.stride;
+            double *own = rows.values + (size_t)pack->positions.items[start + k] * (size_t)rows.stride;
             double *to = to_backend ? copy : own, *from = to_backend ? own : copy;
             for (int i = 0; i < count; i++)
                 to[i] = from[i];
@@ -72,12 +67,8 @@ static void move_rows(Packs *packs, const Pack *pack, Rows rows, bool to_backend
 
 void packs_get(Packs *packs, Rows rows)
 {
-    FOR_USED_PACKS (pack, packs) {
-        Rows own = rows;
-        if (rows.array == FLOW || rows.array >= LEVEL)
-            own.first = row_rate(pack->group.layout.table, rows.first);
-        move_rows(packs, pack, own, false);
-    }
+    FOR_USED_PACKS (pack, packs)
+        move_rows(packs, pack, rows, false);
 }
 
 void packs_put(Packs *packs, Rows rows)
@@ -86,70 +77,60 @@ void packs_put(Packs *packs, Rows rows)
         move_rows(packs, pack, rows, true);
 }
 
-/* Returns phi and psi of the cells that other ranks hand over, in band order. Both ends of a move know the two
- * partitions, so no counts are sent. */
-static double *hand_over_cells(const Packs *packs, const BandPlan *plan)
+/* Copies a field of the leaving cells of one pack into their places in a message. */
+static void fetch_leaving(const Packs *packs, int pack, const CellList *leaving, Array field, double *message)
 {
-    const Band *band = packs->band;
-    int ranks = band->team->size, me = band->team->rank;
-    size_t stride = (size_t)band->state->points_per_cell;
-    Exchange exchange = {.sent = NEW(size_t, ranks + 1), .received = NEW(size_t, ranks + 1)};
-    CellList leaving = {0};
-    for (int i = 0, rank = 0; i < plan->count; i++) {
-        int old = band->positions[plan->cells[i]];
-        while (i >= plan->firsts[rank + 1])
-            rank++;
-        if (old == RESTING || is_own(band, old) == (rank == me))
-            continue;
-        if (rank == me) {
-            exchange.received[1 + band_rank_of(band, old)] += 2 * stride;
-        } else {
-            exchange.sent[1 + rank] += 2 * stride;
-            APPEND(leaving, old);
-        }
-    }
-    for (int rank = 0; rank < ranks; rank++) {
-        exchange.sent[rank + 1] += exchange.sent[rank];
-        exchange.received[rank + 1] += exchange.received[rank];
-    }
-    exchange.outgoing = NEW(double, exchange.sent[ranks]);
-    exchange.incoming = NEW(double, exchange.received[ranks]);
-    double *next = exchange.outgoing;
-    FOR_EACH (old, leaving) {
-        const Group *group = &packs->all[pack_index_of(packs, band->state->band_cells[*old])].group;
-        int points = table_points(group->layout.table);
-        int64_t element = slot_element(packs->device, slot_at(packs, *old), points, 0);
-        for (Array field = PHI; field <= PSI; field++, next += stride)
-            packs->device->backend->get(group->array[field], &element, 1, points, next);
-    }
-    band->team->start_exchange(&exchange);
-    band->team->finish_exchange();
-    release(exchange.sent);
-    release(exchange.received);
-    release(exchange.outgoing);
-    release(leaving.items);
-    return exchange.incoming;
+    const Group *group = &packs->all[pack].group;
+    size_t stride = (size_t)packs->band->state->points_per_cell, points = (size_t)table_points(group->layout.table),
+           count = 0;
+    int64_t *elements = NEW(int64_t, leaving->count);
+    FOR_EACH (position, *leaving)
+        if (packs->seats[*position].pack == pack)
+            elements[count++] = slot_element(packs->device, packs->seats[*position].slot, (int)points, 0);
+    double *values = NEW(double, count *points), *next = values;
+    packs->device->backend->get(group->array[field], elements, count, (int)points, values);
+    for (size_t k = 0; k < leaving->count; k++)
+        for (size_t i = 0; i < points && packs->seats[leaving->items[k]].pack == pack; i++)
+            message[(2 * k + field) * stride + i] = *next++;
+    release(values);
+    release(elements);
+}
+
+double *packs_hand_over(const Packs *packs, const BandPlan *plan)
+{
+    size_t cell_bytes = 2 * (size_t)packs->band->state->points_per_cell * sizeof(double);
+    double *message = allocate(plan->leaving.count, cell_bytes);
+    FOR_USED_PACKS (pack, packs)
+        for (Array field = PHI; field <= PSI && plan->leaving.count; field++)
+            fetch_leaving(packs, (int)(pack - packs->all), &plan->leaving, field, message);
+    Mail mail = mail_send(packs->band->team, message, plan->leaving.count, cell_bytes, plan->destinations.items);
+    double *arrivals = mail.items;
+    mail.items = NULL;
+    mail_free(&mail);
+    release(message);
+    return arrivals;
 }
 
 /* Gives each cell a slot, and carries phi and psi of those that had one. */
-static void assign_slots(Packs *packs, const int32_t *cells, int count)
+static void assign_slots(Packs *packs, const BandPlan *plan)
 {
     const Band *band = packs->band;
-    int32_t *slots = NEW(int32_t, count);
+    Seat *seats = NEW(Seat, band->count);
     FOR_USED_PACKS (pack, packs)
-        pack->cells.count = pack->origins.count = pack->fresh.count = 0;
-    for (int i = 0; i < count; i++) {
-        Pack *pack = &packs->all[find_pack(packs, cells[i])];
-        int old = band->positions[cells[i]];
-        bool stays = packs->slots && is_own(band, old);
-        slots[i] = (int32_t)pack->cells.count;
-        APPEND(pack->cells, cells[i]);
-        APPEND(pack->origins, stays ? slot_at(packs, old) : NO_SLOT);
-        if (!stays)
-            APPEND(pack->fresh, slots[i]);
+        pack->positions.count = pack->origins.count = pack->fresh.count = 0;
+    for (int position = 0; position < band->count; position++) {
+        int origin = plan->members.items[position].origin;
+        Seat old =
+            origin >= 0 ? packs->seats[origin] : (Seat){find_pack(&band->state->mesh, band->cells[position]), NO_SLOT};
+        Pack *pack = &packs->all[old.pack];
+        seats[position] = (Seat){.pack = old.pack, .slot = (int32_t)pack->positions.count};
+        APPEND(pack->positions, position);
+        APPEND(pack->origins, old.slot);
+        if (origin < 0)
+            APPEND(pack->fresh, seats[position].slot);
     }
-    release(packs->slots);
-    packs->slots = slots;
+    release(packs->seats);
+    packs->seats = seats;
 
     size_t lanes = (size_t)packs->device->lanes;
     for (Pack *pack = packs->all; pack < packs->all + PACK_COUNT; pack++) {
@@ -170,11 +151,13 @@ static void add_waking_cell(const Packs *packs, int cell, FreshValues *values)
     const State *state = packs->band->state;
     const Element *element = cell_element(packs->metrics, cell);
     double unit_psi = scheme_initial_psi(&state->scheme, bulk_value(state->means[cell]), 1), width = 1;
+    for (Array field = PHI; field <= PSI; field++)
+        RESERVE(values->fields[field], (size_t)element->points);
     for (int i = 0; i < element->points; i++) {
         if (state->scheme.psi_clip > 0 && (!i || state->node_sizes))
             width = state_width_at(state, cell, element->xi[i]);
-        APPEND(values->fields[PHI], state->means[cell]);
-        APPEND(values->fields[PSI], unit_psi * width);
+        values->fields[PHI].items[values->fields[PHI].count++] = state->means[cell];
+        values->fields[PSI].items[values->fields[PSI].count++] = unit_psi * width;
     }
 }
 
@@ -200,21 +183,18 @@ static void put_fresh_values(Packs *packs, const Pack *pack, FreshValues *values
     }
 }
 
-void packs_move(Packs *packs, const BandPlan *plan)
+void packs_follow_band(Packs *packs, const BandPlan *plan, double *arrivals)
 {
     const Band *band = packs->band;
-    int first = plan->firsts[band->team->rank], end = plan->firsts[band->team->rank + 1];
-    double *arrivals = band->team->size > 1 ? hand_over_cells(packs, plan) : NEW(double, 0);
-    assign_slots(packs, plan->cells + first, end - first);
-
+    assign_slots(packs, plan);
     FreshValues values[PACK_COUNT] = {0};
     const double *arrival = arrivals;
-    for (const int32_t *cell = plan->cells + first; cell < plan->cells + end; cell++) {
-        FreshValues *own = &values[pack_index_of(packs, *cell)];
-        if (band->positions[*cell] == RESTING)
-            add_waking_cell(packs, *cell, own);
-        else if (!is_own(band, band->positions[*cell]))
-            arrival = add_arrival(packs, *cell, arrival, own);
+    for (int position = 0; position < band->count; position++) {
+        FreshValues *own = &values[packs->seats[position].pack];
+        if (plan->members.items[position].origin == WAKING)
+            add_waking_cell(packs, band->cells[position], own);
+        else if (plan->members.items[position].origin == ARRIVING)
+            arrival = add_arrival(packs, band->cells[position], arrival, own);
     }
     FOR_USED_PACKS (pack, packs)
         put_fresh_values(packs, pack, &values[pack - packs->all]);
@@ -231,15 +211,15 @@ static void upload_constants(const Device *device, Pack *pack, const Element *el
     buffer_upload(device, &pack->constants, size == sizeof(float) ? (void *)singles : element->constants,
                   (size_t)count * size);
     pack->group.constants = pack->constants.memory;
+    pack->group.host_constants = element->constants;
     release(singles);
 }
 
-Packs *packs_create(const Device *device, const Band *band, const Metrics *metrics)
+Packs *packs_create(const Device *device, const Band *band, const Metrics *metrics, const BandPlan *plan)
 {
     const State *state = band->state;
     Packs *packs = NEW(Packs, 1);
-    *packs =
-        (Packs){.device = device, .band = band, .metrics = metrics, .indices = NEW(int8_t, state->mesh.cell_count)};
+    *packs = (Packs){.device = device, .band = band, .metrics = metrics};
     for (int index = 0; index < PACK_COUNT; index++) {
         const Element *element = metrics->kinds[index / 2].element;
         if (!element)
@@ -250,7 +230,7 @@ Packs *packs_create(const Device *device, const Band *band, const Metrics *metri
                                                   .dilates = state->problem.flow.divergence == FOLLOW};
         upload_constants(device, &packs->all[index], element);
     }
-    assign_slots(packs, state->held_count ? state->band_cells + own_first(band) : NULL, state->held_count);
+    assign_slots(packs, plan);
     return packs;
 }
 
@@ -267,12 +247,11 @@ void packs_free(Packs *packs)
         for (int array = 0; array < ARRAY_COUNT; array++)
             buffer_free(packs->device, &pack->arrays[array]);
         buffer_free(packs->device, &pack->constants);
-        release(pack->cells.items);
+        release(pack->positions.items);
         release(pack->origins.items);
         release(pack->fresh.items);
     }
-    release(packs->indices);
-    release(packs->slots);
+    release(packs->seats);
     release(packs->elements.items);
     release(packs->values.items);
     release(packs);

@@ -1,26 +1,95 @@
 #include "solver/partition.h"
 
-void partition_band(const State *state, const int32_t *cells, int count, int ranks, int *first)
+#include "base/mail.h"
+
+static int32_t *find_bounds(const Team *team, const Members *members)
 {
-    int64_t weights[KIND_COUNT], total = 0, so_far = 0;
-    for (Kind kind = 0; kind < KIND_COUNT; kind++)
-        weights[kind] = lattice_size(kind, state->order);
-    for (int i = 0; i < count && ranks > 1; i++)
-        total += weights[state->mesh.kinds[cells[i]]];
-    for (int rank = 0, i = 0; rank < ranks; rank++) {
-        while (i < count && so_far * ranks < total * rank)
-            so_far += weights[state->mesh.kinds[cells[i++]]];
-        first[rank] = i;
-    }
-    first[ranks] = count;
+    size_t ranks;
+    int32_t own = members->count ? members->items[0].number : INT32_MAX;
+    int32_t *bounds = team_concatenate(team, &own, 1, sizeof own, true, &ranks);
+    RESIZE(bounds, ranks + 1);
+    bounds[ranks] = INT32_MAX;
+    for (size_t rank = ranks; rank-- > 0;)
+        bounds[rank] = !rank ? 0 : bounds[rank] < bounds[rank + 1] ? bounds[rank] : bounds[rank + 1];
+    return bounds;
 }
 
-int band_owner(const int *first, int ranks, int position)
+int rank_by_points(double before, double points, int ranks)
+{
+    return (int)((int64_t)before * ranks / (int64_t)points);
+}
+
+/* `before` is the points on earlier ranks. Only the members at the ends of this rank's range move. */
+static void balance(const Team *team, BandPlan *plan, const int *points, int64_t before)
+{
+    Members kept = {0}, moving = {0}, members = {0};
+    LIST(int) ranks = {0};
+    FOR_EACH (member, plan->members) {
+        int rank = rank_by_points((double)before, plan->points, team->size);
+        before += points[member->kind];
+        if (rank == team->rank) {
+            APPEND(kept, *member);
+            continue;
+        }
+        if (member->origin != WAKING) {
+            APPEND(plan->leaving, member->origin);
+            APPEND(plan->destinations, rank);
+            member->origin = ARRIVING;
+        }
+        APPEND(moving, *member);
+        APPEND(ranks, rank);
+    }
+    Mail mail = mail_send(team, moving.items, moving.count, sizeof(Member), ranks.items);
+    const Member *arrived = mail.items;
+    size_t earlier = mail.received[team->rank];
+    for (size_t k = 0; k < mail.count + kept.count; k++)
+        APPEND(members, k < earlier                ? arrived[k]
+                        : k < earlier + kept.count ? kept.items[k - earlier]
+                                                   : arrived[k - kept.count]);
+    mail_free(&mail);
+    release(plan->members.items);
+    plan->members = members;
+    release(kept.items);
+    release(moving.items);
+    release(ranks.items);
+}
+
+BandPlan partition_band(const Team *team, int order, Members members, bool balances)
+{
+    BandPlan plan = {.members = members};
+    int points[KIND_COUNT];
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        points[kind] = lattice_size(kind, order);
+    int64_t own = 0, before = 0;
+    FOR_EACH (member, members)
+        own += points[member->kind];
+    size_t ranks;
+    int64_t *loads = team_concatenate(team, &own, 1, sizeof own, true, &ranks);
+    for (int rank = 0; rank < team->size; rank++) {
+        before += rank < team->rank ? loads[rank] : 0;
+        plan.points += (double)loads[rank];
+    }
+    release(loads);
+    if (balances && team->size > 1)
+        balance(team, &plan, points, before);
+    plan.bounds = find_bounds(team, &plan.members);
+    return plan;
+}
+
+void band_plan_free(BandPlan *plan)
+{
+    release(plan->members.items);
+    release(plan->bounds);
+    release(plan->leaving.items);
+    release(plan->destinations.items);
+}
+
+int rank_of_number(const int32_t *bounds, int ranks, int number)
 {
     int low = 0, high = ranks;
     while (high - low > 1) {
         int middle = (low + high) / 2;
-        *(first[middle] <= position ? &low : &high) = middle;
+        *(bounds[middle] <= number ? &low : &high) = middle;
     }
     return low;
 }

@@ -1,7 +1,31 @@
-/* How ranks share the band. */
+/* How ranks share the band: in ranges of the Hilbert curve with equal numbers of points. */
 #pragma once
+#include "base/team.h"
 #include "state/state.h"
 
-/* Rank r owns band cells first[r] to first[r + 1] - 1: ranges of the Hilbert curve with equal numbers of points. */
-void partition_band(const State *state, const int32_t *cells, int count, int ranks, int *first);
-int band_owner(const int *first, int ranks, int position);
+/* The origin of a cell that had no position on this rank. */
+enum { WAKING = -1, ARRIVING = -2 };
+
+typedef struct {
+    int32_t number, origin, kind;
+} Member;
+
+typedef LIST(Member) Members;
+typedef LIST(int32_t) CellList;
+
+/* A band that is about to replace the present one. */
+typedef struct {
+    Members members; /* this rank's, ascending */
+    int32_t *bounds; /* rank r has numbers from bounds[r] up to bounds[r + 1] */
+    double points;   /* on all ranks */
+    /* The positions of the cells that take their values to other ranks, and those ranks. */
+    CellList leaving;
+    LIST(int) destinations;
+} BandPlan;
+
+/* Collective. Takes over this rank's members, whose numbers ascend from rank to rank. With `balances` some move. */
+BandPlan partition_band(const Team *team, int order, Members members, bool balances);
+void band_plan_free(BandPlan *plan);
+/* The rank of the cell that has `before` of the band's points before it. */
+int rank_by_points(double before, double points, int ranks);
+int rank_of_number(const int32_t *bounds, int ranks, int number);

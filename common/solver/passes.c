@@ -8,6 +8,9 @@ typedef enum { INNER_BLOCKS, REMOTE_BLOCKS, ALL_BLOCKS } BlockChoice;
 Task task_for(const Passes *passes, Job job, Array field)
 {
     const Links *links = passes->links;
+    void *traces[2], *spare[2];
+    links_face_set(links, 0, traces);
+    links_face_set(links, 1, spare);
     return (Task){.job = job,
                   .equation = field == PHI ? PHASE_FIELD : ADVECTION,
                   .from = field,
@@ -16,8 +19,8 @@ Task task_for(const Passes *passes, Job job, Array field)
                   .sum = NO_ARRAY,
                   .sum_from = NO_ARRAY,
                   .physics = passes->physics,
-                  .traces = links->traces[field].memory,
-                  .fluxes = links->fluxes.memory,
+                  .traces = traces[field],
+                  .fluxes = spare[PHI],
                   .inflow = inflow_array(links->inflow),
                   .matches = links->matches.memory};
 }
@@ -73,7 +76,9 @@ void passes_flush(Passes *passes)
     for (int k = 0; k < passes->waiting_count; k++) {
         Task *task = &passes->waiting[k];
         task->pass = k + 1;
-        if (task->job == JOB_UPDATE)
+        if (task->job == JOB_CARRY)
+            run_with_halo(passes->links, task, task->shares[PHI], BOTH_SIDES);
+        else if (task->job == JOB_UPDATE)
             run_with_halo(passes->links, task, task->fluxes, LEADS);
         else
             run_with_traces(passes, task);
@@ -84,6 +89,8 @@ void passes_flush(Passes *passes)
 void passes_add(Passes *passes, Task task)
 {
     passes->waiting[passes->waiting_count++] = task;
+    if (passes->waiting_count == PASSES_TOGETHER)
+        passes_flush(passes);
 }
 
 void passes_add_stage(Passes *passes, Task task)
@@ -92,6 +99,4 @@ void passes_add_stage(Passes *passes, Task task)
     passes_add(passes, task);
     task.job = JOB_UPDATE;
     passes_add(passes, task);
-    if (passes->waiting_count >= PASSES_TOGETHER)
-        passes_flush(passes);
 }

@@ -28,19 +28,16 @@ bool preconditioning_is_due(const State *state)
 static double residual_since(Packs *packs, double **before, double step)
 {
     const Band *band = packs->band;
-    size_t stride = (size_t)band->state->points_per_cell, count = (size_t)band->state->held_count, total;
-    double *now = NEW(double, stride *count), *squares = NEW(double, count), sum = 0;
+    size_t stride = (size_t)band->state->points_per_cell, count = (size_t)band->count;
+    double *now = NEW(double, stride *count);
+    ExactSum sum = {0};
     packs_get(packs, (Rows){.array = PSI, .values = now, .stride = (int)stride});
     for (size_t i = 0; *before && i < count * stride; i++)
-        squares[i / stride] += pow((now[i] * now[i] - (*before)[i] * (*before)[i]) / (step * band->state->size), 2);
-    double *all = band->team->concatenate(squares, count, sizeof(double), true, &total);
-    for (size_t i = 0; i < total; i++)
-        sum += all[i];
-    release(all);
-    release(squares);
+        exact_add(&sum,
+                  fmin(1e300, pow((now[i] * now[i] - (*before)[i] * (*before)[i]) / (step * band->state->size), 2)));
     release(*before);
     *before = now;
-    return sqrt(sum / larger(1, band->points));
+    return sqrt(exact_total(&sum, band->team) / larger(1, band->points));
 }
 
 static void redistance(Passes *passes)
@@ -50,10 +47,10 @@ static void redistance(Passes *passes)
     const Scheme *scheme = &band->state->scheme;
     double rate = 0;
 #pragma omp parallel for reduction(max : rate)
-    for (int position = own_first(band); position < own_end(band); position++)
-        rate = larger(rate, cell_redistancing_rate(band->state, packs->metrics, band->state->band_cells[position]) /
-                                CLASSICAL_REACH);
-    band->team->maximum(&rate, 1);
+    for (int position = 0; position < band->count; position++)
+        rate =
+            larger(rate, cell_redistancing_rate(band->state, packs->metrics, band->cells[position]) / CLASSICAL_REACH);
+    team_maximum(band->team, &rate, 1);
 
     int p = band->state->order;
     double span = scheme->pseudo_span / p, wanted = ceil(span * (p + 1) * (p + 1) / scheme->pseudo_step - 1e-9);

@@ -1,6 +1,6 @@
-/* Each cell bounds three parts of the spectrum: `jump`, the damping by upwinding and penalty;
- * `decay`, that plus diffusion; and `wave`, the oscillation by advection. They follow from the vectors
- * l = area * normal / measure of its faces, so they hold for stretched, skewed and sliver cells alike. */
+/* Each cell bounds these parts of the spectrum: `advection`; `relaxation`, the damping by penalty, diffusion and
+ * sharpening; `decay`, that plus upwinding; and `wave`, the oscillation by advection and sharpening. They follow from
+ * the vectors l = area * normal / measure of its faces, so they hold for stretched, skewed and sliver cells alike. */
 #include "solver/rates.h"
 
 /* Spectral radii over the sums below, by a face's factor and by order. Those of lines are exact; those of
@@ -22,13 +22,18 @@ static const double WAVE_OVER_JUMP = 0.67;
 /* A gradient of psi below this share of its usual size gives no normal. */
 static const double FLAT_GRADIENT = 1e-6;
 
+double scheme_mobility_floor(const State *state)
+{
+    return state->scheme.floor * (state->scheme.scaled ? state->problem.flow.survey.speed : 1);
+}
+
 Physics scheme_physics(const State *state)
 {
     const Scheme *scheme = &state->scheme;
     bool scaled = scheme->scaled, psi_is_distance = scheme->psi && scheme->psi_clip > 0;
     return (Physics){
         .gamma = scheme->gamma,
-        .mobility_floor = scheme->floor * (scaled ? state->problem.flow.survey.speed : 1),
+        .mobility_floor = scheme_mobility_floor(state),
         .strain = scheme->strain,
         .upwind = scheme->upwind,
         .penalty = scaled ? 0 : scheme->penalty,
@@ -44,6 +49,7 @@ Physics scheme_physics(const State *state)
         .least_well = scheme->well_clip ? 0 : -1e30,
         .overshoot = scheme->overshoot,
         .limiter = scheme->limiter,
+        .background = state_background(state),
     };
 }
 
@@ -128,19 +134,18 @@ void cell_rates(const State *state, const Physics *physics, const CellMetrics *c
             crossing += fabs(dot(velocity[i], faces.l[face])) / 2;
             advection += faces.radius[face] * fabs(dot(velocity[i], faces.l[face])) / 2;
         }
-        double jump_per_mobility = 2 * physics->penalty_per_mobility * faces.jump;
-        double decay_per_mobility = physics->gamma * (faces.jump / 2 + widths[i] * faces.diffusion);
-        double jump = physics->upwind * advection + speed * jump_per_mobility;
-        double jump_at_rest = 2 * physics->penalty * faces.jump + physics->mobility_floor * jump_per_mobility;
+        double per_mobility = 2 * physics->penalty_per_mobility * faces.jump +
+                              physics->gamma * (faces.jump / 2 + widths[i] * faces.diffusion);
+        double relaxation = speed * per_mobility + strain_speed * faces.jump / 2;
         const double here[RATE_COUNT] = {
-            [RATE_JUMP] = jump,
-            [RATE_DECAY] = jump + speed * decay_per_mobility + strain_speed * faces.jump / 2,
+            [RATE_ADVECTION] = advection,
+            [RATE_RELAXATION] = relaxation,
+            [RATE_DECAY] = physics->upwind * advection + relaxation,
             [RATE_WAVE] = WAVE_OVER_JUMP * (advection + (physics->gamma * speed + strain_speed) * faces.jump / 2),
             [RATE_RENEWAL] = larger(crossing, speed / (scheme->renewal * widths[i])),
             [RATE_TRAVEL] = speed / (size_per_width * widths[i]),
             [RATE_STRAIN] = strain,
-            [RATE_JUMP_AT_REST] = jump_at_rest,
-            [RATE_DECAY_AT_REST] = jump_at_rest + physics->mobility_floor * decay_per_mobility,
+            [RATE_DECAY_AT_REST] = 2 * physics->penalty * faces.jump + physics->mobility_floor * per_mobility,
         };
         for (int rate = 0; rate < RATE_COUNT; rate++)
             rates[rate] = larger(rates[rate], here[rate]);

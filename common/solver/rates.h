@@ -3,8 +3,22 @@
 #include "backend.h"
 #include "state/state.h"
 
+/* A cell's rates, per unit time factor or at rest. */
+enum {
+    RATE_ADVECTION,
+    RATE_DECAY,
+    RATE_WAVE,
+    RATE_RENEWAL,
+    RATE_TRAVEL,
+    RATE_STRAIN,
+    RATE_RELAXATION,
+    RATE_DECAY_AT_REST,
+    RATE_COUNT
+};
+
 /* The scheme's parameters as the kernels take them. */
 Physics scheme_physics(const State *state);
+double scheme_mobility_floor(const State *state);
 
 /* Sets RATE_COUNT rates. `velocity` and `widths` are at the solution points, then the flux points. */
 void cell_rates(const State *state, const Physics *physics, const CellMetrics *cell, const Vector *velocity,

@@ -90,11 +90,17 @@ static void write_snapshots(Run *run, double end)
     }
 }
 
+/* Negative for none. */
+static double asked_time(const State *state, const RunOptions *options)
+{
+    if (options->until >= 0)
+        return options->until;
+    return options->steps >= 0 && state->problem.end_is_default ? -1 : state->problem.end_time;
+}
+
 static double target_time(const State *state, const RunOptions *options)
 {
-    double until = options->until >= 0 ? options->until : state->problem.end_time;
-    if (options->until < 0 && options->steps >= 0 && state->problem.end_is_default)
-        until = -1;
+    double until = asked_time(state, options);
     if (until < 0 && options->steps < 0)
         refuse("the state has no end time; give --until T or --steps N, or --end-time to frpcpf-init");
     if (options->until >= 0 && until < state->clock.time * (1 - 1e-12))
@@ -124,6 +130,12 @@ static void survey_until(State *state, double until)
         flow_extend(flow, &state->mesh, state->order, start, isfinite(until) ? until : start + 2 * elapsed);
 }
 
+bool run_needs_whole_mesh(const State *state, const RunOptions *options)
+{
+    double until = asked_time(state, options);
+    return flow_needs_survey(&state->problem.flow, until < 0 ? INFINITY : until);
+}
+
 static double surveyed_end(const State *state, double until)
 {
     return flow_needs_survey(&state->problem.flow, until) ? state->problem.flow.survey.until : until;
@@ -131,9 +143,28 @@ static double surveyed_end(const State *state, double until)
 
 static void add_effort(Effort *total, Effort part)
 {
-    *total = (Effort){total->point_stages + part.point_stages, total->stage_seconds + part.stage_seconds,
-                      total->band_seconds + part.band_seconds, total->precondition_seconds + part.precondition_seconds,
-                      part.backend};
+    total->point_stages += part.point_stages;
+    total->point_steps += part.point_steps;
+    total->stage_seconds += part.stage_seconds;
+    total->band_seconds += part.band_seconds;
+    total->precondition_seconds += part.precondition_seconds;
+    total->backend = part.backend;
+}
+
+/* Collective. The largest of any rank. */
+static void report_traffic(const Team *team, Traffic start, Traffic end)
+{
+    double counts[] = {end.collectives - start.collectives, end.exchanges - start.exchanges,
+                       end.messages - start.messages, end.bytes - start.bytes};
+    team_maximum(team, counts, LENGTH(counts));
+    if (!team->rank)
+        fprintf(stderr, "collectives\t%.0f\nexchanges\t%.0f\nmessages\t%.0f\nbytes_sent\t%.0f\n", counts[0], counts[1],
+                counts[2], counts[3]);
+}
+
+static Traffic traffic_of(const Team *team)
+{
+    return team->traffic ? *team->traffic : (Traffic){0};
 }
 
 static void report_timing(const Run *run, Effort effort)
@@ -143,6 +174,7 @@ static void report_timing(const Run *run, Effort effort)
             effort.backend, seconds, effort.stage_seconds, effort.band_seconds, effort.precondition_seconds);
     fprintf(stderr, "point_stages\t%.0f\nns_per_point_stage\t%.3f\n", effort.point_stages,
             effort.point_stages > 0 ? 1e9 * effort.stage_seconds / effort.point_stages : 0);
+    fprintf(stderr, "point_steps\t%.0f\n", effort.point_steps);
 }
 
 bool run_to_end(State *state, BackendChoice backend, const RunOptions *options, const Team *team)
@@ -160,6 +192,7 @@ bool run_to_end(State *state, BackendChoice backend, const RunOptions *options, 
     Progress progress = progress_start();
     ThreadWatch threads = threads_watch();
 
+    Traffic before = traffic_of(team);
     bool stopped = false;
     write_snapshots(&run, start);
     for (long taken = 0; clock->time < until && taken != options->steps; taken++) {
@@ -167,7 +200,7 @@ bool run_to_end(State *state, BackendChoice backend, const RunOptions *options, 
         double now = omp_get_wtime();
         double wishes[2] = {stop_requested || (options->max_wall >= 0 && now - options->started >= options->max_wall),
                             options->checkpoint && now - checkpointed >= options->checkpoint_every};
-        team->maximum(wishes, 2);
+        team_maximum(team, wishes, 2);
         /* One step is always taken, so that a job which requeues itself cannot spin. */
         if ((stopped = wishes[0] != 0 && taken))
             break;
@@ -191,6 +224,7 @@ bool run_to_end(State *state, BackendChoice backend, const RunOptions *options, 
                       (double)clock->step);
     }
     progress_end(&progress);
+    Traffic after = traffic_of(team);
 
     add_effort(&effort, solver_effort(run.solver));
     solver_finish(run.solver);
@@ -198,5 +232,7 @@ bool run_to_end(State *state, BackendChoice backend, const RunOptions *options, 
         state_write(state, options->checkpoint, team);
     if (options->timing && !team->rank)
         report_timing(&run, effort);
+    if (options->timing && team->size > 1)
+        report_traffic(team, before, after);
     return !stopped;
 }

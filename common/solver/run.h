@@ -15,5 +15,7 @@ typedef struct {
 
 /* Call first: checks the options, starts the wall clock, and holds SIGUSR1 until a step can end. */
 void run_begin(RunOptions *options, const Team *team);
+/* Whether the run may go beyond the survey of its flow; a new survey looks at the whole mesh. */
+bool run_needs_whole_mesh(const State *state, const RunOptions *options);
 /* Returns false if it was stopped early. Either way the state then has its point values. */
 bool run_to_end(State *state, BackendChoice backend, const RunOptions *options, const Team *team);

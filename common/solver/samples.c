@@ -3,28 +3,29 @@
 #include <string.h>
 
 #include "solver/rates.h"
+#include "solver/sample_cache.h"
 
-enum { NO_LEVEL = -1, PIECE = 128, LEAST_SHARED_VALUES = 2000 };
-
-/* A steady flow's formulas cost as much as dozens of steps, and most flows bring the interface back to the same
- * cells. Each cell has one place in the cache, which gets a fixed allowance and some more for each cell. */
-static const double CACHE_BYTES = 8e6, CACHE_BYTES_PER_CELL = 128;
+enum { NO_LEVEL = -1, BATCH = 128, LEAST_SHARED_VALUES = 2000 };
 
 typedef struct {
-    size_t capacity, stride;
-    int32_t *cells; /* plus one */
-    double *values;
-} SampleCache;
+    double at[RATE_COUNT];
+} Rates;
 
 struct Samples {
     const State *state;
     Packs *packs;
     const FlowSampler *sampler;
     Physics physics;
-    long levels[FLOW_LEVELS]; /* in each slot */
-    SampleCache cache;
-    LIST(double) piece;
+    long levels[FLOW_LEVELS];              /* in each slot */
+    Rates *rates[PACK_COUNT][FLOW_LEVELS]; /* of each of the pack's slots */
+    SampleCache cache;                     /* of a steady flow */
+    LIST(double) records, rows;
 };
+
+/* What is sampled in one go: the geometry or not, and some of the levels. A cell's record has those in turn. */
+typedef struct {
+    bool geometry, slots[FLOW_LEVELS];
+} Wanted;
 
 static void cell_widths(const Samples *s, int cell, const Element *element, double *widths)
 {
@@ -32,24 +33,22 @@ static void cell_widths(const Samples *s, int cell, const Element *element, doub
         widths[i] = i && !s->state->node_sizes ? widths[0] : state_width_at(s->state, cell, element->xi[i]);
 }
 
-static void sample_geometry(const Samples *s, Layout layout, int cell, double *rows)
+static void sample_geometry(const Samples *s, Layout layout, int cell, const CellMetrics *metrics, double *rows)
 {
-    CellMetrics metrics;
-    cell_metrics(s->packs->metrics, cell, &metrics);
-    const Element *element = metrics.element;
+    const Element *element = metrics->element;
     const KindInfo *info = kind_info(element->kind);
     rows[ROW_INVERSE_MEAN_JACOBIAN] = info->measure / cell_volume(&s->state->mesh, cell);
     rows[ROW_CELL_SIZE] = state_size_at(s->state, cell, info->centre);
     for (int i = 0; i < (layout.curved ? element->points : 1); i++) {
-        rows[row_metric(layout, 0, i)] = 1 / metrics.jacobian[i];
+        rows[row_metric(layout, 0, i)] = 1 / metrics->jacobian[i];
         for (int entry = 0; entry < info->dimension * info->dimension; entry++)
             rows[row_metric(layout, 1 + entry, i)] =
-                metrics.adjugate[i][entry / info->dimension].at[entry % info->dimension];
+                metrics->adjugate[i][entry / info->dimension].at[entry % info->dimension];
     }
     for (int index = 0; index < info->faces; index++) {
         Face face = table_face(element->table, index);
         for (int j = face.start; j < face.start + (layout.curved ? face.size : 1); j++)
-            rows[row_area(layout, index, j)] = norm(metrics.normal[j]);
+            rows[row_area(layout, index, j)] = norm(metrics->normal[j]);
     }
     if (layout.graded)
         cell_widths(s, cell, element, rows + row_width(layout, 0));
@@ -57,13 +56,11 @@ static void sample_geometry(const Samples *s, Layout layout, int cell, double *r
         rows[row_width(layout, 0)] = state_width_at(s->state, cell, info->centre);
 }
 
-static void sample_flow(const Samples *s, int cell, long level, double *rows)
+static void sample_flow(const Samples *s, int cell, const CellMetrics *metrics, long level, double *rows, double *rates)
 {
-    CellMetrics metrics;
     CellFlow flow;
-    cell_metrics(s->packs->metrics, cell, &metrics);
-    sample_cell_flow(s->sampler, cell, &metrics, level, &flow);
-    const Element *element = metrics.element;
+    sample_cell_flow(s->sampler, cell, metrics, level, &flow);
+    const Element *element = metrics->element;
     CellTable t = element->table;
     int inner_values = table_dimension(t) * element->points;
     memcpy(rows + row_vector(t, 0, 0), flow.values, (size_t)inner_values * sizeof *rows);
@@ -76,36 +73,7 @@ static void sample_flow(const Samples *s, int cell, long level, double *rows)
         rows[row_face_scalar(t, j)] = norm(flow.velocity[element->points + j]);
     double widths[MOST_POINTS + MOST_FACE_POINTS];
     cell_widths(s, cell, element, widths);
-    cell_rates(s->state, &s->physics, &metrics, flow.velocity, widths, rows + row_rate(t, 0));
-}
-
-static SampleCache cache_create(const Packs *packs)
-{
-    SampleCache cache = {.stride = 1};
-    int cell_count = packs->band->state->mesh.cell_count;
-    for (const Pack *pack = packs->all; pack < packs->all + PACK_COUNT; pack++)
-        if (pack->group.constants)
-            cache.stride = (size_t)larger((double)cache.stride, array_rows(pack->group.layout, FLOW));
-    double bytes = (CACHE_BYTES + CACHE_BYTES_PER_CELL * cell_count) / packs->band->team->size;
-    cache.capacity = (size_t)clamp(bytes / (double)(cache.stride * sizeof(double)), 1, cell_count);
-    cache.cells = NEW(int32_t, cache.capacity);
-    cache.values = NEW(double, cache.capacity *cache.stride);
-    return cache;
-}
-
-static bool found_in_cache(const SampleCache *cache, int cell, double *rows, size_t count)
-{
-    size_t place = (size_t)cell % cache->capacity;
-    if (cache->cells[place] == cell + 1)
-        memcpy(rows, cache->values + place * cache->stride, count * sizeof *rows);
-    return cache->cells[place] == cell + 1;
-}
-
-static void keep_in_cache(SampleCache *cache, int cell, const double *rows, size_t count)
-{
-    size_t place = (size_t)cell % cache->capacity;
-    cache->cells[place] = cell + 1;
-    memcpy(cache->values + place * cache->stride, rows, count * sizeof *rows);
+    cell_rates(s->state, &s->physics, metrics, flow.velocity, widths, rates);
 }
 
 static Array flow_array(const Samples *s, int level_slot)
@@ -113,47 +81,118 @@ static Array flow_array(const Samples *s, int level_slot)
     return flow_has_levels(s->sampler->flow) ? (Array)(LEVEL + level_slot) : FLOW;
 }
 
-/* Fills GEOMETRY, or a flow's array with a level, for some slots of a pack; null means the first `count`. */
-static void sample_cells(Samples *s, const Pack *pack, const int32_t *slots, size_t count, Array array, long level)
+static size_t record_size(Layout layout, Wanted wanted)
+{
+    int size = wanted.geometry ? array_rows(layout, GEOMETRY) : 0;
+    for (int slot = 0; slot < FLOW_LEVELS; slot++)
+        size += wanted.slots[slot] ? array_rows(layout, FLOW) + RATE_COUNT : 0;
+    return (size_t)size;
+}
+
+static void sample_record(const Samples *s, Layout layout, int cell, Wanted wanted, double *record)
+{
+    CellMetrics metrics;
+    cell_metrics(s->packs->metrics, cell, &metrics);
+    if (wanted.geometry) {
+        sample_geometry(s, layout, cell, &metrics, record);
+        record += array_rows(layout, GEOMETRY);
+    }
+    for (int slot = 0; slot < FLOW_LEVELS; slot++)
+        if (wanted.slots[slot]) {
+            sample_flow(s, cell, &metrics, s->levels[slot], record, record + array_rows(layout, FLOW));
+            record += array_rows(layout, FLOW) + RATE_COUNT;
+        }
+}
+
+/* Some slots of a pack, and their records. */
+typedef struct {
+    const Pack *pack;
+    int32_t slots[BATCH];
+    size_t count, record_size;
+} Batch;
+
+/* Takes an array's rows from `offset` in each record, and returns the offset after them. */
+static size_t put_rows(Samples *s, const Batch *batch, Array array, size_t offset)
 {
     const Device *device = s->packs->device;
-    size_t rows = (size_t)array_rows(pack->group.layout, array);
-    bool cached = s->cache.capacity && array == FLOW;
-    RESERVE(s->piece, PIECE * rows);
-    double *values = s->piece.items;
-    for (size_t start = 0; start < count; start += PIECE) {
-        size_t piece = count - start < PIECE ? count - start : PIECE;
-        int64_t elements[PIECE];
-        int cells[PIECE];
-        bool missing[PIECE];
-#pragma omp parallel for schedule(dynamic, 4) if (piece * rows > LEAST_SHARED_VALUES)
-        for (size_t k = 0; k < piece; k++) {
-            int slot = slots ? slots[start + k] : (int)(start + k);
-            cells[k] = pack->cells.items[slot];
-            elements[k] = slot_element(device, slot, (int)rows, 0);
-            missing[k] = !cached || !found_in_cache(&s->cache, cells[k], values + k * rows, rows);
-            if (array == GEOMETRY)
-                sample_geometry(s, pack->group.layout, cells[k], values + k * rows);
-            else if (missing[k])
-                sample_flow(s, cells[k], level, values + k * rows);
-        }
-        for (size_t k = 0; k < piece; k++)
-            if (cached && missing[k])
-                keep_in_cache(&s->cache, cells[k], values + k * rows, rows);
-        device->backend->put(pack->group.array[array], elements, piece, (int)rows, values);
+    size_t rows = (size_t)array_rows(batch->pack->group.layout, array);
+    int64_t elements[BATCH];
+    RESERVE(s->rows, BATCH * rows);
+    for (size_t k = 0; k < batch->count; k++) {
+        elements[k] = slot_element(device, batch->slots[k], (int)rows, 0);
+        memcpy(s->rows.items + k * rows, s->records.items + k * batch->record_size + offset, rows * sizeof(double));
     }
+    device->backend->put(batch->pack->group.array[array], elements, batch->count, (int)rows, s->rows.items);
+    return offset + rows;
+}
+
+static void sample_batch(Samples *s, const Batch *batch, Wanted wanted)
+{
+    const Band *band = s->packs->band;
+    const Pack *pack = batch->pack;
+    size_t size = batch->record_size;
+    bool cached = wanted.geometry && wanted.slots[0], missing[BATCH];
+    RESERVE(s->records, BATCH * size);
+#pragma omp parallel for schedule(dynamic, 4) if (batch->count * size > LEAST_SHARED_VALUES)
+    for (size_t k = 0; k < batch->count; k++) {
+        int position = pack->positions.items[batch->slots[k]];
+        missing[k] =
+            !cached || !sample_cache_find(&s->cache, band->numbers[position], s->records.items + k * size, size);
+        if (missing[k])
+            sample_record(s, pack->group.layout, band->cells[position], wanted, s->records.items + k * size);
+    }
+    for (size_t k = 0; k < batch->count; k++)
+        if (cached && missing[k])
+            sample_cache_keep(&s->cache, band->numbers[pack->positions.items[batch->slots[k]]],
+                              s->records.items + k * size, size);
+
+    size_t offset = wanted.geometry ? put_rows(s, batch, GEOMETRY, 0) : 0;
+    for (int slot = 0; slot < FLOW_LEVELS; slot++) {
+        if (!wanted.slots[slot])
+            continue;
+        offset = put_rows(s, batch, flow_array(s, slot), offset);
+        for (size_t k = 0; k < batch->count; k++)
+            memcpy(&s->rates[pack - s->packs->all][slot][batch->slots[k]], s->records.items + k * size + offset,
+                   sizeof(Rates));
+        offset += RATE_COUNT;
+    }
+}
+
+/* Null slots are the first `count`. */
+static void sample_cells(Samples *s, const Pack *pack, const int32_t *slots, size_t count, Wanted wanted)
+{
+    Batch batch = {.pack = pack, .record_size = record_size(pack->group.layout, wanted)};
+    for (size_t start = 0; start < count && batch.record_size; start += BATCH) {
+        batch.count = count - start < BATCH ? count - start : BATCH;
+        for (size_t k = 0; k < batch.count; k++)
+            batch.slots[k] = slots ? slots[start + k] : (int32_t)(start + k);
+        sample_batch(s, &batch, wanted);
+    }
+}
+
+static void carry_rates(const Pack *pack, Rates **rates)
+{
+    Rates *moved = reallocate(NULL, pack->positions.count, sizeof *moved);
+    for (size_t slot = 0; slot < pack->positions.count; slot++)
+        if (pack->origins.items[slot] != NO_SLOT)
+            moved[slot] = (*rates)[pack->origins.items[slot]];
+    release(*rates);
+    *rates = moved;
 }
 
 void samples_follow_packs(Samples *s)
 {
     FOR_USED_PACKS (pack, s->packs) {
+        Wanted wanted = {.geometry = true};
         pack_carry(s->packs->device, pack, GEOMETRY, SPARE_GEOMETRY);
-        sample_cells(s, pack, pack->fresh.items, pack->fresh.count, GEOMETRY, NO_LEVEL);
-        for (int slot = 0; slot < FLOW_LEVELS; slot++)
-            if (s->levels[slot] != NO_LEVEL) {
-                pack_carry(s->packs->device, pack, flow_array(s, slot), DRIFT);
-                sample_cells(s, pack, pack->fresh.items, pack->fresh.count, flow_array(s, slot), s->levels[slot]);
-            }
+        for (int slot = 0; slot < FLOW_LEVELS; slot++) {
+            wanted.slots[slot] = s->levels[slot] != NO_LEVEL;
+            if (!wanted.slots[slot])
+                continue;
+            pack_carry(s->packs->device, pack, flow_array(s, slot), DRIFT);
+            carry_rates(pack, &s->rates[pack - s->packs->all][slot]);
+        }
+        sample_cells(s, pack, pack->fresh.items, pack->fresh.count, wanted);
     }
 }
 
@@ -171,58 +210,73 @@ static void clear_array(const Device *device, Pack *pack, Array array)
 
 bool samples_load(Samples *s, const Window *window)
 {
+    Wanted wanted = {0};
     bool changed = false;
     for (int slot = 0; slot < FLOW_LEVELS; slot++) {
-        if (s->levels[slot] == window->level[slot])
-            continue;
-        changed = true;
+        changed |= s->levels[slot] != window->level[slot];
+        wanted.slots[slot] = s->levels[slot] != window->level[slot] && window->level[slot] != NO_LEVEL;
         s->levels[slot] = window->level[slot];
-        if (s->levels[slot] == NO_LEVEL)
-            continue;
-        FOR_USED_PACKS (pack, s->packs) {
-            clear_array(s->packs->device, pack, flow_array(s, slot));
-            sample_cells(s, pack, NULL, pack->cells.count, flow_array(s, slot), s->levels[slot]);
-        }
-        store_rest(&s->sampler->flow->store);
     }
-    return changed;
+    if (!changed)
+        return false;
+    FOR_USED_PACKS (pack, s->packs) {
+        for (int slot = 0; slot < FLOW_LEVELS; slot++)
+            if (wanted.slots[slot]) {
+                clear_array(s->packs->device, pack, flow_array(s, slot));
+                RESIZE(s->rates[pack - s->packs->all][slot], pack->positions.count);
+            }
+        sample_cells(s, pack, NULL, pack->positions.count, wanted);
+    }
+    store_rest(&s->sampler->flow->store);
+    return true;
+}
+
+void samples_forget_flow(Samples *s)
+{
+    s->physics = scheme_physics(s->state);
+    for (int slot = 0; slot < FLOW_LEVELS; slot++)
+        s->levels[slot] = NO_LEVEL;
+    sample_cache_clear(&s->cache);
 }
 
 void samples_largest_rates(Samples *s, double *rates)
 {
-    size_t count = (size_t)s->state->held_count * RATE_COUNT;
-    double *values = NEW(double, count);
-    for (int rate = 0; rate < RATE_COUNT; rate++)
-        rates[rate] = 0;
-    for (int slot = 0; slot < FLOW_LEVELS; slot++) {
-        if (s->levels[slot] == NO_LEVEL)
-            continue;
-        packs_get(s->packs,
-                  (Rows){.array = flow_array(s, slot), .count = RATE_COUNT, .values = values, .stride = RATE_COUNT});
-        for (size_t i = 0; i < count; i += RATE_COUNT)
-            for (int rate = 0; rate < RATE_COUNT; rate++)
-                rates[rate] = larger(rates[rate], values[i + (size_t)rate]);
-    }
-    release(values);
-    s->packs->band->team->maximum(rates, RATE_COUNT);
+    Rates largest = {0};
+    FOR_USED_PACKS (pack, s->packs)
+        for (int slot = 0; slot < FLOW_LEVELS; slot++) {
+            const Rates *own = s->rates[pack - s->packs->all][slot];
+            for (size_t k = 0; k < pack->positions.count && s->levels[slot] != NO_LEVEL; k++)
+#pragma omp simd
+                for (int rate = 0; rate < RATE_COUNT; rate++)
+                    largest.at[rate] = larger(largest.at[rate], own[k].at[rate]);
+        }
+    memcpy(rates, largest.at, sizeof largest);
+    team_maximum(s->packs->band->team, rates, RATE_COUNT);
 }
 
 Samples *samples_create(Packs *packs, const FlowSampler *sampler)
 {
     const State *state = packs->band->state;
     Samples *s = NEW(Samples, 1);
-    *s = (Samples){.state = state, .packs = packs, .sampler = sampler, .physics = scheme_physics(state)};
-    for (int slot = 0; slot < FLOW_LEVELS; slot++)
-        s->levels[slot] = NO_LEVEL;
+    *s = (Samples){.state = state, .packs = packs, .sampler = sampler};
+    samples_forget_flow(s);
+    double stride = 1;
+    for (const Pack *pack = packs->all; pack < packs->all + PACK_COUNT; pack++)
+        if (pack->group.constants)
+            stride =
+                larger(stride, (double)record_size(pack->group.layout, (Wanted){.geometry = true, .slots = {true}}));
     if (!flow_has_levels(sampler->flow) && state->scheme.band > 0)
-        s->cache = cache_create(packs);
+        s->cache = sample_cache_create(packs->band->home->total, packs->band->team->size, (size_t)stride);
     return s;
 }
 
 void samples_free(Samples *s)
 {
-    release(s->cache.cells);
-    release(s->cache.values);
-    release(s->piece.items);
+    for (int pack = 0; pack < PACK_COUNT; pack++)
+        for (int slot = 0; slot < FLOW_LEVELS; slot++)
+            release(s->rates[pack][slot]);
+    sample_cache_free(&s->cache);
+    release(s->records.items);
+    release(s->rows.items);
     release(s);
 }

@@ -13,5 +13,7 @@ void samples_free(Samples *samples);
 void samples_follow_packs(Samples *samples);
 /* Loads the levels that a window needs; returns whether any was new. */
 bool samples_load(Samples *samples, const Window *window);
+/* For a flow whose values have been replaced. */
+void samples_forget_flow(Samples *samples);
 /* Collective. Sets the band's largest of each rate, over the levels that are loaded. */
 void samples_largest_rates(Samples *samples, double *rates);

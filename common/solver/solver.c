@@ -1,11 +1,10 @@
-/* The method, from its parts. A step is: precondition if that is due; tally the band, record the mass and renew the
- * band if that is due; choose the step; take its stages; limit phi. */
+/* The method, from its parts. A step is: precondition if that is due; record the mass and renew the band if that is
+ * due; choose the step; take its stages; limit phi and tally the band. */
 #include "solver/solver.h"
 
 #include <omp.h>
 #include <string.h>
 
-#include "solver/crossings.h"
 #include "solver/fields.h"
 #include "solver/limiter.h"
 #include "solver/precondition.h"
@@ -18,7 +17,7 @@ const char *const backend_names[] = {"auto", "cpu", "cuda", NULL};
 const char *const precision_names[] = {"double", "single", NULL};
 
 /* The mass history gets a row at the first renewal this many steps after its last. */
-enum { STEPS_PER_RECORD = 16 };
+enum { STEPS_PER_RECORD = 8 };
 /* The band is surveyed at least this often, in steps, however slow the flow. */
 enum { LONGEST_BAND_AGE = 32 };
 enum { HOST_VALUES_PER_POINT = 24 };
@@ -29,19 +28,22 @@ static const double SUSPECT_EXCESS = 0.5;
 /* Each part uses only those above it. */
 struct Solver {
     State *state;
-    Metrics *metrics;
-    Flow flow;
-    FlowSampler sampler;
     Device device;
+    Pool *pool;
+    Metrics *metrics;
+    FlowSampler sampler;
+    Home home;
     Band band;
-    FullCells *full;
+    Drain *drain;
     Packs *packs;
     Samples *samples;
     Links *links;
-    Crossings crossings;
     Passes passes;
+    Tally tally;
     Pace pace;
     Effort effort;
+    FaceBook book; /* its arrays are null unless one is kept */
+    bool has_warned_of_thin;
 };
 
 static void follow_packs(Solver *s)
@@ -50,53 +52,72 @@ static void follow_packs(Solver *s)
     samples_follow_packs(s->samples);
     stages_reserve(s->packs);
     links_follow_packs(s->links);
-    crossings_follow_links(&s->crossings, s->links);
 }
 
 Solver *solver_create(State *state, BackendChoice backend, const Team *team)
 {
     Solver *s = NEW(Solver, 1);
+    BandPlan plan;
     s->state = state;
-    s->metrics = metrics_create(&state->mesh, state->order);
-    s->flow = flow_create(&state->problem.flow, &state->mesh);
-    s->sampler = flow_sampler_create(&s->flow, s->metrics, state->order);
     s->device = device_choose(backend, state->scheme.single, team);
-    s->band = band_create(state, team);
-    s->device.band_points = s->band.points / team->size;
-    double values = (double)state->held_count * state->points_per_cell * HOST_VALUES_PER_POINT;
-    if (!s->device.backend->needs_scratch)
+    double values = (double)state->band_count * state->points_per_cell * HOST_VALUES_PER_POINT;
+    if (!s->device.backend->is_device)
         memory_require(values * (double)s->device.backend->real_size, "the band");
-    s->full = full_cells_create(&s->band, &s->sampler);
-    s->packs = packs_create(&s->device, &s->band, s->metrics);
+    s->pool = pool_create(state, team);
+    s->metrics = metrics_create(&state->mesh, state->order);
+    s->sampler = flow_sampler_create(pool_flow(s->pool), s->metrics, state->order);
+    s->home = home_create(s->pool, team);
+    s->band = band_create(state, s->pool, &s->home, &plan);
+    s->device.band_points = s->band.points / team->size;
+    s->drain = drain_create(&s->home, s->pool, &s->sampler);
+    s->packs = packs_create(&s->device, &s->band, s->metrics, &plan);
+    band_plan_free(&plan);
+    fields_take(s->packs);
     s->samples = samples_create(s->packs, &s->sampler);
     s->links = links_create(s->packs);
     s->passes = (Passes){.links = s->links, .physics = scheme_physics(state)};
-    s->pace = (Pace){.state = state, .flow = &s->flow};
+    s->pace = (Pace){.state = state, .flow = pool_flow(s->pool)};
     s->effort = (Effort){.backend = s->device.backend->name};
     follow_packs(s);
-    fields_take(&s->passes);
     return s;
+}
+
+static const Tally *fresh_tally(Solver *s)
+{
+    if (!s->tally.cells)
+        tally_band(&s->tally, &s->passes, JOB_SURVEY);
+    return &s->tally;
+}
+
+void solver_store_means(Solver *s)
+{
+    fresh_tally(s);
+    fields_give_means(&s->band, &s->home);
 }
 
 void solver_finish(Solver *s)
 {
-    Tally tally = tally_band(&s->passes);
-    if (tally.low < -SUSPECT_EXCESS || tally.high > 1 + SUSPECT_EXCESS)
+    solver_store_means(s);
+    if (s->tally.low < -SUSPECT_EXCESS || s->tally.high > 1 + SUSPECT_EXCESS)
         warn("phi runs from %.3g to %.3g, far outside [0, 1]; is the flow divergence-free, and the mesh fine enough?",
-             tally.low, tally.high);
-    tally_free(&tally);
+             s->tally.low, s->tally.high);
     packs_keep_only_fields(s->packs); /* to make room for their copies */
     fields_give(s->packs);
+    solver_discard(s);
+}
 
-    crossings_free(&s->crossings);
+void solver_discard(Solver *s)
+{
+    tally_forget(&s->tally);
     links_free(s->links);
     samples_free(s->samples);
     packs_free(s->packs);
-    full_cells_free(s->full);
+    drain_free(s->drain);
     band_free(&s->band);
+    home_free(&s->home);
     flow_sampler_free(&s->sampler);
-    flow_free(&s->flow);
     metrics_free(s->metrics);
+    pool_free(s->pool);
     release(s);
 }
 
@@ -107,38 +128,54 @@ void solver_precondition(Solver *s)
     s->effort.precondition_seconds += omp_get_wtime() - start;
 }
 
-static void move_band(Solver *s, const BandPlan *plan)
+static void move_band(Solver *s, const BandPlan *plan, const Notices *notices)
 {
-    full_cells_move(s->full, plan);
-    packs_move(s->packs, plan);
+    Notices at_home = home_tell(&s->home, notices->items, notices->count);
+    double *arrivals = packs_hand_over(s->packs, plan);
     band_adopt(&s->band, plan);
+    drain_follow_band(s->drain, &at_home);
+    release(at_home.items);
+    packs_follow_band(s->packs, plan, arrivals);
     follow_packs(s);
     samples_largest_rates(s->samples, s->pace.rates);
-    fields_trace(&s->passes);
+    tally_forget(&s->tally);
 }
 
 static void record_and_renew(Solver *s)
 {
     State *state = s->state;
-    Tally tally = tally_band(&s->passes);
+    const Tally *tally = fresh_tally(s);
     if ((double)state->clock.step >= state->records[RECORD_STEP][state->record_count - 1] + STEPS_PER_RECORD)
-        state_add_record(state, tally.low, tally.high);
-    BandPlan plan = plan_renewal(&s->band, &tally, s->full);
-    tally_free(&tally);
-    if (band_differs_from(&s->band, &plan))
-        move_band(s, &plan);
-    else
+        tally_add_record(tally, &s->band);
+    BandPlan plan;
+    Notices notices;
+    if (plan_renewal(&s->band, tally, s->drain, &plan, &notices)) {
+        move_band(s, &plan, &notices);
         band_plan_free(&plan);
+        release(notices.items);
+    }
     state->clock.band_age = 0;
 }
 
 static void open_window(Solver *s)
 {
-    s->pace.window = flow_window(&s->flow, s->state->clock.time);
-    s->passes.physics = scheme_physics(s->state);
-    s->passes.physics.mobility_floor *= share_at_rest(&s->pace);
+    s->pace.window = flow_window(s->pace.flow, s->state->clock.time);
+    s->passes.physics.mobility_floor = scheme_mobility_floor(s->state) * share_at_rest(&s->pace);
+    pool_load_levels(s->pool, &s->pace.window);
     if (samples_load(s->samples, &s->pace.window))
         samples_largest_rates(s->samples, s->pace.rates);
+}
+
+void solver_forget_flow(Solver *s)
+{
+    samples_forget_flow(s->samples);
+    drain_forget_flow(s->drain);
+}
+
+void solver_book_faces(Solver *s, FaceBook book)
+{
+    s->book = book;
+    s->passes.physics.books_faces = book.through;
 }
 
 static bool anything_moves(const State *state)
@@ -164,6 +201,20 @@ double solver_prepare_step(Solver *s, double until)
     return dt;
 }
 
+static void finish_step(Solver *s, double dt)
+{
+    s->passes.physics.finds_thin = !s->has_warned_of_thin;
+    tally_band(&s->tally, &s->passes, JOB_FINISH);
+    s->passes.physics.finds_thin = false;
+    tally_book_crossings(&s->tally, &s->band);
+    if (s->tally.any_thin)
+        tally_warn_of_thin_feature(&s->tally, &s->band);
+    s->has_warned_of_thin |= s->tally.any_thin;
+    if (s->book.through)
+        face_book_add(&s->book, s->packs, dt);
+    settle_means(&s->tally, &s->passes, s->pace.flow, s->book.through);
+}
+
 void solver_step(Solver *s, double end)
 {
     Clock *clock = &s->state->clock;
@@ -171,26 +222,36 @@ void solver_step(Solver *s, double end)
     if (!(dt > 0))
         fail("the time step has vanished at t = %g: the flow is too fast for the mesh's smallest cells", clock->time);
     if (anything_moves(s->state)) {
-        int stages = advance_fields(&s->passes, &s->pace, s->full, dt);
-        crossings_book(&s->crossings);
-        limit_phase(&s->passes, &s->flow);
+        int stages = advance_fields(&s->passes, &s->pace, s->drain, dt);
+        finish_step(s, dt);
         clock->travel += carried_in(&s->pace, RATE_TRAVEL, dt);
         clock->strain += carried_in(&s->pace, RATE_STRAIN, dt);
         clock->band_age += larger(1.0 / LONGEST_BAND_AGE, carried_in(&s->pace, RATE_RENEWAL, dt));
         s->effort.point_stages += s->band.points * stages;
+        s->effort.point_steps += s->band.points;
     }
     clock->time = end;
     clock->step++;
     s->effort.stage_seconds += omp_get_wtime() - start;
 }
 
+void solver_show(Solver *s)
+{
+    solver_store_means(s);
+    fields_give(s->packs);
+}
+
+void solver_hide(Solver *s)
+{
+    fields_drop(s->state);
+}
+
 void solver_write(Solver *s, const char *path)
 {
-    Tally tally = tally_band(&s->passes);
-    tally_free(&tally);
-    fields_give(s->packs);
-    state_write(s->state, path, s->band.team);
-    fields_drop(s->state);
+    solver_show(s);
+    State stored = pool_stored_state(s->pool);
+    state_write(&stored, path, s->band.team);
+    solver_hide(s);
 }
 
 void solver_write_ahead(Solver *s, double time, const char *path)
@@ -198,15 +259,17 @@ void solver_write_ahead(Solver *s, double time, const char *path)
     State *state = s->state;
     fields_give(s->packs);
     State before = *state;
-    size_t mean_bytes = (size_t)state->mesh.cell_count * sizeof(double);
-    state->means = memcpy(allocate(mean_bytes, 1), before.means, mean_bytes);
+    size_t mean_bytes = (size_t)s->home.count * sizeof(double);
+    double *means = memcpy(allocate(mean_bytes, 1), s->home.means, mean_bytes);
 
     solver_step(s, time);
     solver_write(s, path);
 
-    release(state->means);
+    memcpy(s->home.means, means, mean_bytes);
+    release(means);
     *state = before;
-    fields_take(&s->passes);
+    fields_take(s->packs);
+    tally_forget(&s->tally);
 }
 
 Effort solver_effort(const Solver *solver)

@@ -1,7 +1,6 @@
 /* Advances a state. Every function is collective, and no result depends on the number of ranks or threads. */
 #pragma once
-#include "solver/device.h"
-#include "state/state.h"
+#include "solver/face_book.h"
 
 typedef struct Solver Solver;
 
@@ -18,14 +17,23 @@ extern const char *const precision_names[];
         "backend", 0, "NAME", "auto (default), cpu or cuda", .choice = (target), .choices = backend_names \
     }
 
-/* The solver takes the state's point values, and keeps its clock, means and band up to date. */
+/* The solver takes the state's band and point values, and keeps its clock and history up to date. */
 Solver *solver_create(State *state, BackendChoice backend, const Team *team);
-/* Gives the point values back to the state, and frees the solver. */
+/* Both free the solver. The first gives the state all back. */
 void solver_finish(Solver *solver);
+void solver_discard(Solver *solver);
+/* For a look at a whole mesh's state between steps. Showing it also gives it this rank's band, until it is hidden. */
+void solver_store_means(Solver *solver);
+void solver_show(Solver *solver);
+void solver_hide(Solver *solver);
 /* Writes the present state; the run is not affected. */
 void solver_write(Solver *solver, const char *path);
 
 void solver_precondition(Solver *solver);
+/* Call it when a steady flow's values have been replaced. */
+void solver_forget_flow(Solver *solver);
+/* Adds the steps that follow to a book, or with null arrays to none. */
+void solver_book_faces(Solver *solver, FaceBook book);
 
 /* Preconditions and renews the band if they are due, and returns the length of the next step towards `until`. */
 double solver_prepare_step(Solver *solver, double until);
@@ -36,6 +44,7 @@ void solver_write_ahead(Solver *solver, double time, const char *path);
 
 typedef struct {
     double point_stages; /* band points times Runge-Kutta stages, summed over steps and ranks */
+    double point_steps;
     double stage_seconds, band_seconds, precondition_seconds;
     const char *backend;
 } Effort;

@@ -1,13 +1,13 @@
 /* The Runge-Kutta stages of one step. */
 #pragma once
-#include "solver/full_cells.h"
+#include "solver/drain.h"
 #include "solver/passes.h"
 #include "solver/time_step.h"
 
 /* Reserves the arrays that the stages work in, after the packs have moved. */
 void stages_reserve(Packs *packs);
-/* Advances phi, psi and the full cells from the state's time, and returns the number of stages. phi must then be
+/* Advances phi, psi and the resting cells from the state's time, and returns the number of stages. phi must then be
  * limited. */
-int advance_fields(Passes *passes, const Pace *pace, FullCells *full, double dt);
+int advance_fields(Passes *passes, const Pace *pace, Drain *drain, double dt);
 /* One classical RK4 step of the preconditioning equation. */
 void advance_redistancing(Passes *passes, double step);

@@ -3,55 +3,126 @@
 /* No sound run leaves [0, 1] by this much, with the limiter or without. */
 static const double LIMITED_EXCESS = 1, UNLIMITED_EXCESS = 10;
 
-typedef struct {
-    double mean; /* NaN if the cell has blown up */
-    double flags;
-} CellTally;
-
-static _Noreturn void report_blow_up(const State *state, int cell)
+static bool has_blown_up(const State *state, const CellTally *cell)
 {
-    Vector at = cell_centre(&state->mesh, cell);
+    double excess = state->scheme.limiter ? LIMITED_EXCESS : UNLIMITED_EXCESS;
+    return !(cell->low > -excess && cell->high < 1 + excess && isfinite(cell->mean));
+}
+
+static bool is_thin(const State *state, const CellTally *cell)
+{
+    (void)state;
+    return (int)cell->flags & TOO_THIN;
+}
+
+typedef struct {
+    long long number; /* in the input mesh */
+    Vector centre;
+} Spot;
+
+/* The first such cell of the whole band, which must have one. */
+static Spot find_first(const Tally *tally, const Band *band, bool (*is_such)(const State *, const CellTally *))
+{
+    const State *state = band->state;
+    int position = 0;
+    while (position < band->count && !is_such(state, &tally->cells[position]))
+        position++;
+    Spot spot = {0};
+    if (position < band->count)
+        spot =
+            (Spot){state->mesh.cell_numbers[band->cells[position]], cell_centre(&state->mesh, band->cells[position])};
+    size_t count;
+    Spot *spots = team_concatenate(band->team, &spot, position < band->count, sizeof spot, true, &count);
+    spot = spots[0];
+    release(spots);
+    return spot;
+}
+
+static _Noreturn void report_blow_up(const Tally *tally, const Band *band)
+{
+    Spot spot = find_first(tally, band, has_blown_up);
     fail("the run blew up by t = %g (step %ld): phi is out of bounds in cell %lld near (%g, %g, %g); check that "
          "the flow is divergence-free and smooth there, and any --set values",
-         state->clock.time, state->clock.step, (long long)state->mesh.cell_numbers[cell], at.x, at.y, at.z);
+         band->state->clock.time, band->state->clock.step, spot.number, spot.centre.x, spot.centre.y, spot.centre.z);
 }
 
-Tally tally_band(const Passes *passes)
+void tally_warn_of_thin_feature(const Tally *tally, const Band *band)
 {
-    enum { ROWS = TALLY_HIGH + 1 };
-    Packs *packs = passes->links->packs;
-    State *state = packs->band->state;
-    const Team *team = packs->band->team;
-    size_t count = (size_t)state->held_count, total;
-    double *rows = NEW(double, count *ROWS);
-    run_job(passes, JOB_SURVEY, PHI);
-    packs_get(packs, (Rows){.array = TALLY, .count = ROWS, .values = rows, .stride = ROWS});
-
-    CellTally *own = NEW(CellTally, count);
-    double excess = state->scheme.limiter ? LIMITED_EXCESS : UNLIMITED_EXCESS, extremes[2] = {-INFINITY, -INFINITY};
-    for (size_t i = 0; i < count; i++) {
-        const double *row = rows + ROWS * i;
-        bool is_sound = row[TALLY_LOW] > -excess && row[TALLY_HIGH] < 1 + excess;
-        own[i] = (CellTally){.mean = is_sound ? row[TALLY_MEAN] : NAN, .flags = row[TALLY_FLAGS]};
-        extremes[0] = larger(extremes[0], -row[TALLY_LOW]);
-        extremes[1] = larger(extremes[1], row[TALLY_HIGH]);
-    }
-    CellTally *all = team->concatenate(own, count, sizeof *own, true, &total);
-    int32_t *flags = NEW(int32_t, total);
-    for (size_t i = 0; i < total; i++) {
-        if (!isfinite(all[i].mean))
-            report_blow_up(state, state->band_cells[i]);
-        state->means[state->band_cells[i]] = all[i].mean + 0.0;
-        flags[i] = (int32_t)all[i].flags;
-    }
-    release(rows);
-    release(own);
-    release(all);
-    team->maximum(extremes, LENGTH(extremes));
-    return (Tally){.flags = flags, .low = -extremes[0], .high = extremes[1]};
+    Spot spot = find_first(tally, band, is_thin);
+    warn("at t = %g a feature near (%g, %g, %g) is too thin for its cells, and may break up or vanish; refine the mesh "
+         "there or raise -p",
+         band->state->clock.time, spot.centre.x, spot.centre.y, spot.centre.z);
 }
 
-void tally_free(Tally *tally)
+void tally_band(Tally *tally, const Passes *passes, Job job)
 {
-    release(tally->flags);
+    enum { ROWS = sizeof(CellTally) / sizeof(double) };
+    enum { BELOW, HIGH, MEAN_BELOW, MEAN_HIGH, BLOWN_UP, CROSSED, THIN, FINDINGS };
+    const Band *band = passes->links->packs->band;
+    State *state = band->state;
+    RESIZE(tally->cells, band->count);
+    run_job(passes, job, PHI);
+    packs_get(passes->links->packs,
+              (Rows){.array = TALLY, .count = ROWS, .values = &tally->cells->mean, .stride = ROWS});
+
+    double most[FINDINGS] = {-INFINITY, -INFINITY, -INFINITY, -INFINITY};
+    for (int position = 0; position < band->count; position++) {
+        const CellTally *cell = &tally->cells[position];
+        state->means[band->cells[position]] = cell->mean + 0.0;
+        const double own[FINDINGS] = {[BELOW] = -cell->low,
+                                      [HIGH] = cell->high,
+                                      [MEAN_BELOW] = -cell->mean,
+                                      [MEAN_HIGH] = cell->mean,
+                                      [BLOWN_UP] = has_blown_up(state, cell),
+                                      [CROSSED] = job == JOB_FINISH && (cell->entered != 0 || cell->left != 0),
+                                      [THIN] = is_thin(state, cell)};
+#pragma GCC unroll 8
+        for (int k = 0; k < FINDINGS; k++)
+            most[k] = larger(most[k], own[k]);
+    }
+    team_maximum(band->team, most, FINDINGS);
+    *tally = (Tally){.cells = tally->cells,
+                     .low = -most[BELOW],
+                     .high = most[HIGH],
+                     .lowest_mean = -most[MEAN_BELOW],
+                     .highest_mean = most[MEAN_HIGH],
+                     .any_crossed = most[CROSSED] != 0,
+                     .any_thin = most[THIN] != 0};
+    if (most[BLOWN_UP] != 0)
+        report_blow_up(tally, band);
+}
+
+void tally_forget(Tally *tally)
+{
+    release(tally->cells);
+    tally->cells = NULL;
+}
+
+void tally_book_crossings(const Tally *tally, const Band *band)
+{
+    if (!tally->any_crossed)
+        return;
+    ExactSum entered = {0}, left = {0};
+    for (int position = 0; position < band->count; position++) {
+        const CellTally *cell = &tally->cells[position];
+        if (cell->entered == 0 && cell->left == 0)
+            continue;
+        double measure = cell_info(&band->state->mesh, band->cells[position])->measure;
+        exact_add(&entered, cell->entered * measure);
+        exact_add(&left, cell->left * measure);
+    }
+    band->state->clock.entered += exact_total(&entered, band->team);
+    band->state->clock.left += exact_total(&left, band->team);
+}
+
+void tally_add_record(const Tally *tally, const Band *band)
+{
+    ExactSum volume = {0};
+    double low = smaller(tally->low, tally->lowest_mean), high = larger(tally->high, tally->highest_mean);
+    home_survey(band->home, &volume, &low, &high);
+    for (int position = 0; position < band->count; position++)
+        exact_add(&volume, tally->cells[position].mean * cell_volume(&band->state->mesh, band->cells[position]));
+    double extremes[] = {-low, high};
+    team_maximum(band->team, extremes, LENGTH(extremes));
+    state_add_record(band->state, exact_total(&volume, band->team), -extremes[0], extremes[1]);
 }

@@ -4,15 +4,10 @@ enum { FACTOR_INTERVALS = 4, MOST_CELLS_CROSSED = 4 };
 
 /* Steps are sized for at least this share of the largest time factor. */
 static const double LEAST_FACTOR_SHARE = 0.25;
+/* A split step strains the profile by at most this before it relaxes. */
+static const double MOST_STRAIN = 0.3;
 /* Relative gaps in time that are too small for a step of their own: before the run's end, and after a step. */
 static const double END_SLACK = 1e-12, STEP_SLACK = 1e-9;
-
-/* The long scheme's reach lies along the real axis, where damping puts the spectrum. */
-bool takes_long_steps(const Scheme *scheme)
-{
-    const double least_upwind = 0.75;
-    return scheme->fast_steps && scheme->psi && scheme->gamma > 0 && scheme->upwind >= least_upwind;
-}
 
 double share_at_rest(const Pace *pace)
 {
@@ -24,17 +19,34 @@ double factor_at(const Pace *pace, double time)
     return flow_factor(pace->flow, clamp(time, pace->window.span.first, pace->window.span.last));
 }
 
+double advection_rate(const Pace *pace, double factor)
+{
+    return factor * pace->rates[RATE_ADVECTION] * larger(1, pace->state->scheme.upwind / FITTED_UPWIND) / CARRY_REACH;
+}
+
+double relaxation_rate(const Pace *pace, double factor)
+{
+    return factor * pace->rates[RATE_RELAXATION] + share_at_rest(pace) * pace->rates[RATE_DECAY_AT_REST];
+}
+
+/* A split step has as many whole steps of advection as the band's margin allows. */
+static double split_limit(const Pace *pace, double factor)
+{
+    double rate = advection_rate(pace, factor);
+    double longest = 1 / (factor * larger(pace->rates[RATE_RENEWAL], pace->rates[RATE_STRAIN] / MOST_STRAIN));
+    return rate > 0 ? larger(1, round(longest * rate)) / rate : INFINITY;
+}
+
 /* The longest stable step while the time factor's magnitude is at most `factor`; infinite for an empty band. */
 static double stability_limit(const Pace *pace, double factor)
 {
-    double jump = factor * pace->rates[RATE_JUMP] + share_at_rest(pace) * pace->rates[RATE_JUMP_AT_REST];
+    if (takes_split_steps(&pace->state->scheme))
+        return split_limit(pace, factor);
     double decay = factor * pace->rates[RATE_DECAY] + share_at_rest(pace) * pace->rates[RATE_DECAY_AT_REST];
-    if (takes_long_steps(&pace->state->scheme))
-        return 1 / larger(jump / LONG_JUMP_REACH, decay / LONG_DECAY_REACH);
     return CLASSICAL_REACH / hypot(decay, factor * pace->rates[RATE_WAVE]);
 }
 
-static double top_factor_within(const Pace *pace, double dt)
+double top_factor_within(const Pace *pace, double dt)
 {
     double top = 0;
     for (int k = 0; k <= FACTOR_INTERVALS; k++)

@@ -44,7 +44,7 @@ static double difference_from_cpu(bool single, const Team *team)
         difference = larger(difference, fabs(cpu->phi[i] - device->phi[i]));
     state_free(cpu);
     state_free(device);
-    team->maximum(&difference, 1);
+    team_maximum(team, &difference, 1);
     return difference;
 }
 
@@ -65,9 +65,7 @@ BackendChoice settle_backend(BackendChoice choice, bool single, const Team *team
              difference);
         return BACKEND_CPU;
     }
-    double shares = team->local_rank >= search.count;
-    team->maximum(&shares, 1);
-    if (shares != 0)
+    if (team_any(team, team->local_rank >= search.count))
         warn("some ranks share a GPU, which is slow; start one rank for each device");
     return BACKEND_CUDA;
 }

@@ -23,7 +23,27 @@ void archive_dimension(Archive *archive, const char *name, int *length)
         *length = (int)found;
     }
     if (*length)
-        APPEND(archive->document.dimensions, (Dimension){name, (size_t)*length});
+        APPEND(archive->document.dimensions,
+               (Dimension){.name = name, .length = (size_t)*length, .count = (size_t)*length});
+}
+
+void archive_share(Archive *archive, const char *name, int first, int count)
+{
+    FOR_EACH (dimension, archive->document.dimensions)
+        if (archive->team->size > 1 && !strcmp(dimension->name, name)) {
+            dimension->shared = true;
+            dimension->first = (size_t)first;
+            dimension->count = (size_t)count;
+        }
+}
+
+int archive_share_equally(Archive *archive, const char *name, int length)
+{
+    const Team *team = archive->team;
+    int first = share_first(length, team->rank, team->size);
+    int count = share_first(length, team->rank + 1, team->size) - first;
+    archive_share(archive, name, first, count);
+    return count;
 }
 
 /* False if a dimension is not stored. */
@@ -38,7 +58,10 @@ static bool find_dimensions(const Archive *archive, const char *names, Variable 
         if (i == archive->document.dimensions.count)
             return false;
         variable->dimensions[variable->rank] = (int)i;
-        variable->count[variable->rank++] = known[i].length;
+        variable->shared |= known[i].shared;
+        variable->shared_axis = known[i].shared ? variable->rank : variable->shared_axis;
+        variable->start[variable->rank] = known[i].first;
+        variable->count[variable->rank++] = known[i].count;
         name += length;
     }
     return true;
@@ -46,15 +69,20 @@ static bool find_dimensions(const Archive *archive, const char *names, Variable 
 
 static uint32_t checksum(const Archive *archive, const Variable *variable)
 {
-    size_t bytes = variable_bytes(variable), count;
-    uint64_t own[2] = {bytes ? crc32_z(0, variable->values, bytes) : 0, bytes};
-    if (!variable->shared)
-        return (uint32_t)own[0];
-    uint64_t *parts = archive->team->concatenate(own, 1, sizeof own, true, &count);
+    typedef struct {
+        uint64_t checksum, bytes;
+    } Run;
+    size_t runs = variable_runs(variable), bytes = variable_bytes(variable) / runs, count;
+    Run *own = NEW(Run, runs);
+    for (size_t k = 0; k < runs && bytes; k++)
+        own[k] = (Run){crc32_z(0, (const Bytef *)variable->values + k * bytes, bytes), bytes};
+    Run *all = team_concatenate(variable->shared ? archive->team : team_of_one(), own, runs, sizeof *own, true, &count);
     uLong joined = 0;
-    for (size_t i = 0; i < count; i++)
-        joined = crc32_combine(joined, parts[2 * i], (z_off_t)parts[2 * i + 1]);
-    release(parts);
+    for (size_t k = 0; k < runs; k++)
+        for (size_t i = k; i < count; i += runs)
+            joined = crc32_combine(joined, all[i].checksum, (z_off_t)all[i].bytes);
+    release(own);
+    release(all);
     return (uint32_t)joined;
 }
 
@@ -95,7 +123,7 @@ static void read_variable(Archive *archive, Variable *v)
     v->values = allocate(variable_bytes(v), 1);
     int id = archive->owner, status = NC_NOERR;
     if (v->shared && archive->parallel_path)
-        archive->team->read_share(archive->parallel_path, v);
+        archive->team->read_share(archive->team, archive->parallel_path, v);
     else if (variable_bytes(v))
         status = v->type == NC_DOUBLE ? nc_get_vara_double(file->id, id, v->start, v->count, v->values)
                  : v->type == NC_INT  ? nc_get_vara_int(file->id, id, v->start, v->count, v->values)
@@ -133,18 +161,6 @@ bool archive_array(Archive *archive, const char *name, nc_type type, const char 
     Variable variable = {.name = name, .type = type};
     if (!find_dimensions(archive, dimensions, &variable))
         return false;
-    move_array(archive, variable, values, description);
-    return true;
-}
-
-bool archive_shared_array(Archive *archive, const char *name, const char *dimensions, int first, int count,
-                          double **values, const char *description)
-{
-    Variable variable = {.name = name, .type = NC_DOUBLE, .shared = true};
-    if (!find_dimensions(archive, dimensions, &variable))
-        return false;
-    variable.start[0] = (size_t)first;
-    variable.count[0] = (size_t)count;
     move_array(archive, variable, values, description);
     return true;
 }
@@ -188,6 +204,12 @@ void archive_optional_number(Archive *archive, const char *name, double *value)
 {
     if (!archive->file || nc_inq_att(archive->file->id, archive->owner, name, NULL, NULL) == NC_NOERR)
         archive_number(archive, name, value);
+}
+
+void archive_optional_flag(Archive *archive, const char *name, bool *value)
+{
+    if (!archive->file || nc_inq_att(archive->file->id, archive->owner, name, NULL, NULL) == NC_NOERR)
+        archive_flag(archive, name, value);
 }
 
 void archive_count(Archive *archive, const char *name, long *value, long lowest)

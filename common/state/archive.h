@@ -12,25 +12,28 @@ typedef struct {
     const Netcdf *file;        /* null when writing */
     const char *parallel_path; /* of a file whose shared arrays are read by all ranks at once, or null */
     bool accept_edits;
-    int owner; /* the variable that takes the next attributes: the latest one, or NC_GLOBAL */
+    bool divides_mesh; /* among the ranks */
+    int owner;         /* the variable that takes the next attributes: the latest one, or NC_GLOBAL */
     uint32_t settings_checksum;
 } Archive;
 
 /* A length of zero is not stored, and neither is any array over it. */
 void archive_dimension(Archive *archive, const char *name, int *length);
+/* Of every array over a dimension, this rank holds only a range. That must be the array's first or second dimension.
+ * The second function returns the range's length. */
+void archive_share(Archive *archive, const char *name, int first, int count);
+int archive_share_equally(Archive *archive, const char *name, int length);
 /* `dimensions` are names separated by blanks. Reading allocates *values, where `values` is a pointer's address.
  * Returns whether the array is stored. */
 bool archive_array(Archive *archive, const char *name, nc_type type, const char *dimensions, void *values,
                    const char *description);
-/* Doubles of which each rank holds `count` rows from `first` on. */
-bool archive_shared_array(Archive *archive, const char *name, const char *dimensions, int first, int count,
-                          double **values, const char *description);
 /* A variable that only carries attributes. */
 void archive_container(Archive *archive, const char *name, const char *description);
 
 void archive_number(Archive *archive, const char *name, double *value);
-/* One that an older file may lack, which then leaves the value as it is. */
+/* Those that an older file may lack, which then leaves the value as it is. */
 void archive_optional_number(Archive *archive, const char *name, double *value);
+void archive_optional_flag(Archive *archive, const char *name, bool *value);
 void archive_count(Archive *archive, const char *name, long *value, long lowest);
 void archive_integer(Archive *archive, const char *name, int *value, int lowest, int highest);
 void archive_flag(Archive *archive, const char *name, bool *value);

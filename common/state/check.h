@@ -5,5 +5,5 @@
 
 /* Each refuses the file by name. */
 void check_that(bool condition, const char *name, const char *what);
-void check_mesh(const Mesh *mesh, const char *name);
-void check_field(State *state, const char *name);
+void check_mesh(const State *state, const Team *team, const char *name);
+void check_field(State *state, const Team *team, const char *name);

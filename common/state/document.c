@@ -74,19 +74,37 @@ static int define_image(const Document *document)
     return id;
 }
 
+size_t variable_runs(const Variable *variable)
+{
+    return variable->shared_axis ? variable->count[0] : 1;
+}
+
+static void gather_variable(const Document *document, int id, int index, const Team *team)
+{
+    const Variable *variable = &document->variables.items[index];
+    size_t runs = variable_runs(variable), run_bytes = variable_bytes(variable) / runs,
+           size = type_size(variable->type);
+    size_t start[MOST_RANK] = {0}, count[MOST_RANK], total;
+    for (int i = 0; i < variable->rank; i++)
+        count[i] = i < variable->shared_axis ? 1 : document->dimensions.items[variable->dimensions[i]].length;
+    for (; start[0] < runs; start[0]++) {
+        void *whole = team_concatenate(team, (char *)variable->values + start[0] * run_bytes, run_bytes / size, size,
+                                       false, &total);
+        if (!team->rank)
+            check(nc_put_vara(id, index, start, count, whole));
+        release(whole);
+    }
+}
+
 static void write_from_first_rank(const Document *document, const char *path, const Team *team)
 {
     int id = team->rank ? -1 : define_image(document);
     for (size_t i = 0; i < document->variables.count; i++) {
         const Variable *variable = &document->variables.items[i];
-        size_t total;
-        void *whole = variable->shared && team->size > 1
-                          ? team->concatenate(variable->values, variable_bytes(variable) / sizeof(double),
-                                              sizeof(double), false, &total)
-                          : NULL;
-        if (!team->rank)
-            check(nc_put_var(id, (int)i, whole ? whole : variable->values));
-        release(whole);
+        if (variable->shared)
+            gather_variable(document, id, (int)i, team);
+        else if (!team->rank)
+            check(nc_put_var(id, (int)i, variable->values));
     }
     if (team->rank)
         return;
@@ -101,9 +119,7 @@ static void write_from_first_rank(const Document *document, const char *path, co
 
 void document_write(const Document *document, const char *path, const Team *team)
 {
-    double regular = team->rank == 0 && output_is_regular_file(path);
-    team->maximum(&regular, 1);
-    if (team->size == 1 || regular == 0) {
+    if (team->size == 1 || !team_any(team, !team->rank && output_is_regular_file(path))) {
         write_from_first_rank(document, path, team);
         return;
     }
@@ -112,8 +128,8 @@ void document_write(const Document *document, const char *path, const Team *team
         output = output_open(path);
     size_t length;
     char *temporary =
-        team->concatenate(output.temporary, team->rank ? 0 : strlen(output.temporary) + 1, 1, true, &length);
-    team->write_document(document, temporary, path);
+        team_concatenate(team, output.temporary, team->rank ? 0 : strlen(output.temporary) + 1, 1, true, &length);
+    team->write_document(team, document, temporary, path);
     if (!team->rank)
         output_close(&output);
     release(temporary);

@@ -10,6 +10,8 @@ enum { MOST_RANK = 3 };
 typedef struct {
     const char *name;
     size_t length;
+    bool shared; /* each rank holds a range of it: */
+    size_t first, count;
 } Dimension;
 
 struct Variable {
@@ -18,7 +20,8 @@ struct Variable {
     int rank, dimensions[MOST_RANK];
     size_t start[MOST_RANK], count[MOST_RANK]; /* the part that `values` holds */
     void *values;
-    bool shared; /* each rank holds its own range of the first dimension */
+    bool shared;
+    int shared_axis; /* the dimension of which each rank holds a range, if there is one */
 };
 
 typedef struct {
@@ -37,6 +40,8 @@ struct Document {
 
 size_t type_size(nc_type type);
 size_t variable_bytes(const Variable *variable);
+/* A part lies in this many runs of bytes in the whole variable, between the other ranks' runs. */
+size_t variable_runs(const Variable *variable);
 void document_add_attribute(Document *document, int variable, const char *name, nc_type type, size_t length,
                             const void *values);
 void document_free(Document *document);

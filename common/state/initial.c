@@ -86,14 +86,18 @@ static void choose_band(Start *start)
 #pragma omp parallel for schedule(dynamic, 256)
     for (int cell = 0; cell < count; cell++)
         near[cell] = tolerance == 0 || is_near(start, cell, tolerance);
+    double full = 0;
+    for (int cell = 0; cell < count; cell++)
+        full += bulk_value(state->means[cell]) * state->mesh.measures[cell];
+    state->mostly_full = full > mesh_measure(&state->mesh) / 2;
     LIST(int32_t) band = {0};
     for (int cell = 0; cell < count; cell++)
-        if (near[cell] || state_cell_is_pinned(state, cell) || touches_other_phase(state, cell))
+        if (near[cell] || state_cell_is_pinned(state, cell, state->means[cell]) || touches_other_phase(state, cell))
             APPEND(band, cell);
     release(near);
     release(state->band_cells);
     state->band_cells = band.items;
-    state->band_count = state->held_count = (int)band.count;
+    state->band_count = (int)band.count;
 }
 
 static void warn_of_poor_shape(const State *state)
@@ -185,8 +189,9 @@ void state_fill(State *state, const Phase *phase)
     }
     metrics_free(start.metrics);
 
-    double low, high;
+    double low, high, row[RECORD_COLUMNS];
     state_band_extremes(state, &low, &high);
-    state_add_record(state, low, high);
+    state_present_record(state, low, high, row);
+    state_add_record(state, row[RECORD_VOLUME], row[RECORD_MIN], row[RECORD_MAX]);
     warn_of_poor_shape(state);
 }

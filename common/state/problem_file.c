@@ -71,6 +71,7 @@ static void second_format_attributes(Archive *a, Problem *p)
     archive_text(a, "walls", &flow->walls);
     archive_text(a, "flow_store", &flow->store);
     archive_number(a, "flow_store_crc32", &flow->store_checksum);
+    archive_optional_flag(a, "sealed", &flow->sealed);
     flow->divergence = (Divergence)divergence;
     samples->calendar = (Calendar)calendar;
 }
@@ -98,6 +99,8 @@ static void surfaces_and_samples(Archive *a, Problem *p, int dimension, int vers
         archive_dimension(a, axes[axis], &s->grid.counts[axis]);
         archive_array(a, axes[axis], NC_DOUBLE, axes[axis], &s->grid.lines[axis], "grid lines of the velocity file");
     }
+    if (a->divides_mesh && !s->grid.counts[0])
+        archive_share_equally(a, "velocity_sample", s->sample_count);
     archive_array(a, "velocity_values", NC_DOUBLE, "velocity_time velocity_sample component", &s->values,
                   "values of the velocity file");
 }

@@ -16,7 +16,7 @@ const Parameter scheme_parameters[] = {
     {NAMED(gamma),                 0.09,  0.09,  0,     100},
     {NAMED(width),                 1,     1,     1e-3,  1e4},
     {NAMED(strain),                1,     0,     0,     1},
-    {NAMED(upwind),                0.8,   0,     0,     10},
+    {NAMED(upwind),                0.5,   0,     0,     10},
     {NAMED(penalty),               0.1,   0.1,   0,     1e6},
     {NAMED(limiter),               1,     0,     0,     1},
     {NAMED(band),                  1e-4,  0,     0,     0.1},
@@ -99,6 +99,13 @@ Scheme scheme_create(int preset, const Words *settings)
     for (size_t i = 0; settings && i < settings->count; i++)
         apply_setting(&scheme, settings->items[i]);
     return scheme;
+}
+
+/* The scheme of a split step's advection is fitted to an upwinded spectrum. */
+bool takes_split_steps(const Scheme *scheme)
+{
+    const double least_upwind = 0.5;
+    return scheme->fast_steps && scheme->psi && scheme->gamma > 0 && scheme->upwind >= least_upwind;
 }
 
 double scheme_initial_psi(const Scheme *scheme, double phi, double width)

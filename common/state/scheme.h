@@ -41,5 +41,7 @@ double scheme_get(const Scheme *scheme, const Parameter *parameter);
 bool scheme_set(Scheme *scheme, const Parameter *parameter, double value);
 /* A preset with each NAME=VALUE applied. */
 Scheme scheme_create(int preset, const Words *settings);
+/* Whether advection and relaxation take turns, as they do not in the classical scheme. */
+bool takes_split_steps(const Scheme *scheme);
 /* psi0 where phi and the interface's width are as given. */
 double scheme_initial_psi(const Scheme *scheme, double phi, double width);

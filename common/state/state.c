@@ -62,14 +62,20 @@ double state_profile_reach(const State *state)
     return FAR_WIDTHS * size * state_width_per_size(state) + diagonal;
 }
 
-bool state_cell_is_pinned(const State *state, int cell)
+int state_background(const State *state)
+{
+    return state->mostly_full && state->problem.flow.sealed && !state->problem.inflow &&
+           takes_split_steps(&state->scheme);
+}
+
+bool state_cell_is_pinned(const State *state, int cell, double mean)
 {
     const Mesh *mesh = &state->mesh;
-    bool full = bulk_value(state->means[cell]);
-    if (!full && !state->problem.inflow)
+    bool stands_out = bulk_value(mean) != state_background(state);
+    if (!stands_out && !state->problem.inflow)
         return false;
     for (size_t i = face_index(mesh, cell, 0); i < face_index(mesh, cell + 1, 0); i++)
-        if (mesh->neighbours[i] < 0 || (full && mesh->links[i] & LINK_PERIODIC))
+        if (mesh->neighbours[i] < 0 || (stands_out && mesh->links[i] & LINK_PERIODIC))
             return true;
     return false;
 }
@@ -102,6 +108,13 @@ void state_cell_values(const State *state, int cell, double *phi, double *psi)
     }
 }
 
+static void fill_record(const Clock *clock, double volume, double low, double high, double *row)
+{
+    const double present[] = {clock->time, (double)clock->step, volume,    clock->entered,
+                              clock->left, low + 0.0,           high + 0.0};
+    memcpy(row, present, sizeof present);
+}
+
 void state_present_record(const State *state, double low, double high, double *row)
 {
     CarefulSum volume = {0};
@@ -112,16 +125,13 @@ void state_present_record(const State *state, double low, double high, double *r
         low = smaller(low, mean);
         high = larger(high, mean);
     }
-    const Clock *clock = &state->clock;
-    const double present[] = {clock->time, (double)clock->step, careful_total(volume), clock->entered, clock->left,
-                              low + 0.0,   high + 0.0};
-    memcpy(row, present, sizeof present);
+    fill_record(&state->clock, careful_total(volume), low, high, row);
 }
 
-void state_add_record(State *state, double low, double high)
+void state_add_record(State *state, double volume, double low, double high)
 {
     double row[RECORD_COLUMNS];
-    state_present_record(state, low, high, row);
+    fill_record(&state->clock, volume, low, high, row);
     for (int column = 0; column < RECORD_COLUMNS; column++) {
         RESIZE(state->records[column], state->record_count + 1);
         state->records[column][state->record_count] = row[column];
@@ -133,9 +143,9 @@ void state_band_extremes(const State *state, double *low, double *high)
 {
     *low = INFINITY;
     *high = -INFINITY;
-    for (int i = 0; i < state->held_count; i++) {
+    for (int i = 0; i < state->band_count; i++) {
         const double *phi = state->phi + (size_t)i * (size_t)state->points_per_cell;
-        Kind kind = (Kind)state->mesh.kinds[state->band_cells[state->held_first + i]];
+        Kind kind = (Kind)state->mesh.kinds[state->band_cells[i]];
         for (int point = lattice_size(kind, state->order) - 1; point >= 0; point--) {
             *low = smaller(*low, phi[point]);
             *high = larger(*high, phi[point]);

@@ -25,6 +25,9 @@ typedef struct {
 
 typedef struct {
     Mesh mesh;
+    /* Zero, or the lengths of a mesh that is divided: a rank then holds an equal share of each array over its cells,
+     * its nodes or the flow's samples, and the indices in them are those of the whole. Only the solver takes this. */
+    int whole_cell_count, whole_node_count;
     char *history; /* the commands that made it, a line each */
 
     int order; /* zero for a bare mesh, which has nothing below */
@@ -35,11 +38,11 @@ typedef struct {
     double *node_sizes; /* the local h where the interface's width follows it, or null */
     Clock clock;
 
-    double *means; /* of phi in every cell: all that a resting cell holds */
-    int band_count;
+    double *means;    /* of phi in every cell: all that a resting cell holds */
+    bool mostly_full; /* at the start */
+    /* Each rank holds its own range of the band. */
+    int band_count, points_per_cell;
     int32_t *band_cells; /* ascending */
-    /* A rank holds the point values of a range of the band, points_per_cell for each cell. */
-    int held_first, held_count, points_per_cell;
     double *phi, *psi;
 
     int record_count;
@@ -49,7 +52,8 @@ typedef struct {
 typedef struct {
     bool mesh_will_do;
     bool accept_edits;
-    const Team *team; /* null for one process */
+    bool divides_mesh; /* if it can: the file is named, and nothing in the problem needs the whole */
+    const Team *team;  /* null for one process */
 } ReadOptions;
 
 /* Both are collective. A null path is standard input or output. */
@@ -75,9 +79,12 @@ static inline int bulk_value(double mean)
     return mean > 0.5;
 }
 
+/* The phase, 0 or 1, whose resting cells need no upkeep. Where a sealed flow carries a bubble it is 1, and the scheme
+ * conserves 1 - phi, which is the same thing. */
+int state_background(const State *state);
 /* Whether the cell must stay in the band for its boundary faces' sake: a resting cell cannot let phase in or out,
  * nor agree with a periodic neighbour on their flux. */
-bool state_cell_is_pinned(const State *state, int cell);
+bool state_cell_is_pinned(const State *state, int cell, double mean);
 /* The band's order, for qsort and bsearch. */
 int compare_cells(const void *a, const void *b);
 /* The cell's place in the band, or -1. */
@@ -85,10 +92,10 @@ int state_band_position(const State *state, int cell);
 /* The values at a cell's solution points; either may be null. The state must hold the whole band. */
 void state_cell_values(const State *state, int cell, double *phi, double *psi);
 
-/* The present row of the mass history, given the extremes of phi in the band; and its addition to the history. */
+/* The present row of the mass history, given the extremes of phi in the band; and a new row. */
 void state_present_record(const State *state, double low, double high, double *row);
-void state_add_record(State *state, double low, double high);
-/* The extremes of phi at the held points. */
+void state_add_record(State *state, double volume, double low, double high);
+/* The extremes of phi in the band. */
 void state_band_extremes(const State *state, double *low, double *high);
 /* E_m of a row of the history. */
 double state_mass_error(const State *state, const double *row);

@@ -12,6 +12,7 @@ typedef struct {
     Archive archive;
     const char *name; /* of the file being read; null when writing */
     int version;
+    int whole_nodes, whole_cells;
     /* The mesh as other programs want it. */
     double *coordinates[3];
     int32_t *corners;
@@ -100,8 +101,10 @@ static void topology(Transfer *t, Mesh *mesh)
     if (t->version >= 2)
         archive_flag(a, "on_sphere", &mesh->on_sphere);
 
-    archive_dimension(a, "node", &mesh->node_count);
-    archive_dimension(a, "cell", &mesh->cell_count);
+    archive_dimension(a, "node", &t->whole_nodes);
+    archive_dimension(a, "cell", &t->whole_cells);
+    mesh->node_count = a->divides_mesh ? archive_share_equally(a, "node", t->whole_nodes) : t->whole_nodes;
+    mesh->cell_count = a->divides_mesh ? archive_share_equally(a, "cell", t->whole_cells) : t->whole_cells;
     archive_dimension(a, "corner", &t->corners_per_cell);
     archive_dimension(a, "cell_face", &mesh->faces_per_cell);
     if (mesh->order > 1)
@@ -109,7 +112,7 @@ static void topology(Transfer *t, Mesh *mesh)
     archive_dimension(a, "shift", &mesh->shift_count);
     int three = mesh->shift_count ? 3 : 0; /* NCO and xarray drop a dimension that nothing uses */
     archive_dimension(a, "xyz", &three);
-    check_that(mesh->node_count && mesh->cell_count && mesh->cell_count <= MOST_CELLS && t->corners_per_cell &&
+    check_that(t->whole_nodes && t->whole_cells && t->whole_cells <= MOST_CELLS && t->corners_per_cell &&
                    t->corners_per_cell <= MOST_CORNERS && mesh->faces_per_cell && mesh->faces_per_cell <= MOST_FACES &&
                    (mesh->order == 1 || mesh->nodes_per_cell) && mesh->shift_count <= MOST_SHIFTS &&
                    three == (mesh->shift_count ? 3 : 0),
@@ -185,6 +188,25 @@ static void scheme_and_clock(Transfer *t, State *state)
     archive_number(a, "band_age", &clock->band_age);
     archive_number(a, "entered", &clock->entered);
     archive_number(a, "left", &clock->left);
+    archive_optional_flag(a, "mostly_full", &state->mostly_full);
+}
+
+/* The band is read in equal shares, and written as the ranks hold it. */
+static void band_dimension(Transfer *t, State *state)
+{
+    Archive *a = &t->archive;
+    size_t ranks;
+    int first = 0, total = 0, *counts = team_concatenate(a->team, &state->band_count, 1, sizeof(int), true, &ranks);
+    for (int rank = 0; rank < a->team->size; rank++) {
+        first += rank < a->team->rank ? counts[rank] : 0;
+        total += counts[rank];
+    }
+    release(counts);
+    archive_dimension(a, "band_cell", &total);
+    if (t->name)
+        state->band_count = archive_share_equally(a, "band_cell", total);
+    else
+        archive_share(a, "band_cell", first, state->band_count);
 }
 
 static void field(Transfer *t, State *state)
@@ -205,19 +227,12 @@ static void field(Transfer *t, State *state)
     archive_note(a, "units", "1");
     note_location(t, &state->mesh, false);
 
-    archive_dimension(a, "band_cell", &state->band_count);
+    band_dimension(t, state);
     archive_dimension(a, "point", &state->points_per_cell);
     if (archive_array(a, "band_cell", NC_INT, "band_cell", &state->band_cells, "cells that hold point values"))
         archive_note(a, "compress", "cell");
-    if (t->name) {
-        long count = state->band_count, rank = a->team->rank, size = a->team->size;
-        state->held_first = (int)(count * rank / size);
-        state->held_count = (int)(count * (rank + 1) / size) - state->held_first;
-    }
-    archive_shared_array(a, "phi", "band_cell point", state->held_first, state->held_count, &state->phi,
-                         "phase field at the solution points");
-    archive_shared_array(a, "psi", "band_cell point", state->held_first, state->held_count, &state->psi,
-                         "preconditioning field at the solution points");
+    archive_array(a, "phi", NC_DOUBLE, "band_cell point", &state->phi, "phase field at the solution points");
+    archive_array(a, "psi", NC_DOUBLE, "band_cell point", &state->psi, "preconditioning field at the solution points");
 }
 
 static void transfer(Transfer *t, State *state)
@@ -270,6 +285,9 @@ static void find_store(char **store, const char *state_name)
 void state_write(const State *state, const char *path, const Team *team)
 {
     Transfer t = {.archive.team = team ? team : team_of_one(), .version = STATE_FORMAT_VERSION};
+    t.archive.divides_mesh = state->whole_cell_count;
+    t.whole_cells = state->whole_cell_count ? state->whole_cell_count : state->mesh.cell_count;
+    t.whole_nodes = state->whole_cell_count ? state->whole_node_count : state->mesh.node_count;
     State same = *state;
     same.problem.flow.store = stored_name(state->problem.flow.store, path);
     unpack_mesh(&state->mesh, &t);
@@ -283,8 +301,8 @@ void state_write(const State *state, const char *path, const Team *team)
 static void recompute_means(State *state)
 {
     Metrics *metrics = metrics_create(&state->mesh, state->order);
-    for (int i = 0; i < state->held_count; i++) {
-        int cell = state->band_cells[state->held_first + i];
+    for (int i = 0; i < state->band_count; i++) {
+        int cell = state->band_cells[i];
         CellMetrics geometry;
         cell_metrics(metrics, cell, &geometry);
         double sum = 0;
@@ -294,6 +312,28 @@ static void recompute_means(State *state)
         state->means[cell] = sum / cell_volume(&state->mesh, cell);
     }
     metrics_free(metrics);
+}
+
+/* An inflow's shape is traced through the whole mesh, and a cell's area on a sphere needs its nodes. */
+static bool can_be_divided(const Netcdf *file, int version)
+{
+    int problem = netcdf_variable(file, "problem"), mesh = netcdf_variable(file, "mesh");
+    return version >= 2 && problem >= 0 && mesh >= 0 &&
+           nc_inq_att(file->id, problem, "inflow", NULL, NULL) != NC_NOERR &&
+           netcdf_number(file, mesh, "on_sphere", 0) == 0;
+}
+
+static void divide_mesh(State *state, const Transfer *t)
+{
+    double present[KIND_COUNT];
+    unsigned kinds = mesh_kinds(&state->mesh);
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        present[kind] = kinds >> kind & 1;
+    team_maximum(t->archive.team, present, KIND_COUNT);
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        state->mesh.other_kinds |= (unsigned)present[kind] << kind;
+    state->whole_cell_count = t->whole_cells;
+    state->whole_node_count = t->whole_nodes;
 }
 
 static State *read_file(Netcdf file, const char *parallel_path, ReadOptions options)
@@ -308,19 +348,23 @@ static State *read_file(Netcdf file, const char *parallel_path, ReadOptions opti
     t.archive = (Archive){.team = options.team ? options.team : team_of_one(),
                           .file = &file,
                           .parallel_path = file.classic ? parallel_path : NULL,
-                          .accept_edits = options.accept_edits};
+                          .accept_edits = options.accept_edits,
+                          .divides_mesh = options.divides_mesh && parallel_path && !options.accept_edits &&
+                                          can_be_divided(&file, t.version)};
     State *state = NEW(State, 1);
     transfer(&t, state);
     state->history = netcdf_text(&file, NC_GLOBAL, "history");
     netcdf_close(&file);
     pack_mesh(&state->mesh, &t);
+    if (t.archive.divides_mesh)
+        divide_mesh(state, &t);
     transfer_free(&t);
 
-    check_mesh(&state->mesh, file.name);
+    check_mesh(state, t.archive.team, file.name);
     if (!state->order && !options.mesh_will_do)
         refuse("%s: is a bare mesh with no field; pass it through frpcpf-init first", file.name);
     if (state->order)
-        check_field(state, file.name);
+        check_field(state, t.archive.team, file.name);
     if (state->order && t.version == 1)
         migrate_problem(&state->problem, state->mesh.dimension, state->clock.time);
     if (state->problem.flow.store)
@@ -345,17 +389,15 @@ State *state_read(const char *path, ReadOptions options)
     const Team *team = options.team;
     if (!team || team->size == 1)
         return read_file(netcdf_open(path, expected(options)), NULL, options);
-    double regular = team->rank == 0 && input_is_regular_file(path);
-    team->maximum(&regular, 1);
-    if (regular != 0)
+    if (team_any(team, !team->rank && input_is_regular_file(path)))
         return read_file(netcdf_open(path, expected(options)), path, options);
 
     /* Only the first rank has the pipe. */
     Input own = team->rank ? (Input){0} : input_read(path, expected(options)), image = {input_name(path), NULL, 0};
     size_t words = team->rank ? 0 : (own.size + INPUT_PADDING) / 8;
     double size = (double)own.size;
-    team->maximum(&size, 1);
-    image.bytes = team->concatenate(own.bytes, words, 8, true, &words);
+    team_maximum(team, &size, 1);
+    image.bytes = team_concatenate(team, own.bytes, words, 8, true, &words);
     image.size = (size_t)size;
     RESIZE(image.bytes, image.size + INPUT_PADDING);
     memset(image.bytes + image.size, 0, INPUT_PADDING);

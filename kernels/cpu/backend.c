@@ -151,9 +151,50 @@ static void run_ahead(const Group *group, const Task *tasks, int count)
     free(open);
 }
 
+static void *allocate_message(size_t bytes, bool may_be_on_device)
+{
+    (void)may_be_on_device;
+    return malloc(bytes + 1);
+}
+
+static void release_message(void *message, bool may_be_on_device)
+{
+    (void)may_be_on_device;
+    free(message);
+}
+
+static void pack(const Parcel *parcel)
+{
+    real *next = parcel->message;
+    for (size_t k = 0; k < parcel->count; k++)
+        for (int row = 0; row < parcel->rows; row++)
+            *next++ = ((const real *)parcel->array)[parcel->first[k] + (int64_t)row * LANES];
+}
+
+static void unpack(const Parcel *parcel)
+{
+    const real *next = parcel->message;
+    for (size_t k = 0; k < parcel->count; k++)
+        for (int row = 0; row < parcel->rows; row++)
+            ((real *)parcel->array)[parcel->first[k] + (int64_t)row * LANES] = *next++;
+}
+
 const Backend *WITH_PRECISION(cpu_backend)(void)
 {
-    static const Backend backend = {"cpu",      LANES,     sizeof(real), false,  allocate_rows, free,
-                                    copy_bytes, put_items, get_items,    repack, run,           run_ahead};
+    static const Backend backend = {.name = "cpu",
+                                    .lanes = LANES,
+                                    .real_size = sizeof(real),
+                                    .allocate = allocate_rows,
+                                    .release = free,
+                                    .upload = copy_bytes,
+                                    .put = put_items,
+                                    .get = get_items,
+                                    .repack = repack,
+                                    .run = run,
+                                    .run_ahead = run_ahead,
+                                    .allocate_message = allocate_message,
+                                    .release_message = release_message,
+                                    .pack = pack,
+                                    .unpack = unpack};
     return &backend;
 }

@@ -62,13 +62,18 @@ POINTWISE lanes all(real value)
 }
 
 /* Spelled out where a restart must repeat a sum exactly: the compiler may fuse each inlined copy differently. */
-POINTWISE lanes multiply_add(real a, lanes b, lanes c)
+POINTWISE lanes multiply_add_lanes(lanes a, lanes b, lanes c)
 {
 #if VECTOR_BYTES > 16 && defined(__FMA__)
-    return INTRINSIC(fmadd)(all(a), b, c);
+    return INTRINSIC(fmadd)(a, b, c);
 #else
     return a * b + c;
 #endif
+}
+
+POINTWISE lanes multiply_add(real a, lanes b, lanes c)
+{
+    return multiply_add_lanes(all(a), b, c);
 }
 
 POINTWISE lanes blend(words mask, lanes a, lanes b)

@@ -4,17 +4,22 @@
 
 enum { READY = -1, NEVER = -2 };
 
-/* A pass reads what the neighbours of one side wrote in the pass before, and overwrites only what those same
+static int side_read(Job job)
+{
+    return job == JOB_CARRY ? BOTH_SIDES : job == JOB_UPDATE ? TRAILS : LEADS;
+}
+
+/* A pass reads what the neighbours of its sides wrote in the pass before, and overwrites only what those same
  * neighbours read then. Returns one of them that is behind, or READY, or NEVER if one is out of reach. */
 static int obstacle(const Tiling *tiling, int block)
 {
     const Group *group = tiling->group;
     int pass = group->passes_done[block], faces = table_faces(group->layout.table), behind = READY;
-    int side = tiling->tasks[pass].job == JOB_UPDATE ? TRAILS : LEADS;
+    int side = side_read(tiling->tasks[pass].job);
     for (int face = 0; face < faces; face++) {
         const FaceLinks *links = &group->links[(size_t)block * (size_t)faces + (size_t)face];
-        const Source *source = group->sources + links->first_source[side];
-        for (uint32_t left = links->source_count[side]; left; left--, source++) {
+        const Source *source = group->sources + first_source(links, side);
+        for (uint32_t left = source_count(links, side); left; left--, source++) {
             if (source->block < tiling->first || source->block >= tiling->end)
                 return NEVER;
             if (source->block > behind && group->passes_done[source->block] < pass)

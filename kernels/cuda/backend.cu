@@ -1,36 +1,24 @@
-/* The CUDA back end. Fields stay on the device; only halos, one row of tallies and newly woken cells cross the bus.
- * The tests compile this file with g++ against test/cuda_shim, which is why launches go through cudaLaunchKernel. */
-#include <cuda_runtime.h>
-#include <math.h>
-#include <stdint.h>
+/* The CUDA back end. Fields stay on the device; only halos, a tally of each step and newly woken cells cross the bus.
+ * Copies are kernels that reach into pinned memory, so they join the step's graph and only a result blocks. */
 #include <string.h>
 
-#include "backend.h"
+#include "cuda/lanes.cuh"
+#include "cuda/queue.cuh"
+#include "cuda/stage.cuh"
 
-/* Compiled once for each precision, so nothing but the entry point may be visible. */
 namespace
 {
-#include "cuda/phases.cuh"
+constexpr int THREADS_PER_BLOCK = 128;
+constexpr size_t MOST_SHARED_BYTES = 48 << 10; /* what every device gives a block without being asked */
+constexpr size_t LEAST_STAGING_BYTES = 1 << 20;
 
-constexpr unsigned THREADS_PER_BLOCK = 128;
+Queue queue;
+cudaStream_t halo_stream;
+cudaEvent_t ready_to_pack, unpacked;
 
-DeviceErrorHandler *report_error;
-
-void check(cudaError_t status, const char *call)
+Shape for_threads(size_t threads)
 {
-    if (status != cudaSuccess)
-        report_error(call, cudaGetErrorString(status));
-}
-
-#define CHECK(call) check(call, #call)
-
-template <typename... Arguments>
-void launch(void (*kernel)(size_t, Arguments...), size_t threads, Arguments... arguments)
-{
-    void *addresses[] = {&threads, &arguments...};
-    dim3 grid((unsigned)((threads + THREADS_PER_BLOCK - 1) / THREADS_PER_BLOCK));
-    if (threads)
-        CHECK(cudaLaunchKernel(kernel, grid, dim3(THREADS_PER_BLOCK), addresses, 0, nullptr));
+    return {(threads + THREADS_PER_BLOCK - 1) / THREADS_PER_BLOCK, THREADS_PER_BLOCK, 0};
 }
 
 __device__ size_t thread_index()
@@ -38,154 +26,182 @@ __device__ size_t thread_index()
     return (size_t)blockIdx.x * blockDim.x + threadIdx.x;
 }
 
-template <typename Phase>
-__global__ void phase_kernel(size_t threads, const __grid_constant__ Group group, const __grid_constant__ Task task,
-                             int first, int rows)
+size_t room_bytes(Layout layout)
 {
-    if (thread_index() >= threads)
-        return;
-    size_t row = thread_index() / LANES;
-    int block = group.order[(size_t)first + row / (size_t)rows];
-    Work w = {&group, &task, block_cells(&group, group.layout, &task, block), block};
-    Phase::run(w, &w.c, group.layout.table, (int)(row % (size_t)rows));
+    return (size_t)array_rows(layout, SCRATCH) * LANES * sizeof(real);
 }
 
-struct Range {
-    const Group *group;
-    const Task *task;
-    int first, count;
+bool needs_scratch(Layout layout)
+{
+    return room_bytes(layout) > MOST_SHARED_BYTES;
+}
 
-    template <typename Phase> void run_phase() const
-    {
-        CellTable t = group->layout.table;
-        const int extents[] = {1, table_points(t), table_face_points(t), array_rows(group->layout, FLOW)};
-        int rows = extents[Phase::extent];
-        launch(phase_kernel<Phase>, (size_t)count * (size_t)rows * LANES, *group, *task, first, rows);
-    }
+/* The jobs that take less than the whole room leave space for more blocks. */
+size_t shared_bytes(Layout layout, Job job)
+{
+    size_t small = 2 * (size_t)(table_points(layout.table) + table_face_points(layout.table)) * LANES * sizeof(real);
+    return needs_scratch(layout)                                     ? 0
+           : job == JOB_FLUX || job == JOB_DRIFT || job == JOB_SENSE ? room_bytes(layout)
+                                                                     : small;
+}
 
-    template <typename... Phases> void run() const
-    {
-        (run_phase<Phases>(), ...);
-    }
-};
+StageKernel find_kernel(Layout layout, const Task *task)
+{
+    StageKernels *const hexes[MOST_ORDER + 1] = {nullptr, nullptr, nullptr, CUDA_STAGE_NAME(hex3),
+                                                 CUDA_STAGE_NAME(hex4)};
+    StageKernels *const tets[MOST_ORDER + 1] = {nullptr, nullptr, nullptr, CUDA_STAGE_NAME(tet3),
+                                                CUDA_STAGE_NAME(tet4)};
+    CellTable t = layout.table;
+    StageKernels *own = t.extrusions == 2 ? hexes[t.order] : t.base == 3 ? tets[t.order] : nullptr;
+    StageKernel kernel = own && !layout.curved && !layout.graded && !layout.dilates ? own(task) : nullptr;
+    return kernel ? kernel : CUDA_STAGE_NAME(any)(task);
+}
 
 void run_job(const Group *group, const Task *task, int first, int count)
 {
-    Range range = {group, task, first, count};
-    switch (task->job) {
-    case JOB_TRACE:
-        return range.run<LeaveTraces>();
-    case JOB_FLUX:
-        return range.run<FaceValues, PointFluxes, LeadingFluxes>();
-    case JOB_DRIFT:
-        return range.run<FaceValues, PhysicalVelocity, Strain, PointDrift, FaceDrift>();
-    case JOB_SENSE:
-        return range.run<FaceValues, Sign, SecondModes, ThirdModes, Viscosity>();
-    case JOB_RESET:
-        return range.run<Reset>();
-    case JOB_FINISH:
-        return range.run<LimiterFactor, Limit, LeaveTraces>();
-    case JOB_SURVEY:
-        return range.run<AllTraces, Survey>();
-    case JOB_BLEND:
-        return range.run<Blend>();
-    case JOB_UPDATE:
-        range.run<TrailingFluxes>();
-        if (task->equation == PHASE_FIELD && task->booking_weight != 0)
-            range.run<BookFaces>();
-        range.run<Advance>();
-        if (!task->skips_traces)
-            range.run<LeaveTraces>();
-    }
+    CellTable t = group->layout.table;
+    LineOperators line = {};
+    for (int k = 0; k < operator_offset(1, t.order, OPERATOR_END, 0); k++)
+        line.at[k] = (real)group->host_constants[table_operator(t, 1, DERIVATIVE, 0) + k];
+    Shape shape = {(size_t)count, workers_for(t.base, t.extrusions, t.order) * LANES,
+                   shared_bytes(group->layout, task->job)};
+    queue.add(find_kernel(group->layout, task), shape, *group, *task, line, first);
 }
 
 void *allocate_rows(size_t bytes)
 {
     void *memory = nullptr;
-    cudaError_t status = cudaMalloc(&memory, bytes + 1);
-    if (status == cudaErrorMemoryAllocation)
+    cudaError_t status = cudaMalloc(&memory, bytes + sizeof(uint64_t)); /* copies go by whole words */
+    if (status == cudaErrorMemoryAllocation) {
+        cudaGetLastError();
         return nullptr;
+    }
     check(status, "cudaMalloc");
     return memory;
 }
 
+/* Pinned memory and its twin on the device, handed out in turn until the queue is known to be done. */
+class Staging
+{
+  public:
+    char *host, *device;
+
+    /* Makes room for what is taken next, so that none of it is reclaimed in between. */
+    void reserve(size_t needed)
+    {
+        needed += 2 * sizeof(uint64_t);
+        if (used + needed <= bytes)
+            return;
+        finish();
+        CHECK(cudaFreeHost(host));
+        CHECK(cudaFree(device));
+        host = device = nullptr;
+        size_t wanted = 2 * needed + (bytes < MOST_IDLE_BYTES ? 2 * bytes : bytes / 2) + LEAST_STAGING_BYTES;
+        bytes = 0;
+        CHECK(cudaMallocHost((void **)&host, wanted));
+        CHECK(cudaMalloc((void **)&device, wanted));
+        bytes = wanted;
+    }
+
+    size_t take(size_t size)
+    {
+        size_t offset = used;
+        used += (size + sizeof(uint64_t) - 1) / sizeof(uint64_t) * sizeof(uint64_t);
+        return offset;
+    }
+
+    void finish()
+    {
+        queue.finish();
+        used = 0;
+    }
+
+  private:
+    static constexpr size_t MOST_IDLE_BYTES = 32 << 20;
+    size_t bytes, used;
+} staging;
+
 void release_rows(void *memory)
 {
+    if (!memory)
+        return;
+    staging.finish();
     CHECK(cudaFree(memory));
+}
+
+__global__ void copy_words(uint64_t *to, const uint64_t *from, size_t count)
+{
+    if (thread_index() >= count)
+        return;
+    watch(from + thread_index(), false);
+    to[thread_index()] = from[thread_index()];
+}
+
+/* Without a place to go, the bytes go to the staging's twin. */
+void *send(void *to, const void *from, size_t bytes)
+{
+    size_t offset = staging.take(bytes), words = (bytes + sizeof(uint64_t) - 1) / sizeof(uint64_t);
+    memcpy(staging.host + offset, from, bytes);
+    to = to ? to : staging.device + offset;
+    queue.add(copy_words, for_threads(words), (uint64_t *)to, (const uint64_t *)(staging.host + offset), words);
+    return to;
 }
 
 void upload(void *to, const void *from, size_t bytes)
 {
-    CHECK(cudaMemcpy(to, from, bytes, cudaMemcpyHostToDevice));
+    staging.reserve(bytes);
+    send(to, from, bytes);
 }
 
-/* Transfers pass through pinned host memory and its twin on the device, so MPI need not know about CUDA. */
-struct Staging {
-    char *host, *device;
-    size_t bytes;
-
-    void reserve(size_t needed)
-    {
-        if (needed <= bytes)
-            return;
-        CHECK(cudaFreeHost(host));
-        CHECK(cudaFree(device));
-        bytes = 2 * needed;
-        CHECK(cudaMallocHost((void **)&host, bytes));
-        CHECK(cudaMalloc((void **)&device, bytes));
-    }
-
-    /* Sends two pieces in one copy. */
-    void send(const void *first, size_t first_bytes, const void *second, size_t second_bytes)
-    {
-        reserve(first_bytes + second_bytes);
-        memcpy(host, first, first_bytes);
-        if (second)
-            memcpy(host + first_bytes, second, second_bytes);
-        upload(device, host, first_bytes + (second ? second_bytes : 0));
-    }
-} staging;
-
-__global__ void move_items(size_t threads, real *array, const int64_t *first, double *values, int rows, bool to_array)
+__global__ void move_items(Parcel parcel, bool to_array)
 {
-    size_t i = thread_index();
-    if (i >= threads)
+    size_t i = thread_index(), rows = (size_t)parcel.rows;
+    if (i >= parcel.count * rows)
         return;
-    real *element = array + first[i / (size_t)rows] + i % (size_t)rows * LANES;
+    real *element = (real *)parcel.array + parcel.first[i / rows] + i % rows * LANES;
+    real *value = (real *)parcel.message + i;
+    watch(value, !to_array);
     if (to_array)
-        *element = (real)values[i];
+        *element = *value;
     else
-        values[i] = *element;
+        *value = *element;
 }
 
-void move(void *array, const int64_t *first, size_t count, int rows, const double *given, double *taken)
+/* Its message is in pinned memory. */
+Parcel staged_parcel(const void *array, const int64_t *first, size_t count, int rows)
 {
-    size_t index_bytes = count * sizeof *first, values = count * (size_t)rows;
-    if (!count)
-        return;
-    staging.send(first, index_bytes, given, values * sizeof(double));
-    launch(move_items, values, (real *)array, (const int64_t *)staging.device, (double *)(staging.device + index_bytes),
-           rows, given != nullptr);
-    if (taken) {
-        CHECK(cudaMemcpy(staging.host, staging.device + index_bytes, values * sizeof(double), cudaMemcpyDeviceToHost));
-        memcpy(taken, staging.host, values * sizeof(double));
-    }
+    size_t message_bytes = count * (size_t)rows * sizeof(real);
+    staging.reserve(count * sizeof *first + message_bytes);
+    const void *on_device = send(nullptr, first, count * sizeof *first);
+    return {const_cast<void *>(array), staging.host + staging.take(message_bytes), (const int64_t *)on_device, count,
+            rows};
 }
 
 void put_items(void *array, const int64_t *first, size_t count, int rows, const double *values)
 {
-    move(array, first, count, rows, values, nullptr);
+    if (!count)
+        return;
+    Parcel parcel = staged_parcel(array, first, count, rows);
+    for (size_t i = 0; i < count * (size_t)rows; i++)
+        ((real *)parcel.message)[i] = (real)values[i];
+    queue.add(move_items, for_threads(count * (size_t)rows), parcel, true);
 }
 
 void get_items(const void *array, const int64_t *first, size_t count, int rows, double *values)
 {
-    move(const_cast<void *>(array), first, count, rows, nullptr, values);
+    if (!count)
+        return;
+    Parcel parcel = staged_parcel(array, first, count, rows);
+    queue.add(move_items, for_threads(count * (size_t)rows), parcel, false);
+    staging.finish();
+    for (size_t i = 0; i < count * (size_t)rows; i++)
+        values[i] = ((const real *)parcel.message)[i];
 }
 
-__global__ void repack_rows(size_t threads, real *to, const real *from, const int32_t *origins, size_t rows)
+__global__ void repack_rows(real *to, const real *from, const int32_t *origins, size_t rows, size_t count)
 {
     size_t i = thread_index(), row = i / LANES;
-    if (i >= threads)
+    if (i >= count)
         return;
     int32_t origin = origins[row / rows * LANES + i % LANES];
     to[i] = origin < 0 ? 0 : from[((size_t)(origin / LANES) * rows + row % rows) * LANES + (size_t)(origin % LANES)];
@@ -193,17 +209,95 @@ __global__ void repack_rows(size_t threads, real *to, const real *from, const in
 
 void repack(void *to, const void *from, const int32_t *origins, int blocks, int rows)
 {
-    size_t slots = (size_t)blocks * LANES;
-    staging.send(origins, slots * sizeof *origins, nullptr, 0);
-    launch(repack_rows, slots * (size_t)rows, (real *)to, (const real *)from, (const int32_t *)staging.device,
-           (size_t)rows);
+    size_t slots = (size_t)blocks * LANES, count = slots * (size_t)rows;
+    staging.reserve(slots * sizeof *origins);
+    const void *on_device = send(nullptr, origins, slots * sizeof *origins);
+    queue.add(repack_rows, for_threads(count), (real *)to, (const real *)from, (const int32_t *)on_device, (size_t)rows,
+              count);
+}
+
+void *allocate_message(size_t bytes, bool may_be_on_device)
+{
+    void *message = nullptr;
+    if (may_be_on_device)
+        return allocate_rows(bytes);
+    CHECK(cudaMallocHost(&message, bytes + 1));
+    return message;
+}
+
+void release_message(void *message, bool may_be_on_device)
+{
+    if (!message)
+        return;
+    staging.finish();
+    CHECK(may_be_on_device ? cudaFree(message) : cudaFreeHost(message));
+}
+
+void move_on_halo_stream(const Parcel *parcel, bool to_array)
+{
+    check(launch_on(halo_stream, move_items, for_threads(parcel->count * (size_t)parcel->rows), *parcel, to_array),
+          "cudaLaunchKernel");
+}
+
+void pack(const Parcel *parcel)
+{
+    queue.flush();
+    CHECK(cudaEventRecord(ready_to_pack, queue.stream));
+    CHECK(cudaStreamWaitEvent(halo_stream, ready_to_pack, 0));
+    move_on_halo_stream(parcel, false);
+}
+
+void await_packing()
+{
+    queue.flush();
+    CHECK(cudaStreamSynchronize(halo_stream));
+}
+
+void unpack(const Parcel *parcel)
+{
+    move_on_halo_stream(parcel, true);
+    CHECK(cudaEventRecord(unpacked, halo_stream));
+    CHECK(cudaStreamWaitEvent(queue.stream, unpacked, 0));
+}
+
+/* The halo goes ahead of the inner cells' blocks. */
+void create_streams()
+{
+    int least, greatest;
+    CHECK(cudaDeviceGetStreamPriorityRange(&least, &greatest));
+    CHECK(cudaStreamCreateWithPriority(&halo_stream, cudaStreamNonBlocking, greatest));
+    CHECK(cudaEventCreateWithFlags(&ready_to_pack, cudaEventDisableTiming));
+    CHECK(cudaEventCreateWithFlags(&unpacked, cudaEventDisableTiming));
+    CHECK(cudaStreamCreateWithPriority(&queue.stream, cudaStreamNonBlocking, least));
+}
+
+Backend describe()
+{
+    Backend backend = {};
+    backend.name = "cuda";
+    backend.lanes = LANES;
+    backend.real_size = sizeof(real);
+    backend.is_device = true;
+    backend.needs_scratch = needs_scratch;
+    backend.allocate = allocate_rows;
+    backend.release = release_rows;
+    backend.upload = upload;
+    backend.put = put_items;
+    backend.get = get_items;
+    backend.repack = repack;
+    backend.run = run_job;
+    backend.allocate_message = allocate_message;
+    backend.release_message = release_message;
+    backend.pack = pack;
+    backend.await_packing = await_packing;
+    backend.unpack = unpack;
+    return backend;
 }
 } // namespace
 
 const Backend *WITH_PRECISION(cuda_backend)(int local_rank, DeviceErrorHandler *on_error, DeviceSearch *search)
 {
-    static const Backend backend = {"cuda", LANES,     sizeof(real), true,   allocate_rows, release_rows,
-                                    upload, put_items, get_items,    repack, run_job,       nullptr};
+    static const Backend backend = describe();
     int devices = 0;
     cudaFuncAttributes attributes;
     cudaError_t status = cudaGetDeviceCount(&devices);
@@ -215,5 +309,7 @@ const Backend *WITH_PRECISION(cuda_backend)(int local_rank, DeviceErrorHandler *
     if (status != cudaSuccess)
         return nullptr;
     report_error = on_error;
+    if (!queue.stream)
+        create_streams();
     return &backend;
 }

@@ -1,18 +1,22 @@
-/* On a GPU `lanes` is one value: a thread has one lane of a block, and a warp has a whole row. */
+/* On a GPU `lanes` is one value, of one cell. A row is one sector of memory, and a warp takes several rows in turn. */
 #pragma once
+#include <cuda_runtime.h>
 #include <math.h>
 #include <stdint.h>
 
 #include "precision.h"
 
+#define restrict __restrict__
+
 #define POINTWISE static __device__ __forceinline__
 #ifdef __CUDACC__
 #define FOR_UNROLLED(i, first, end) _Pragma("unroll") for (int i = (first); i < (end); i++)
+#define watch(address, writes) /* the tests' shim counts traffic */
 #else
 #define FOR_UNROLLED(i, first, end) for (int i = (first); i < (end); i++)
 #endif
 
-constexpr int LANES = 32;
+constexpr int LANES = 32 / sizeof(real);
 typedef real lanes;
 
 POINTWISE int lane()
@@ -22,18 +26,20 @@ POINTWISE int lane()
 
 POINTWISE real *own_lane(void *array)
 {
-    return array ? (real *)array + lane() : nullptr;
+    return (real *)array + lane();
 }
 
 // NOLINTBEGIN(clang-analyzer-core.NullDereference): a job uses only the arrays that the solver has reserved for it
 POINTWISE lanes load(const real *array, int row)
 {
-    return array[(size_t)row * LANES];
+    watch(array + row * LANES, false);
+    return array[row * LANES];
 }
 
 POINTWISE void store(real *array, int row, lanes value)
 {
-    array[(size_t)row * LANES] = value;
+    watch(array + row * LANES, true);
+    array[row * LANES] = value;
 }
 // NOLINTEND(clang-analyzer-core.NullDereference)
 
@@ -62,9 +68,11 @@ POINTWISE lanes minimum(lanes a, lanes b)
     return a < b ? a : b;
 }
 
+#define multiply_add(a, b, c) fma((real)(a), b, c)
+#define multiply_add_lanes multiply_add
 #define all(value) ((real)(value))
 #define magnitude(x) fabs(x)
 #define logarithm(x) log(x)
 #define sine(x) sin(x)
 #define hyperbolic_tangent(x) tanh(x)
-#define inverse_root(x) (1 / sqrt(x))
+#define inverse_root(x) rsqrt(x)

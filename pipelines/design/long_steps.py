@@ -1,23 +1,26 @@
-"""Derives the long Runge-Kutta scheme of common/solver/stages.c. Needs numpy and scipy; takes about a minute.
+"""Derives the Runge-Kutta scheme of common/solver/split_step.c. Needs numpy and scipy.
 
-The spectra of `tuned` on uniform quads come from Fourier analysis. Each is scaled by the rate that the solver's
-step rule would use, and a linear program finds the six-stage, third-order polynomial that is stable for the
-largest multiple of all of them (the method of Ketcheson and Ahmadia, 2012).
+The spectra of upwinded advection on uniform quads come from Fourier analysis. Each is scaled by the rate that the
+solver's step rule would use, and a linear program finds the third-order polynomial that is stable for the largest
+multiple of all of them (the method of Ketcheson and Ahmadia, 2012). usage: long_steps.py [STAGES UPWIND]
 """
 
 import itertools
 import math
+import sys
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linprog
 
 Points = NDArray[np.complex128]
-STAGES, ORDER, UPWIND, PENALTY, JUMP_OVER_DECAY = 6, 3, 0.8, 0.1, 0.6
+ORDER = 3
+JUMP_RADIUS = (6.5, 12.1, 20, 30, 42, 56)  # as in common/solver/rates.c
+STAGES, UPWIND = (int(sys.argv[1]), float(sys.argv[2])) if len(sys.argv) > 2 else (5, 0.5)
 
 
-def line_spectrum(p: int, speed: float, damping: float, diffusivity: float) -> Points:
-    """Eigenvalues of DG with LDG fluxes on unit cells, in the Legendre basis."""
+def line_spectrum(p: int, speed: float, damping: float) -> Points:
+    """Eigenvalues of DG on unit cells, in the Legendre basis."""
     i, j = np.indices((p + 1, p + 1))
     right = np.sqrt(2 * np.arange(p + 1) + 1)
     left = right * (-1.0) ** np.arange(p + 1)
@@ -25,11 +28,8 @@ def line_spectrum(p: int, speed: float, damping: float, diffusivity: float) -> P
     values = []
     for shift in np.exp(2j * np.pi * np.arange(24) / 24):
         lift = right - left / shift
-        gradient = np.outer(lift, left * shift) - stiffness
-        flux = speed * (right + left * shift) / 2 + damping * (right - left * shift) - diffusivity * right @ gradient
-        values.append(
-            np.linalg.eigvals(stiffness @ (speed * np.eye(p + 1) - diffusivity * gradient) - np.outer(lift, flux))
-        )
+        flux = speed * (right + left * shift) / 2 + damping * (right - left * shift)
+        values.append(np.linalg.eigvals(speed * stiffness - np.outer(lift, flux)))
     return np.concatenate(values)
 
 
@@ -41,12 +41,9 @@ def outline(z: Points) -> Points:
     return np.concatenate([top, top.conj()])
 
 
-def scaled_spectrum(p: int, flow: tuple[float, float], gamma: float) -> Points:
-    diffusivity = gamma * 2 / (3 * p)
-    x, y = (outline(line_spectrum(p, u, UPWIND * abs(u) / 2 + PENALTY, diffusivity)) for u in flow)
-    jump = (p + 1) * (p + 2) * (UPWIND * (abs(flow[0]) + abs(flow[1])) + 4 * PENALTY)
-    decay = jump + 2 * diffusivity * abs(line_spectrum(p, 0, 0, 1)).max()
-    return outline(np.add.outer(x, y).ravel()) * float(min(1 / decay, JUMP_OVER_DECAY / jump))
+def scaled_spectrum(p: int, flow: tuple[float, float]) -> Points:
+    x, y = (outline(line_spectrum(p, u, UPWIND * u / 2)) for u in flow)
+    return outline(np.add.outer(x, y).ravel()) / (JUMP_RADIUS[p - 1] * sum(flow))
 
 
 def coefficients(z: Points) -> list[float] | None:
@@ -67,14 +64,13 @@ def coefficients(z: Points) -> list[float] | None:
 
 
 def main() -> None:
-    flows = ((1.0, 0.0), (-1.0, 0.0), (0.707, 0.707), (-0.707, -0.707))
-    cases = itertools.product((3, 4, 5), flows, (0, 0.04, 0.09, 0.15, 0.5))
+    cases = itertools.product(range(1, 7), ((1, 1e-6), (1, 0.4), (1, 1)))
     z = outline(np.concatenate([scaled_spectrum(*case) for case in cases]))
     reach, best = 0.0, [1.0]
     for halving in range(1, 12):
         if found := coefficients(z[z.imag >= 0] * (reach + 25 / 2**halving)):
             reach, best = reach + 25 / 2**halving, found
-    print(f"decay reach {reach:.2f}, jump reach {reach * JUMP_OVER_DECAY:.2f}")
+    print(f"reach {reach:.2f}")
     print("fractions", *(f"{best[k] / best[k - 1]:.8f}" for k in range(STAGES, 0, -1)))
 
 

@@ -1,28 +1,29 @@
-/* Enough of the CUDA runtime to execute the real kernels and launch code on the host, strictly:
- *  - device memory lies in an arena that is unreadable except during a launch or a copy;
- *  - it starts as NaN, and is NaN again once freed;
- *  - a launch runs its threads in shuffled order, so a thread that depends on another gives a wrong result.
- * SHIM_DEVICES sets the number of devices, SHIM_SEED the shuffle, SHIM_FAIL_AT the runtime call that fails,
- * SHIM_MEMORY the device's bytes, and SHIM_VERBOSE prints the chosen device. With SHIM_OLD the device has no code,
- * and with SHIM_FAULTY it spoils what is read back. */
+/* Enough of the CUDA runtime to execute the real kernels and launch code on the host, strictly. Threads are shuffled
+ * (fibres.h), memory is guarded (device_memory.h), and a stream does nothing until something waits for it, so a missing
+ * barrier, a stray pointer or a missing wait gives a wrong result or ends the program.
+ *
+ * SHIM_DEVICES sets the number of devices, SHIM_SEED the shuffle, SHIM_FAIL_AT the runtime call that fails, and
+ * SHIM_MEMORY the device's bytes. SHIM_VERBOSE prints the chosen device, and SHIM_COUNT what was launched and moved.
+ * With SHIM_OLD the device has no code, and with SHIM_FAULTY it computes wrongly. To try the shim itself,
+ * SHIM_SKIP_BARRIER leaves out that barrier of each thread, SHIM_SKIP_WAITS all waits for events, and SHIM_UNPINNED
+ * hands out plain memory for pinned. */
 #pragma once
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
 
-#include <map>
-#include <numeric>
-#include <random>
-#include <utility>
+#include <deque>
+#include <tuple>
+
+#include "device_memory.h"
 
 // NOLINTBEGIN(bugprone-reserved-identifier): CUDA's own names
 #define __global__
 #define __device__
-#define __grid_constant__
+#define __launch_bounds__(...)
 #define __forceinline__ inline
+#define __syncthreads shim::barrier
 // NOLINTEND(bugprone-reserved-identifier)
+#define shared_memory shim::shared
+#define watch(address, writes) shim::watch_access(address, sizeof *(address), writes)
 
 struct dim3 {
     unsigned x;
@@ -33,63 +34,122 @@ struct dim3 {
 
 inline dim3 blockIdx, blockDim, threadIdx;
 
+template <typename Real> Real rsqrt(Real x)
+{
+    static const bool faulty = getenv("SHIM_FAULTY");
+    return (faulty ? 2 : 1) / sqrt(x);
+}
+
 enum cudaError_t { cudaSuccess, cudaErrorInvalidValue, cudaErrorMemoryAllocation, cudaErrorNoDevice, cudaErrorUnknown };
-enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost };
+enum { cudaStreamNonBlocking, cudaEventDisableTiming, cudaStreamCaptureModeRelaxed };
 struct cudaFuncAttributes {
+};
+struct cudaGraphExecUpdateResultInfo {
 };
 
 namespace shim
 {
-inline long setting(const char *name, long otherwise)
-{
-    const char *text = getenv(name);
-    return text ? strtol(text, nullptr, 10) : otherwise;
-}
+typedef std::deque<std::function<void()>> Work;
 
-constexpr size_t PAGE = 4096;
-inline const size_t capacity = (size_t)setting("SHIM_MEMORY", 1L << 32);
-inline char *const arena =
-    (char *)mmap(nullptr, capacity, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-inline size_t used;
-inline std::map<const char *, size_t> allocations;
-inline std::mt19937_64 random_bits((unsigned long)setting("SHIM_SEED", 1));
+struct Stream {
+    Work work, *capture;
+    long done;
 
-struct Access {
-    Access()
+    void run_until(long count)
     {
-        mprotect(arena, used, PROT_READ | PROT_WRITE);
+        while (done < count) {
+            std::function<void()> next = std::move(work.front());
+            work.pop_front();
+            done++;
+            next();
+        }
     }
-    ~Access()
+
+    long given() const
     {
-        mprotect(arena, used, PROT_NONE);
+        return done + (long)work.size();
     }
 };
 
-inline bool fails_now()
+struct Event {
+    Stream *stream;
+    long count;
+};
+
+inline std::deque<Stream> streams;
+inline std::deque<Event> events;
+inline std::deque<Work> graphs;
+
+struct KernelCount {
+    double blocks, bytes;
+};
+
+inline struct Counts {
+    double launches, graphs, waits, halo_waits;
+    std::map<const void *, KernelCount> kernels;
+
+    ~Counts()
+    {
+        KernelCount all = {}, busiest = {};
+        for (const auto &kernel : kernels) {
+            all.bytes += kernel.second.bytes;
+            busiest = kernel.second.bytes > busiest.bytes ? kernel.second : busiest;
+        }
+        if (counting)
+            fprintf(stderr,
+                    "launches\t%.0f\ngraphs\t%.0f\nwaits\t%.0f\nhalo_waits\t%.0f\nbus_bytes\t%.0f\nkernel_bytes\t%."
+                    "0f\nbusiest_bytes_a_block\t%.0f\n",
+                    launches, graphs, waits, halo_waits, bus_bytes, all.bytes, busiest.bytes / busiest.blocks);
+    }
+} counts;
+
+inline cudaError_t outcome()
 {
     static long calls_left = setting("SHIM_FAIL_AT", -1);
-    return calls_left-- == 0;
+    return calls_left-- == 0 ? cudaErrorUnknown : cudaSuccess;
 }
 
-inline bool on_device(const void *start, size_t bytes)
+inline void run_grid(const void *kernel, dim3 grid, dim3 block, size_t shared_bytes,
+                     const std::function<void()> &thread)
 {
-    auto after = allocations.upper_bound((const char *)start);
-    return after != allocations.begin() &&
-           (const char *)start + bytes <= std::prev(after)->first + std::prev(after)->second;
+    std::vector<unsigned> order(grid.x);
+    std::iota(order.begin(), order.end(), 0);
+    std::shuffle(order.begin(), order.end(), random_bits);
+    Access access;
+    blockDim = block;
+    shared_in_use = shared_bytes;
+    for (unsigned index : order) {
+        blockIdx.x = index;
+        memset(shared, 0xff, shared_bytes);
+        run_fibres(block.x, &threadIdx.x, thread);
+        if (!counting)
+            continue;
+        counts.kernels[kernel].blocks++;
+        counts.kernels[kernel].bytes += (double)(touched.size() * SECTOR);
+        touched.clear();
+    }
 }
 
-template <typename... Arguments, size_t... Index>
-void call(void (*kernel)(Arguments...), void **addresses, std::index_sequence<Index...>)
+template <typename... Arguments, size_t... Index> auto copy_arguments(void **addresses, std::index_sequence<Index...>)
 {
-    kernel(*(Arguments *)addresses[Index]...);
+    return std::make_tuple(*(Arguments *)addresses[Index]...);
 }
 } // namespace shim
+
+typedef shim::Stream *cudaStream_t;
+typedef shim::Event *cudaEvent_t;
+typedef shim::Work *cudaGraph_t, *cudaGraphExec_t;
 
 inline const char *cudaGetErrorString(cudaError_t status)
 {
     const char *const texts[] = {"no error", "invalid argument", "out of memory", "no CUDA-capable device is detected",
                                  "unknown error"};
     return texts[status];
+}
+
+inline cudaError_t cudaGetLastError()
+{
+    return cudaSuccess;
 }
 
 inline cudaError_t cudaGetDeviceCount(int *count)
@@ -113,68 +173,139 @@ template <typename Kernel> cudaError_t cudaFuncGetAttributes(cudaFuncAttributes 
 inline cudaError_t cudaMalloc(void **memory, size_t bytes)
 {
     size_t padded = (bytes / shim::PAGE + 2) * shim::PAGE;
-    if (shim::fails_now())
-        return cudaErrorUnknown;
     if (shim::used + padded > shim::capacity)
         return cudaErrorMemoryAllocation;
     *memory = shim::arena + shim::used;
     shim::used += padded;
-    shim::allocations[(char *)*memory] = bytes;
+    shim::on_device[(char *)*memory] = bytes;
     shim::Access access;
     memset(*memory, 0xff, padded);
-    return cudaSuccess;
+    return shim::outcome();
 }
 
 inline cudaError_t cudaFree(void *memory)
 {
-    auto found = shim::allocations.find((char *)memory);
-    if (found == shim::allocations.end())
+    auto found = shim::on_device.find((char *)memory);
+    if (found == shim::on_device.end())
         return memory ? cudaErrorInvalidValue : cudaSuccess;
     shim::Access access;
     memset(memory, 0xff, found->second);
-    shim::allocations.erase(found);
-    return shim::fails_now() ? cudaErrorUnknown : cudaSuccess;
+    shim::on_device.erase(found);
+    return shim::outcome();
 }
 
 inline cudaError_t cudaMallocHost(void **memory, size_t bytes)
 {
-    return shim::fails_now() || !(*memory = malloc(bytes)) ? cudaErrorUnknown : cudaSuccess;
+    if (!(*memory = malloc(bytes)))
+        return cudaErrorMemoryAllocation;
+    if (!getenv("SHIM_UNPINNED"))
+        shim::pinned[(char *)*memory] = bytes;
+    return shim::outcome();
 }
 
 inline cudaError_t cudaFreeHost(void *memory)
 {
+    shim::pinned.erase((char *)memory);
     free(memory);
-    return shim::fails_now() ? cudaErrorUnknown : cudaSuccess;
+    return shim::outcome();
 }
 
-inline cudaError_t cudaMemcpy(void *to, const void *from, size_t bytes, cudaMemcpyKind kind)
+inline cudaError_t cudaDeviceGetStreamPriorityRange(int *least, int *greatest)
 {
-    bool upwards = kind == cudaMemcpyHostToDevice;
-    if (!shim::on_device(upwards ? to : from, bytes) || shim::on_device(upwards ? from : to, 1))
-        return cudaErrorInvalidValue;
-    shim::Access access;
-    memcpy(to, from, bytes);
-    if (!upwards && getenv("SHIM_FAULTY"))
-        *(double *)to += 1e-6;
-    return shim::fails_now() ? cudaErrorUnknown : cudaSuccess;
+    *least = *greatest = 0;
+    return shim::outcome();
+}
+
+inline cudaError_t cudaStreamCreateWithPriority(cudaStream_t *stream, unsigned, int)
+{
+    *stream = &shim::streams.emplace_back();
+    return shim::outcome();
+}
+
+inline cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned)
+{
+    *event = &shim::events.emplace_back();
+    return shim::outcome();
+}
+
+inline cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream)
+{
+    *event = {stream, stream->given()};
+    return shim::outcome();
+}
+
+inline cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned)
+{
+    if (!getenv("SHIM_SKIP_WAITS"))
+        stream->work.emplace_back([recorded = *event] { recorded.stream->run_until(recorded.count); });
+    return shim::outcome();
+}
+
+/* The halo's stream is the first. */
+inline cudaError_t cudaStreamSynchronize(cudaStream_t stream)
+{
+    (stream == &shim::streams.front() ? shim::counts.halo_waits : shim::counts.waits)++;
+    stream->run_until(stream->given());
+    return shim::outcome();
 }
 
 template <typename... Arguments>
-cudaError_t cudaLaunchKernel(void (*kernel)(Arguments...), dim3 grid, dim3 block, void **addresses, size_t, void *)
+cudaError_t cudaLaunchKernel(void (*kernel)(Arguments...), dim3 grid, dim3 block, void **addresses, size_t shared_bytes,
+                             cudaStream_t stream)
 {
-    size_t count = (size_t)grid.x * block.x;
-    if (!count || block.x > 1024)
+    if (!grid.x || !block.x || block.x > shim::MOST_FIBRES || shared_bytes > shim::SHARED_BYTES)
         return cudaErrorInvalidValue;
-    /* A stride with no factor in common with the count visits every thread once. */
-    size_t stride = shim::random_bits() % count, thread = shim::random_bits() % count;
-    while (std::gcd(stride, count) != 1)
-        stride++;
-    shim::Access access;
-    blockDim = block;
-    for (size_t done = 0; done < count; done++, thread = (thread + stride) % count) {
-        blockIdx.x = (unsigned)(thread / block.x);
-        threadIdx.x = (unsigned)(thread % block.x);
-        shim::call(kernel, addresses, std::index_sequence_for<Arguments...>());
-    }
-    return shim::fails_now() ? cudaErrorUnknown : cudaSuccess;
+    auto arguments = shim::copy_arguments<Arguments...>(addresses, std::index_sequence_for<Arguments...>());
+    shim::counts.launches += !stream->capture;
+    (stream->capture ? *stream->capture : stream->work).emplace_back([=] {
+        shim::run_grid((const void *)kernel, grid, block, shared_bytes, [&] { std::apply(kernel, arguments); });
+    });
+    return shim::outcome();
+}
+
+inline cudaError_t cudaStreamBeginCapture(cudaStream_t stream, int)
+{
+    stream->capture = new shim::Work;
+    return shim::outcome();
+}
+
+inline cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t *graph)
+{
+    *graph = stream->capture;
+    stream->capture = nullptr;
+    return shim::outcome();
+}
+
+inline cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t *executable, cudaGraph_t graph, unsigned long long)
+{
+    *executable = &shim::graphs.emplace_back(*graph);
+    return shim::outcome();
+}
+
+/* A real device may decline an update too. */
+inline cudaError_t cudaGraphExecUpdate(cudaGraphExec_t executable, cudaGraph_t graph, cudaGraphExecUpdateResultInfo *)
+{
+    if (executable->size() != graph->size() || shim::random_bits() % 4 == 0)
+        return cudaErrorInvalidValue;
+    *executable = *graph;
+    return cudaSuccess;
+}
+
+inline cudaError_t cudaGraphExecDestroy(cudaGraphExec_t executable)
+{
+    executable->clear();
+    return shim::outcome();
+}
+
+inline cudaError_t cudaGraphDestroy(cudaGraph_t graph)
+{
+    delete graph;
+    return shim::outcome();
+}
+
+inline cudaError_t cudaGraphLaunch(cudaGraphExec_t executable, cudaStream_t stream)
+{
+    shim::counts.graphs++;
+    stream->work.insert(stream->work.end(), executable->begin(), executable->end());
+    return shim::outcome();
 }

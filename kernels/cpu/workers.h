@@ -1,0 +1,71 @@
+/* How a CPU runs a job: one thread takes a whole block, with kind and order known at compile time from -DBASE,
+ * -DEXTRUSIONS and -DORDER. */
+#pragma once
+#include "backend.h"
+#include "cpu/lanes.h"
+
+enum {
+    TABLE_IS_KNOWN = true,
+    /* Enough sums to hide a multiply-add's latency, and few enough for 16 registers. */
+    ROWS_AT_ONCE = 10,
+    PAIR_ROWS_AT_ONCE = 6,
+    MOST_SUMS = ROWS_AT_ONCE
+};
+
+POINTWISE CellTable known_table(CellTable table)
+{
+    (void)table;
+    return (CellTable){BASE, EXTRUSIONS, ORDER};
+}
+
+/* Loops that one worker runs alone: short ones are unrolled. */
+#define FOR_FEW(i, first, end) FOR_UNROLLED (i, first, end)
+#define FOR_MANY(i, first, end) _Pragma("GCC unroll 1") for (int i = (first), i##_end = (end); i < i##_end; i++)
+
+/* Loops that a block's workers share. */
+#define FOR_WORK(i, count) for (int i = 0; i < (count); i++)
+#define FOR_LIGHT_WORK(i, count) _Pragma("GCC unroll 5") for (int i = 0, i##_end = (count); i < i##_end; i++)
+#define FOR_LINES(outer_index, inner_index, part, f, parts)           \
+    for (int outer_index = 0; outer_index < (f).outer; outer_index++) \
+    _Pragma("GCC unroll 2") for (int inner_index = 0; inner_index < (f).inner; inner_index++) FOR_MANY (part, 0, parts)
+#define FOR_ONE_WORKER()
+
+/* Small cells gain from having these inlined; large ones only take longer to compile. */
+#if BASE + EXTRUSIONS == 2 && ORDER <= 4
+#define OPERATOR ALWAYS_INLINE
+#define FOR_FACES(face, table) FOR_UNROLLED (face, 0, table_faces(table))
+#else
+#define OPERATOR static __attribute__((noinline))
+#define FOR_FACES(face, table) FOR_MANY (face, 0, table_faces(table))
+#endif
+
+/* Fills in the lanes that have such a neighbour. */
+POINTWISE void take_from_neighbours(Neighbours from, int size, const void *array, real *restrict values)
+{
+    words choice = lane_choice(from.lane);
+    for (const Source *source = from.sources; source < from.sources + from.count; source++) {
+        const uint8_t *matches = from.matches + source->turn * MOST_POINTS_ON_FACE;
+        const lanes *rows = (const lanes *)array + source->row;
+        uint32_t bits = source->lanes;
+        FOR_UNROLLED (j, 0, size)
+            store(values, j, pick(load(values, j), bits, choice, rows[matches[j]]));
+    }
+}
+
+/* Adds the neighbours' values in two arrays. */
+POINTWISE void add_from_neighbours(Neighbours from, int size, void *const *arrays, real *restrict first,
+                                   real *restrict second)
+{
+    words choice = lane_choice(from.lane);
+    const lanes *first_array = arrays[0], *second_array = arrays[1];
+    for (const Source *source = from.sources; source < from.sources + from.count; source++) {
+        const uint8_t *matches = from.matches + source->turn * MOST_POINTS_ON_FACE;
+        const lanes *first_rows = first_array + source->row, *second_rows = second_array + source->row;
+        uint32_t bits = source->lanes;
+        FOR_UNROLLED (j, 0, size) {
+            int match = matches[j];
+            store(first, j, load(first, j) + pick(all(0), bits, choice, first_rows[match]));
+            store(second, j, load(second, j) + pick(all(0), bits, choice, second_rows[match]));
+        }
+    }
+}

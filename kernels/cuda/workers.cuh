@@ -1,0 +1,88 @@
+/* How a GPU runs a job: a CUDA block takes one block of cells, with a thread for each lane of each of its workers.
+ * With -DBASE, -DEXTRUSIONS and -DORDER the table is known at compile time; without, the code serves any. */
+#pragma once
+#include "cuda/lanes.cuh"
+#include "cuda/stage.cuh"
+
+constexpr int ROWS_AT_ONCE = 4, PAIR_ROWS_AT_ONCE = 3, MOST_SUMS = MOST_ORDER + 1;
+
+#ifdef BASE
+constexpr bool TABLE_IS_KNOWN = true;
+constexpr int MOST_THREADS = workers_for(BASE, EXTRUSIONS, ORDER) * LANES;
+#define WORKERS (MOST_THREADS / LANES)
+#define FOR_FEW FOR_UNROLLED
+
+POINTWISE CellTable known_table(CellTable)
+{
+    return CellTable{BASE, EXTRUSIONS, ORDER};
+}
+#else
+constexpr bool TABLE_IS_KNOWN = false;
+constexpr int MOST_THREADS = MOST_WORKERS * LANES;
+#define WORKERS ((int)blockDim.x / LANES)
+#ifdef __CUDACC__
+#define FOR_FEW(i, first, end) _Pragma("unroll 1") for (int i = (first); i < (end); i++)
+#else
+#define FOR_FEW FOR_UNROLLED
+#endif
+
+POINTWISE CellTable known_table(CellTable table)
+{
+    return table;
+}
+#endif
+
+#define OPERATOR POINTWISE
+#define FOR_MANY FOR_FEW
+#define FOR_FACES(face, table) FOR_FEW (face, 0, table_faces(table))
+
+/* Runs the statement after it once, with a constant declared. */
+#define WITH(name, value) if (const int name = (value); (void)name, true)
+
+#define FOR_WORK(i, count)                                               \
+    for (bool i##_due = true; i##_due; __syncthreads(), i##_due = false) \
+        FOR_FEW (i##_turn, 0, ((count) + WORKERS - 1) / WORKERS)         \
+            if (const int i = i##_turn * WORKERS + (int)(threadIdx.x / LANES); i < (count))
+#define FOR_LIGHT_WORK FOR_WORK
+#define FOR_ONE_WORKER() FOR_WORK (one, 1)
+#define FOR_LINES(outer_index, inner_index, part, f, parts) \
+    FOR_WORK (item, (f).outer * (f).inner * (parts))        \
+    WITH(inner_index, item % (f).inner)                     \
+    WITH(part, item / (f).inner % (parts)) WITH(outer_index, item / ((f).inner * (parts)))
+
+/* Where this lane's neighbour has its face, if it has one. */
+struct Beyond {
+    size_t first;
+    const uint8_t *matches;
+};
+
+POINTWISE Beyond find_neighbour(Neighbours from)
+{
+    Beyond beyond = {0, nullptr};
+#ifdef __CUDACC__
+#pragma unroll 1
+#endif
+    for (uint32_t k = 0; k < from.count; k++)
+        if (has_lane(from.sources[k].lanes))
+            beyond = {(size_t)from.sources[k].row * LANES + from.lane[lane()],
+                      from.matches + from.sources[k].turn * MOST_POINTS_ON_FACE};
+    return beyond;
+}
+
+POINTWISE void take_from_neighbours(Neighbours from, int size, const void *array, real *values)
+{
+    Beyond beyond = find_neighbour(from);
+    FOR_WORK (j, size)
+        if (beyond.matches)
+            store(values, j, load((const real *)array + beyond.first, beyond.matches[j]));
+}
+
+POINTWISE void add_from_neighbours(Neighbours from, int size, void *const *arrays, real *first, real *second)
+{
+    Beyond beyond = find_neighbour(from);
+    FOR_WORK (j, size)
+        if (beyond.matches) {
+            store(first, j, load(first, j) + load((const real *)arrays[0] + beyond.first, beyond.matches[j]));
+            store(second, j, load(second, j) + load((const real *)arrays[1] + beyond.first, beyond.matches[j]));
+        }
+}

@@ -1,0 +1,34 @@
+/* What a job is given. */
+#pragma once
+#include "jobs/operators.h"
+
+typedef struct {
+    const Group *group;
+    const Task *task;
+    int index;
+    Cells cells;
+} Block;
+
+POINTWISE real *rows_of(const Block *b, int array)
+{
+    return block_array(b->group, b->cells.layout, array, b->index);
+}
+
+/* For the arrays before FLOW. */
+POINTWISE real *field_of(const Block *b, int array)
+{
+    return own_lane(b->group->array[array]) + (size_t)b->index * (size_t)table_points(b->cells.layout.table) * LANES;
+}
+
+POINTWISE real *face_rows_of(const Block *b, void *array)
+{
+    return block_faces(b->group, b->cells.layout, array, b->index);
+}
+
+POINTWISE Neighbours neighbours_of(const Block *b, int face, int side)
+{
+    const FaceLinks *links = &b->cells.links[face];
+    Neighbours neighbours = {b->group->sources + first_source(links, side), source_count(links, side), links->lane,
+                             b->task->matches};
+    return neighbours;
+}

@@ -1,0 +1,358 @@
+/* Plain advection of phi and psi together, in one pass a stage. Each cell leaves its share of the flux through its
+ * faces, so a stage needs nothing of the neighbours but what they left, and mass is kept whatever their velocity.
+ * The two fields share every load of the velocity and the operators. All is per unit time factor. */
+#pragma once
+#include "jobs/block.h"
+#include "physics/booking.h"
+
+typedef struct {
+    real *at[2];
+} Pair;
+
+#define FOR_FIELDS(field) FOR_UNROLLED (field, PHI, PSI + 1)
+
+POINTWISE Pair pair_of(const Block *b, int array)
+{
+    Pair pair = {{field_of(b, array), field_of(b, array + 1)}};
+    return pair;
+}
+
+POINTWISE Pair face_pair_of(const Block *b, void *const *arrays)
+{
+    Pair pair = {{face_rows_of(b, arrays[PHI]), face_rows_of(b, arrays[PSI])}};
+    return pair;
+}
+
+POINTWISE Pair take_pair(real **room, int rows)
+{
+    Pair pair = {{take_rows(room, rows), take_rows(room, rows)}};
+    return pair;
+}
+
+typedef struct {
+    lanes at[2][MOST_SUMS];
+} PairSums;
+
+POINTWISE void add_column(PairSums *sums, Parts parts, const real *column, int stride, lanes phi, lanes psi)
+{
+    FOR_PART (r, parts) {
+        sums->at[PHI][r] = multiply_add(column[r * stride], phi, sums->at[PHI][r]);
+        sums->at[PSI][r] = multiply_add(column[r * stride], psi, sums->at[PSI][r]);
+    }
+}
+
+POINTWISE void clear_sums(PairSums *sums, Parts parts)
+{
+    FOR_PART (r, parts)
+        FOR_FIELDS (field)
+            sums->at[field][r] = all(0);
+}
+
+/* A face's values are left times slope * u + lean * |u| + constant: as shares, or as plain traces. */
+typedef struct {
+    lanes slope, lean, constant;
+} Weighting;
+
+POINTWISE Weighting weighting_of(const Block *b, int face)
+{
+    Weighting plain = {all(0), all(0), all(1)}, shares = {all((real)0.5), face_lean(&b->cells, face), all(0)};
+    return b->task->ends_carry ? plain : shares;
+}
+
+POINTWISE void leave_point(const Cells *c, Pair out, int point, Weighting w, lanes phi, lanes psi)
+{
+    lanes outward = load(c->flow, row_face_normal(c->layout.table, point));
+    lanes weight = multiply_add_lanes(w.lean, magnitude(outward), multiply_add_lanes(w.slope, outward, w.constant));
+    store(out.at[PHI], point, weight * phi);
+    store(out.at[PSI], point, weight * psi);
+}
+
+/* A sum's first term needs no addition. */
+POINTWISE lanes add_product(int term, lanes sum, real a, lanes b)
+{
+    return term ? multiply_add(a, b, sum) : a * b;
+}
+
+enum { MOST_EVEN_PARTS = (MOST_ORDER + 2) / 2 };
+
+#define FOR_PARTS_BELOW(i, count)        \
+    FOR_UNROLLED (i, 0, MOST_EVEN_PARTS) \
+        if ((i) < (count))
+
+POINTWISE void leave_ends(const Block *b, int factor, Pair fields, Pair out)
+{
+    const Cells *c = &b->cells;
+    CellTable t = c->layout.table;
+    Factor f = table_factor(t, factor);
+    int face = table_first_face(t, factor), n = f.size;
+    const real *folded = matrix_of(operators_of(c), factor, FOLDED, 0);
+    Weighting near = weighting_of(b, face), far = weighting_of(b, face + 1);
+    FOR_LINES (outer, inner, part, f, 1) {
+        lanes even[2] = {all(0), all(0)}, odd[2] = {all(0), all(0)};
+        FOR_FIELDS (field) {
+            const real *line = FROM_ROW(fields.at[field], outer * n * f.inner + inner);
+            FOR_PARTS_BELOW (k, n / 2) {
+                lanes one = load(line, k * f.inner), other = load(line, (n - 1 - k) * f.inner);
+                even[field] = add_product(k, even[field], folded[folded_trace(n, k)], one + other);
+                odd[field] = add_product(k, odd[field], folded[folded_trace(n, even_parts(n) + k)], one - other);
+            }
+            if (n % 2)
+                even[field] = multiply_add(folded[folded_trace(n, n / 2)], load(line, n / 2 * f.inner), even[field]);
+        }
+        int at = outer * f.inner + inner;
+        leave_point(c, out, table_face(t, face).start + at, near, even[PHI] + odd[PHI], even[PSI] + odd[PSI]);
+        leave_point(c, out, table_face(t, face + 1).start + at, far, even[PHI] - odd[PHI], even[PSI] - odd[PSI]);
+    }
+}
+
+POINTWISE void leave_side(const Block *b, int side, int size, Pair fields, Pair out)
+{
+    const Cells *c = &b->cells;
+    CellTable t = c->layout.table;
+    Factor f = table_factor(t, 0);
+    Parts parts = parts_of(f, size, PAIR_ROWS_AT_ONCE);
+    Weighting weighting = weighting_of(b, side);
+    FOR_LINES (outer, inner, part, f, parts.count) {
+        int first = part * parts.size;
+        const real *matrix = matrix_of(operators_of(c), 0, TRACE, side) + first * f.size;
+        PairSums sums;
+        clear_sums(&sums, parts);
+        FOR_MANY (k, 0, f.size)
+            add_column(&sums, parts, matrix + k, f.size, load(fields.at[PHI], outer * f.size + k),
+                       load(fields.at[PSI], outer * f.size + k));
+        FOR_PART (r, parts)
+            if (part_has(parts, first + r))
+                leave_point(c, out, table_face(t, side).start + outer * size + first + r, weighting, sums.at[PHI][r],
+                            sums.at[PSI][r]);
+    }
+}
+
+POINTWISE void leave_shares(const Block *b, Pair fields)
+{
+    CellTable t = b->cells.layout.table;
+    Pair out = face_pair_of(b, b->task->next_shares);
+    FOR_MANY (side, 0, t.base > 1 ? t.base + 1 : 0) {
+        if (t.base == PYRAMID_BASE && side == PYRAMID_FLOOR)
+            leave_side(b, side, table_side_size(t, 0, PYRAMID_FLOOR), fields, out);
+        else
+            leave_side(b, side, table_side_size(t, 0, 0), fields, out);
+    }
+    FOR_FEW (factor, t.base > 1, t.extrusions + 1)
+        leave_ends(b, factor, fields, out);
+}
+
+/* Beyond an outer face there is no cell to leave a share, so it is formed here. */
+POINTWISE void start_point(const Cells *c, int point, Pair own, Pair inward, lanes phi, lanes psi)
+{
+    lanes speed = upwind_speed(c, -load(c->flow, row_face_normal(c->layout.table, point)));
+    store(inward.at[PHI], point, multiply_add_lanes(speed, phi, -load(own.at[PHI], point)));
+    store(inward.at[PSI], point, multiply_add_lanes(speed, psi, -load(own.at[PSI], point)));
+}
+
+POINTWISE void start_inward_flux(const Cells *c, int index, Pair own, Pair inward)
+{
+    Face face = table_face(c->layout.table, index);
+    const FaceLinks *links = &c->links[index];
+    lanes phi = on_lanes(links->outer & ~links->boundary, bulk_beyond(c, PHASE_FIELD, index) - c->background, all(0));
+    lanes psi = on_lanes(links->outer, bulk_beyond(c, ADVECTION, index), all(0));
+    if (links->inflow < 0) {
+        FOR_LIGHT_WORK (j, face.size)
+            start_point(c, face.start + j, own, inward, phi, psi);
+    } else {
+        FOR_WORK (j, face.size)
+            start_point(c, face.start + j, own, inward, or_inflow(c, PHASE_FIELD, index, j, phi),
+                        or_inflow(c, ADVECTION, index, j, psi));
+    }
+}
+
+POINTWISE void inward_fluxes(const Block *b, Pair inward)
+{
+    const Cells *c = &b->cells;
+    Pair own = face_pair_of(b, b->task->shares);
+    FOR_FACES (index, c->layout.table) {
+        Face face = table_face(c->layout.table, index);
+        start_inward_flux(c, index, own, inward);
+        add_from_neighbours(neighbours_of(b, index, BOTH_SIDES), face.size, b->task->shares,
+                            FROM_ROW(inward.at[PHI], face.start), FROM_ROW(inward.at[PSI], face.start));
+    }
+}
+
+POINTWISE void book_carried(const Block *b, const real *phi, const real *inward)
+{
+    const Cells *c = &b->cells;
+    real weight = (real)b->task->booking_weight;
+    FOR_ONE_WORKER () {
+        if (b->task->opens_booking)
+            open_booking(c);
+        if (c->layout.dilates)
+            book_dilation(c, phi, weight);
+        for (int index = 0; index < table_faces(c->layout.table); index++) {
+            const real *flux = FROM_ROW(inward, table_face(c->layout.table, index).start);
+            if (c->links[index].outer)
+                book_face(c, index, ~0U, flux, -c->time_factor, weight);
+            if (b->task->physics.books_faces)
+                book_through(c, index, ~0U, flux, -c->time_factor * weight);
+        }
+    }
+}
+
+typedef struct {
+    Pair from, base, to, inward, residual;
+    lanes scale; /* from the residual to the change, where the cell has one Jacobian */
+} Carrying;
+
+typedef struct {
+    lanes even[2][MOST_EVEN_PARTS], odd[2][MOST_EVEN_PARTS];
+} FoldedSums;
+
+/* A line's weak divergence, and the lifts of its ends. */
+POINTWISE void sum_line(const Cells *c, const Carrying *s, int factor, int outer, int inner, FoldedSums *sums)
+{
+    CellTable t = c->layout.table;
+    Factor f = table_factor(t, factor);
+    int n = f.size, evens = even_parts(n), face = table_first_face(t, factor), first = outer * n * f.inner + inner;
+    const real *folded = matrix_of(operators_of(c), factor, FOLDED, 0);
+    FOR_FIELDS (field) {
+        lanes near = load(s->inward.at[field], table_face(t, face).start + outer * f.inner + inner);
+        lanes far = load(s->inward.at[field], table_face(t, face + 1).start + outer * f.inner + inner);
+        FOR_PARTS_BELOW (r, evens)
+            sums->even[field][r] = folded[folded_lift(n, r)] * (near + far);
+        FOR_PARTS_BELOW (r, n / 2)
+            sums->odd[field][r] = folded[folded_lift(n, evens + r)] * (near - far);
+    }
+    FOR_PARTS_BELOW (k, evens) {
+        int one = first + k * f.inner, other = first + (n - 1 - k) * f.inner;
+        lanes u = load(c->flow, row_vector(t, f.first_axis, one));
+        lanes other_u = load(c->flow, row_vector(t, f.first_axis, other));
+        FOR_FIELDS (field) {
+            lanes flux = u * load(s->from.at[field], one), value = load(s->from.at[field], other);
+            bool is_middle = k == n / 2;
+            lanes even = is_middle ? flux : multiply_add_lanes(other_u, value, flux);
+            lanes odd = multiply_add_lanes(-other_u, value, flux);
+            FOR_PARTS_BELOW (r, n / 2)
+                sums->odd[field][r] = multiply_add(folded[(evens + r) * n + k], even, sums->odd[field][r]);
+            FOR_PARTS_BELOW (r, is_middle ? 0 : evens)
+                sums->even[field][r] = multiply_add(folded[r * n + k], odd, sums->even[field][r]);
+        }
+    }
+}
+
+POINTWISE void add_to_point(const Carrying *s, int factor, bool updates, int field, int point, lanes term)
+{
+    if (factor)
+        term += load(s->residual.at[field], point);
+    if (updates)
+        store(s->to.at[field], point, multiply_add_lanes(s->scale, term, load(s->base.at[field], point)));
+    else
+        store(s->residual.at[field], point, term);
+}
+
+POINTWISE void unfold_line(const Carrying *s, int factor, Factor f, int first, const FoldedSums *sums, bool updates)
+{
+    FOR_FIELDS (field)
+        FOR_PARTS_BELOW (r, even_parts(f.size)) {
+            lanes even = sums->even[field][r];
+            if (r == f.size / 2) {
+                add_to_point(s, factor, updates, field, first + r * f.inner, even);
+                continue;
+            }
+            add_to_point(s, factor, updates, field, first + r * f.inner, even + sums->odd[field][r]);
+            add_to_point(s, factor, updates, field, first + (f.size - 1 - r) * f.inner, even - sums->odd[field][r]);
+        }
+}
+
+/* With `updates`, the sums go straight into the new values; no other line then needs this one's old values. */
+POINTWISE void carry_along_lines(const Cells *c, const Carrying *s, int factor, bool updates)
+{
+    Factor f = table_factor(c->layout.table, factor);
+    FOR_LINES (outer, inner, part, f, 1) {
+        FoldedSums sums;
+        sum_line(c, s, factor, outer, inner, &sums);
+        if (updates)
+            unfold_line(s, factor, f, outer * f.size * f.inner + inner, &sums, true);
+        else
+            unfold_line(s, factor, f, outer * f.size * f.inner + inner, &sums, false);
+    }
+}
+
+POINTWISE void carry_in_base(const Cells *c, const Carrying *s)
+{
+    CellTable t = c->layout.table;
+    Factor f = table_factor(t, 0);
+    Operators o = operators_of(c);
+    Parts parts = parts_of(f, f.size, PAIR_ROWS_AT_ONCE);
+    FOR_LINES (outer, inner, part, f, parts.count) {
+        int first = part * parts.size;
+        PairSums sums;
+        clear_sums(&sums, parts);
+        FOR_MANY (axis, 0, f.dimension)
+            FOR_MANY (k, 0, f.size) {
+                int point = outer * f.size + k;
+                lanes u = load(c->flow, row_vector(t, axis, point));
+                add_column(&sums, parts, matrix_of(o, 0, WEAK_DIVERGENCE, axis) + first * f.size + k, f.size,
+                           u * load(s->from.at[PHI], point), u * load(s->from.at[PSI], point));
+            }
+        FOR_MANY (side, 0, t.base + 1) {
+            int size = table_side_size(t, 0, side), start = table_face(t, side).start + outer * size;
+            FOR_MANY (k, 0, size)
+                add_column(&sums, parts, matrix_of(o, 0, LIFT, side) + first * size + k, size,
+                           load(s->inward.at[PHI], start + k), load(s->inward.at[PSI], start + k));
+        }
+        FOR_PART (r, parts)
+            if (part_has(parts, first + r))
+                FOR_FIELDS (field)
+                    store(s->residual.at[field], outer * f.size + first + r, sums.at[field][r]);
+    }
+}
+
+POINTWISE void shift_phase(const Cells *c, real *phi, real shift)
+{
+    if (shift == 0)
+        return;
+    FOR_WORK (i, table_points(c->layout.table))
+        store(phi, i, load(phi, i) + shift);
+}
+
+POINTWISE void carry_job(const Block *b, real *room)
+{
+    const Cells *c = &b->cells;
+    const Task *task = b->task;
+    CellTable t = c->layout.table;
+    real step = (real)(task->step * task->time_factor);
+    Carrying s;
+    s.from = pair_of(b, task->from);
+    s.base = pair_of(b, task->base);
+    s.to = pair_of(b, task->to);
+    s.inward = take_pair(&room, table_face_points(t));
+    s.residual = take_pair(&room, table_points(t));
+    s.scale = step * inverse_jacobian(c, 0);
+
+    inward_fluxes(b, s.inward);
+    if (task->booking_weight != 0)
+        book_carried(b, s.from.at[PHI], s.inward.at[PHI]);
+    bool is_plain = t.extrusions && !c->layout.curved && !c->layout.dilates;
+    if (t.base > 1)
+        carry_in_base(c, &s);
+    FOR_FEW (factor, t.base > 1, t.extrusions + 1)
+        carry_along_lines(c, &s, factor, is_plain && factor == t.extrusions);
+    if (!is_plain) {
+        FOR_WORK (i, table_points(t))
+            FOR_FIELDS (field) {
+                lanes residual = load(s.residual.at[field], i);
+                if (c->layout.dilates)
+                    residual += load(s.from.at[field], i) * load(c->flow, row_dilation(t, i));
+                store(s.to.at[field], i, load(s.base.at[field], i) + step * inverse_jacobian(c, i) * residual);
+            }
+    }
+    if (task->ends_carry)
+        shift_phase(c, s.to.at[PHI], c->background);
+    leave_shares(b, s.to);
+}
+
+POINTWISE void share_job(const Block *b, real *room)
+{
+    (void)room;
+    Pair fields = pair_of(b, b->task->from);
+    shift_phase(&b->cells, fields.at[PHI], -b->cells.background);
+    leave_shares(b, fields);
+}

@@ -1,0 +1,54 @@
+/* The gradient of a field, corrected by its jumps to the common values on the faces. */
+#pragma once
+#include "jobs/block.h"
+
+typedef struct {
+    real *own, *common; /* on the faces where the block leads */
+    real *gradient;     /* in reference coordinates */
+    real *jump;         /* room for one face */
+} Gradient;
+
+POINTWISE Gradient take_gradient(CellTable t, real **room)
+{
+    Gradient g;
+    g.own = take_rows(room, table_face_points(t));
+    g.common = take_rows(room, table_face_points(t));
+    g.gradient = take_rows(room, table_dimension(t) * table_points(t));
+    g.jump = take_rows(room, table_largest_face(t));
+    return g;
+}
+
+/* The common value is the trailing side's. Where this side does not lead, or has no neighbour, it is its own. */
+POINTWISE void face_values(const Block *b, const real *field, Gradient g)
+{
+    const Cells *c = &b->cells;
+    FOR_FACES (index, c->layout.table) {
+        Face face = table_face(c->layout.table, index);
+        if (!c->links[index].side[LEADS])
+            continue;
+        trace(operators_of(c), index, field, FROM_ROW(g.own, face.start));
+        FOR_LIGHT_WORK (j, face.size)
+            store(g.common, face.start + j, load(g.own, face.start + j));
+        take_from_neighbours(neighbours_of(b, index, LEADS), face.size, b->task->traces,
+                             FROM_ROW(g.common, face.start));
+    }
+}
+
+POINTWISE void corrected_gradient(const Cells *c, const real *field, Gradient g)
+{
+    CellTable t = c->layout.table;
+    FOR_FEW (axis, 0, table_dimension(t))
+        differentiate(operators_of(c), axis, field, FROM_ROW(g.gradient, row_vector(t, axis, 0)));
+    FOR_FACES (index, t) {
+        Face face = table_face(t, index);
+        Factor f = table_factor(t, face.factor);
+        if (!c->links[index].source_count[LEADS])
+            continue;
+        bool slanted = face.side >= f.dimension;
+        FOR_LIGHT_WORK (j, face.size)
+            store(g.jump, j, (real)(slanted ? 1 : -1) * (load(g.common, face.start + j) - load(g.own, face.start + j)));
+        for (int axis = slanted ? 0 : face.side; axis < (slanted ? f.dimension : face.side + 1); axis++)
+            if (t.base != PYRAMID_BASE || table_normal(t, index, axis))
+                add_lift(operators_of(c), index, g.jump, FROM_ROW(g.gradient, row_vector(t, f.first_axis + axis, 0)));
+    }
+}

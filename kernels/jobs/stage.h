@@ -1,0 +1,183 @@
+/* A stage of flux reconstruction with a viscous flux takes two passes:
+ *
+ *   flux:   1. values on the faces          2. common values, from the trailing side    3. gradient
+ *           4. flux at the solution points  5. common flux, on the leading side         6. divergence
+ *   update: the trailing side takes the common flux, completes the divergence and leaves its new traces. */
+#pragma once
+#include "jobs/gradient.h"
+#include "physics/booking.h"
+#include "physics/distance.h"
+
+/* Step 4. The gradient becomes contravariant, and a source term goes to `source`. */
+POINTWISE void point_fluxes(const Cells *c, Equation equation, const real *field, real *restrict gradient,
+                            real *restrict flux, real *restrict source)
+{
+    CellTable t = c->layout.table;
+    Metric metric = metric_at(c, 0);
+    Triple rows[3];
+    conductance(t, &metric, rows);
+    FOR_WORK (i, table_points(t)) {
+        Triple slope = zero_triple();
+        if (equation != ADVECTION) {
+            if (c->layout.curved) {
+                metric = metric_at(c, i);
+                conductance(t, &metric, rows);
+            }
+            Triple reference = load_triple(t, gradient, i);
+            if (equation == REDISTANCING)
+                store(source, i, redistancing_source(c, i, physical_gradient(t, &metric, reference)));
+            slope = mix(t, rows, reference);
+            store_triple(t, gradient, i, slope);
+        }
+        store_triple(t, flux, i, point_flux(c, equation, i, load(field, i), slope));
+    }
+}
+
+/* Completes one side's outward flux on its outer lanes, books it, and lifts it, scaled, into `residual`. */
+POINTWISE void lift_flux(const Block *b, Equation equation, int index, int side, const real *own, real *flux,
+                         lanes scale, real *residual)
+{
+    const Cells *c = &b->cells;
+    Face face = table_face(c->layout.table, index);
+    uint32_t mine = c->links[index].side[side], outer = mine & c->links[index].outer;
+    uint32_t open = has_advection(equation) ? mine : mine & ~outer;
+    real weight = (real)b->task->booking_weight;
+    if (outer && has_advection(equation)) {
+        FOR_WORK (j, face.size) {
+            lanes beyond = outer_flux(c, equation, index, face.start + j, load(own, face.start + j));
+            store(flux, j, on_lanes(outer, beyond, load(flux, j)));
+        }
+    }
+    if (weight != 0 && equation == PHASE_FIELD && outer) {
+        FOR_ONE_WORKER ()
+            book_face(c, index, mine, flux, 1, weight);
+    }
+    if (weight != 0 && b->task->physics.books_faces && (equation == PHASE_FIELD || equation == RELAXATION)) {
+        FOR_ONE_WORKER ()
+            book_through(c, index, open, flux, weight);
+    }
+    FOR_LIGHT_WORK (j, face.size)
+        store(flux, j, on_lanes(open, scale * load(flux, j), all(0)));
+    add_lift(operators_of(c), index, flux, residual);
+}
+
+/* What a stage adds its change to. */
+POINTWISE lanes stage_start(const Task *task, Equation equation, const real *base, const real *from, int i)
+{
+    lanes start = load(base, i);
+    return equation == RELAXATION ? start + (real)task->from_weight * (load(from, i) - start) : start;
+}
+
+POINTWISE void add_dilation(const Block *b, Equation equation, const real *field, real *residual)
+{
+    const Cells *c = &b->cells;
+    FOR_WORK (i, table_points(c->layout.table))
+        store(residual, i, load(residual, i) + dilation_source(c, i, load(field, i)));
+    if (equation == PHASE_FIELD && b->task->booking_weight != 0) {
+        FOR_ONE_WORKER ()
+            book_dilation(c, field, (real)b->task->booking_weight);
+    }
+}
+
+POINTWISE void flux_job(const Block *b, real *room, Equation equation)
+{
+    const Cells *c = &b->cells;
+    const Task *task = b->task;
+    CellTable t = c->layout.table;
+    const real *field = field_of(b, task->from), *base = field_of(b, task->base);
+    real *to = field_of(b, task->to), *shared = face_rows_of(b, task->fluxes);
+    Gradient g = take_gradient(t, &room);
+    real *flux = take_rows(&room, table_dimension(t) * table_points(t)), *outward = g.jump;
+    real *residual = take_rows(&room, table_points(t)), *source = take_rows(&room, table_points(t));
+
+    face_values(b, field, g);
+    if (equation != ADVECTION)
+        corrected_gradient(c, field, g);
+    if (equation == RELAXATION && !c->layout.curved && !c->layout.graded) {
+        Cells plain = *c; /* the common case, compiled with nothing to look up per point */
+        plain.layout.curved = plain.layout.graded = false;
+        point_fluxes(&plain, equation, field, g.gradient, flux, source);
+    } else {
+        point_fluxes(c, equation, field, g.gradient, flux, source);
+    }
+    weak_divergence(operators_of(c), flux, residual);
+    if (equation == PHASE_FIELD && task->opens_booking) {
+        FOR_ONE_WORKER ()
+            open_booking(c);
+    }
+    if (has_advection(equation) && c->layout.dilates)
+        add_dilation(b, equation, field, residual);
+    FOR_FACES (index, t) {
+        Face face = table_face(t, index);
+        if (!c->links[index].side[LEADS])
+            continue;
+        real sign = equation == ADVECTION ? 0 : normal_trace(operators_of(c), index, g.gradient, flux, outward);
+        FOR_LIGHT_WORK (j, face.size) {
+            int at = face.start + j;
+            lanes slope = equation == ADVECTION ? all(0) : sign * load(outward, j);
+            lanes common = common_flux(c, equation, index, at, load(g.own, at), load(g.common, at), slope);
+            store(outward, j, common);
+            store(shared, at, -common);
+        }
+        lift_flux(b, equation, index, LEADS, g.own, outward, all(-1), residual);
+    }
+
+    lanes step = stage_step(c, equation, task->step);
+    FOR_LIGHT_WORK (i, table_points(t)) {
+        lanes value = stage_start(task, equation, base, field, i) + step * inverse_jacobian(c, i) * load(residual, i);
+        store(to, i, equation == REDISTANCING ? value + step * load(source, i) : value);
+    }
+}
+
+POINTWISE void leave_traces(const Block *b, const real *field)
+{
+    const Cells *c = &b->cells;
+    real *traces = face_rows_of(b, b->task->traces);
+    FOR_FACES (index, c->layout.table)
+        if (c->links[index].side[TRAILS])
+            trace(operators_of(c), index, field, FROM_ROW(traces, table_face(c->layout.table, index).start));
+}
+
+POINTWISE void update_job(const Block *b, real *room)
+{
+    const Cells *c = &b->cells;
+    const Task *task = b->task;
+    CellTable t = c->layout.table;
+    real *to = field_of(b, task->to);
+    real *residual = take_rows(&room, table_points(t)), *outward = take_rows(&room, table_largest_face(t));
+    /* With one Jacobian for the cell, the lifts go straight into the field. */
+    bool curved = c->layout.curved;
+    lanes step = stage_step(c, task->equation, task->step), scale = curved ? all(-1) : -step * inverse_jacobian(c, 0);
+    if (curved) {
+        FOR_WORK (i, table_points(t))
+            store(residual, i, all(0));
+    }
+    FOR_FACES (index, t) {
+        int size = table_face(t, index).size;
+        if (!c->links[index].side[TRAILS])
+            continue;
+        FOR_LIGHT_WORK (j, size)
+            store(outward, j, all(0));
+        take_from_neighbours(neighbours_of(b, index, TRAILS), size, task->fluxes, outward);
+        lift_flux(b, task->equation, index, TRAILS, face_rows_of(b, task->traces), outward, scale,
+                  curved ? residual : to);
+    }
+    if (curved) {
+        FOR_WORK (i, table_points(t))
+            store(to, i, load(to, i) + step * inverse_jacobian(c, i) * load(residual, i));
+    }
+    if (task->sum != NO_ARRAY) {
+        const real *base = field_of(b, task->base), *before = field_of(b, task->sum_from);
+        real *sum = field_of(b, task->sum);
+        FOR_WORK (i, table_points(t))
+            store(sum, i, load(before, i) + (real)task->sum_weight * (load(to, i) - load(base, i)));
+    }
+    if (!task->skips_traces)
+        leave_traces(b, to);
+}
+
+POINTWISE void trace_job(const Block *b, real *room)
+{
+    (void)room;
+    leave_traces(b, field_of(b, b->task->from));
+}

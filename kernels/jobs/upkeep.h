@@ -1,0 +1,58 @@
+/* The jobs that need nothing of a cell's neighbours. */
+#pragma once
+#include "jobs/block.h"
+#include "physics/bounds.h"
+#include "physics/distance.h"
+
+POINTWISE void limit_cells(const Block *b, real *room)
+{
+    enum { MEAN, CHANGE };
+    const Cells *c = &b->cells;
+    real *phi = field_of(b, PHI);
+    lanes shift = returned_spill(c);
+    FOR_ONE_WORKER () {
+        Spread spread = cell_spread(c, phi);
+        store(room, MEAN, spread.mean);
+        store(room, CHANGE, limiter_change(&b->task->physics, spread, shift));
+    }
+    lanes mean = load(room, MEAN), change = load(room, CHANGE);
+    FOR_LIGHT_WORK (i, table_points(c->layout.table))
+        store(phi, i, load(phi, i) + (shift + change * (load(phi, i) - mean)));
+}
+
+/* JOB_SURVEY and JOB_FINISH. */
+POINTWISE void survey_job(const Block *b, real *room)
+{
+    const Cells *c = &b->cells;
+    if (b->task->job == JOB_FINISH)
+        limit_cells(b, room);
+    FOR_FACES (index, c->layout.table)
+        trace(operators_of(c), index, field_of(b, PHI), FROM_ROW(room, table_face(c->layout.table, index).start));
+    FOR_ONE_WORKER ()
+        survey_cells(c, field_of(b, PHI), room, &b->task->physics);
+}
+
+POINTWISE void reset_job(const Block *b, real *room)
+{
+    (void)room;
+    FOR_WORK (i, table_points(b->cells.layout.table))
+        store(field_of(b, PSI), i, initial_psi(&b->cells, i, load(field_of(b, PHI), i)));
+}
+
+POINTWISE void blend_job(const Block *b, real *room)
+{
+    (void)room;
+    const real *levels[FLOW_LEVELS];
+    real weights[FLOW_LEVELS], *flow = rows_of(b, FLOW);
+    FOR_UNROLLED (level, 0, FLOW_LEVELS) {
+        weights[level] = (real)b->task->level_weights[level];
+        levels[level] = weights[level] != 0 ? rows_of(b, LEVEL + level) : flow;
+    }
+    FOR_WORK (row, array_rows(b->cells.layout, FLOW)) {
+        lanes sum = all(0);
+        FOR_UNROLLED (level, 0, FLOW_LEVELS)
+            if (weights[level] != 0)
+                sum = multiply_add(weights[level], load(levels[level], row), sum);
+        store(flow, row, sum);
+    }
+}

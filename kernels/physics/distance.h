@@ -1,0 +1,51 @@
+/* The terms that rebuild psi as a distance. */
+#pragma once
+#include "physics/cells.h"
+
+/* Pseudo-time runs in units of the cell's size, so a graded mesh advances evenly. */
+POINTWISE lanes stage_step(const Cells *c, Equation equation, double step)
+{
+    return equation == REDISTANCING ? (real)step * load(c->geometry, ROW_CELL_SIZE) : all((real)step);
+}
+
+POINTWISE lanes slope_length(CellTable t, Triple gradient)
+{
+    lanes squared = product(t, gradient, gradient) + (real)TINY;
+    return squared * inverse_root(squared);
+}
+
+POINTWISE lanes redistancing_source(const Cells *c, int point, Triple gradient)
+{
+    return load(c->drift, row_scalar(c->layout.table, point)) * (1 - slope_length(c->layout.table, gradient));
+}
+
+POINTWISE lanes initial_psi(const Cells *c, int point, lanes phi)
+{
+    if (c->psi_clip <= 0)
+        return phi - (real)0.5;
+    lanes odds = maximum(phi, all(TINY)) / maximum(1 - phi, all(TINY));
+    return width(c, point) * minimum(all(c->psi_clip), maximum(all(-c->psi_clip), logarithm(odds)));
+}
+
+POINTWISE lanes smoothed_sign(const Cells *c, const Physics *physics, lanes psi, Triple gradient)
+{
+    lanes length = (real)physics->sign_length + (real)physics->sign_cells * load(c->geometry, ROW_CELL_SIZE);
+    lanes slope = slope_length(c->layout.table, gradient) + (real)physics->flat_gradient;
+    return hyperbolic_tangent(psi / (slope * length + (real)TINY));
+}
+
+/* Persson and Peraire's sensor: the share of psi's energy that is in the modes of top degree. */
+POINTWISE lanes sensed_viscosity(const Cells *c, const Physics *physics, const real *modes)
+{
+    lanes top = all(0), total = all(0);
+    for (int i = 0; i < table_points(c->layout.table); i++) {
+        lanes energy = load(modes, i) * load(modes, i);
+        total += energy;
+        if (table_is_top_mode(c->layout.table, i))
+            top += energy;
+    }
+    lanes sensor = logarithm(top / (total + (real)TINY) + (real)1e-10) / (real)M_LN10;
+    lanes ramp = (sensor - (real)physics->sensor_centre) / (real)physics->sensor_spread;
+    ramp = minimum(all(1), maximum(all(-1), ramp));
+    return (real)(physics->viscosity / 2) * load(c->geometry, ROW_CELL_SIZE) * (1 + sine((real)M_PI_2 * ramp));
+}
