@@ -146,4 +146,5 @@ void settle_means(Tally *tally, const Passes *passes, const Flow *flow, double *
     release(s.gifts);
     release(s.spills);
     tally_band(tally, passes, JOB_FINISH);
+    tally_check_settled(tally, packs->band);
 }

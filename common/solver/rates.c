@@ -17,6 +17,8 @@ static const double diffusion_radius[PYRAMID_BASE][MOST_ORDER] = {
     {22, 66, 157, 322, 600, 1030},
     {26.5, 93, 244, 515, 990, 1770},
 };
+/* With no penalty to hide it, flow along an edge of a simplex asks this much more than the sum. */
+static const double edge_allowance[PYRAMID_BASE] = {1, 1.13, 1.22, 1.22};
 static const double WAVE_OVER_JUMP = 0.67;
 
 /* A gradient of psi below this share of its usual size gives no normal. */
@@ -138,7 +140,7 @@ void cell_rates(const State *state, const Physics *physics, const CellMetrics *c
                               physics->gamma * (faces.jump / 2 + widths[i] * faces.diffusion);
         double relaxation = speed * per_mobility + strain_speed * faces.jump / 2;
         const double here[RATE_COUNT] = {
-            [RATE_ADVECTION] = advection,
+            [RATE_ADVECTION] = edge_allowance[element->table.base - 1] * advection,
             [RATE_RELAXATION] = relaxation,
             [RATE_DECAY] = physics->upwind * advection + relaxation,
             [RATE_WAVE] = WAVE_OVER_JUMP * (advection + (physics->gamma * speed + strain_speed) * faces.jump / 2),

@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/vector.h"
 
-static const double FIXED_BYTES = 8e6, BYTES_PER_CELL = 128;
+static const double FIXED_BYTES = 32e6, BYTES_PER_CELL = 128;
 
 SampleCache sample_cache_create(int cells, int ranks, size_t stride)
 {

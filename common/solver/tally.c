@@ -2,11 +2,19 @@
 
 /* No sound run leaves [0, 1] by this much, with the limiter or without. */
 static const double LIMITED_EXCESS = 1, UNLIMITED_EXCESS = 10;
+/* Nor has it a mean this far out once it is settled. */
+static const double SETTLED_EXCESS = 0.25;
 
 static bool has_blown_up(const State *state, const CellTally *cell)
 {
     double excess = state->scheme.limiter ? LIMITED_EXCESS : UNLIMITED_EXCESS;
     return !(cell->low > -excess && cell->high < 1 + excess && isfinite(cell->mean));
+}
+
+static bool has_piled_up(const State *state, const CellTally *cell)
+{
+    (void)state;
+    return fabs(cell->mean - 0.5) > 0.5 + SETTLED_EXCESS;
 }
 
 static bool is_thin(const State *state, const CellTally *cell)
@@ -15,13 +23,15 @@ static bool is_thin(const State *state, const CellTally *cell)
     return (int)cell->flags & TOO_THIN;
 }
 
+typedef bool CellTest(const State *state, const CellTally *cell);
+
 typedef struct {
     long long number; /* in the input mesh */
     Vector centre;
 } Spot;
 
 /* The first such cell of the whole band, which must have one. */
-static Spot find_first(const Tally *tally, const Band *band, bool (*is_such)(const State *, const CellTally *))
+static Spot find_first(const Tally *tally, const Band *band, CellTest *is_such)
 {
     const State *state = band->state;
     int position = 0;
@@ -38,9 +48,9 @@ static Spot find_first(const Tally *tally, const Band *band, bool (*is_such)(con
     return spot;
 }
 
-static _Noreturn void report_blow_up(const Tally *tally, const Band *band)
+static _Noreturn void report_blow_up(const Tally *tally, const Band *band, CellTest *is_out)
 {
-    Spot spot = find_first(tally, band, has_blown_up);
+    Spot spot = find_first(tally, band, is_out);
     fail("the run blew up by t = %g (step %ld): phi is out of bounds in cell %lld near (%g, %g, %g); check that "
          "the flow is divergence-free and smooth there, and any --set values",
          band->state->clock.time, band->state->clock.step, spot.number, spot.centre.x, spot.centre.y, spot.centre.z);
@@ -89,7 +99,13 @@ void tally_band(Tally *tally, const Passes *passes, Job job)
                      .any_crossed = most[CROSSED] != 0,
                      .any_thin = most[THIN] != 0};
     if (most[BLOWN_UP] != 0)
-        report_blow_up(tally, band);
+        report_blow_up(tally, band, has_blown_up);
+}
+
+void tally_check_settled(const Tally *tally, const Band *band)
+{
+    if (larger(0.5 - tally->lowest_mean, tally->highest_mean - 0.5) > 0.5 + SETTLED_EXCESS)
+        report_blow_up(tally, band, has_piled_up);
 }
 
 void tally_forget(Tally *tally)

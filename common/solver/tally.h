@@ -19,6 +19,8 @@ typedef struct {
 /* All are collective. `job` is JOB_SURVEY or JOB_FINISH. Also brings the state's means of the band's cells up to date,
  * and ends a run that has blown up. */
 void tally_band(Tally *tally, const Passes *passes, Job job);
+/* Ends a run in which phase has piled up faster than it can be settled. */
+void tally_check_settled(const Tally *tally, const Band *band);
 void tally_forget(Tally *tally);
 /* Books the phase that the last step carried through the boundary, or that a followed flow made. */
 void tally_book_crossings(const Tally *tally, const Band *band);

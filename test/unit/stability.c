@@ -24,6 +24,11 @@ static const Regime regimes[] = {
     {"flat across a diagonal", {"1,0", "1,0,0"}, TUNED, "width=3", {1, -1}},
     {"flat askew", {"1,0", "1,0,0"}, TUNED, "width=3", {-1, 2}},
     {"flat, thin interface", {"-1,1", "-1,1,1"}, TUNED, "width=0.01", {-1, 2}},
+    {"no relaxation", {"1,0.3", "1,0.3,-0.6"}, TUNED, "gamma=1e-9", {0, 0}},
+    {"along a diagonal", {"1,1", "1,1,1"}, TUNED, "gamma=1e-9", {0, 0}},
+    {"across a diagonal", {"1,-1", "1,-1,0"}, TUNED, "gamma=1e-9", {0, 0}},
+    {"along the last axis", {"0,1", "0,0,1"}, TUNED, "gamma=1e-9", {0, 0}},
+    {"full upwinding", {"1,0.3", "1,0.3,-0.6"}, TUNED, "upwind=1", {0, 0}},
     {"advection", {"-1,0.8", "-1,0.8,0.9"}, TUNED, "gamma=0", {0, 0}},
     {"paper", {"-1,-0.8", "-1,-0.8,-0.9"}, PAPER, NULL, {0, 0}},
 };
@@ -66,12 +71,13 @@ static State *noisy_state(Kind kind, int order, const Regime *regime)
 static bool noise_grows(Kind kind, int order, const Regime *regime, double step_ratio, int most_steps)
 {
     State *state = noisy_state(kind, order, regime);
+    state->scheme.cfl = step_ratio;
     bool grows = false;
     /* In legs that double, so that an unstable run is seen before it overflows. */
     for (int steps = 1; steps <= most_steps / 2 && !grows; steps *= 2) {
         Solver *solver = solver_create(state, BACKEND_CPU, team_of_one());
         for (int k = 0; k < steps; k++)
-            solver_step(solver, state->clock.time + step_ratio * solver_prepare_step(solver, INFINITY));
+            solver_step(solver, state->clock.time + solver_prepare_step(solver, INFINITY));
         solver_finish(solver);
         for (int i = 0; i < state->band_count * state->points_per_cell; i++)
             grows |= fabs(state->phi[i] - 0.5) > 1e-11 || fabs(state->psi[i]) > 1e-29;
@@ -82,7 +88,7 @@ static bool noise_grows(Kind kind, int order, const Regime *regime, double step_
 
 static double measured_limit(Kind kind, int order, const Regime *regime)
 {
-    double ratio = 0.6;
+    double ratio = 0.5;
     while (ratio < 3 && !noise_grows(kind, order, regime, ratio * 1.04, 32))
         ratio *= 1.04;
     return ratio;
