@@ -1,4 +1,4 @@
-# FR-PCPF. `make` builds the six programs into build/bin and never installs anything.
+# FR-PCPF. `make` builds the six programs into build/bin and the library into build/lib, and never installs anything.
 #
 #   make demo | test | bench     set up this machine, build, and run;  make peers races Gerris and isoAdvector
 #   make lint | sanitize | fuzz  the other checks;  make test-gpu runs the CUDA tests on a real device
@@ -28,7 +28,7 @@ WITH_TOOLS = PATH="$(abspath $(BUILD))/bin:$$PATH" BUILD="$(abspath $(BUILD))"
 all: $(PROGRAMS)
 	@echo "  built $(BUILD)/bin: $(MPI_SUMMARY); $(if $(filter 1,$(CUDA)),CUDA for $(CUDA_ARCHITECTURES:%=sm_%),no CUDA)"
 
-include tools/packaging/mpi.mk common/build.mk kernels/build.mk
+include tools/packaging/mpi.mk common/build.mk kernels/build.mk common/api/build.mk
 include test/build.mk tools/packaging/install.mk
 
 demo:

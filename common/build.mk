@@ -1,4 +1,4 @@
-# The library and the programs. Each program links only the objects and libraries that it uses.
+# The common code and the programs. Each program links only the objects and libraries that it uses.
 
 WARNINGS := -Wall -Wextra $(if $(WERROR),-Werror)
 PACKAGE_FLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include,\
@@ -18,9 +18,9 @@ FLAGS_FILE := $(call remember,flags,$(CC) $(CPPFLAGS) $(CFLAGS) $(MARCH))
 PARTS_FILE := $(call remember,parts,$(MPI) $(CUDA) $(LDFLAGS) $(MPI_LIBS) $(PNETCDF_LIBS))
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
-LIBRARY_SOURCES := $(filter-out common/ranks/%,$(wildcard common/*/*.c common/*/*/*.c))
-LIBRARY := $(BUILD)/libfrpcpf.a
-RANK_SOURCES := $(if $(filter 1,$(MPI)),$(addprefix common/ranks/,launch.c mpi_team.c parallel_file.c),common/ranks/no_mpi.c)
+LIBRARY_SOURCES := $(filter-out common/ranks/% common/api/%,$(wildcard common/*/*.c common/*/*/*.c))
+LIBRARY := $(BUILD)/obj/common.a
+RANK_SOURCES := $(if $(filter 1,$(MPI)),$(addprefix common/ranks/,launch.c join.c mpi_team.c parallel_file.c),common/ranks/no_mpi.c)
 RANK_OBJECTS := $(call objects,$(RANK_SOURCES))
 RANK_LIBRARIES = $(if $(filter 1,$(MPI)),$(PNETCDF_LIBS) $(MPI_LIBS))
 $(RANK_OBJECTS): $(call remember,mpi,$(MPI_CFLAGS) $(PNETCDF_CFLAGS))

@@ -23,11 +23,11 @@ ends_at() {
 
 @test "a run with no end goes on surveying, with the same bytes however its steps are cut" {
     disc --velocity '2*(t<.02),.1*(t>1)' -o start.nc
-    frpcpf-advect start.nc --steps 30 -o whole.nc
+    frpcpf-advect start.nc --steps 14 -o whole.nc
     holds "$(measure time whole.nc) > 1.2"
     time=$(measure time whole.nc)
     ends_at .34 "0.5 + 0.1 * ($time - 1)" < whole.nc
-    frpcpf-advect start.nc --steps 17 | frpcpf-advect --steps 13 -o cut.nc
+    frpcpf-advect start.nc --steps 6 | frpcpf-advect --steps 8 -o cut.nc
     same_state whole.nc cut.nc
 }
 

@@ -61,7 +61,7 @@ start_and_finish() {
         frpcpf-advect start.nc --steps "$(measure steps checkpoint.nc)" -o expected.nc
         same_state checkpoint.nc expected.nc
     done
-    exits 75 'go on from the output' frpcpf-advect start.nc --max-wall 0.05 -o stopped.nc
+    exits 75 'go on from the output' frpcpf-advect start.nc --max-wall 0 -o stopped.nc
     holds "$(measure steps stopped.nc) > 0"
 }
 

@@ -1,21 +1,8 @@
 /* Turns a mesher's or a solver's file, or a box, into the mesh that the other tools read. */
-#include <string.h>
-
 #include "base/output_file.h"
 #include "base/text.h"
 #include "formats/dataset.h"
 #include "state/state.h"
-
-static void parse_periodic(const char *text, bool *periodic)
-{
-    for (const char *c = text; c && *c; c++) {
-        const char *axes = "xyzXYZ", *axis = strchr(axes, *c);
-        if (axis)
-            periodic[(axis - axes) % 3] = true;
-        else if (!strchr(", ", *c))
-            refuse("--periodic: '%s' is not a list of axes, such as x,y", text);
-    }
-}
 
 int main(int argc, char **argv)
 {

@@ -1,17 +1,18 @@
 #include "base/fail.h"
 
+#include <omp.h>
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "base/output_file.h"
 
-enum { LINE_SIZE = 2048 };
-
 static const char *tool = "frpcpf";
 static bool silenced;
 static FailureHandler *failure_handler;
+static Trap *trap;
 
 void messages_set_tool(const char *name)
 {
@@ -38,11 +39,26 @@ void failure_set_handler(FailureHandler *handler)
     failure_handler = handler;
 }
 
+void failure_set_trap(Trap *new_trap)
+{
+    trap = new_trap;
+    if (!trap)
+        return;
+    trap->status = 0;
+    trap->message[0] = 0;
+    trap->thread_level = omp_get_level();
+}
+
+bool failure_is_trapped(void)
+{
+    return trap;
+}
+
 /* Control characters in users' text would split the line or drive the terminal. */
 static void compose(char *line, const char *label, const char *format, va_list arguments)
 {
-    int used = snprintf(line, LINE_SIZE, "%s: %s", tool, label);
-    vsnprintf(line + used, LINE_SIZE - (size_t)used, format, arguments);
+    int used = trap ? 0 : snprintf(line, MESSAGE_SIZE, "%s: %s", tool, label);
+    vsnprintf(line + used, MESSAGE_SIZE - (size_t)used, format, arguments);
     for (char *c = line; *c; c++)
         if ((unsigned char)*c < ' ' || *c == 0x7f)
             *c = '?';
@@ -66,8 +82,32 @@ static void admit_one_thread(void)
     mine = true;
 }
 
+/* A failure outranks a warning, and otherwise the first counts. */
+static void keep_message(int status, const char *line)
+{
+#pragma omp critical(message)
+    if (status ? !trap->status : !trap->message[0]) {
+        trap->status = status;
+        snprintf(trap->message, sizeof trap->message, "%s", line);
+    }
+}
+
+void failure_raise_waiting(void)
+{
+    if (!trap || !trap->status)
+        return;
+    output_discard_pending();
+    longjmp(trap->resume, 1);
+}
+
 static _Noreturn void finish(int status, const char *line)
 {
+    if (trap && omp_get_level() > trap->thread_level) /* memory has run out in a threaded loop */
+        abort();
+    if (trap) {
+        keep_message(status, line);
+        failure_raise_waiting();
+    }
     admit_one_thread();
     output_discard_pending();
     if (failure_handler)
@@ -79,37 +119,48 @@ static _Noreturn void finish(int status, const char *line)
 
 void refuse(const char *format, ...)
 {
-    char line[LINE_SIZE];
+    char line[MESSAGE_SIZE];
     COMPOSE(line, "", format);
     finish(EXIT_BAD_INPUT, line);
 }
 
+void refuse_soon(const char *format, ...)
+{
+    char line[MESSAGE_SIZE];
+    COMPOSE(line, "", format);
+    if (!trap)
+        finish(EXIT_BAD_INPUT, line);
+    keep_message(EXIT_BAD_INPUT, line);
+}
+
 void fail(const char *format, ...)
 {
-    char line[LINE_SIZE];
+    char line[MESSAGE_SIZE];
     COMPOSE(line, "", format);
     finish(EXIT_RUN_FAILED, line);
 }
 
 void complain(const char *format, ...)
 {
-    char line[LINE_SIZE];
+    char line[MESSAGE_SIZE];
     COMPOSE(line, "", format);
     fprintf(stderr, "%s\n", line);
 }
 
 void warn(const char *format, ...)
 {
-    char line[LINE_SIZE];
+    char line[MESSAGE_SIZE];
     COMPOSE(line, "warning: ", format);
-    if (!silenced)
+    if (!silenced && trap)
+        keep_message(0, line);
+    else if (!silenced)
         fprintf(stderr, "%s\n", line);
 }
 
 void inform(const char *format, ...)
 {
-    char line[LINE_SIZE];
+    char line[MESSAGE_SIZE];
     COMPOSE(line, "", format);
-    if (!silenced)
+    if (!silenced && !trap)
         fprintf(stderr, "%s\n", line);
 }

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/fail.h"
+#include "base/ledger.h"
 #include "base/memory.h"
 
 static bool is_standard(const char *path)
@@ -41,6 +42,8 @@ Input input_read(const char *path, const char *expected)
     struct stat status;
     if (descriptor < 0 || fstat(descriptor, &status))
         refuse("%s: %s", input.name, strerror(errno));
+    if (!is_standard(path))
+        ledger_note_number(descriptor, close);
     if (isatty(descriptor))
         refuse("%s: is a terminal; name a file or pipe in %s (see '%s --help')", input.name, expected, messages_tool());
 
@@ -62,6 +65,7 @@ Input input_read(const char *path, const char *expected)
         }
     }
     memset(input.bytes + input.size, 0, INPUT_PADDING);
+    ledger_strike_number(descriptor, close);
     if (!is_standard(path))
         close(descriptor);
     if (!input.size)

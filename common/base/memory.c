@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/fail.h"
+#include "base/ledger.h"
 
 static double available_bytes(void)
 {
@@ -44,12 +45,13 @@ void *allocate(size_t count, size_t size)
     void *block = calloc(count ? count : 1, size ? size : 1);
     if (!block)
         memory_exhausted((double)count * (double)size);
+    ledger_note(block, free);
     return block;
 }
 
 void *reallocate(void *block, size_t count, size_t size)
 {
-    void *moved = count < SIZE_MAX / 2 / size ? realloc(block, count * size + 1) : NULL;
+    void *moved = count < SIZE_MAX / 2 / size ? ledger_reallocate(block, count * size + 1) : NULL;
     if (!moved)
         memory_exhausted((double)count * (double)size);
     return moved;
@@ -57,5 +59,6 @@ void *reallocate(void *block, size_t count, size_t size)
 
 void release(void *block)
 {
+    ledger_strike(block);
     free(block);
 }

@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/ledger.h"
 #include "base/memory.h"
 #include "base/netcdf_header.h"
 #include "base/text.h"
@@ -50,6 +51,7 @@ Netcdf netcdf_open_image(Input image, const char *expected)
     file.image = image;
     size_t size = image.size + (file.classic ? INPUT_PADDING : 0);
     check_opened(&file, nc_open_mem("image", NC_NOWRITE, size, image.bytes, &file.id));
+    ledger_note_number(file.id, nc_close);
     return file;
 }
 
@@ -79,6 +81,7 @@ Netcdf netcdf_open(const char *path, const char *expected)
 
 void netcdf_close(Netcdf *file)
 {
+    ledger_strike_number(file->id, nc_close);
     nc_close(file->id);
     input_free(&file->image);
 }

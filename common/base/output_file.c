@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/ledger.h"
 #include "base/memory.h"
 #include "base/text.h"
 
@@ -18,6 +19,7 @@ void output_discard_pending(void)
 {
     if (pending)
         unlink(pending);
+    pending = NULL;
 }
 
 static void discard_and_die(int number)
@@ -75,11 +77,13 @@ static FILE *open_temporary(Output *output)
 {
     int folder = folder_length(output->target);
     output->temporary = text_format("%.*s.%.200s.XXXXXX", folder, output->target, output->target + folder);
-    discard_on_signals();
+    if (!failure_is_trapped())
+        discard_on_signals();
     int descriptor = mkstemp(output->temporary);
     if (descriptor < 0)
         return NULL;
     pending = output->temporary;
+    ledger_note_number(descriptor, close);
     struct stat old;
     mode_t mask = umask(0);
     umask(mask);
@@ -87,7 +91,19 @@ static FILE *open_temporary(Output *output)
     if (replaces && access(output->target, W_OK))
         return NULL;
     output->mode = replaces ? old.st_mode & 0777 : 0666 & ~mask;
+    ledger_strike_number(descriptor, close);
     return fdopen(descriptor, "w");
+}
+
+static void abandon_stream(void *stream)
+{
+    fclose(stream);
+}
+
+static int close_stream(FILE *stream)
+{
+    ledger_strike(stream);
+    return fclose(stream);
 }
 
 Output output_open(const char *path)
@@ -101,6 +117,8 @@ Output output_open(const char *path)
     }
     if (!output.stream)
         fail("%s: cannot write: %s", path, strerror(errno));
+    if (path)
+        ledger_note(output.stream, abandon_stream);
     return output;
 }
 
@@ -120,7 +138,7 @@ void output_check(const char *path, bool binary)
         fail("%s: cannot write: %s", path, strerror(EISDIR));
     if (output_is_regular_file(path)) {
         Output trial = output_open(path);
-        fclose(trial.stream);
+        close_stream(trial.stream);
         output_discard_pending();
         forget_names(&trial);
     }
@@ -142,7 +160,7 @@ void output_close(Output *output)
 {
     bool failed = fflush(output->stream) || ferror(output->stream);
     failed = failed || (output->temporary && fsync(fileno(output->stream)));
-    failed = failed || (output->stream != stdout && fclose(output->stream));
+    failed = failed || (output->stream != stdout && close_stream(output->stream));
     /* By name and last, since PnetCDF makes the file anew. Some file systems have no modes. */
     if (!failed && output->temporary)
         chmod(output->temporary, output->mode);

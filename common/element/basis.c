@@ -2,6 +2,7 @@
 
 #include <stdatomic.h>
 
+#include "base/ledger.h"
 #include "base/memory.h"
 #include "element/pyramid.h"
 
@@ -90,9 +91,11 @@ static const Basis *kept_basis(Kind kind, int order, bool on_lattice)
     if (!built[on_lattice][kind][order]) {
 #pragma omp critical(basis)
         if (!built[on_lattice][kind][order]) {
+            ledger_pause();
             CellTable table = kind_table(kind, order);
             *basis = (Basis){table, table_points(table), factor_basis(table.base, order, on_lattice),
                              factor_basis(1, order, on_lattice)};
+            ledger_resume();
             built[on_lattice][kind][order] = true;
         }
     }

@@ -1,5 +1,6 @@
 #include "element/divergence.h"
 
+#include "base/ledger.h"
 #include "base/memory.h"
 
 typedef struct {
@@ -58,9 +59,11 @@ static const Operators *operators_of(const Element *element)
     static Operators *_Atomic kept[KIND_COUNT][MOST_ORDER + 1];
     Operators *_Atomic *operators = &kept[element->kind][element->table.order];
     if (!*operators) {
+        ledger_pause();
 #pragma omp critical(divergence)
         if (!*operators)
             *operators = build_operators(element);
+        ledger_resume();
     }
     return *operators;
 }

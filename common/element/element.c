@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/ledger.h"
 #include "base/memory.h"
 
 static void store(double *to, double factor, Matrix matrix)
@@ -185,9 +186,11 @@ const Element *element_of(Kind kind, int order)
 {
     static Element *_Atomic elements[KIND_COUNT][MOST_ORDER + 1];
     if (!elements[kind][order]) {
+        ledger_pause();
 #pragma omp critical(element)
         if (!elements[kind][order])
             elements[kind][order] = build_element(kind, order);
+        ledger_resume();
     }
     return elements[kind][order];
 }

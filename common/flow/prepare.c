@@ -9,8 +9,6 @@
 #include "flow/survey.h"
 #include "flow/walls.h"
 
-/* A larger correction suggests that the divergence is real. */
-static const double LARGE_CORRECTION = 0.05;
 /* Of a volume, relative, over a run. */
 static const double NEGLIGIBLE_GROWTH = 1e-4;
 /* A model's grid that covers less of the mesh than this is nearly always in other units. */

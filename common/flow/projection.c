@@ -253,6 +253,28 @@ static void add_gradient(Projection *p, double *corrections)
     release(potential);
 }
 
+static void balance_cells(Projection *p, double *corrections)
+{
+    add_gradient(p, corrections);
+    for (size_t k = p->order.count; k > 0; k--) {
+        int cell = p->order.items[k - 1];
+        size_t index = face_index(p->mesh, cell, p->tree_faces[cell] == ROOT ? 0 : p->tree_faces[cell]);
+        if (p->tree_faces[cell] != ROOT)
+            add_speed(p, index, -net_outflow(p, cell, corrections) / p->areas[index], corrections);
+    }
+}
+
+void project_fluxes(Projection *p, const double *sampled, double *fluxes, double *corrections)
+{
+    size_t faces = face_index(p->mesh, p->mesh->cell_count, 0);
+    memcpy(p->fluxes, sampled, faces * sizeof *sampled);
+    for (size_t index = 0; index < faces; index++)
+        corrections[index] = fluxes[index] == sampled[index] ? 0 : (fluxes[index] - sampled[index]) / p->areas[index];
+    balance_cells(p, corrections);
+    for (size_t index = 0; index < faces; index++)
+        fluxes[index] = sampled[index] + corrections[index] * p->areas[index];
+}
+
 Energy project_level(Projection *p, long level, const Level *given, double *corrections)
 {
     const Mesh *mesh = p->mesh;
@@ -266,13 +288,7 @@ Energy project_level(Projection *p, long level, const Level *given, double *corr
         from_solver = memcpy(NEW(double, faces), corrections, faces * sizeof(double));
         energy.change = 0;
     }
-    add_gradient(p, corrections);
-    for (size_t k = p->order.count; k > 0; k--) {
-        int cell = p->order.items[k - 1];
-        size_t index = face_index(mesh, cell, p->tree_faces[cell] == ROOT ? 0 : p->tree_faces[cell]);
-        if (p->tree_faces[cell] != ROOT)
-            add_speed(p, index, -net_outflow(p, cell, corrections) / p->areas[index], corrections);
-    }
+    balance_cells(p, corrections);
     for (size_t index = 0; index < faces; index++)
         energy.change +=
             p->areas[index] * p->reaches[index] * pow(corrections[index] - (from_solver ? from_solver[index] : 0), 2);

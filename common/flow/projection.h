@@ -3,6 +3,9 @@
 #pragma once
 #include "flow/cell_flow.h"
 
+/* A larger correction suggests that the divergence is real. */
+static const double LARGE_CORRECTION = 0.05;
+
 typedef struct Projection Projection;
 
 Projection *projection_create(const FlowSampler *sampler);
@@ -16,3 +19,6 @@ typedef struct {
 /* Sets a level's corrections. `given` is a solver's
  * own fluxes between the cells with those numbers, to start from; or null. */
 Energy project_level(Projection *projection, long level, const Level *given, double *corrections);
+/* The same for one who knows the outward flux of the level through each face, `sampled`. `fluxes` are those to start
+ * from, the same on both sides of a face and zero on a closed one; they are left balanced. */
+void project_fluxes(Projection *projection, const double *sampled, double *fluxes, double *corrections);

@@ -73,6 +73,16 @@ void reconstruction_free(Reconstruction *r)
         release(owned[i]);
 }
 
+const Vector *reconstruction_centres(const Reconstruction *r)
+{
+    return r->centres;
+}
+
+const Vector *reconstruction_positions(const Reconstruction *r)
+{
+    return r->positions;
+}
+
 const SharedLattice *reconstruction_lattice(const Reconstruction *r)
 {
     return &r->lattice;

@@ -9,6 +9,9 @@ typedef struct Reconstruction Reconstruction;
 Reconstruction *reconstruction_create(const Mesh *mesh, int64_t first, size_t count);
 void reconstruction_free(Reconstruction *reconstruction);
 const SharedLattice *reconstruction_lattice(const Reconstruction *reconstruction);
+/* The centroid of each of the solver's cells, and the position of each node of that lattice. */
+const Vector *reconstruction_centres(const Reconstruction *reconstruction);
+const Vector *reconstruction_positions(const Reconstruction *reconstruction);
 /* Sets the value of each node of that lattice. Cells whose value is NaN are left out. */
 void reconstruct(const Reconstruction *reconstruction, const Level *level, Vector *nodal);
 /* The same for volume fractions, which jump. The corners take the mean of the cells round them, and the field is

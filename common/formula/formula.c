@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/ledger.h"
 #include "base/text.h"
 
 struct Instance {
@@ -155,6 +156,7 @@ static Instance *instance_create(const Formula *formula)
 {
     Instance *instance = NEW(Instance, 1);
     muParserHandle_t parser = instance->parser = mupCreate(muBASETYPE_FLOAT);
+    ledger_note(parser, mupRelease);
     instance->formula = formula;
     mupDefineVar(parser, "x", &instance->x.x);
     mupDefineVar(parser, "y", &instance->x.y);
@@ -344,6 +346,7 @@ void formula_free(Formula *formula)
     if (!formula)
         return;
     for (int thread = 0; thread < formula->thread_count; thread++) {
+        ledger_strike(formula->instances[thread]->parser);
         mupRelease(formula->instances[thread]->parser);
         release(formula->instances[thread]);
     }
@@ -357,7 +360,8 @@ void formula_free(Formula *formula)
 
 Vector formula_vector(const Formula *formula, Vector x, double t)
 {
-    Instance *instance = formula->instances[omp_get_thread_num()];
+    int thread = omp_get_thread_num(); /* a library's host may call from a larger team of its own */
+    Instance *instance = formula->instances[thread < formula->thread_count ? thread : 0];
     instance->x = x;
     instance->t = t;
     int count = 0;

@@ -43,6 +43,17 @@ Shares cell_shares(const Lattices *lattices, int cell, const double *a, const do
     return subdivision_shares(lattice, a, b, map.nearly_affine ? NULL : jacobians);
 }
 
+double sharp_fraction(const Lattices *lattices, int cell)
+{
+    if (state_band_position(lattices->state, cell) < 0)
+        return bulk_value(lattices->state->means[cell]);
+    double values[MOST_LATTICE_NODES];
+    lattice_phi(lattices, cell, values);
+    for (int i = 0; i < cell_lattice(lattices, cell)->node_count; i++)
+        values[i] = straightened(values[i], 0.5);
+    return cell_shares(lattices, cell, values, NULL).positive;
+}
+
 void field_at(const State *state, int cell, Vector xi, double *phi, double *psi)
 {
     double values[2][MOST_POINTS], weights[MOST_POINTS];

@@ -23,6 +23,8 @@ static inline const Subdivision *cell_lattice(const Lattices *lattices, int cell
 void lattice_phi(const Lattices *lattices, int cell, double *values);
 /* subdivision_shares, weighted by the cell's Jacobian. */
 Shares cell_shares(const Lattices *lattices, int cell, const double *a, const double *b);
+/* The share of the cell where phi > 1/2. */
+double sharp_fraction(const Lattices *lattices, int cell);
 
 /* phi and psi anywhere in a cell; either may be null. */
 void field_at(const State *state, int cell, Vector xi, double *phi, double *psi);

@@ -6,6 +6,17 @@
 #include "base/text.h"
 #include "mesh/cell_map.h"
 
+void parse_periodic(const char *text, bool *periodic)
+{
+    for (const char *c = text; c && *c; c++) {
+        const char *axes = "xyzXYZ", *axis = strchr(axes, *c);
+        if (axis)
+            periodic[(axis - axes) % 3] = true;
+        else if (!strchr(", ", *c))
+            refuse("--periodic: '%s' is not a list of axes, such as x,y", text);
+    }
+}
+
 void draft_allocate_cells(Draft *draft, unsigned kinds, size_t count)
 {
     Mesh *mesh = &draft->mesh;

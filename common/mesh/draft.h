@@ -32,6 +32,9 @@ typedef struct {
     long refinements;
 } ImportOptions;
 
+/* Marks the axes that a text such as "x,y" names. */
+void parse_periodic(const char *text, bool *periodic);
+
 /* Sets the strides for a set of kinds, and allocates the cells with no nodes. */
 void draft_allocate_cells(Draft *draft, unsigned kinds, size_t count);
 /* The boundary with this name, added if it is new. */

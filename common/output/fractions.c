@@ -12,17 +12,6 @@ static int compare_numbers(const void *a, const void *b, void *numbers)
     return number[one] == number[other] ? one - other : number[one] < number[other] ? -1 : 1;
 }
 
-static double sharp_fraction(const Lattices *lattices, int cell)
-{
-    if (state_band_position(lattices->state, cell) < 0)
-        return bulk_value(lattices->state->means[cell]);
-    double values[MOST_LATTICE_NODES];
-    lattice_phi(lattices, cell, values);
-    for (int i = 0; i < cell_lattice(lattices, cell)->node_count; i++)
-        values[i] = straightened(values[i], 0.5);
-    return cell_shares(lattices, cell, values, NULL).positive;
-}
-
 Fractions fractions_create(const State *state, bool sharp)
 {
     const Mesh *mesh = &state->mesh;

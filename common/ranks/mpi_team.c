@@ -6,6 +6,7 @@
 #endif
 
 #include "base/fail.h"
+#include "base/ledger.h"
 #include "base/memory.h"
 #include "ranks/parallel_file.h"
 
@@ -78,7 +79,9 @@ static void post(MpiTeam *own, const Exchange *exchange, bool sending)
         size_t end = starts[rank + 1] * exchange->item_size;
         for (size_t at = starts[rank] * exchange->item_size; at < end; at += LONGEST_MESSAGE) {
             int bytes = end - at < LONGEST_MESSAGE ? (int)(end - at) : LONGEST_MESSAGE;
+            ledger_pause(); /* the team outlives a failed call */
             RESERVE(own->requests, 1);
+            ledger_resume();
             MPI_Request *request = &own->requests.items[own->requests.count++];
             if (sending)
                 MPI_Isend((const char *)exchange->outgoing + at, bytes, MPI_BYTE, rank, 0, own->communicator, request);
@@ -150,7 +153,10 @@ Team *mpi_team_create(MPI_Comm communicator)
 
 void mpi_team_free(Team *team)
 {
-    MPI_Comm_free(&inside(team)->communicator);
+    int ended;
+    MPI_Finalized(&ended);
+    if (!ended)
+        MPI_Comm_free(&inside(team)->communicator);
     release(inside(team)->requests.items);
     release(team);
 }

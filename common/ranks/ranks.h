@@ -9,6 +9,10 @@
 
 const Team *ranks_start(void);
 
+/* For a library's host, which has started MPI itself: the team of a communicator, by its Fortran handle. */
+Team *ranks_join(int communicator);
+void ranks_leave(Team *team);
+
 /* FRPCPF_MPI=1 or 0 overrides the guess. */
 static inline bool started_by_launcher(void)
 {

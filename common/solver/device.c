@@ -1,6 +1,7 @@
 #include "solver/device.h"
 
 #include "base/fail.h"
+#include "base/ledger.h"
 #include "base/memory.h"
 
 enum { DEVICE_VALUES_PER_POINT = 40 };
@@ -36,7 +37,7 @@ void buffer_reserve(const Device *device, Buffer *buffer, size_t bytes)
     const Backend *backend = device->backend;
     if (buffer->memory && bytes <= buffer->bytes)
         return;
-    backend->release(buffer->memory);
+    buffer_free(device, buffer);
     buffer->bytes = bytes + bytes / 4; /* room to grow, which costs nothing until it is touched */
     buffer->memory = backend->allocate(buffer->bytes);
     if (!buffer->memory && backend->is_device)
@@ -44,6 +45,7 @@ void buffer_reserve(const Device *device, Buffer *buffer, size_t bytes)
              device->band_points * DEVICE_VALUES_PER_POINT * (double)backend->real_size / 1e6);
     if (!buffer->memory)
         memory_exhausted((double)buffer->bytes);
+    ledger_note(buffer->memory, backend->release);
 }
 
 void buffer_reserve_rows(const Device *device, Buffer *buffer, size_t rows)
@@ -60,6 +62,7 @@ void buffer_upload(const Device *device, Buffer *buffer, const void *bytes, size
 
 void buffer_free(const Device *device, Buffer *buffer)
 {
+    ledger_strike(buffer->memory);
     device->backend->release(buffer->memory);
     *buffer = (Buffer){0};
 }

@@ -18,7 +18,7 @@ static const double diffusion_radius[PYRAMID_BASE][MOST_ORDER] = {
     {26.5, 93, 244, 515, 990, 1770},
 };
 /* With no penalty to hide it, flow along an edge of a simplex asks this much more than the sum. */
-static const double edge_allowance[PYRAMID_BASE] = {1, 1.13, 1.22, 1.22};
+static const double edge_allowance[PYRAMID_BASE] = {1, 1.13, 1.22, 1.3};
 static const double WAVE_OVER_JUMP = 0.67;
 
 /* A gradient of psi below this share of its usual size gives no normal. */

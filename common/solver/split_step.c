@@ -9,8 +9,10 @@ enum { CARRY_STAGES = LENGTH(carry_fractions) };
 
 /* A count that is whole but for round-off is not rounded up. */
 static const double COUNT_SLACK = 1e-9;
-/* Keeps the stiffest modes decaying, and the stable region wide enough for the sharpening's waves. */
-static const double CHEBYSHEV_DAMPING = 0.5;
+/* Damping keeps the stiffest modes decaying, and the stable region wide enough for the sharpening's waves. Many stages
+ * mean slivers, whose modes must really die: what is left of them grows again in the advection that follows. */
+static const double LEAST_DAMPING = 0.5;
+enum { LIGHTLY_DAMPED_STAGES = 4 };
 
 /* The stages write to the two sets of face values in turn, and the last leaves traces in the first set. */
 static void carry(Passes *passes, Moment moment, int steps, bool opens_booking)
@@ -48,7 +50,8 @@ typedef struct {
 static Chebyshev chebyshev_reaching(double reach)
 {
     for (int stages = (int)larger(1, sqrt(reach / 2));; stages++) {
-        double shift = 1 + CHEBYSHEV_DAMPING / ((double)stages * stages), angle = acosh(shift);
+        double damping = larger(LEAST_DAMPING, stages - LIGHTLY_DAMPED_STAGES);
+        double shift = 1 + damping / ((double)stages * stages), angle = acosh(shift);
         double slope = sinh(angle) / (stages * tanh(stages * angle));
         if ((1 + shift) / slope >= reach)
             return (Chebyshev){.stages = stages, .angle = angle, .shift = shift, .slope = slope};

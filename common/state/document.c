@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/fail.h"
+#include "base/ledger.h"
 #include "base/netcdf_header.h"
 #include "base/output_file.h"
 
@@ -110,10 +111,12 @@ static void write_from_first_rank(const Document *document, const char *path, co
         return;
     NC_memio image;
     check(nc_close_memio(id, &image));
+    ledger_note(image.memory, free);
     Output output = output_open(path);
     /* The library rounds a small image up. */
     fwrite(image.memory, 1, netcdf_check_header(&(Input){output.name, image.memory, image.size}), output.stream);
     output_close(&output);
+    ledger_strike(image.memory);
     free(image.memory);
 }
 

@@ -2,13 +2,10 @@
 #include "flow/resampler.h"
 #include "state/start.h"
 
-/* Solvers overshoot a little. */
-static const double MOST_EXCESS = 0.1;
-
 typedef struct {
     const Mesh *mesh;
     VelocitySamples layout;
-    double *values;
+    const double *values;
     Edge edge;
     double reach;
 } Fractions;
@@ -66,6 +63,20 @@ static Edge trace_edge(const Fractions *f)
     return edge;
 }
 
+void state_fill_from_fractions(State *state, const FractionField *field)
+{
+    const Mesh *mesh = &state->mesh;
+    double volume = field->volume;
+    Fractions f = {.mesh = mesh, .layout = field->layout, .values = field->values, .reach = state_profile_reach(state)};
+    f.edge = trace_edge(&f);
+    if (!f.edge.pieces.count && volume > 1e-6 * cell_volume(mesh, 0) && volume < (1 - 1e-6) * mesh_volume(mesh))
+        refuse("%s: its fractions have no interface: they pass 1/2 nowhere, over more than a cell", field->name);
+    state_fill(
+        state,
+        &(Phase){.distance = distance_at, .context = &f, .has_volume = f.edge.pieces.count > 0, .volume = volume});
+    edge_free(&f.edge);
+}
+
 /* That of the start, or of the one level that drives the run. */
 static int choose_level(const Dataset *dataset, const State *state, const ProblemOptions *options)
 {
@@ -86,12 +97,12 @@ static int choose_level(const Dataset *dataset, const State *state, const Proble
 static void check_values(const Dataset *dataset, const Level *level)
 {
     for (size_t i = 0; i < dataset->count; i++)
-        if (fabs(level->values[i].x - 0.5) > 0.5 + MOST_EXCESS)
+        if (fabs(level->values[i].x - 0.5) > 0.5 + MOST_FRACTION_EXCESS)
             refuse("%s: the value at %s %zu is %g, and a volume fraction lies between 0 and 1; see --fraction-name",
                    dataset->name, dataset->location == AT_CELLS ? "cell" : "point", i, level->values[i].x);
 }
 
-void state_fill_from_fractions(State *state, const ProblemOptions *options)
+void state_fill_from_fraction_file(State *state, const ProblemOptions *options)
 {
     const Mesh *mesh = &state->mesh;
     DataRequest request = {.purpose = FOR_FRACTION, .names = options->fraction_name, .mesh = mesh};
@@ -105,30 +116,23 @@ void state_fill_from_fractions(State *state, const ProblemOptions *options)
 
     FlowDefinition owner = {0};
     Resampler *resampler = resampler_create(dataset, mesh, state->order, &owner.samples);
-    Fractions f = {.mesh = mesh,
-                   .layout = owner.samples,
-                   .values = NEW(double, owner.samples.sample_count),
-                   .reach = state_profile_reach(state)};
+    double *values = NEW(double, owner.samples.sample_count);
     bool *wet = NEW(bool, mesh->cell_count), any = false;
-    resampler_sample(resampler, &level, 1, f.values, wet);
+    resampler_sample(resampler, &level, 1, values, wet);
     for (int cell = 0; cell < mesh->cell_count; cell++)
         any |= wet[cell];
     if (!any)
         refuse("%s: does not cover the mesh: it has no fraction at any cell's centre", dataset->name);
-    f.edge = trace_edge(&f);
-    double volume = resampler_integral(resampler, &level, f.values);
-    if (!f.edge.pieces.count && volume > 1e-6 * cell_volume(mesh, 0) && volume < (1 - 1e-6) * mesh_volume(mesh))
-        refuse("%s: its fractions have no interface: they pass 1/2 nowhere, over more than a cell", dataset->name);
-    state_fill(
-        state,
-        &(Phase){.distance = distance_at, .context = &f, .has_volume = f.edge.pieces.count > 0, .volume = volume});
+    state_fill_from_fractions(state, &(FractionField){.name = dataset->name,
+                                                      .layout = owner.samples,
+                                                      .values = values,
+                                                      .volume = resampler_integral(resampler, &level, values)});
 
-    edge_free(&f.edge);
     resampler_free(resampler);
     flow_definition_free(&owner);
     level_free(&level);
     dataset_close(dataset);
-    void *spent[] = {f.values, wet, request.at.items};
+    void *spent[] = {values, wet, request.at.items};
     for (int i = 0; i < LENGTH(spent); i++)
         release(spent[i]);
 }

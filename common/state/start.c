@@ -107,9 +107,9 @@ static void take_shapes(Problem *problem, const ProblemOptions *options, const M
         refuse("give --shape or --fraction-file, not both");
     if (options->fraction_name && !options->fraction_file)
         refuse("--fraction-name goes with a --fraction-file");
-    if (!options->shape && !options->fraction_file && !options->inflow)
+    if (!options->shape && !options->fraction_file && !options->fractions && !options->inflow)
         refuse("give a --shape, such as 'circle(0.5,0.5,0.2)', a --case or a --fraction-file");
-    problem->shape = options->fraction_file ? NULL : text_copy(options->shape ? options->shape : "-1");
+    problem->shape = options->fraction_file || options->fractions ? NULL : text_copy(options->shape ? options->shape : "-1");
     problem->inflow = options->inflow ? text_copy(options->inflow) : NULL;
     problem_read_surfaces(problem, problem->shape);
     problem_read_surfaces(problem, problem->inflow);
@@ -139,8 +139,10 @@ void state_start(State *state, int order, int preset, Scheme scheme, ProblemOpti
     if (shape) {
         shape_prepare(shape, times.start, state_profile_reach(state), false);
         state_fill(state, &(Phase){.distance = shape_distance_at, .context = shape});
+    } else if (options.fractions) {
+        state_fill_from_fractions(state, options.fractions);
     } else {
-        state_fill_from_fractions(state, &options);
+        state_fill_from_fraction_file(state, &options);
     }
     shape_free(shape);
 }

@@ -3,10 +3,22 @@
 #include "flow/prepare.h"
 #include "state/state.h"
 
+/* Solvers' volume fractions overshoot a little. */
+static const double MOST_FRACTION_EXCESS = 0.1;
+
+/* Volume fractions as a smooth field, and the volume that they hold. */
+typedef struct {
+    const char *name;
+    VelocitySamples layout;
+    const double *values;
+    double volume;
+} FractionField;
+
 typedef struct {
     int named_case; /* or -1 */
     const char *shape, *inflow;
     const char *fraction_file, *fraction_name;
+    const FractionField *fractions; /* in place of a file */
     const char *start_time, *end_time; /* numbers or dates, or null */
     FlowOptions flow;
 } ProblemOptions;
@@ -31,9 +43,10 @@ typedef struct {
     double volume;
 } Phase;
 
-/* Fill the field of a state that has a problem and sizes but no field yet: with the resting profile of a phase, and
- * with that of a solver's volume fractions. */
+/* Fill the field of a state that has a problem and sizes but no field yet: with the resting profile of a phase, or with
+ * that of a solver's volume fractions, from memory or a file. */
 void state_fill(State *state, const Phase *phase);
-void state_fill_from_fractions(State *state, const ProblemOptions *options);
+void state_fill_from_fractions(State *state, const FractionField *field);
+void state_fill_from_fraction_file(State *state, const ProblemOptions *options);
 /* The local sizes h where the mesh is graded, or null. */
 double *graded_sizes(const Mesh *mesh, double mean_size);

@@ -33,6 +33,9 @@ static const Regime regimes[] = {
     {"paper", {"-1,-0.8", "-1,-0.8,-0.9"}, PAPER, NULL, {0, 0}},
 };
 
+/* One step of advection to a step, so that an unstable run is seen before it blows up. */
+static const double SHORT_RENEWAL = 0.01;
+
 static Vector squashed(Vector x, Vector across)
 {
     return along(x, -0.95 * dot(x, across), across);
@@ -72,6 +75,8 @@ static bool noise_grows(Kind kind, int order, const Regime *regime, double step_
 {
     State *state = noisy_state(kind, order, regime);
     state->scheme.cfl = step_ratio;
+    if (step_ratio > 1)
+        state->scheme.renewal = SHORT_RENEWAL;
     bool grows = false;
     /* In legs that double, so that an unstable run is seen before it overflows. */
     for (int steps = 1; steps <= most_steps / 2 && !grows; steps *= 2) {

@@ -3,7 +3,8 @@
 ROOT = $(DESTDIR)$(PREFIX)
 SHARED = $(ROOT)/share/frpcpf
 COMPLETIONS = $(ROOT)/share/bash-completion/completions
-MANUAL := $(wildcard man/*.[157])
+MANUAL := $(wildcard man/*.[1357])
+API_NAMES := $(API_FILES:$(BUILD)/%=%)
 installed_page = "$(ROOT)/share/man/man$(subst .,,$(suffix $(1)))/$(notdir $(1))"
 # A git checkout knows its files; an unpacked archive has nothing else in these folders.
 source_files = { git ls-files --error-unmatch $(1) 2> /dev/null || find $(1) -type f; }
@@ -14,12 +15,15 @@ install: all
 	install -D -t "$(ROOT)/bin" $(PROGRAMS)
 	$(foreach page,$(MANUAL),install -D -m 644 $(page) $(call installed_page,$(page)) &&) true
 	$(foreach tool,$(TOOLS),install -D -m 644 tools/packaging/completion.bash "$(COMPLETIONS)/$(tool)" &&) true
+	$(foreach file,$(API_NAMES),install -D -m 644 $(BUILD)/$(file) "$(ROOT)/$(file)" &&) true
+	ln -sf $(notdir $(SHARED_LIBRARY)) "$(ROOT)/lib/libfrpcpf.so"
 	mkdir -p "$(SHARED)"
 	$(call source_files,README.md pipelines examples) | tar -c -T - | tar -x --no-same-owner -C "$(SHARED)"
 
 uninstall:
 	rm -f $(TOOLS:%="$(ROOT)/bin/%") $(TOOLS:%="$(COMPLETIONS)/%") $(foreach page,$(MANUAL),$(call installed_page,$(page)))
-	rm -rf "$(SHARED)"
+	rm -f $(API_NAMES:%="$(ROOT)/%") "$(ROOT)/lib/libfrpcpf.so"
+	rm -rf "$(SHARED)" "$(ROOT)/$(PYTHON_FOLDER)/frpcpf"
 
 dist:
 	@mkdir -p $(BUILD)
@@ -37,10 +41,12 @@ package:
 	rm -rf $(PACKAGE)
 	@$(MAKE) --no-print-directory install DESTDIR=$(PACKAGE)/root PREFIX=/usr
 	strip $(PACKAGE)/root/usr/bin/*
+	strip --strip-unneeded $(PACKAGE)/root/usr/lib/libfrpcpf.so.$(ABI)
 	gzip -9n $(PACKAGE)/root/usr/share/man/*/*
 	mkdir -p $(PACKAGE)/debian $(PACKAGE)/root/DEBIAN && touch $(PACKAGE)/debian/control
+	echo 'activate-noawait ldconfig' > $(PACKAGE)/root/DEBIAN/triggers
 	cd $(PACKAGE) && depends=$$(dpkg-shlibdeps -O root/usr/bin/* 2> shlibdeps.log) && printf '%s\n' 'Package: frpcpf' \
 	    'Version: $(VERSION)' "Architecture: $$(dpkg --print-architecture)" 'Section: science' 'Priority: optional' \
-	    'Maintainer: FR-PCPF maintainers' "Depends: $${depends#*=}" 'Recommends: openmpi-bin, fonts-dejavu-core' \
+	    'Maintainer: FR-PCPF maintainers' "Depends: $${depends#*=}" 'Recommends: openmpi-bin, fonts-dejavu-core, python3-numpy' \
 	    'Description: high-order capturing of two-phase interfaces on unstructured meshes' > root/DEBIAN/control
 	dpkg-deb --root-owner-group --build $(PACKAGE)/root $(BUILD)

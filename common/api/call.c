@@ -1,0 +1,99 @@
+#include "api/call.h"
+
+#include <pthread.h>
+#include <stdio.h>
+
+#include "base/memory.h"
+
+static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+
+/* The host may have a decimal comma, or traps on the infinities that we compute with. */
+jmp_buf *call_begin(Call *call, const char *name)
+{
+    pthread_mutex_lock(&turn);
+    call->name = name;
+    call->committed = call->agreed_to_fail = false;
+    call->own_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    call->host_locale = uselocale(call->own_locale);
+    feholdexcept(&call->host_arithmetic);
+    ledger_turn_page(&call->ledger);
+    ledger_open(&call->ledger);
+    failure_set_trap(&call->trap);
+    messages_set_quiet(false);
+    return &call->trap.resume;
+}
+
+/* All ranks take the status and the message of the first that failed. */
+static void share_failure(Call *call)
+{
+    const Team *team = call->team;
+    double urgency = call->trap.status ? team->size - team->rank : 0;
+    team_maximum(team, &urgency, 1);
+    if (urgency == 0 || team->size == 1)
+        return;
+    int first = team->size - (int)urgency;
+    size_t count;
+    Trap *theirs = team_concatenate(team, &call->trap, team->rank == first, sizeof(Trap), true, &count);
+    call->trap.status = theirs->status;
+    snprintf(call->trap.message, MESSAGE_SIZE, "rank %d: %.*s", first, MESSAGE_SIZE - 32, theirs->message);
+    release(theirs);
+}
+
+void call_agree(Call *call)
+{
+    share_failure(call);
+    call->agreed_to_fail = call->trap.status;
+    failure_raise_waiting();
+}
+
+void call_commit(Call *call)
+{
+    call_agree(call);
+    call->committed = true;
+}
+
+void call_keep(Call *call)
+{
+    call_agree(call);
+    call->committed = false;
+    ledger_turn_page(&call->ledger);
+}
+
+static int leave(Call *call)
+{
+    const Trap *trap = &call->trap;
+    call->message[0] = 0;
+    if (trap->message[0])
+        snprintf(call->message, MESSAGE_SIZE, "%.40s: %.*s%s", call->name, MESSAGE_SIZE - 100, trap->message,
+                 trap->status && call->committed ? "; the handle has lost its mesh and phase" : "");
+    failure_set_trap(NULL);
+    ledger_open(NULL);
+    fesetenv(&call->host_arithmetic);
+    uselocale(call->host_locale);
+    if (call->own_locale)
+        freelocale(call->own_locale);
+    pthread_mutex_unlock(&turn);
+    return trap->status;
+}
+
+int call_end(Call *call)
+{
+    call_agree(call);
+    return leave(call);
+}
+
+int call_abandon(Call *call)
+{
+    if (!call->agreed_to_fail)
+        share_failure(call);
+    if (call->committed)
+        call->trap.status = EXIT_RUN_FAILED;
+    (call->committed ? ledger_settle_all : ledger_settle_page)(&call->ledger);
+    return leave(call);
+}
+
+void call_end_last(Call *call)
+{
+    ledger_settle_all(&call->ledger);
+    leave(call);
+}

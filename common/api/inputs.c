@@ -1,0 +1,213 @@
+/* The calls by which a host gives its mesh, its phase and its flow. */
+#include <string.h>
+
+#include "api/handle.h"
+#include "api/host_cells.h"
+
+int frpcpf_set_mesh(frpcpf *handle, int dimension, int64_t node_count, const double *nodes, int64_t cell_count,
+                    const int *types, int64_t entry_count, const int64_t *entries)
+{
+    BEGIN_CALL(handle);
+    const Team *team = handle->call.team;
+    Soup own = soup_of_host(&(HostArrays){.dimension = dimension,
+                                          .node_count = node_count,
+                                          .cell_count = cell_count,
+                                          .entry_count = entry_count,
+                                          .first_node = handle->settings.first_node,
+                                          .nodes = nodes,
+                                          .types = types,
+                                          .entries = entries});
+    call_agree(&handle->call);
+    need_same(team, dimension, "dimensions");
+    Soup whole = soup_of_ranks(&own, team);
+    HostMesh *host = host_mesh_of_soup(&whole, (size_t)node_count, (size_t)cell_count, &handle->settings.import, team);
+    call_commit(&handle->call);
+    handle_clear(handle);
+    handle->host = host;
+    return call_end(&handle->call);
+}
+
+int frpcpf_set_open_faces(frpcpf *handle, int64_t length, const int *flags)
+{
+    BEGIN_CALL(handle);
+    need_length(flags, length, need_place(handle, FRPCPF_FACES).count, 1);
+    call_commit(&handle->call);
+    int *all = host_gather(handle->host, FRPCPF_FACES, flags, sizeof *flags);
+    host_open_faces(handle->host, all);
+    release(all);
+    if (handle->coupling)
+        coupling_drop_velocity(handle->coupling);
+    return call_end(&handle->call);
+}
+
+static void take_state(frpcpf *handle, State *state)
+{
+    char *maker = text_format("libfrpcpf %s", frpcpf_version());
+    if (!state->history || !text_ends_with(state->history, maker))
+        state_add_history(state, maker);
+    release(maker);
+    coupling_free(handle->coupling);
+    handle->coupling = coupling_create(handle->host, state, &handle->settings);
+}
+
+static void start_phase(frpcpf *handle, ProblemOptions problem)
+{
+    const Settings *settings = &handle->settings;
+    State *state = state_of_mesh(handle->host->mesh);
+    state_start(state, settings->order, settings->preset, settings_scheme(settings), problem);
+    call_commit(&handle->call);
+    take_state(handle, state);
+}
+
+int frpcpf_set_shape(frpcpf *handle, const char *formula)
+{
+    BEGIN_CALL(handle);
+    need_mesh(handle);
+    need_argument(formula, "formula");
+    ProblemOptions problem = settings_problem(&handle->settings);
+    problem.shape = formula;
+    start_phase(handle, problem);
+    return call_end(&handle->call);
+}
+
+/* Takes the fractions of all ranks. The caller releases the field's values. */
+static FractionField smooth_fractions(const HostMesh *host, const double *fractions)
+{
+    const SharedLattice *lattice = reconstruction_lattice(host->reconstruction);
+    size_t cells = host->shares[FRPCPF_CELLS].total;
+    Level level = {.values = NEW(Vector, cells)};
+    Vector *nodal = NEW(Vector, lattice->node_count);
+    double *values = NEW(double, lattice->node_count);
+    CarefulSum volume = {0};
+    for (size_t cell = 0; cell < cells; cell++) {
+        level.values[cell].x = fractions[cell];
+        careful_add(&volume, fractions[cell] * host->volumes[cell]);
+    }
+    reconstruct_by_means(host->reconstruction, &level, nodal);
+    for (int node = 0; node < lattice->node_count; node++)
+        values[node] = nodal[node].x;
+    release(nodal);
+    release(level.values);
+    return (FractionField){.name = "the array", .layout.lattice = *lattice, .values = values, .volume = careful_total(volume)};
+}
+
+int frpcpf_set_fractions(frpcpf *handle, int64_t length, const double *fractions)
+{
+    BEGIN_CALL(handle);
+    need_length(fractions, length, need_place(handle, FRPCPF_CELLS).count, 1);
+    for (int64_t cell = 0; cell < length; cell++)
+        if (!(fabs(fractions[cell] - 0.5) <= 0.5 + MOST_FRACTION_EXCESS))
+            refuse("the value at cell %lld is %g, and a volume fraction lies between 0 and 1", (long long)cell,
+                   fractions[cell]);
+    call_agree(&handle->call);
+    double *all = host_gather(handle->host, FRPCPF_CELLS, fractions, sizeof *fractions);
+    FractionField field = smooth_fractions(handle->host, all);
+    ProblemOptions problem = settings_problem(&handle->settings);
+    problem.fractions = &field;
+    start_phase(handle, problem);
+    release((double *)field.values);
+    release(all);
+    return call_end(&handle->call);
+}
+
+static bool is_same_cell(const Mesh *a, const Mesh *b, int cell)
+{
+    Vector one[MOST_CELL_NODES], other[MOST_CELL_NODES];
+    if (a->kinds[cell] != b->kinds[cell])
+        return false;
+    int count = cell_coordinates(a, cell, one);
+    cell_coordinates(b, cell, other);
+    double tolerance = 1e-9 * cell_size(a, cell);
+    for (int i = 0; i < count; i++)
+        if (distance(one[i], other[i]) > tolerance)
+            return false;
+    return true;
+}
+
+static void forget_flow(Problem *problem)
+{
+    flow_definition_free(&problem->flow);
+    release(problem->shape);
+    problem->shape = NULL;
+}
+
+/* The cells are sorted by place, so they match however the host numbers and divides them. Its nodes need not. */
+static void move_to_mesh(State *state, const Mesh *mesh, const char *path)
+{
+    const Mesh *stored = &state->mesh;
+    bool same = stored->cell_count == mesh->cell_count && stored->order == mesh->order &&
+                stored->nodes_per_cell == mesh->nodes_per_cell;
+    for (int cell = 0; same && cell < mesh->cell_count; cell++)
+        same = is_same_cell(stored, mesh, cell);
+    if (!same)
+        refuse("%s: is on another mesh than the handle's; read it into a handle that has none", path);
+    size_t entries = (size_t)mesh->cell_count * (size_t)mesh->nodes_per_cell;
+    double *sizes = state->node_sizes ? NEW(double, mesh->node_count) : NULL;
+    for (int node = 0; sizes && node < mesh->node_count; node++)
+        sizes[node] = state->size;
+    for (size_t i = 0; sizes && i < entries; i++)
+        if (mesh->cell_nodes[i] != NO_NODE)
+            sizes[mesh->cell_nodes[i]] = state->node_sizes[stored->cell_nodes[i]];
+    release(state->node_sizes);
+    state->node_sizes = sizes;
+    if (stored->node_count != mesh->node_count || memcmp(stored->cell_nodes, mesh->cell_nodes, entries * sizeof(int32_t)) != 0)
+        forget_flow(&state->problem);
+    mesh_free(&state->mesh);
+    state->mesh = *mesh;
+}
+
+int frpcpf_read(frpcpf *handle, const char *path)
+{
+    BEGIN_CALL(handle);
+    need_argument(path, "path");
+    State *state = state_read_image(input_read(path, "a state"), (ReadOptions){.mesh_will_do = true});
+    if (state->mesh.on_sphere)
+        refuse("%s: is in longitude and latitude, which the library does not take", path);
+    if (handle->host)
+        move_to_mesh(state, &handle->host->mesh, path);
+    call_commit(&handle->call);
+    if (!handle->host)
+        handle->host = host_mesh_of_mesh(state->mesh, handle->call.team);
+    if (state->order) {
+        take_state(handle, state);
+    } else {
+        state->mesh = (Mesh){0};
+        state_free(state);
+    }
+    return call_end(&handle->call);
+}
+
+int frpcpf_set_velocity(frpcpf *handle, int place, int64_t length, const double *values)
+{
+    BEGIN_CALL(handle);
+    need_phase(handle);
+    const Team *team = handle->call.team;
+    int width = place == FRPCPF_FACES ? 1 : handle->host->mesh.dimension;
+    need_length(values, length, need_place(handle, place).count, width);
+    need_finite(values, length);
+    call_agree(&handle->call);
+    need_same(team, place, "places");
+    double *all = host_gather(handle->host, place, values, (size_t)width * sizeof *values);
+    if (place == FRPCPF_FACES)
+        host_check_fluxes(handle->host, all);
+    call_commit(&handle->call);
+    coupling_set_velocity(handle->coupling, place, all);
+    release(all);
+    return call_end(&handle->call);
+}
+
+int frpcpf_advance(frpcpf *handle, double interval)
+{
+    BEGIN_CALL(handle);
+    need_phase(handle);
+    if (!coupling_has_velocity(handle->coupling))
+        refuse("there is no velocity; call frpcpf_set_velocity after setting the phase or the open faces");
+    double time = coupling_time(handle->coupling);
+    if (!(time + interval > time && isfinite(time + interval)))
+        refuse("the interval is %g, which does not carry the time on from %g", interval, time);
+    call_agree(&handle->call);
+    need_same(handle->call.team, interval, "intervals");
+    call_commit(&handle->call);
+    coupling_advance(handle->coupling, interval);
+    return call_end(&handle->call);
+}

@@ -1,0 +1,103 @@
+#include "api/settings.h"
+
+#include "base/ledger.h"
+
+enum { DEFAULT_ORDER = 3, MOST_NAMES = 64 };
+enum { PERIODIC, FIRST_NODE, ORDER, SCHEME, PRECISION, BACKEND, DIVERGENCE, INFLOW, START_TIME, FIRST_PARAMETER };
+
+static int find_option(const char *name)
+{
+    const char *names[MOST_NAMES] = {[PERIODIC] = "periodic",     [FIRST_NODE] = "first-node", [ORDER] = "order",
+                                     [SCHEME] = "scheme",         [PRECISION] = "precision",   [BACKEND] = "backend",
+                                     [DIVERGENCE] = "divergence", [INFLOW] = "inflow",         [START_TIME] = "start-time"};
+    for (int i = 0; scheme_parameters[i].name && FIRST_PARAMETER + i + 1 < MOST_NAMES; i++)
+        names[FIRST_PARAMETER + i] = scheme_parameters[i].name;
+    return parse_choice("name", name, names);
+}
+
+Settings settings_create(void)
+{
+    return (Settings){
+        .import.scale = 1, .order = DEFAULT_ORDER, .preset = TUNED, .backend = BACKEND_AUTO, .divergence = PROJECT};
+}
+
+void settings_free(Settings *settings)
+{
+    release(settings->inflow);
+    release(settings->start_time);
+    names_free(&settings->parameters);
+}
+
+static void keep_text(char **kept, const char *text)
+{
+    ledger_pause();
+    release(*kept);
+    *kept = text_copy(text);
+    ledger_resume();
+}
+
+static void add_parameter(Settings *settings, const char *name, const char *value)
+{
+    char *setting = text_format("%s=%s", name, value);
+    scheme_create(TUNED, &(Words){.items = (const char **)&setting, .count = 1});
+    ledger_pause();
+    APPEND(settings->parameters, text_copy(setting));
+    ledger_resume();
+    release(setting);
+}
+
+void settings_set(Settings *settings, const char *name, const char *value, bool has_mesh)
+{
+    ImportOptions import = {.scale = 1};
+    int option = find_option(name);
+    if (has_mesh && (option == PERIODIC || option == FIRST_NODE))
+        refuse("%s: set it before the mesh", name);
+    switch (option) {
+    case PERIODIC:
+        parse_periodic(value, import.periodic);
+        settings->import = import;
+        break;
+    case FIRST_NODE:
+        settings->first_node = parse_integer(name, value, 0, 1);
+        break;
+    case ORDER:
+        settings->order = (int)parse_integer(name, value, 1, MOST_ORDER);
+        break;
+    case SCHEME:
+        settings->preset = parse_choice(name, value, scheme_names);
+        break;
+    case PRECISION:
+        add_parameter(settings, "single", parse_choice(name, value, precision_names) ? "1" : "0");
+        break;
+    case BACKEND:
+        settings->backend = parse_choice(name, value, backend_names);
+        break;
+    case DIVERGENCE:
+        settings->divergence = parse_choice(name, value, divergence_names);
+        break;
+    case INFLOW:
+        keep_text(&settings->inflow, value);
+        break;
+    case START_TIME:
+        if (parse_number(name, value) < 0)
+            refuse("%s: '%s' must be zero or more", name, value);
+        keep_text(&settings->start_time, value);
+        break;
+    default:
+        add_parameter(settings, scheme_parameters[option - FIRST_PARAMETER].name, value);
+    }
+}
+
+Scheme settings_scheme(const Settings *settings)
+{
+    return scheme_create(settings->preset, &(Words){.items = (const char **)settings->parameters.items,
+                                                    .count = settings->parameters.count});
+}
+
+ProblemOptions settings_problem(const Settings *settings)
+{
+    ProblemOptions problem = NO_PROBLEM_OPTIONS;
+    problem.inflow = settings->inflow;
+    problem.start_time = settings->start_time;
+    return problem;
+}
