@@ -13,7 +13,7 @@ all: $(API_FILES)
 
 # One object, in which only our public names are global, so that none of the others can meet a host's.
 $(BUILD)/obj/libfrpcpf.o: $(API_OBJECTS) $(filter-out %/launch.o,$(SOLVER_OBJECTS)) $(DEVICE_OBJECTS) $(LIBRARY) $(PARTS_FILE)
-	@$(LD) -r --force-group-allocation $(filter %.o,$^) $(LIBRARY) -o $@
+	@$(LD) -r -d --force-group-allocation $(filter %.o,$^) $(LIBRARY) -o $@
 	@$(OBJCOPY) --wildcard --keep-global-symbol='frpcpf_*' $@
 
 $(BUILD)/lib/libfrpcpf.a: $(BUILD)/obj/libfrpcpf.o

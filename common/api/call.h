@@ -2,7 +2,8 @@
  * from the ledger. Calls from several threads take turns.
  *
  * A call first checks and builds, which harms nothing if it fails; from `call_commit` on, a failure loses all that the
- * handle holds. Before a step that needs all ranks it calls `call_agree`, so that none waits for one that has failed. */
+ * handle holds. Before a step that needs all ranks it calls `call_agree`, so that none waits for one that has failed.
+ */
 #pragma once
 #include <fenv.h>
 #include <locale.h>

@@ -64,9 +64,12 @@ static State joined_band(const State *state, const Team *team, int first, int co
 {
     State joined = *state;
     size_t points = (size_t)state->points_per_cell, row = points * sizeof(double), total;
-    joined.band_cells = team_concatenate(team, count ? state->band_cells + first : NULL, (size_t)count, sizeof(int32_t), true, &total);
-    joined.phi = team_concatenate(team, count ? state->phi + (size_t)first * points : NULL, (size_t)count, row, true, &total);
-    joined.psi = team_concatenate(team, count ? state->psi + (size_t)first * points : NULL, (size_t)count, row, true, &total);
+    joined.band_cells =
+        team_concatenate(team, count ? state->band_cells + first : NULL, (size_t)count, sizeof(int32_t), true, &total);
+    joined.phi =
+        team_concatenate(team, count ? state->phi + (size_t)first * points : NULL, (size_t)count, row, true, &total);
+    joined.psi =
+        team_concatenate(team, count ? state->psi + (size_t)first * points : NULL, (size_t)count, row, true, &total);
     joined.band_count = (int)total;
     return joined;
 }

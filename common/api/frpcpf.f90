@@ -3,7 +3,7 @@
 module frpcpf
     use, intrinsic :: iso_c_binding
     implicit none
-    private :: c_version, c_message, c_set_option, c_set_shape, c_read, c_write, c_length, text_at
+    private :: text_at
 
     integer(c_int), parameter :: FRPCPF_OK = 0, FRPCPF_REFUSED = 2, FRPCPF_FAILED = 3
     integer(c_int), parameter :: FRPCPF_NODES = 0, FRPCPF_CELLS = 1, FRPCPF_FACES = 2, FRPCPF_POINTS = 3
@@ -11,7 +11,7 @@ module frpcpf
     integer(c_int), parameter :: FRPCPF_HEX = 12, FRPCPF_PRISM = 13, FRPCPF_PYRAMID = 14, FRPCPF_POLYHEDRON = 42
 
     interface
-        type(c_ptr) function c_version() bind(c, name='frpcpf_version')
+        type(c_ptr) function c_frpcpf_version() bind(c, name='frpcpf_version')
             import
         end function
 
@@ -25,7 +25,7 @@ module frpcpf
             type(c_ptr), value :: handle
         end subroutine
 
-        type(c_ptr) function c_message(handle) bind(c, name='frpcpf_message')
+        type(c_ptr) function c_frpcpf_message(handle) bind(c, name='frpcpf_message')
             import
             type(c_ptr), value :: handle
         end function
@@ -36,7 +36,7 @@ module frpcpf
             integer(c_int), value :: communicator
         end function
 
-        integer(c_int) function c_set_option(handle, name, value) bind(c, name='frpcpf_set_option')
+        integer(c_int) function c_frpcpf_set_option(handle, name, value) bind(c, name='frpcpf_set_option')
             import
             type(c_ptr), value :: handle
             character(kind=c_char), intent(in) :: name(*), value(*)
@@ -87,7 +87,7 @@ module frpcpf
             integer(c_int), intent(out), optional :: face_counts(*)
         end function
 
-        integer(c_int) function c_set_shape(handle, formula) bind(c, name='frpcpf_set_shape')
+        integer(c_int) function c_frpcpf_set_shape(handle, formula) bind(c, name='frpcpf_set_shape')
             import
             type(c_ptr), value :: handle
             character(kind=c_char), intent(in) :: formula(*)
@@ -100,13 +100,13 @@ module frpcpf
             real(c_double), intent(in) :: fractions(*)
         end function
 
-        integer(c_int) function c_read(handle, path) bind(c, name='frpcpf_read')
+        integer(c_int) function c_frpcpf_read(handle, path) bind(c, name='frpcpf_read')
             import
             type(c_ptr), value :: handle
             character(kind=c_char), intent(in) :: path(*)
         end function
 
-        integer(c_int) function c_write(handle, path) bind(c, name='frpcpf_write')
+        integer(c_int) function c_frpcpf_write(handle, path) bind(c, name='frpcpf_write')
             import
             type(c_ptr), value :: handle
             character(kind=c_char), intent(in) :: path(*)
@@ -158,7 +158,7 @@ module frpcpf
             real(c_double), intent(out), optional :: phi(*), normals(*), curvatures(*)
         end function
 
-        integer(c_size_t) function c_length(text) bind(c, name='strlen')
+        integer(c_size_t) function c_frpcpf_length(text) bind(c, name='strlen')
             import
             type(c_ptr), value :: text
         end function
@@ -170,43 +170,43 @@ contains
         type(c_ptr), intent(in) :: pointer
         character(:), allocatable :: text
         character(kind=c_char), pointer :: letters(:)
-        call c_f_pointer(pointer, letters, [c_length(pointer)])
+        call c_f_pointer(pointer, letters, [c_frpcpf_length(pointer)])
         allocate (character(size(letters)) :: text)
         text = transfer(letters, text)
     end function
 
     function frpcpf_version() result(text)
         character(:), allocatable :: text
-        text = text_at(c_version())
+        text = text_at(c_frpcpf_version())
     end function
 
     function frpcpf_message(handle) result(text)
         type(c_ptr), intent(in) :: handle
         character(:), allocatable :: text
-        text = text_at(c_message(handle))
+        text = text_at(c_frpcpf_message(handle))
     end function
 
     integer(c_int) function frpcpf_set_option(handle, name, value)
         type(c_ptr), intent(in) :: handle
         character(*), intent(in) :: name, value
-        frpcpf_set_option = c_set_option(handle, trim(name)//c_null_char, trim(value)//c_null_char)
+        frpcpf_set_option = c_frpcpf_set_option(handle, trim(name)//c_null_char, trim(value)//c_null_char)
     end function
 
     integer(c_int) function frpcpf_set_shape(handle, formula)
         type(c_ptr), intent(in) :: handle
         character(*), intent(in) :: formula
-        frpcpf_set_shape = c_set_shape(handle, trim(formula)//c_null_char)
+        frpcpf_set_shape = c_frpcpf_set_shape(handle, trim(formula)//c_null_char)
     end function
 
     integer(c_int) function frpcpf_read(handle, path)
         type(c_ptr), intent(in) :: handle
         character(*), intent(in) :: path
-        frpcpf_read = c_read(handle, trim(path)//c_null_char)
+        frpcpf_read = c_frpcpf_read(handle, trim(path)//c_null_char)
     end function
 
     integer(c_int) function frpcpf_write(handle, path)
         type(c_ptr), intent(in) :: handle
         character(*), intent(in) :: path
-        frpcpf_write = c_write(handle, trim(path)//c_null_char)
+        frpcpf_write = c_frpcpf_write(handle, trim(path)//c_null_char)
     end function
 end module

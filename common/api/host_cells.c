@@ -19,6 +19,9 @@ static void check_arrays(const HostArrays *a)
                (long long)a->cell_count, (long long)a->entry_count);
     if ((a->node_count && !a->nodes) || (a->cell_count && !(a->types && a->entries)))
         refuse("an array is null");
+    for (int64_t i = 0; i < a->dimension * a->node_count; i++)
+        if (!isfinite(a->nodes[i]))
+            refuse("node %lld has a coordinate that is not finite", (long long)(a->first_node + i / a->dimension));
 }
 
 /* A polyhedron's entries are its number of faces, and then for each its number of nodes and those. */
@@ -69,9 +72,9 @@ Soup soup_of_host(const HostArrays *a)
 }
 
 /* Sets a list on all ranks to what one of them holds. */
-#define BROADCAST(team, is_source, from, to)                                                                       \
-    ((to).items = team_concatenate(team, (from).items, (is_source) ? (from).count : 0, sizeof *(to).items, true, \
-                                   &(to).count),                                                                   \
+#define BROADCAST(team, is_source, from, to)                                                                          \
+    ((to).items =                                                                                                     \
+         team_concatenate(team, (from).items, (is_source) ? (from).count : 0, sizeof *(to).items, true, &(to).count), \
      (to).capacity = (to).count)
 
 Soup soup_of_ranks(Soup *own, const Team *team)

@@ -34,18 +34,17 @@ static FlowDefinition flow_at_rest(const HostMesh *host, const State *state, Div
     const Mesh *mesh = &host->mesh;
     SharedLattice lattice = shared_lattice_create(mesh, reconstruction_lattice(host->reconstruction)->order);
     size_t bytes = (size_t)mesh->cell_count * sizeof *host->closed;
-    return (FlowDefinition){
-        .samples = {.time_count = 1,
-                    .sample_count = lattice.node_count,
-                    .times = NEW(double, 1),
-                    .lattice = lattice,
-                    .values = NEW(double, (size_t)lattice.node_count *(size_t)mesh->dimension),
-                    .spacing = state->size},
-        .survey = {.start = state->clock.time, .until = state->clock.time, .top_factor = 1},
-        .divergence = divergence,
-        .closed = memcpy(allocate(bytes, 1), host->closed, bytes),
-        .corrected_levels = divergence == PROJECT,
-        .corrections = divergence == PROJECT ? NEW(double, face_total(mesh)) : NULL};
+    return (FlowDefinition){.samples = {.time_count = 1,
+                                        .sample_count = lattice.node_count,
+                                        .times = NEW(double, 1),
+                                        .lattice = lattice,
+                                        .values = NEW(double, (size_t)lattice.node_count *(size_t)mesh->dimension),
+                                        .spacing = state->size},
+                            .survey = {.start = state->clock.time, .until = state->clock.time, .top_factor = 1},
+                            .divergence = divergence,
+                            .closed = memcpy(allocate(bytes, 1), host->closed, bytes),
+                            .corrected_levels = divergence == PROJECT,
+                            .corrections = divergence == PROJECT ? NEW(double, face_total(mesh)) : NULL};
 }
 
 HostFlow *host_flow_create(const HostMesh *host, State *state, Divergence divergence)
@@ -128,8 +127,9 @@ static void sample_nodes(HostFlow *f, const double *values)
         const int32_t *samples = lattice_nodes_of(lattice, cell);
         for (int i = 0; i < weights[kind].rows; done[samples[i++]] = true)
             if (!done[samples[i]])
-                set_sample(f, samples[i],
-                           lattice_combine(&nodes, cell, matrix_row(weights[kind], i), weights[kind].columns, nodal->at, 3));
+                set_sample(
+                    f, samples[i],
+                    lattice_combine(&nodes, cell, matrix_row(weights[kind], i), weights[kind].columns, nodal->at, 3));
     }
     for (Kind kind = 0; kind < KIND_COUNT; kind++)
         matrix_free(weights[kind]);
@@ -182,7 +182,8 @@ static void take_samples(HostFlow *f, int place, const double *values)
 
 static size_t other_side(const Mesh *mesh, size_t index)
 {
-    return mesh->neighbours[index] < 0 ? index : face_index(mesh, mesh->neighbours[index], mesh->links[index] & LINK_FACE);
+    return mesh->neighbours[index] < 0 ? index
+                                       : face_index(mesh, mesh->neighbours[index], mesh->links[index] & LINK_FACE);
 }
 
 /* Of the host's two faces that one of ours lies in: negative if this side's is the smaller, and zero if they match. */
@@ -210,7 +211,8 @@ void host_check_fluxes(const HostMesh *host, const double *fluxes)
     }
 }
 
-/* Our faces share what they lack of the host's flux by their areas. Where a large face meets small ones, those count. */
+/* Our faces share what they lack of the host's flux by their areas. Where a large face meets small ones, those count.
+ */
 static void meet_host_fluxes(HostFlow *f, const double *given)
 {
     const HostMesh *host = f->host;

@@ -180,8 +180,10 @@ HostMesh *host_mesh_of_mesh(Mesh mesh, const Team *team)
     HostMesh *host = NEW(HostMesh, 1);
     *host = (HostMesh){.team = team, .mesh = mesh};
     int first = share_first(mesh.cell_count, team->rank, team->size);
-    host->shares[FRPCPF_CELLS] = share_of(team, (size_t)(share_first(mesh.cell_count, team->rank + 1, team->size) - first));
-    host->shares[FRPCPF_NODES] = (Share){.count = (size_t)mesh.node_count, .total = (size_t)mesh.node_count, .is_repeated = team->rank};
+    host->shares[FRPCPF_CELLS] =
+        share_of(team, (size_t)(share_first(mesh.cell_count, team->rank + 1, team->size) - first));
+    host->shares[FRPCPF_NODES] =
+        (Share){.count = (size_t)mesh.node_count, .total = (size_t)mesh.node_count, .is_repeated = team->rank};
     int32_t *order = NEW(int32_t, mesh.cell_count);
     int64_t *numbers = NEW(int64_t, mesh.cell_count);
     for (int cell = 0; cell < mesh.cell_count; cell++)
@@ -208,7 +210,7 @@ void host_mesh_free(HostMesh *host)
     reconstruction_free(host->reconstruction);
     mesh_free(&host->mesh);
     void *owned[] = {host->numbered.cell_numbers, host->blends.items, host->points, host->volumes, host->face_starts,
-                     host->face_centres, host->face_areas, host->faces, host->closed, host};
+                     host->face_centres,          host->face_areas,   host->faces,  host->closed,  host};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
 }

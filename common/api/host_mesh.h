@@ -21,8 +21,8 @@ typedef struct {
     Reconstruction *reconstruction; /* and the lattice that holds the points */
     Share shares[PLACE_COUNT];
 
-    int32_t *points;  /* the lattice's node for each */
-    double *volumes;  /* by the host's cell */
+    int32_t *points; /* the lattice's node for each */
+    double *volumes; /* by the host's cell */
     size_t *face_starts;
     Vector *face_centres, *face_areas; /* by the host's face */
     int64_t *faces;                    /* by our face: the host's, or WITHIN_CELL */

@@ -88,7 +88,8 @@ static FractionField smooth_fractions(const HostMesh *host, const double *fracti
         values[node] = nodal[node].x;
     release(nodal);
     release(level.values);
-    return (FractionField){.name = "the array", .layout.lattice = *lattice, .values = values, .volume = careful_total(volume)};
+    return (FractionField){
+        .name = "the array", .layout.lattice = *lattice, .values = values, .volume = careful_total(volume)};
 }
 
 int frpcpf_set_fractions(frpcpf *handle, int64_t length, const double *fractions)
@@ -150,7 +151,8 @@ static void move_to_mesh(State *state, const Mesh *mesh, const char *path)
             sizes[mesh->cell_nodes[i]] = state->node_sizes[stored->cell_nodes[i]];
     release(state->node_sizes);
     state->node_sizes = sizes;
-    if (stored->node_count != mesh->node_count || memcmp(stored->cell_nodes, mesh->cell_nodes, entries * sizeof(int32_t)) != 0)
+    if (stored->node_count != mesh->node_count ||
+        memcmp(stored->cell_nodes, mesh->cell_nodes, entries * sizeof(int32_t)) != 0)
         forget_flow(&state->problem);
     mesh_free(&state->mesh);
     state->mesh = *mesh;

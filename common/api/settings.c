@@ -7,9 +7,10 @@ enum { PERIODIC, FIRST_NODE, ORDER, SCHEME, PRECISION, BACKEND, DIVERGENCE, INFL
 
 static int find_option(const char *name)
 {
-    const char *names[MOST_NAMES] = {[PERIODIC] = "periodic",     [FIRST_NODE] = "first-node", [ORDER] = "order",
-                                     [SCHEME] = "scheme",         [PRECISION] = "precision",   [BACKEND] = "backend",
-                                     [DIVERGENCE] = "divergence", [INFLOW] = "inflow",         [START_TIME] = "start-time"};
+    const char *names[MOST_NAMES] = {
+        [PERIODIC] = "periodic",     [FIRST_NODE] = "first-node", [ORDER] = "order",
+        [SCHEME] = "scheme",         [PRECISION] = "precision",   [BACKEND] = "backend",
+        [DIVERGENCE] = "divergence", [INFLOW] = "inflow",         [START_TIME] = "start-time"};
     for (int i = 0; scheme_parameters[i].name && FIRST_PARAMETER + i + 1 < MOST_NAMES; i++)
         names[FIRST_PARAMETER + i] = scheme_parameters[i].name;
     return parse_choice("name", name, names);

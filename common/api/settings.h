@@ -1,8 +1,8 @@
 /* What frpcpf_set_option sets. */
 #pragma once
 #include "mesh/draft.h"
-#include "state/start.h"
 #include "solver/solver.h"
+#include "state/start.h"
 
 typedef struct {
     ImportOptions import;

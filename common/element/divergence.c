@@ -3,6 +3,7 @@
 #include "base/ledger.h"
 #include "base/memory.h"
 
+/* Both are transposed. */
 typedef struct {
     Matrix divergence; /* of a flow */
     Matrix repair;     /* the gradient whose divergence is a given one, less its mean */
@@ -47,7 +48,10 @@ static Operators *build_operators(const Element *element)
         laplacian.values[i] -= element->weights[i % n];
     Matrix inverse = matrix_inverse(laplacian);
     Operators *operators = NEW(Operators, 1);
-    *operators = (Operators){.divergence = divergence, .repair = matrix_product(gradient, inverse)};
+    Matrix repair = matrix_product(gradient, inverse);
+    *operators = (Operators){.divergence = matrix_transposed(divergence), .repair = matrix_transposed(repair)};
+    matrix_free(divergence);
+    matrix_free(repair);
     matrix_free(gradient);
     matrix_free(laplacian);
     matrix_free(inverse);
@@ -70,15 +74,15 @@ static const Operators *operators_of(const Element *element)
 
 void element_divergence(const Element *element, const double *flow, double *divergence)
 {
-    matrix_apply(operators_of(element)->divergence, flow, divergence);
+    matrix_mix_rows(operators_of(element)->divergence, flow, divergence);
 }
 
 void element_level_divergence(const Element *element, double *flow)
 {
     const Operators *operators = operators_of(element);
     double divergence[MOST_POINTS], excess[3 * MOST_POINTS];
-    matrix_apply(operators->divergence, flow, divergence);
-    matrix_apply(operators->repair, divergence, excess);
-    for (int i = 0; i < operators->repair.rows; i++)
+    matrix_mix_rows(operators->divergence, flow, divergence);
+    matrix_mix_rows(operators->repair, divergence, excess);
+    for (int i = 0; i < operators->repair.columns; i++)
         flow[i] -= excess[i];
 }

@@ -5,9 +5,45 @@
 #include "base/memory.h"
 #include "base/vector.h"
 
+enum { WIDE = 16, NARROW = 4 };
+
 Matrix matrix_new(int rows, int columns)
 {
     return (Matrix){rows, columns, NEW(double, (long)rows *columns)};
+}
+
+Matrix matrix_transposed(Matrix matrix)
+{
+    Matrix transposed = matrix_new(matrix.columns, matrix.rows);
+    for (int i = 0; i < matrix.rows; i++)
+        for (int j = 0; j < matrix.columns; j++)
+            matrix_row(transposed, j)[i] = matrix_row(matrix, i)[j];
+    return transposed;
+}
+
+/* A fixed width lets the sums stay in registers. */
+static inline void mix_columns(Matrix matrix, const double *weights, int first, int width, double *result)
+{
+    double sums[WIDE] = {0};
+    for (int i = 0; i < matrix.rows; i++) {
+        const double *row = matrix_row(matrix, i) + first;
+#pragma GCC unroll 16
+        for (int j = 0; j < width; j++)
+            sums[j] += weights[i] * row[j];
+    }
+    for (int j = 0; j < width; j++)
+        result[first + j] = sums[j];
+}
+
+void matrix_mix_rows(Matrix matrix, const double *weights, double *result)
+{
+    int first = 0;
+    for (; first + WIDE <= matrix.columns; first += WIDE)
+        mix_columns(matrix, weights, first, WIDE, result);
+    for (; first + NARROW <= matrix.columns; first += NARROW)
+        mix_columns(matrix, weights, first, NARROW, result);
+    for (; first < matrix.columns; first++)
+        mix_columns(matrix, weights, first, 1, result);
 }
 
 void matrix_free(Matrix matrix)

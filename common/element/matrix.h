@@ -18,4 +18,7 @@ Matrix matrix_inner(Matrix a, const double *weights, Matrix b);
 /* The matrix must be regular. */
 Matrix matrix_inverse(Matrix matrix);
 void matrix_apply(Matrix matrix, const double *values, double *result);
+Matrix matrix_transposed(Matrix matrix);
+/* The sum of the rows, each times its weight: matrix_apply of the transpose, and quicker for short rows. */
+void matrix_mix_rows(Matrix matrix, const double *weights, double *result);
 void matrix_free(Matrix matrix);

@@ -32,9 +32,12 @@ FlowSampler flow_sampler_create(const Flow *flow, const Metrics *metrics, int or
     const VelocitySamples *samples = &flow->definition->samples;
     for (Kind kind = 0; kind < KIND_COUNT && samples->time_count && !samples->grid.counts[0]; kind++) {
         const Element *element = metrics->kinds[kind].element;
-        if (element)
-            sampler.from_samples[kind] = basis_at(lattice_basis(kind, sample_lattice(flow).order), element->xi,
-                                                  element->points + element->face_points, -1);
+        if (!element)
+            continue;
+        Matrix weights = basis_at(lattice_basis(kind, sample_lattice(flow).order), element->xi,
+                                  element->points + element->face_points, -1);
+        sampler.from_samples[kind] = matrix_transposed(weights);
+        matrix_free(weights);
     }
     for (Kind kind = 0; kind < KIND_COUNT && !samples->time_count && flow_has_levels(flow); kind++)
         if (metrics->kinds[kind].element)
@@ -85,6 +88,23 @@ static void sample_by_lattice(const FlowSampler *sampler, int cell, double t, in
     }
 }
 
+static void sample_by_nodes(const FlowSampler *sampler, int cell, const double *values, int first, int count,
+                            Vector *velocity)
+{
+    const Mesh *mesh = sampler->flow->mesh;
+    SharedLattice lattice = sample_lattice(sampler->flow);
+    const int32_t *nodes = lattice_nodes_of(&lattice, cell);
+    Matrix weights = sampler->from_samples[mesh->kinds[cell]];
+    double nodal[MOST_CELL_NODES], components[3][MOST_POINTS + MOST_FACE_POINTS];
+    for (int axis = 0; axis < mesh->dimension; axis++) {
+        for (int k = 0; k < weights.rows; k++)
+            nodal[k] = values[(size_t)nodes[k] * (size_t)mesh->dimension + (size_t)axis];
+        matrix_mix_rows(weights, nodal, components[axis]);
+    }
+    for (int i = first; i < first + count; i++)
+        velocity[i - first] = vector(components[0][i], components[1][i], mesh->dimension == 3 ? components[2][i] : 0);
+}
+
 /* At `count` of the cell's points from `first` on. */
 static void sample_points(const FlowSampler *sampler, int cell, const CellMetrics *metrics, long level, int first,
                           int count, Vector *velocity)
@@ -103,15 +123,16 @@ static void sample_points(const FlowSampler *sampler, int cell, const CellMetric
     }
     const double *values = flow_level_values(flow, level);
     int width = flow->mesh->dimension;
-    Matrix weights = sampler->from_samples[metrics->element->kind];
-    SharedLattice lattice = sample_lattice(flow);
-    GridCursor cursor = grid_cursor(&samples->grid, width);
-    for (int i = 0; i < count; i++) {
-        Vector u = weights.values
-                       ? lattice_combine(&lattice, cell, matrix_row(weights, first + i), weights.columns, values, width)
-                       : grid_interpolate(&cursor, x[i], values, width);
-        velocity[i] = flow_closed(flow, cell) & DRY ? vector(0, 0, 0) : in_mesh_units(flow->mesh, x[i], u);
+    bool is_dry = flow_closed(flow, cell) & DRY;
+    if (samples->grid.counts[0]) {
+        GridCursor cursor = grid_cursor(&samples->grid, width);
+        for (int i = 0; i < count; i++)
+            velocity[i] = grid_interpolate(&cursor, x[i], values, width);
+    } else {
+        sample_by_nodes(sampler, cell, values, first, count, velocity);
     }
+    for (int i = 0; i < count && (is_dry || flow->mesh->on_sphere); i++)
+        velocity[i] = is_dry ? vector(0, 0, 0) : in_mesh_units(flow->mesh, x[i], velocity[i]);
 }
 
 /* The kernels take a face's flux from its leading side, and data need not be the same on both sides of a seam. */
@@ -165,10 +186,14 @@ static void add_corrections(const CellMetrics *metrics, const double *speeds, Ve
     CellTable table = metrics->element->table;
     for (int index = 0; index < table_faces(table); index++) {
         Face face = table_face(table, index);
+        double area = 0, per_area = 0;
         for (int j = face.start; j < face.start + face.size; j++) {
-            double area = norm(metrics->normal[j]);
+            if (j == face.start || !metrics->uniform) {
+                area = norm(metrics->normal[j]);
+                per_area = speeds[index] / area;
+            }
             fluxes[j] += speeds[index] * area;
-            velocity[j] = along(velocity[j], speeds[index] / area, metrics->normal[j]);
+            velocity[j] = along(velocity[j], per_area, metrics->normal[j]);
         }
     }
 }

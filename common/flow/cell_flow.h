@@ -14,7 +14,8 @@ typedef struct {
 typedef struct {
     const Flow *flow;
     const Metrics *metrics;
-    Matrix from_samples[KIND_COUNT]; /* takes a cell's samples to its points, where they lie on nodes */
+    Matrix from_samples[KIND_COUNT]; /* a row for each of a cell's samples, where they lie on nodes: its weight at each
+                                        point */
     FormulaLattice lattices[KIND_COUNT];
     uint8_t matches[TURN_COUNT][MOST_POINTS_ON_FACE];
 } FlowSampler;
@@ -27,6 +28,13 @@ typedef struct {
 
 FlowSampler flow_sampler_create(const Flow *flow, const Metrics *metrics, int order);
 void flow_sampler_free(FlowSampler *sampler);
+
+/* Whether the metrics that follow must have their points' positions. */
+static inline bool flow_sampler_needs_positions(const FlowSampler *sampler)
+{
+    const VelocitySamples *samples = &sampler->flow->definition->samples;
+    return !samples->time_count || samples->grid.counts[0] || sampler->flow->mesh->on_sphere;
+}
 
 void sample_cell_flow(const FlowSampler *sampler, int cell, const CellMetrics *metrics, long level, CellFlow *result);
 /* The velocity at the flux points and its outward flux there, before a projection's corrections. */

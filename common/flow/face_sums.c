@@ -26,10 +26,11 @@ static void add_terms(FaceSums *s, const FlowSampler *sampler, int cell, const C
     Matrix weights = sampler->from_samples[element->kind];
     Face face = table_face(element->table, index);
     double least = NEGLIGIBLE_WEIGHT * norm(face_area_vector(mesh, cell, index));
-    for (int k = 0; k < weights.columns; k++) {
+    for (int k = 0; k < weights.rows; k++) {
         Vector weight = {0};
         for (int j = face.start; j < face.start + face.size; j++)
-            weight = along(weight, element->face_weights[j] * matrix_row(weights, element->points + j)[k], metrics->normal[j]);
+            weight = along(weight, element->face_weights[j] * matrix_row(weights, k)[element->points + j],
+                           metrics->normal[j]);
         weight = scaled(kind_info(element->kind)->measure, weight);
         for (int axis = 0; axis < mesh->dimension && norm(weight) > least; axis++)
             if (weight.at[axis] != 0)

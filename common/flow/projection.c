@@ -14,11 +14,19 @@ static const double TRUNCATION = 0.005;
 
 enum { UNREACHED = -2, ROOT = -1 };
 
+/* A face through which a correction may pass, from the side that speaks for it. */
+typedef struct {
+    size_t index;
+    int cell, other; /* the second is negative on the boundary */
+    double length;
+} Passage;
+
 struct Projection {
     const FlowSampler *sampler;
     const Mesh *mesh;
     double *areas, *reaches; /* of each face; how far it is from its cell's centre */
     double *fluxes;          /* outward, through each face, at the present level */
+    LIST(Passage) passages;
     Laplacian *laplacian;
     Indices order; /* the cells, each after the one towards which its tree face leads */
     int8_t *tree_faces;
@@ -102,6 +110,7 @@ Projection *projection_create(const FlowSampler *sampler)
             size_t index = face_index(mesh, cell, face);
             if (!is_edge(p, cell, face))
                 continue;
+            APPEND(p->passages, (Passage){index, cell, mesh->neighbours[index], edge_length(p, index)});
             APPEND(edges, (GraphEdge){cell, mesh->neighbours[index] < 0 ? -1 : mesh->neighbours[index],
                                       p->areas[index] / edge_length(p, index)});
             if (mesh->neighbours[index] < 0 && p->tree_faces[cell] == UNREACHED) {
@@ -128,7 +137,7 @@ Projection *projection_create(const FlowSampler *sampler)
 void projection_free(Projection *p)
 {
     laplacian_free(p->laplacian);
-    void *owned[] = {p->areas, p->reaches, p->fluxes, p->order.items, p->tree_faces, p};
+    void *owned[] = {p->areas, p->reaches, p->fluxes, p->passages.items, p->order.items, p->tree_faces, p};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
 }
@@ -216,52 +225,52 @@ static void meet_given_fluxes(const Projection *p, const Level *given, double *c
 }
 
 /* Both cells of a face go by its leading side, so that what one loses the other gains to the last bit. */
-static double net_outflow(const Projection *p, int cell, const double *corrections)
+static void find_net_inflows(const Projection *p, const double *corrections, double *inflows)
 {
-    const Mesh *mesh = p->mesh;
-    double sum = 0;
-    for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
-        size_t index = face_index(mesh, cell, face);
-        bool trails = mesh->neighbours[index] >= 0 && !(mesh->links[index] & LINK_LEADS);
-        index = trails ? other_side(mesh, index) : index;
-        sum += (trails ? -1 : 1) * (p->fluxes[index] + corrections[index] * p->areas[index]);
+    memset(inflows, 0, (size_t)p->mesh->cell_count * sizeof *inflows);
+    FOR_EACH (passage, p->passages) {
+        double flux = p->fluxes[passage->index] + corrections[passage->index] * p->areas[passage->index];
+        inflows[passage->cell] -= flux;
+        if (passage->other >= 0)
+            inflows[passage->other] += flux;
     }
-    return sum;
 }
 
-static void add_gradient(Projection *p, double *corrections)
+static void add_gradient(Projection *p, const double *sources, double *corrections)
 {
     const Mesh *mesh = p->mesh;
-    double *sources = NEW(double, mesh->cell_count), *potential = NEW(double, mesh->cell_count), fluxes = 0;
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        sources[cell] = -net_outflow(p, cell, corrections);
+    double *potential = NEW(double, mesh->cell_count), fluxes = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
         fluxes += inner_product(p->fluxes + face_index(mesh, cell, 0), p->fluxes + face_index(mesh, cell, 0),
                                 mesh->faces_per_cell);
-    }
     double size = sqrt(inner_product(sources, sources, mesh->cell_count) / larger(fluxes, 1e-300));
-    laplacian_solve(p->laplacian, sources, smaller(2, TOLERANCE / clamp(size, 1e-300, 1)), potential);
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
-            size_t index = face_index(mesh, cell, face);
-            if (is_edge(p, cell, face))
-                add_speed(p, index,
-                          (potential[cell] - (mesh->neighbours[index] < 0 ? 0 : potential[mesh->neighbours[index]])) /
-                              edge_length(p, index),
-                          corrections);
-        }
-    release(sources);
+    if (size > TOLERANCE) {
+        laplacian_solve(p->laplacian, sources, TOLERANCE / smaller(size, 1), potential);
+        FOR_EACH (passage, p->passages)
+            add_speed(p, passage->index,
+                      (potential[passage->cell] - (passage->other < 0 ? 0 : potential[passage->other])) /
+                          passage->length,
+                      corrections);
+    }
     release(potential);
 }
 
 static void balance_cells(Projection *p, double *corrections)
 {
-    add_gradient(p, corrections);
+    double *inflows = NEW(double, p->mesh->cell_count);
+    find_net_inflows(p, corrections, inflows);
+    add_gradient(p, inflows, corrections);
+    find_net_inflows(p, corrections, inflows);
     for (size_t k = p->order.count; k > 0; k--) {
         int cell = p->order.items[k - 1];
-        size_t index = face_index(p->mesh, cell, p->tree_faces[cell] == ROOT ? 0 : p->tree_faces[cell]);
-        if (p->tree_faces[cell] != ROOT)
-            add_speed(p, index, -net_outflow(p, cell, corrections) / p->areas[index], corrections);
+        if (p->tree_faces[cell] == ROOT)
+            continue;
+        size_t index = face_index(p->mesh, cell, p->tree_faces[cell]);
+        add_speed(p, index, inflows[cell] / p->areas[index], corrections);
+        if (p->mesh->neighbours[index] >= 0)
+            inflows[p->mesh->neighbours[index]] += inflows[cell];
     }
+    release(inflows);
 }
 
 void project_fluxes(Projection *p, const double *sampled, double *fluxes, double *corrections)

@@ -6,8 +6,8 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "base/memory.h"
 #include "base/ledger.h"
+#include "base/memory.h"
 #include "base/text.h"
 
 struct Instance {

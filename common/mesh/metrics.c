@@ -54,10 +54,11 @@ static void collocate(const KindMetrics *kind, const CellMap *map, CellMetrics *
     for (int index = 0; index < table_faces(element->table); index++) {
         Face face = table_face(element->table, index);
         const double *reference = kind_info(map->kind)->normal[index].at;
+        Vector normal = combine(reference, frame.adjugate, 3);
         for (int i = face.start; i < face.start + face.size; i++) {
             if (!map->affine)
-                frame = sampled_frame(map, &kind->at_points, element->points + i);
-            result->normal[i] = combine(reference, frame.adjugate, 3);
+                normal = combine(reference, sampled_frame(map, &kind->at_points, element->points + i).adjugate, 3);
+            result->normal[i] = normal;
         }
     }
 }
@@ -127,7 +128,7 @@ static void weigh_by_latitude(const Mesh *mesh, int cell, CellMetrics *result)
         result->normal[j] = scaled(square_degree_area(result->x[element->points + j].y), result->normal[j]);
 }
 
-void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result)
+static void find_metrics(const Metrics *metrics, int cell, bool places, CellMetrics *result)
 {
     const Mesh *mesh = metrics->mesh;
     const KindMetrics *kind = &metrics->kinds[mesh->kinds[cell]];
@@ -135,7 +136,7 @@ void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result)
     cell_map(mesh, cell, &map);
     result->element = kind->element;
     result->uniform = map.nearly_affine;
-    for (int i = 0; i < kind->at_points.count; i++)
+    for (int i = 0; i < kind->at_points.count && (places || mesh->on_sphere); i++)
         result->x[i] = sampled_position(&map, &kind->at_points, i);
     if (kind->projects && !map.affine)
         project(kind, &map, result);
@@ -144,15 +145,26 @@ void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result)
     if (map.kind == PYRAMID && !map.affine)
         keep_constants(result);
 
+    double mean_jacobian = mesh->measures[cell] / kind_info(map.kind)->measure;
     for (int i = 0; i < kind->element->points; i++) {
         if (!(result->jacobian[i] > 0))
-            refuse("cell %lld is too strongly curved for order %d; raise -p or refine the mesh there",
-                   (long long)mesh->cell_numbers[cell], kind->element->table.order);
+            refuse_soon("cell %lld is too strongly curved for order %d; raise -p or refine the mesh there",
+                        (long long)mesh->cell_numbers[cell], kind->element->table.order);
         if (result->uniform)
-            result->jacobian[i] = mesh->measures[cell] / kind_info(map.kind)->measure;
+            result->jacobian[i] = mean_jacobian;
     }
     if (mesh->on_sphere)
         weigh_by_latitude(mesh, cell, result);
+}
+
+void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result)
+{
+    find_metrics(metrics, cell, true, result);
+}
+
+void cell_metrics_unplaced(const Metrics *metrics, int cell, CellMetrics *result)
+{
+    find_metrics(metrics, cell, false, result);
 }
 
 double point_measure(const CellMetrics *cell, int point)

@@ -38,5 +38,7 @@ static inline const Element *cell_element(const Metrics *metrics, int cell)
 }
 
 void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result);
+/* The same without the positions x. */
+void cell_metrics_unplaced(const Metrics *metrics, int cell, CellMetrics *result);
 /* The measure that belongs to a solution point. */
 double point_measure(const CellMetrics *cell, int point);

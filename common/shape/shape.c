@@ -70,7 +70,8 @@ double shape_level(const Shape *shape, Vector x, double t)
 {
     double level = shape->periods.count ? level_with_images(shape, x, t) : formula_value(shape->formula, x, t);
     if (isnan(level))
-        refuse_soon("%s: '%s' is not a number at (%g, %g, %g)", shape->formula->option, shape->formula->text, x.x, x.y, x.z);
+        refuse_soon("%s: '%s' is not a number at (%g, %g, %g)", shape->formula->option, shape->formula->text, x.x, x.y,
+                    x.z);
     return isnan(level) ? -1e100 : clamp(level, -1e100, 1e100);
 }
 

@@ -58,7 +58,7 @@ Physics scheme_physics(const State *state)
 typedef struct {
     int count;
     Vector l[MOST_FACES];
-    double radius[MOST_FACES];
+    double radius[MOST_FACES], allowance;
     double jump, diffusion; /* rates for a unit penalty over 2, and a unit diffusivity */
 } FaceVectors;
 
@@ -88,7 +88,7 @@ static double diffusion_rate(CellTable t, const Vector *l)
 static FaceVectors face_vectors(const CellMetrics *cell, int point)
 {
     CellTable t = cell->element->table;
-    FaceVectors faces = {.count = table_faces(t)};
+    FaceVectors faces = {.count = table_faces(t), .allowance = edge_allowance[t.base - 1]};
     for (int face = 0; face < faces.count; face++) {
         Vector normal = combine(kind_info(cell->element->kind)->normal[face].at, cell->adjugate[point], 3);
         Vector l = faces.l[face] = scaled(table_face_share(t, face) / cell->jacobian[point], normal);
@@ -116,41 +116,73 @@ static double mean_strain(const CellMetrics *cell, const Vector *face_velocity)
     return sqrt(squares / 2) / inner_product(element->weights, cell->jacobian, element->points);
 }
 
+/* Points of a cell that share their faces' vectors and their width. */
+typedef struct {
+    FaceVectors faces;
+    double width, strain_speed;
+    const Vector *velocity;
+    int count;
+} Points;
+
+static void widen_rates(const State *state, const Physics *physics, const Points *points, double *rates)
+{
+    const FaceVectors *faces = &points->faces;
+    double per_mobility = 2 * physics->penalty_per_mobility * faces->jump +
+                          physics->gamma * (faces->jump / 2 + points->width * faces->diffusion);
+    double sharpening = physics->gamma * faces->jump / 2, straining = points->strain_speed * faces->jump / 2;
+    double u[3][MOST_POINTS], crossings[MOST_POINTS], advections[MOST_POINTS];
+    for (int i = 0; i < points->count; i++) {
+        for (int axis = 0; axis < 3; axis++)
+            u[axis][i] = points->velocity[i].at[axis];
+        crossings[i] = advections[i] = 0;
+    }
+    for (int face = 0; face < faces->count; face++) {
+        Vector l = faces->l[face];
+#pragma omp simd
+        for (int i = 0; i < points->count; i++) {
+            double through = fabs(u[0][i] * l.x + u[1][i] * l.y + u[2][i] * l.z) / 2;
+            crossings[i] += through;
+            advections[i] += faces->radius[face] * through;
+        }
+    }
+    double speed = 0, crossing = 0, advection = 0, decay = 0, wave = 0;
+#pragma omp simd reduction(max : speed, crossing, advection, decay, wave)
+    for (int i = 0; i < points->count; i++) {
+        double here = sqrt(u[0][i] * u[0][i] + u[1][i] * u[1][i] + u[2][i] * u[2][i]);
+        speed = larger(speed, here);
+        crossing = larger(crossing, crossings[i]);
+        advection = larger(advection, advections[i]);
+        decay = larger(decay, physics->upwind * advections[i] + here * per_mobility);
+        wave = larger(wave, advections[i] + here * sharpening);
+    }
+    const double found[RATE_COUNT] = {
+        [RATE_ADVECTION] = faces->allowance * advection,
+        [RATE_RELAXATION] = speed * per_mobility + straining,
+        [RATE_DECAY] = decay + straining,
+        [RATE_WAVE] = WAVE_OVER_JUMP * (wave + straining),
+        [RATE_RENEWAL] = larger(crossing, speed / (state->scheme.renewal * points->width)),
+        [RATE_TRAVEL] = speed * state_width_per_size(state) / points->width,
+        [RATE_DECAY_AT_REST] = 2 * physics->penalty * faces->jump + physics->mobility_floor * per_mobility,
+    };
+    for (int rate = 0; rate < RATE_COUNT; rate++)
+        rates[rate] = larger(rates[rate], found[rate]);
+}
+
 void cell_rates(const State *state, const Physics *physics, const CellMetrics *cell, const Vector *velocity,
                 const double *widths, double *rates)
 {
-    const Scheme *scheme = &state->scheme;
-    const Element *element = cell->element;
-    double strain = mean_strain(cell, velocity + element->points);
-    double strain_speed = physics->strain * 4 * M_LN2 * widths[0] * strain;
-    double size_per_width = 1 / state_width_per_size(state);
-
-    FaceVectors faces = face_vectors(cell, 0);
+    int count = cell->element->points;
+    double strain = mean_strain(cell, velocity + count);
     for (int rate = 0; rate < RATE_COUNT; rate++)
-        rates[rate] = 0;
-    for (int i = 0; i < element->points; i++) {
-        if (!cell->uniform)
-            faces = face_vectors(cell, i);
-        double speed = norm(velocity[i]), crossing = 0, advection = 0;
-        for (int face = 0; face < faces.count; face++) {
-            crossing += fabs(dot(velocity[i], faces.l[face])) / 2;
-            advection += faces.radius[face] * fabs(dot(velocity[i], faces.l[face])) / 2;
-        }
-        double per_mobility = 2 * physics->penalty_per_mobility * faces.jump +
-                              physics->gamma * (faces.jump / 2 + widths[i] * faces.diffusion);
-        double relaxation = speed * per_mobility + strain_speed * faces.jump / 2;
-        const double here[RATE_COUNT] = {
-            [RATE_ADVECTION] = edge_allowance[element->table.base - 1] * advection,
-            [RATE_RELAXATION] = relaxation,
-            [RATE_DECAY] = physics->upwind * advection + relaxation,
-            [RATE_WAVE] = WAVE_OVER_JUMP * (advection + (physics->gamma * speed + strain_speed) * faces.jump / 2),
-            [RATE_RENEWAL] = larger(crossing, speed / (scheme->renewal * widths[i])),
-            [RATE_TRAVEL] = speed / (size_per_width * widths[i]),
-            [RATE_STRAIN] = strain,
-            [RATE_DECAY_AT_REST] = 2 * physics->penalty * faces.jump + physics->mobility_floor * per_mobility,
-        };
-        for (int rate = 0; rate < RATE_COUNT; rate++)
-            rates[rate] = larger(rates[rate], here[rate]);
+        rates[rate] = rate == RATE_STRAIN ? strain : 0;
+    Points points = {.strain_speed = physics->strain * 4 * M_LN2 * widths[0] * strain,
+                     .count = cell->uniform && !state->node_sizes ? count : 1};
+    for (int i = 0; i < count; i += points.count) {
+        if (!i || !cell->uniform)
+            points.faces = face_vectors(cell, i);
+        points.width = widths[i];
+        points.velocity = velocity + i;
+        widen_rates(state, physics, &points, rates);
     }
 }
 

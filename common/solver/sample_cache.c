@@ -17,12 +17,6 @@ SampleCache sample_cache_create(int cells, int ranks, size_t stride)
                          .values = NEW(double, capacity *stride)};
 }
 
-void sample_cache_clear(SampleCache *cache)
-{
-    for (size_t place = 0; place < cache->capacity; place++)
-        cache->numbers[place] = 0;
-}
-
 void sample_cache_free(SampleCache *cache)
 {
     release(cache->numbers);

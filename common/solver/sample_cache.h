@@ -13,7 +13,6 @@ typedef struct {
 
 /* For one of `ranks` that share a mesh of `cells`. */
 SampleCache sample_cache_create(int cells, int ranks, size_t stride);
-void sample_cache_clear(SampleCache *cache);
 void sample_cache_free(SampleCache *cache);
 bool sample_cache_find(const SampleCache *cache, int number, double *values, size_t count);
 void sample_cache_keep(SampleCache *cache, int number, const double *values, size_t count);

@@ -29,8 +29,9 @@ typedef struct {
 
 static void cell_widths(const Samples *s, int cell, const Element *element, double *widths)
 {
+    double first = state_width_at(s->state, cell, element->xi[0]);
     for (int i = 0; i < element->points + element->face_points; i++)
-        widths[i] = i && !s->state->node_sizes ? widths[0] : state_width_at(s->state, cell, element->xi[i]);
+        widths[i] = s->state->node_sizes ? state_width_at(s->state, cell, element->xi[i]) : first;
 }
 
 static void sample_geometry(const Samples *s, Layout layout, int cell, const CellMetrics *metrics, double *rows)
@@ -56,6 +57,15 @@ static void sample_geometry(const Samples *s, Layout layout, int cell, const Cel
         rows[row_width(layout, 0)] = state_width_at(s->state, cell, info->centre);
 }
 
+static void find_speeds(const Vector *velocity, int count, double *speeds)
+{
+    for (int i = 0; i < count; i++)
+        speeds[i] = dot(velocity[i], velocity[i]);
+#pragma omp simd
+    for (int i = 0; i < count; i++)
+        speeds[i] = sqrt(speeds[i]);
+}
+
 static void sample_flow(const Samples *s, int cell, const CellMetrics *metrics, long level, double *rows, double *rates)
 {
     CellFlow flow;
@@ -67,10 +77,8 @@ static void sample_flow(const Samples *s, int cell, const CellMetrics *metrics, 
     memcpy(rows + row_face_normal(t, 0), flow.values + inner_values, (size_t)element->face_points * sizeof *rows);
     if (s->state->problem.flow.divergence == FOLLOW)
         memcpy(rows + row_dilation(t, 0), flow.dilation, (size_t)element->points * sizeof *rows);
-    for (int i = 0; i < element->points; i++)
-        rows[row_scalar(t, i)] = norm(flow.velocity[i]);
-    for (int j = 0; j < element->face_points; j++)
-        rows[row_face_scalar(t, j)] = norm(flow.velocity[element->points + j]);
+    find_speeds(flow.velocity, element->points, rows + row_scalar(t, 0));
+    find_speeds(flow.velocity + element->points, element->face_points, rows + row_face_scalar(t, 0));
     double widths[MOST_POINTS + MOST_FACE_POINTS];
     cell_widths(s, cell, element, widths);
     cell_rates(s->state, &s->physics, metrics, flow.velocity, widths, rates);
@@ -92,7 +100,8 @@ static size_t record_size(Layout layout, Wanted wanted)
 static void sample_record(const Samples *s, Layout layout, int cell, Wanted wanted, double *record)
 {
     CellMetrics metrics;
-    cell_metrics(s->packs->metrics, cell, &metrics);
+    (flow_sampler_needs_positions(s->sampler) ? cell_metrics : cell_metrics_unplaced)(s->packs->metrics, cell,
+                                                                                      &metrics);
     if (wanted.geometry) {
         sample_geometry(s, layout, cell, &metrics, record);
         record += array_rows(layout, GEOMETRY);
@@ -236,7 +245,8 @@ void samples_forget_flow(Samples *s)
     s->physics = scheme_physics(s->state);
     for (int slot = 0; slot < FLOW_LEVELS; slot++)
         s->levels[slot] = NO_LEVEL;
-    sample_cache_clear(&s->cache);
+    sample_cache_free(&s->cache); /* a flow that is replaced once will be again */
+    s->cache = (SampleCache){0};
 }
 
 void samples_largest_rates(Samples *s, double *rates)

@@ -22,6 +22,8 @@ enum { STEPS_PER_RECORD = 8 };
 enum { LONGEST_BAND_AGE = 32 };
 enum { HOST_VALUES_PER_POINT = 24 };
 
+/* Rough normals can look like a thin feature for a moment, so one must last while the flow crosses this many cells. */
+static const double THIN_TRAVEL = 2;
 /* An end with phi this far outside [0, 1] draws a warning. */
 static const double SUSPECT_EXCESS = 0.5;
 
@@ -42,8 +44,8 @@ struct Solver {
     Tally tally;
     Pace pace;
     Effort effort;
-    FaceBook book; /* its arrays are null unless one is kept */
-    bool has_warned_of_thin;
+    FaceBook book;      /* its arrays are null unless one is kept */
+    double thin_travel; /* cells crossed since a step found no thin feature */
 };
 
 static void follow_packs(Solver *s)
@@ -201,15 +203,22 @@ double solver_prepare_step(Solver *s, double until)
     return dt;
 }
 
+static void watch_thin_features(Solver *s, double dt)
+{
+    s->thin_travel = s->tally.any_thin ? s->thin_travel + smaller(1, carried_in(&s->pace, RATE_TRAVEL, dt)) : 0;
+    if (s->thin_travel >= THIN_TRAVEL)
+        tally_warn_of_thin_feature(&s->tally, &s->band);
+}
+
 static void finish_step(Solver *s, double dt)
 {
-    s->passes.physics.finds_thin = !s->has_warned_of_thin;
+    bool has_warned = s->thin_travel >= THIN_TRAVEL;
+    s->passes.physics.finds_thin = !has_warned;
     tally_band(&s->tally, &s->passes, JOB_FINISH);
     s->passes.physics.finds_thin = false;
     tally_book_crossings(&s->tally, &s->band);
-    if (s->tally.any_thin)
-        tally_warn_of_thin_feature(&s->tally, &s->band);
-    s->has_warned_of_thin |= s->tally.any_thin;
+    if (!has_warned)
+        watch_thin_features(s, dt);
     if (s->book.through)
         face_book_add(&s->book, s->packs, dt);
     settle_means(&s->tally, &s->passes, s->pace.flow, s->book.through);

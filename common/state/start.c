@@ -109,7 +109,8 @@ static void take_shapes(Problem *problem, const ProblemOptions *options, const M
         refuse("--fraction-name goes with a --fraction-file");
     if (!options->shape && !options->fraction_file && !options->fractions && !options->inflow)
         refuse("give a --shape, such as 'circle(0.5,0.5,0.2)', a --case or a --fraction-file");
-    problem->shape = options->fraction_file || options->fractions ? NULL : text_copy(options->shape ? options->shape : "-1");
+    problem->shape =
+        options->fraction_file || options->fractions ? NULL : text_copy(options->shape ? options->shape : "-1");
     problem->inflow = options->inflow ? text_copy(options->inflow) : NULL;
     problem_read_surfaces(problem, problem->shape);
     problem_read_surfaces(problem, problem->inflow);

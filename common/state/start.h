@@ -18,7 +18,7 @@ typedef struct {
     int named_case; /* or -1 */
     const char *shape, *inflow;
     const char *fraction_file, *fraction_name;
-    const FractionField *fractions; /* in place of a file */
+    const FractionField *fractions;    /* in place of a file */
     const char *start_time, *end_time; /* numbers or dates, or null */
     FlowOptions flow;
 } ProblemOptions;

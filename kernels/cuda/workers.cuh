@@ -47,7 +47,7 @@ POINTWISE CellTable known_table(CellTable table)
 #define FOR_ONE_WORKER() FOR_WORK (one, 1)
 #define FOR_LINES(outer_index, inner_index, part, f, parts) \
     FOR_WORK (item, (f).outer * (f).inner * (parts))        \
-    WITH(inner_index, item % (f).inner)                     \
+        WITH(inner_index, item % (f).inner)                 \
     WITH(part, item / (f).inner % (parts)) WITH(outer_index, item / ((f).inner * (parts)))
 
 /* Where this lane's neighbour has its face, if it has one. */

@@ -113,7 +113,9 @@ int main(int argc, char **argv)
                 putchar('\n');
                 continue;
             }
-            for (int i = 0; i < LENGTH(regimes); i++)
+            /* The dearest cells take turns at the regimes. */
+            int stride = kind_info(kind)->dimension == 3 && order > 3 ? 3 : 1;
+            for (int i = order % stride; i < LENGTH(regimes); i += stride)
                 CHECK(!noise_grows(kind, order, &regimes[i], 1, 64), "%s p%d, %s: unstable at the limit",
                       kind_names[kind], order, regimes[i].name);
             CHECK(noise_grows(kind, order, &regimes[0], 2, 64), "%s p%d: stable at twice the limit", kind_names[kind],

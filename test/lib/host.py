@@ -1,0 +1,205 @@
+"""Checks of the library through its Python module. usage: host.py CHECK [ARGUMENT]..."""
+
+import sys
+import threading
+import warnings
+
+import numpy as np
+import vtk
+from frpcpf import CellType, Error, Handle, Place, Status
+from vtk.util.numpy_support import vtk_to_numpy
+
+warnings.filterwarnings("error", category=RuntimeWarning)
+warnings.filterwarnings("ignore", ".*(too thin|thinner than)")
+
+
+def square(n, **options):
+    nodes = np.stack(np.meshgrid(*[np.linspace(0, 1, n + 1)] * 2, indexing="ij"), axis=-1).reshape(-1, 2)
+    k = np.arange((n + 1) ** 2).reshape(n + 1, n + 1)
+    quads = np.stack([np.full((n, n), 4), k[:-1, :-1], k[1:, :-1], k[1:, 1:], k[:-1, 1:]], axis=-1)
+    handle = Handle()
+    for name, value in options.items():
+        handle.set_option(name, value)
+    handle.set_mesh(nodes, np.full(n * n, CellType.QUAD), quads)
+    return handle
+
+
+def turning(x):
+    u = np.zeros_like(x)
+    u[:, 0], u[:, 1] = 0.5 - x[:, 1], x[:, 0] - 0.5
+    return u
+
+
+def give(handle, place, flow):
+    u = flow(handle.get_positions(place))
+    handle.set_velocity(place, (u * handle.get_measures().face_areas).sum(axis=1) if place == Place.FACES else u)
+
+
+def open_all(handle):
+    handle.set_open_faces(np.ones(handle.get_count(Place.FACES)))
+
+
+def per_cell(handle, values):
+    counts = handle.get_measures().face_counts
+    return np.add.reduceat(values, np.cumsum(counts) - counts)
+
+
+def check_books(handle, place, interval, flow=turning):
+    before = handle.get_fractions()
+    give(handle, place, flow)
+    handle.advance(interval)
+    change = handle.get_fractions() - before
+    booked = -interval * per_cell(handle, handle.get_fluxes().phase) / handle.get_measures().volumes
+    assert abs(change).max() > 1e-3
+    assert abs(change - booked).max() < 1e-12, (place, abs(change - booked).max())
+
+
+def books():
+    """For a drop, a bubble and a front that enters; projected or not, in both schemes; and across a periodic seam."""
+    cases = [{}, {"divergence": "keep"}, {"scheme": "paper"}, {"inflow": "0.6-x"}, {"periodic": "x"}, {"order": 1}]
+    for options in cases:
+        for shape in ("circle(.5,.75,.3)", "-circle(.5,.7,.22)"):
+            handle = square(24, **options)
+            open_all(handle)
+            handle.set_shape(shape)
+            for place in Place:
+                check_books(handle, place, 0.02 if "scheme" in options else 0.3 / (1 + place) ** 2)
+
+
+def from_vtk(path):
+    reader = vtk.vtkXMLUnstructuredGridReader()
+    reader.SetFileName(path)
+    reader.Update()
+    grid, entries, ids = reader.GetOutput(), [], vtk.vtkIdList()
+    cells = range(grid.GetNumberOfCells())
+    for cell in cells:
+        grid.GetFaceStream(cell, ids)
+        entries += [ids.GetNumberOfIds()] + [ids.GetId(k) for k in range(ids.GetNumberOfIds())]
+    dimension = grid.GetCell(0).GetCellDimension()
+    handle = Handle()
+    handle.set_option("order", 2)
+    handle.set_mesh(
+        vtk_to_numpy(grid.GetPoints().GetData())[:, :dimension], [grid.GetCellType(k) for k in cells], entries
+    )
+    return handle, grid
+
+
+def vtk_face_centres(grid, dimension):
+    for number in range(grid.GetNumberOfCells()):
+        cell = grid.GetCell(number)
+        for k in range(cell.GetNumberOfFaces() if dimension == 3 else cell.GetNumberOfEdges()):
+            face = cell.GetFace(k) if dimension == 3 else cell.GetEdge(k)
+            yield vtk_to_numpy(face.GetPoints().GetData()).mean(axis=0)[:dimension]
+
+
+def cells(*paths):
+    """The faces are in VTK's own order and close their cells, the books balance, and given fluxes are kept."""
+    for path in paths:
+        handle, grid = from_vtk(path)
+        dimension, (volumes, counts, areas) = handle.get_dimension(), handle.get_measures()
+        gaps = np.linalg.norm(handle.get_positions(Place.FACES) - list(vtk_face_centres(grid, dimension)), axis=1)
+        assert (gaps < 0.2 * np.repeat(volumes, counts) ** (1 / dimension)).all(), path
+        assert abs(per_cell(handle, areas)).max() < 1e-13, path
+        open_all(handle)
+        handle.set_shape("sphere(.5,.6,.5,.4)" if dimension == 3 else "circle(.5,.6,.3)")
+        uniform = np.array([0.3, -0.2, 0.1])[:dimension]
+        for place in Place:
+            check_books(handle, place, 0.1, lambda x, u=uniform: u + 0 * x)
+            assert abs(handle.get_fluxes().volume - areas @ uniform).max() < 1e-3 * abs(areas).max(), (path, place)
+        check_books(handle, Place.NODES, 0.1)
+
+
+def quarter_turn():
+    """From every place, against the exact disc."""
+    for place in Place:
+        handle = square(32)
+        open_all(handle)
+        handle.set_shape("circle(.5,.75,.15)")
+        give(handle, place, turning)
+        handle.advance(np.pi / 2)
+        volumes, sharp = handle.get_measures().volumes, handle.get_fractions(sharp=True)
+        areas, centroids, normals, curvatures = handle.get_interface()
+        cut = areas > 1e-3
+        assert abs(volumes @ sharp / (np.pi * 0.15**2) - 1) < 5e-3
+        assert abs(areas.sum() / (2 * np.pi * 0.15) - 1) < 3e-3
+        assert abs(normals[cut] - (centroids[cut] - [0.25, 0.5]) / 0.15).max() < 0.02
+        assert np.median(abs(curvatures[cut] * 0.15 - 1)) < 0.01
+        phi, normals, curvatures = handle.probe([[0.25, 0.5], [0.4, 0.5], [0.9, 0.5]])
+        assert abs(phi - [1, 0.5, 0]).max() < 0.03 and normals[2, 0] > 0.999 and abs(curvatures[2] * 0.15 - 1) < 0.05
+        handle.write("turned.nc")
+
+
+def fractions():
+    source, target = square(40), square(40)
+    source.set_shape("circle(.5,.5,.3)")
+    sharp = source.get_fractions(sharp=True)
+    target.set_fractions(sharp)
+    assert abs(target.get_fractions().sum() / sharp.sum() - 1) < 1e-12
+    assert abs(target.get_fractions(sharp=True) - sharp).sum() < 0.01 * sharp.sum()
+
+
+def walls():
+    handle = square(8)
+    handle.set_shape("0.5-x")
+    try:
+        give(handle, Place.NODES, lambda x: [1, 0] + 0 * x)
+        sys.exit("no warning")
+    except RuntimeWarning as warning:
+        assert "frpcpf_set_open_faces" in str(warning)
+    mass = handle.get_fractions().sum()
+    handle.advance(0.2)
+    assert abs(handle.get_fractions().sum() - mass) < 1e-12
+    open_all(handle)
+    give(handle, Place.NODES, lambda x: [-1, 0] + 0 * x)
+    handle.advance(0.25)
+    assert abs(handle.get_fractions().mean() - 0.25) < 0.01
+    give(handle, Place.NODES, lambda x: 0 * x)
+    handle.advance(1)
+    assert handle.get_time() == 1.45 and not handle.get_fluxes().phase.any()
+
+
+def side_by_side():
+    """Two handles in two threads give what each gives alone, and a restart what the unbroken run does."""
+
+    def run(n, results, restarts=False):
+        handle = square(n)
+        open_all(handle)
+        handle.set_shape("circle(.5,.7,.2)")
+        for step in range(12):
+            if restarts and step == 5:
+                handle.write("halfway.nc")
+                handle = square(n)
+                open_all(handle)
+                handle.read("halfway.nc")
+            give(handle, Place.POINTS, turning)
+            handle.advance(0.1)
+        results[n] = handle.get_fractions()
+
+    alone, together, restarted = {}, {}, {}
+    threads = [threading.Thread(target=run, args=(n, together)) for n in (16, 20)]
+    for n in (16, 20):
+        run(n, alone)
+        run(n, restarted, True)
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert all((alone[n] == together[n]).all() and (alone[n] == restarted[n]).all() for n in (16, 20))
+
+
+def go_on(path):
+    """From a state alone; prints the fractions at its start."""
+    with Handle() as handle:
+        handle.read(path)
+        np.savetxt(sys.stdout, handle.get_fractions())
+        open_all(handle)
+        check_books(handle, Place.POINTS, 0.3)
+        handle.write("later.nc")
+    try:
+        handle.get_time()
+        sys.exit("a destroyed handle answered")
+    except Error as error:
+        assert error.status == Status.REFUSED
+
+
+globals()[sys.argv[1]](*sys.argv[2:])
