@@ -1,7 +1,9 @@
 # FR-PCPF. `make` builds the six programs into build/bin and the library into build/lib, and never installs anything.
 #
-#   make demo | test | bench     set up this machine, build, and run;  make peers races Gerris and isoAdvector
-#   make lint | sanitize | fuzz  the other checks;  make test-gpu runs the CUDA tests on a real device
+#   make demo | test | bench     set up this machine, build, and run
+#   make peers | race            against Gerris and isoAdvector;  against our first release, from git
+#   make test-gpu | bench-gpu    the CUDA tests, and one table of timings, on a real device
+#   make lint | sanitize | fuzz  the other checks;  make test-slurm runs the batch job under a Slurm of its own
 #   make install | uninstall     with PREFIX and DESTDIR;  make dist | deb
 #
 # CC, CFLAGS, CPPFLAGS and LDFLAGS are honoured. MARCH= builds for any CPU, MARCH=x86-64-v3 for AVX2.
@@ -24,22 +26,38 @@ PROGRAMS := $(TOOLS:%=$(BUILD)/bin/%)
 AGAIN = $(MAKE) --no-print-directory $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS))
 WITH_TOOLS = PATH="$(abspath $(BUILD))/bin:$$PATH" BUILD="$(abspath $(BUILD))"
 
-.PHONY: all demo bench peers clean
+.PHONY: all demo bench bench-gpu race peers clean
 all: $(PROGRAMS)
 	@echo "  built $(BUILD)/bin: $(MPI_SUMMARY); $(if $(filter 1,$(CUDA)),CUDA for $(CUDA_ARCHITECTURES:%=sm_%),no CUDA)"
 
 include tools/packaging/mpi.mk common/build.mk kernels/build.mk common/api/build.mk
 include test/build.mk tools/packaging/install.mk
 
+# nvcc is slow, so the demo builds for this machine's device only, or for none.
+OWN_ARCHITECTURE = $(filter $(KNOWN_ARCHITECTURES),$(shell nvidia-smi --query-gpu=compute_cap --format=csv,noheader -i 0 2> /dev/null | tr -d .))
 demo:
 	@tools/packaging/set-up build
-	@$(AGAIN) all
+	@$(AGAIN) all $(if $(wildcard $(firstword $(CUDA_OBJECTS))),,$(if $(OWN_ARCHITECTURE),CUDA_ARCHITECTURES=$(OWN_ARCHITECTURE),CUDA=0))
 	@$(WITH_TOOLS) pipelines/demo $(BUILD)/demo
 
 bench:
 	@tools/packaging/set-up build bench
 	@$(AGAIN) all $(BUILD)/bench/peak $(if $(filter 1,$(CUDA)),$(CUDA_OBJECTS))
 	@$(WITH_TOOLS) pipelines/bench/run
+
+bench-gpu:
+	@tools/packaging/set-up build
+	@$(AGAIN) all CUDA=1
+	@$(WITH_TOOLS) pipelines/bench/gpu
+
+FIRST_RELEASE := 206fb4f144077397f82bcba5d320a563d6c74076
+race:
+	@tools/packaging/set-up build bench
+	@$(AGAIN) all
+	@mkdir -p $(BUILD)/first-release
+	@git archive $(FIRST_RELEASE) | tar -x -C $(BUILD)/first-release
+	@$(AGAIN) -C $(BUILD)/first-release BUILD=build CUDA=0 MPI=0
+	@$(WITH_TOOLS) pipelines/bench/race $(BUILD)/first-release/build/bin
 
 $(BUILD)/bench/peak: $(BUILD)/obj/pipelines/bench/peak.o $(LIBRARY)
 	$(call link)

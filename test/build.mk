@@ -18,7 +18,7 @@ $(BUILD)/shim/%: $(BUILD)/obj/tools/%.o $(SOLVER_OBJECTS) $(SHIM_OBJECTS) $(LIBR
 $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o $(STAGE_OBJECTS) $(CPU_BACKENDS) $(BUILD)/obj/kernels/cuda/absent.o $(LIBRARY)
 	$(call link)
 
-.PHONY: test test-programs test-gpu lint sanitize fuzz
+.PHONY: test test-programs test-gpu test-slurm lint sanitize fuzz
 test-programs: all $(UNIT_TESTS) $(SHIM_PROGRAMS)
 
 test:
@@ -30,6 +30,11 @@ test-gpu:
 	@tools/packaging/set-up build test
 	@$(AGAIN) all CUDA=1
 	@$(WITH_TOOLS) FRPCPF_TEST_GPU=1 test/run test/cuda.bats
+
+test-slurm:
+	@tools/packaging/set-up build test slurm
+	@$(AGAIN) all
+	@$(WITH_TOOLS) test/run test/slurm/job.bats
 
 lint:
 	@tools/packaging/set-up build lint

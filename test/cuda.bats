@@ -116,3 +116,66 @@ agrees() {
     done
     SHIM_MEMORY=100000 exits 3 'memory' "$DEVICE/frpcpf-advect" start.nc --steps 3
 }
+
+# counted [LAUNCHER]...: the shim's counts for 6 steps of start.nc less those for 2, a step's worth in "step".
+counted() {
+    for steps in 2 6; do SHIM_COUNT=1 SHIM_DEVICES=2 "$@" "$DEVICE/frpcpf-advect" start.nc -q --backend cuda --timing --steps $steps -o end.nc < /dev/null 2> $steps; done
+    awk -F'\t' 'NR == FNR { early[$1] = $2; next } !seen[$1]++ { print $1, ($2 - early[$1]) / 4 }' 2 6 > step
+}
+
+count() { awk -v name="$1" '$1 == name { print $2; exit }' "${2:-step}"; }
+
+@test "a step is one graph and one wait, and little crosses the bus, for a steady flow and a series" {
+    needs_shim
+    vortex 12 3 -q --set band=0 -o start.nc
+    counted env
+    holds "$(count launches) == 0 && $(count graphs) == 1 && $(count waits) == 1"
+    helper make_vtk series
+    for flow in '--case rider-kothe' '--velocity-file flow.pvd --shape circle(.5,.7,.2)'; do
+        # shellcheck disable=SC2086 # several options
+        frmesh-import --box 24x24 | frpcpf-init -q $flow -o start.nc
+        counted env
+        holds "$(count launches) + $(count graphs) <= 20 && $(count bus_bytes) < 0.02 * $(count kernel_bytes)"
+    done
+}
+
+# bats test_tags=long
+@test "the kernels of fixed kind and order agree, and move little more than they must" {
+    needs_shim
+    # KIND ORDER POINTS FACE_POINTS. A stage reads and writes two fields and reads their start, reads the flow, and
+    # writes its own faces' two shares and reads its neighbours'.
+    for cell in 'hex 3 64 96' 'hex 4 125 150' 'tet 3 20 40' 'tet 4 35 60'; do
+        read -r kind order points face_points <<< "$cell"
+        frmesh-import --box 2x2x2 --cell "$kind" | frpcpf-init -q -p "$order" --case leveque --shape 'sphere(.4,.4,.4,.45)' --set band=0 -o start.nc
+        SHIM_COUNT=1 "$DEVICE/frpcpf-advect" start.nc -q --backend cuda --steps 1 --precondition-every 0 -o cuda.nc 2> counts
+        same_fields cuda.nc <(frpcpf-advect start.nc -q --backend cpu --steps 1 --precondition-every 0) 1e-10
+        holds "$(count busiest_bytes_a_block counts) < 1.5 * 4 * 8 * (9 * $points + 5 * $face_points)"
+    done
+}
+
+# bats test_tags=mpi
+@test "two ranks trade one pinned message each way an exchange, and wait only for the halo's stream" {
+    needs_mpi
+    needs_shim
+    vortex 12 2 -q --set band=0 -o start.nc
+    counted ranks 2
+    holds "$(count messages) > 0 && $(count messages) <= $(count exchanges) && $(count halo_waits) == $(count exchanges) && $(count waits) == 1"
+    run ! env SHIM_SKIP_WAITS=1 SHIM_DEVICES=2 bash -c "mpirun -n 2 $DEVICE/frpcpf-advect start.nc --backend cuda --steps 6 -o hasty.nc < /dev/null && cmp hasty.nc end.nc"
+}
+
+@test "the shim catches a missing barrier, and a kernel that touches the host's memory" {
+    needs_shim
+    vortex 8 3 -q -o start.nc
+    agrees 1e-10 --steps 1
+    for fault in SHIM_SKIP_BARRIER=0 SHIM_UNPINNED=1; do
+        env $fault "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 1 -o cuda.nc || continue
+        run ! same_fields cuda.nc <(frpcpf-advect start.nc --backend cpu --steps 1) 1e-10
+    done
+}
+
+@test "the benchmark for devices gives its table" {
+    needs_shim
+    PATH=$DEVICE:$PATH CASES='rider-kothe:8x8:quad:2:3' "$ROOT/pipelines/bench/gpu" > table
+    [[ $(grep -c '^| rider-kothe' table) -eq 2 ]]
+    holds "$(awk -F'|' '/double/ { print $(NF - 1) }' table) < 1e-12"
+}

@@ -107,3 +107,22 @@ ends_at() {
     stays_full mesh.nc --velocity 1,-0.2 --wall floor
     refuses "no boundary 'flor'; it has: unnamed, floor, solid" frpcpf-init mesh.nc --shape 1 --wall flor
 }
+
+@test "a bubble is the complement of its drop, in a band no larger" {
+    for sign in + -; do
+        frmesh-import --box 48x48 | frpcpf-init --shape "0${sign}circle(.5,.7,.15)" --end-time 0.5 \
+            --stream-function 'sin(pi*x)*sin(pi*y)*(1+.3*t*x)/pi' | frpcpf-advect -o "$sign.nc"
+    done
+    near "$(measure volume ./+.nc) + $(measure volume ./-.nc)" 1 1e-12
+    near "$(measure l1 ./-.nc)" "$(measure l1 ./+.nc)" 0.02
+    near "$(info band_cells ./-.nc)" "$(info band_cells ./+.nc)" 0.02
+}
+
+@test "a feature that becomes too thin draws one warning, with its time and place, and a resolved one none" {
+    frmesh-import --box 32x32 | frpcpf-init --shape 'circle(.5,.51,.2)' --velocity 'x-.5,.51-y' --end-time 4 -o start.nc
+    exits 0 'too thin for its cells' frpcpf-advect start.nc -o end.nc
+    read -r time y < <(sed -E 's/.*t = ([^ ]*) .*\([^,]*, ([^,]*),.*/\1 \2/' exits.err)
+    # The thickness, in widths of 1 / 144.
+    holds "0.4 * exp(-$time) * 144 < 8 && 0.4 * exp(-$time) * 144 > 1 && abs($y - 0.51) < 0.04"
+    [[ -z $(frpcpf-advect start.nc --until 1.3 -o end.nc 2>&1) ]]
+}

@@ -97,3 +97,58 @@ same_on_any_ranks() {
     frpcpf-advect start.nc --steps "$(measure steps checkpoint.nc)" -o expected.nc
     same_state checkpoint.nc expected.nc
 }
+
+@test "a divided mesh takes a series, from the state or a store, on a graded mesh and on a grid" {
+    helper make_vtk series
+    helper make_mesh quad 14 grade=5 | frmesh-import -o mesh.nc
+    for store in '' --flow-store=levels; do
+        frpcpf-init mesh.nc -q -p 2 --shape 'circle(.5,.7,.25)' --velocity-file flow.pvd $store -o start.nc
+        same_on_any_ranks 25
+    done
+    helper make_cf late
+    frpcpf-init mesh.nc -q -p 2 --shape 'circle(.3,.5,.25)' --velocity-file late.nc -o start.nc
+    same_on_any_ranks 10
+}
+
+@test "a bubble that crosses so many cells that the ranks forget the first" {
+    needs_mpi
+    frmesh-import --box 400x40 --extent 0:10,0:1 --periodic x | frpcpf-init -p 1 --shape '-circle(.5,.5,.35)' --velocity 1,0 --end-time 9 -o start.nc
+    ranks 2 frpcpf-advect start.nc -o two.nc < /dev/null
+    frpcpf-advect start.nc | cmp - two.nc
+}
+
+# bats test_tags=memory
+@test "a rank's memory goes with its share of the mesh" {
+    needs_mpi
+    peak() {
+        frmesh-import --box "$2" | frpcpf-init -q -p 1 --case leveque --shape 'sphere(.5,.5,.5,.05)' -o start.nc
+        rm -f peaks
+        ranks "$1" time -a -o peaks -f %M frpcpf-advect start.nc -q --backend cpu --steps 2 -o end.nc < /dev/null
+        sort -n peaks | tail -n 1
+    }
+    holds "$(peak 4 80x80x80) - $(peak 4 2x2x2) < 0.45 * ($(peak 1 80x80x80) - $(peak 1 2x2x2))"
+}
+
+teardown() { for host in "${hosts[@]}"; do ip netns delete "$host"; done; }
+
+@test "two hosts that talk over TCP" {
+    needs_mpi
+    [[ $(mpirun --version) == *'Open MPI'* ]] || skip "needs Open MPI's launcher"
+    for k in 1 2; do
+        ip netns add "frpcpf-$$-$k" 2> /dev/null || skip 'may not make network namespaces here'
+        hosts+=("frpcpf-$$-$k")
+    done
+    ip -n "${hosts[0]}" link add wire type veth peer name wire netns "${hosts[1]}" || skip 'may not join network namespaces here'
+    for k in 1 2; do
+        printf '%s\n' "address add 192.0.2.$k/24 dev wire" 'link set wire up' 'link set lo up' | ip -n "${hosts[k - 1]}" -batch -
+    done
+    # It stands for ssh.
+    # shellcheck disable=SC2016 # the script expands it
+    printf '#!/bin/bash\nexec ip netns exec %q unshare --uts bash -c "hostname second; ${*:2}"\n' "${hosts[1]}" > enter
+    chmod +x enter
+    vortex 32 3 --end-time 1 -o start.nc
+    OMPI_MCA_btl=self,tcp OMPI_MCA_plm_rsh_agent=$PWD/enter ip netns exec "${hosts[0]}" timeout 120 mpirun --bind-to none \
+        --host 192.0.2.1:1,192.0.2.2:2 -n 3 "$BUILD/bin/frpcpf-advect" start.nc -q --timing -o apart.nc < /dev/null 2> timing
+    frpcpf-advect start.nc -q | cmp - apart.nc
+    holds "$(ip netns exec "${hosts[0]}" cat /sys/class/net/wire/statistics/rx_bytes) > 0.3 * $(awk '$1 == "bytes_sent" { print $2 }' timing)"
+}

@@ -11,3 +11,5 @@ load lib/helpers
 @test "the stated step limit is stable and within a factor of two, on every kind and order" { "$BUILD/test/stability"; }
 
 @test "rows above 2 GiB are written in blocks that cover them" { "$BUILD/test/blocks"; }
+
+@test "sums over ranks are exact, and shares of the longest list have their owners" { "$BUILD/test/sums"; }

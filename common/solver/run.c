@@ -145,6 +145,7 @@ static void add_effort(Effort *total, Effort part)
 {
     total->point_stages += part.point_stages;
     total->point_steps += part.point_steps;
+    total->own_cell_steps += part.own_cell_steps;
     total->stage_seconds += part.stage_seconds;
     total->band_seconds += part.band_seconds;
     total->precondition_seconds += part.precondition_seconds;
@@ -152,14 +153,15 @@ static void add_effort(Effort *total, Effort part)
 }
 
 /* Collective. The largest of any rank. */
-static void report_traffic(const Team *team, Traffic start, Traffic end)
+static void report_traffic(const Team *team, Traffic start, Traffic end, double cell_steps)
 {
     double counts[] = {end.collectives - start.collectives, end.exchanges - start.exchanges,
-                       end.messages - start.messages, end.bytes - start.bytes};
+                       end.messages - start.messages, end.bytes - start.bytes, cell_steps};
     team_maximum(team, counts, LENGTH(counts));
+    team_sum(team, &cell_steps, 1);
     if (!team->rank)
-        fprintf(stderr, "collectives\t%.0f\nexchanges\t%.0f\nmessages\t%.0f\nbytes_sent\t%.0f\n", counts[0], counts[1],
-                counts[2], counts[3]);
+        fprintf(stderr, "collectives\t%.0f\nexchanges\t%.0f\nmessages\t%.0f\nbytes_sent\t%.0f\nbalance\t%.3f\n", counts[0], counts[1],
+                counts[2], counts[3], counts[4] > 0 ? cell_steps / team->size / counts[4] : 1);
 }
 
 static Traffic traffic_of(const Team *team)
@@ -233,6 +235,6 @@ bool run_to_end(State *state, BackendChoice backend, const RunOptions *options, 
     if (options->timing && !team->rank)
         report_timing(&run, effort);
     if (options->timing && team->size > 1)
-        report_traffic(team, before, after);
+        report_traffic(team, before, after, effort.own_cell_steps);
     return !stopped;
 }

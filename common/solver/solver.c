@@ -238,6 +238,7 @@ void solver_step(Solver *s, double end)
         clock->band_age += larger(1.0 / LONGEST_BAND_AGE, carried_in(&s->pace, RATE_RENEWAL, dt));
         s->effort.point_stages += s->band.points * stages;
         s->effort.point_steps += s->band.points;
+        s->effort.own_cell_steps += s->band.count;
     }
     clock->time = end;
     clock->step++;

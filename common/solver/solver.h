@@ -45,6 +45,7 @@ void solver_write_ahead(Solver *solver, double time, const char *path);
 typedef struct {
     double point_stages; /* band points times Runge-Kutta stages, summed over steps and ranks */
     double point_steps;
+    double own_cell_steps; /* on this rank */
     double stage_seconds, band_seconds, precondition_seconds;
     const char *backend;
 } Effort;

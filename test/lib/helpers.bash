@@ -1,7 +1,7 @@
 # Shared by the bats suites. Each test runs in a fresh folder, with the built tools on the PATH.
 bats_require_minimum_version 1.5.0
 
-ROOT=$(cd "$BATS_TEST_DIRNAME/.." && pwd)
+ROOT=$(cd "${BASH_SOURCE[0]%/*}/../.." && pwd)
 BUILD=${BUILD:-$ROOT/build}
 DATA=$ROOT/test/data
 PATH=$BUILD/bin:$PATH
