@@ -2,12 +2,14 @@
  * Sorkine-Hornung, 2013), with far groups of facets taken as dipoles (Barill and others, 2018). */
 #include "shape/surface.h"
 
+#include <stdatomic.h>
 #include <stdint.h>
 #include <string.h>
 
 #include "base/box_tree.h"
 #include "base/memory.h"
 #include "base/nearest.h"
+#include "shape/discs.h"
 
 typedef struct {
     Vector centre, area;
@@ -19,10 +21,12 @@ typedef struct {
 } Segment;
 
 struct Surface {
+    long serial; /* a new surface may have the address of an old one */
     const Facet *facets;
     int dimension;
     BoxTree tree;
     Dipole *dipoles;   /* one a node of the tree */
+    Disc *discs;       /* likewise, in 3D */
     LIST(Segment) cut; /* in 2D */
     BoxTree cut_tree;
     double cut_height;
@@ -116,7 +120,9 @@ static bool is_watertight(const Facet *facets, int count)
 
 Surface *surface_create(const Facet *facets, int count, int dimension)
 {
+    static atomic_long made;
     Surface *surface = NEW(Surface, 1);
+    surface->serial = ++made;
     surface->facets = facets;
     surface->dimension = dimension;
     surface->tree = box_tree_build(count, facet_box, surface);
@@ -124,6 +130,8 @@ Surface *surface_create(const Facet *facets, int count, int dimension)
     surface->watertight = is_watertight(facets, count);
     if (dimension == 2)
         cut_facets(surface, count);
+    else
+        surface->discs = discs_create(&surface->tree, facets);
     return surface;
 }
 
@@ -132,6 +140,7 @@ void surface_free(Surface *surface)
     box_tree_free(&surface->tree);
     box_tree_free(&surface->cut_tree);
     release(surface->dipoles);
+    release(surface->discs);
     release(surface->cut.items);
     release(surface);
 }
@@ -140,12 +149,6 @@ static double segment_distance(void *context, int item, Vector x)
 {
     Segment segment = ((const Surface *)context)->cut.items[item];
     return squared_distance_to_segment(segment.from, segment.to, x);
-}
-
-static double facet_distance(void *context, int item, Vector x)
-{
-    Vector weights;
-    return nearest_on_triangle(((const Surface *)context)->facets[item].corner, x, &weights);
 }
 
 /* Van Oosterom and Strackee's formula. */
@@ -244,20 +247,22 @@ double surface_distance(const Surface *surface, Vector x)
     /* Points come close together. The last one bounds the search, and one that was clearly on one side of the
      * surface speaks for those around it. */
     static _Thread_local struct {
-        const Facet *facets;
+        long serial;
         Vector x, sided;
         double distance, sided_radius;
         bool inside;
     } last;
-    bool flat = surface->dimension == 2, known = last.facets == surface->facets;
+    bool flat = surface->dimension == 2, known = last.serial == surface->serial;
     x.z = flat ? surface->cut_height : x.z;
     if (flat && !surface->cut.count)
         return -1e30;
     double bound = known ? (last.distance + distance(x, last.x)) * (1 + 1e-9) + 1e-150 : INFINITY,
            squared = bound * bound;
-    box_tree_nearest(flat ? &surface->cut_tree : &surface->tree, x, flat ? segment_distance : facet_distance,
-                     (void *)surface, &squared);
-    last.facets = surface->facets;
+    if (flat)
+        box_tree_nearest(&surface->cut_tree, x, segment_distance, (void *)surface, &squared);
+    else
+        discs_nearest(surface->discs, &surface->tree, surface->facets, x, &squared);
+    last.serial = surface->serial;
     last.x = x;
     last.distance = sqrt(squared);
     if (!known || !(distance(x, last.sided) < last.sided_radius)) {

@@ -5,6 +5,8 @@
 #include "base/memory.h"
 #include "shape/surface.h"
 
+enum { LOOK_AHEAD = 24 };
+
 typedef struct {
     int uses;
     int side[2]; /* 3 * facet + edge */
@@ -63,12 +65,22 @@ static int next_side(int side)
     return side - side % 3 + (side + 1) % 3;
 }
 
+static const int32_t *edge_key(const Mending *m, int side, int32_t *key)
+{
+    key[0] = m->vertices[side];
+    key[1] = m->vertices[next_side(side)];
+    key_sort(key, 2);
+    return key;
+}
+
 static void find_edges(Mending *m)
 {
     KeyTable table = {.key_words = 2};
     for (int side = 0; side < 3 * m->count; side++) {
-        int32_t key[2] = {m->vertices[side], m->vertices[next_side(side)]};
-        key_sort(key, 2);
+        int32_t key[2];
+        if (side + LOOK_AHEAD < 3 * m->count)
+            key_table_expect(&table, edge_key(m, side + LOOK_AHEAD, key));
+        edge_key(m, side, key);
         m->edge_of[side] = key_table_add(&table, key);
         if (m->edge_of[side] == (int)m->edges.count)
             APPEND(m->edges, (Edge){0});

@@ -22,10 +22,11 @@ POINTWISE lanes inverse_slope(const Cells *c, Triple gradient)
     return inverse_root(product(c->layout.table, gradient, gradient) + c->flat_squared);
 }
 
-/* A flow that stretches along the normal at `strain` = n.grad(u).n widens the profile; sharpening faster undoes it. */
+/* A flow that stretches along the normal at `strain` = n.grad(u).n widens the profile; sharpening faster undoes it.
+ * Where it squeezes, a trace of the speed is left, which keeps the normal's direction for the search for thin features. */
 POINTWISE lanes sharpening_speed(const Cells *c, lanes m, lanes w, lanes strain)
 {
-    return maximum(all(0), c->gamma * m + c->strain * w * strain);
+    return maximum((real)1e-4 * c->gamma * m, c->gamma * m + c->strain * w * strain);
 }
 
 /* n.grad(u).n, from `rate` = the contravariant gradient . d(u)/d(xi) . the physical gradient. */
