@@ -43,7 +43,8 @@ static void enclose_children(Disc *disc, const TreeNode *node, const Disc *child
         double reach = child->half_thickness + tilt * child->radius;
         low = smaller(low, height - reach);
         high = larger(high, height + reach);
-        disc->radius = larger(disc->radius, norm(along(offset, -height, disc->normal)) + child->radius + tilt * child->half_thickness);
+        disc->radius = larger(disc->radius, norm(along(offset, -height, disc->normal)) + child->radius +
+                                                tilt * child->half_thickness);
     }
     double half_diagonal = box_diagonal(node->box) / 2;
     low = larger(low, -half_diagonal);
@@ -60,8 +61,10 @@ Disc *discs_create(const BoxTree *tree, const Facet *facets)
     for (int n = tree->node_count - 1; n >= 0; n--) {
         const TreeNode *node = &tree->nodes[n];
         for (int i = 0; i < (node->child ? 2 : node->count); i++)
-            areas[n] = plus(areas[n], node->child ? areas[node->child + i] : facet_area(&facets[tree->items[node->first + i]]));
-        discs[n] = (Disc){.centre = box_centre(node->box), .normal = norm(areas[n]) > 1e-150 ? unit(areas[n]) : axis_vector(0)};
+            areas[n] = plus(areas[n],
+                            node->child ? areas[node->child + i] : facet_area(&facets[tree->items[node->first + i]]));
+        discs[n] = (Disc){.centre = box_centre(node->box),
+                          .normal = norm(areas[n]) > 1e-150 ? unit(areas[n]) : axis_vector(0)};
         if (node->count <= MOST_MEASURED)
             enclose_corners(&discs[n], tree, node, facets);
         else

@@ -160,8 +160,8 @@ static void report_traffic(const Team *team, Traffic start, Traffic end, double 
     team_maximum(team, counts, LENGTH(counts));
     team_sum(team, &cell_steps, 1);
     if (!team->rank)
-        fprintf(stderr, "collectives\t%.0f\nexchanges\t%.0f\nmessages\t%.0f\nbytes_sent\t%.0f\nbalance\t%.3f\n", counts[0], counts[1],
-                counts[2], counts[3], counts[4] > 0 ? cell_steps / team->size / counts[4] : 1);
+        fprintf(stderr, "collectives\t%.0f\nexchanges\t%.0f\nmessages\t%.0f\nbytes_sent\t%.0f\nbalance\t%.3f\n",
+                counts[0], counts[1], counts[2], counts[3], counts[4] > 0 ? cell_steps / team->size / counts[4] : 1);
 }
 
 static Traffic traffic_of(const Team *team)

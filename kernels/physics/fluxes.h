@@ -23,7 +23,8 @@ POINTWISE lanes inverse_slope(const Cells *c, Triple gradient)
 }
 
 /* A flow that stretches along the normal at `strain` = n.grad(u).n widens the profile; sharpening faster undoes it.
- * Where it squeezes, a trace of the speed is left, which keeps the normal's direction for the search for thin features. */
+ * Where it squeezes, a trace of the speed is left, which keeps the normal's direction for the search for thin features.
+ */
 POINTWISE lanes sharpening_speed(const Cells *c, lanes m, lanes w, lanes strain)
 {
     return maximum((real)1e-4 * c->gamma * m, c->gamma * m + c->strain * w * strain);
