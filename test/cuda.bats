@@ -119,8 +119,8 @@ agrees() {
 
 # counted [LAUNCHER]...: the shim's counts for 6 steps of start.nc less those for 2, a step's worth in "step".
 counted() {
-    for steps in 2 6; do SHIM_COUNT=1 SHIM_DEVICES=2 "$@" "$DEVICE/frpcpf-advect" start.nc -q --backend cuda --timing --steps $steps -o end.nc < /dev/null 2> $steps; done
-    awk -F'\t' 'NR == FNR { early[$1] = $2; next } !seen[$1]++ { print $1, ($2 - early[$1]) / 4 }' 2 6 > step
+    for steps in 2 6; do SHIM_COUNT=1 SHIM_DEVICES=2 "$@" "$DEVICE/frpcpf-advect" start.nc -q --backend cuda --timing --steps $steps -o end.nc < /dev/null 2> after-$steps; done
+    awk -F'\t' 'NR == FNR { early[$1] = $2; next } !seen[$1]++ { print $1, ($2 - early[$1]) / 4 }' after-2 after-6 > step
 }
 
 count() { awk -v name="$1" '$1 == name { print $2; exit }' "${2:-step}"; }

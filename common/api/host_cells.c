@@ -21,7 +21,7 @@ static void check_arrays(const HostArrays *a)
         refuse("an array is null");
     for (int64_t i = 0; i < a->dimension * a->node_count; i++)
         if (!isfinite(a->nodes[i]))
-            refuse("node %lld has a coordinate that is not finite", (long long)(a->first_node + i / a->dimension));
+            refuse("node %lld has a coordinate that is not finite", (long long)a->first_node + i / a->dimension);
 }
 
 /* A polyhedron's entries are its number of faces, and then for each its number of nodes and those. */

@@ -9,7 +9,7 @@
 /* The host's faces as loops of nodes, each after its count. */
 typedef struct {
     Indices nodes;
-    LIST(size_t) starts;
+    size_t *starts, count;
 } Loops;
 
 static Share share_of(const Team *team, size_t count)
@@ -31,8 +31,9 @@ static Loops list_faces(HostMesh *host, const Soup *soup)
     for (size_t cell = 0; cell < soup->cells.count; cell++)
         host->face_starts[cell + 1] =
             host->face_starts[cell] + (size_t)append_host_faces(&loops.nodes, soup, &soup->cells.items[cell]);
+    loops.starts = NEW(size_t, host->face_starts[soup->cells.count]);
     for (size_t at = 0; at < loops.nodes.count; at += 1 + (size_t)loops.nodes.items[at])
-        APPEND(loops.starts, at);
+        loops.starts[loops.count++] = at;
     return loops;
 }
 
@@ -65,11 +66,11 @@ static size_t find_host_face(const HostMesh *host, const Loops *loops, int cell,
     Vector x = face_centre(mesh, cell, face);
     double same = 1e-9 * distance(x, cell_centre(mesh, cell)), least = INFINITY;
     for (size_t k = first; k < end; k++)
-        if (distance(x, loop_centre(mesh, loops->nodes.items + loops->starts.items[k])) < same)
+        if (distance(x, loop_centre(mesh, loops->nodes.items + loops->starts[k])) < same)
             return k;
     size_t nearest = first;
     for (size_t k = first; k < end; k++) {
-        double squared = squared_distance_to_loop(mesh, loops->nodes.items + loops->starts.items[k], x);
+        double squared = squared_distance_to_loop(mesh, loops->nodes.items + loops->starts[k], x);
         nearest = squared < least ? k : nearest;
         least = smaller(squared, least);
     }
@@ -79,7 +80,7 @@ static size_t find_host_face(const HostMesh *host, const Loops *loops, int cell,
 static void match_faces(HostMesh *host, const Loops *loops)
 {
     const Mesh *mesh = &host->mesh;
-    size_t count = loops->starts.count;
+    size_t count = loops->count;
     double *sizes = NEW(double, count);
     host->faces = NEW(int64_t, face_index(mesh, mesh->cell_count, 0));
     host->face_centres = NEW(Vector, count);
@@ -101,7 +102,7 @@ static void match_faces(HostMesh *host, const Loops *loops)
         }
     for (size_t k = 0; k < count; k++)
         host->face_centres[k] = sizes[k] > 0 ? scaled(1 / sizes[k], host->face_centres[k])
-                                             : loop_centre(mesh, loops->nodes.items + loops->starts.items[k]);
+                                             : loop_centre(mesh, loops->nodes.items + loops->starts[k]);
     release(sizes);
 }
 
@@ -141,13 +142,13 @@ static void complete(HostMesh *host, Loops *loops, int64_t *numbers)
     Share cells = host->shares[FRPCPF_CELLS];
     const size_t *starts = host->face_starts + cells.first;
     host->shares[FRPCPF_FACES] =
-        (Share){.first = starts[0], .count = starts[cells.count] - starts[0], .total = loops->starts.count};
+        (Share){.first = starts[0], .count = starts[cells.count] - starts[0], .total = loops->count};
     host->numbered = host->mesh;
     host->numbered.cell_numbers = numbers;
     measure_cells(host);
     match_faces(host, loops);
     release(loops->nodes.items);
-    release(loops->starts.items);
+    release(loops->starts);
     host->reconstruction = reconstruction_create(&host->numbered, 0, cells.total);
     list_points(host);
     host->closed = NEW(int32_t, host->mesh.cell_count);

@@ -3,14 +3,25 @@
 #include "base/ledger.h"
 
 enum { DEFAULT_ORDER = 3, MOST_NAMES = 64 };
-enum { PERIODIC, FIRST_NODE, ORDER, SCHEME, PRECISION, BACKEND, DIVERGENCE, INFLOW, START_TIME, FIRST_PARAMETER };
+enum {
+    SET_PERIODIC,
+    SET_FIRST_NODE,
+    SET_ORDER,
+    SET_SCHEME,
+    SET_PRECISION,
+    SET_BACKEND,
+    SET_DIVERGENCE,
+    SET_INFLOW,
+    SET_START_TIME,
+    FIRST_PARAMETER
+};
 
 static int find_option(const char *name)
 {
     const char *names[MOST_NAMES] = {
-        [PERIODIC] = "periodic",     [FIRST_NODE] = "first-node", [ORDER] = "order",
-        [SCHEME] = "scheme",         [PRECISION] = "precision",   [BACKEND] = "backend",
-        [DIVERGENCE] = "divergence", [INFLOW] = "inflow",         [START_TIME] = "start-time"};
+        [SET_PERIODIC] = "periodic",     [SET_FIRST_NODE] = "first-node", [SET_ORDER] = "order",
+        [SET_SCHEME] = "scheme",         [SET_PRECISION] = "precision",   [SET_BACKEND] = "backend",
+        [SET_DIVERGENCE] = "divergence", [SET_INFLOW] = "inflow",         [SET_START_TIME] = "start-time"};
     for (int i = 0; scheme_parameters[i].name && FIRST_PARAMETER + i + 1 < MOST_NAMES; i++)
         names[FIRST_PARAMETER + i] = scheme_parameters[i].name;
     return parse_choice("name", name, names);
@@ -51,35 +62,35 @@ void settings_set(Settings *settings, const char *name, const char *value, bool 
 {
     ImportOptions import = {.scale = 1};
     int option = find_option(name);
-    if (has_mesh && (option == PERIODIC || option == FIRST_NODE))
+    if (has_mesh && (option == SET_PERIODIC || option == SET_FIRST_NODE))
         refuse("%s: set it before the mesh", name);
     switch (option) {
-    case PERIODIC:
+    case SET_PERIODIC:
         parse_periodic(value, import.periodic);
         settings->import = import;
         break;
-    case FIRST_NODE:
+    case SET_FIRST_NODE:
         settings->first_node = parse_integer(name, value, 0, 1);
         break;
-    case ORDER:
+    case SET_ORDER:
         settings->order = (int)parse_integer(name, value, 1, MOST_ORDER);
         break;
-    case SCHEME:
+    case SET_SCHEME:
         settings->preset = parse_choice(name, value, scheme_names);
         break;
-    case PRECISION:
+    case SET_PRECISION:
         add_parameter(settings, "single", parse_choice(name, value, precision_names) ? "1" : "0");
         break;
-    case BACKEND:
+    case SET_BACKEND:
         settings->backend = parse_choice(name, value, backend_names);
         break;
-    case DIVERGENCE:
+    case SET_DIVERGENCE:
         settings->divergence = parse_choice(name, value, divergence_names);
         break;
-    case INFLOW:
+    case SET_INFLOW:
         keep_text(&settings->inflow, value);
         break;
-    case START_TIME:
+    case SET_START_TIME:
         if (parse_number(name, value) < 0)
             refuse("%s: '%s' must be zero or more", name, value);
         keep_text(&settings->start_time, value);

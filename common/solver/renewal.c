@@ -73,7 +73,7 @@ static Members merge(const Band *band, const bool *stays, const Member *waking, 
 {
     const State *state = band->state;
     Members members = {0};
-    RESERVE(members, (size_t)band->count + count);
+    RESIZE(members.items, members.capacity = (size_t)band->count + count);
     size_t next = 0;
     for (int position = 0; position <= band->count; position++) {
         int number = position < band->count ? band->numbers[position] : INT32_MAX;

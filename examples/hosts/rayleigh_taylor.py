@@ -40,7 +40,7 @@ mass = volumes @ layer.get_fractions()
 # Our points are the nodes of quadratic elements.
 _, node_of_point = KDTree(flow.doflocs[:, ::2].T).query(layer.get_positions(Place.POINTS))
 
-speeds, before = [], None
+speeds, before = [], np.zeros(flow.N)
 for _ in range(round(end / step)):
     light = layer.probe(quadrature, geometry=False).phi.reshape(quadrature.shape[:2])
     solution = np.concatenate([buoyancy.assemble(flow, light=light), np.zeros(pressure.N)])
@@ -48,7 +48,7 @@ for _ in range(round(end / step)):
     solution[no_slip] = solution[free_slip] = 0
     now = solution[: flow.N]
     speeds.append(np.sqrt(now @ energy @ now / WIDTH))
-    midway = now if before is None else 1.5 * now - 0.5 * before
+    midway = 1.5 * now - 0.5 * before if len(speeds) > 1 else now
     layer.set_velocity(Place.POINTS, midway.reshape(-1, 2)[node_of_point])
     layer.advance(step)
     before = now

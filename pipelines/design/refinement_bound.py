@@ -52,8 +52,9 @@ def filled(loops: list[Reals]) -> NDArray[np.bool_]:
 
 def wrong_pixels(path: str, outline: Reals, thicknesses: Reals) -> Reals:
     """The exact phase's thickness beside each."""
-    table = np.genfromtxt(path, names=True)
-    loops = [np.stack([table["x"], table["y"]], axis=1)[table["line"] == k] for k in np.unique(table["line"])]
+    table = np.loadtxt(path, skiprows=1)
+    points, lines = table[:, :2], table[:, -1]
+    loops = [points[lines == line] for line in np.unique(lines)]
     wrong = np.argwhere(filled(loops) != filled([outline]))[:, ::-1] / PIXELS
     return thicknesses[KDTree(outline).query(wrong)[1]]
 

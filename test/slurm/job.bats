@@ -30,7 +30,10 @@ END
 
 # soon COMMAND...: within two minutes.
 soon() {
-    for _ in {1..600}; do "$@" && return || sleep 0.2; done
+    for _ in {1..600}; do
+        if "$@"; then return; fi
+        sleep 0.2
+    done
     tail -n 20 ./*.log ./*.out >&2
     return 1
 }
