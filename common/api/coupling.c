@@ -20,16 +20,12 @@ struct Coupling {
     Interface interface;
 };
 
-static size_t face_total(const Coupling *c)
-{
-    return face_index(&c->host->mesh, c->host->mesh.cell_count, 0);
-}
-
 Coupling *coupling_create(const HostMesh *host, State *state, const Settings *settings)
 {
     Coupling *c = NEW(Coupling, 1);
     *c = (Coupling){.host = host, .settings = settings, .state = state};
-    c->book = (FaceBook){.through = NEW(double, face_total(c)), .full_time = NEW(double, face_total(c))};
+    c->book = (FaceBook){.through = NEW(double, face_index_count(&c->host->mesh)),
+                         .full_time = NEW(double, face_index_count(&c->host->mesh))};
     state->problem.end_time = -1;
     state->problem.end_is_default = false;
     return c;
@@ -136,8 +132,8 @@ void coupling_advance(Coupling *c, double interval)
     forget_views(c);
     if (!c->solver)
         start_solver(c);
-    memset(c->book.through, 0, face_total(c) * sizeof(double));
-    memset(c->book.full_time, 0, face_total(c) * sizeof(double));
+    memset(c->book.through, 0, face_index_count(&c->host->mesh) * sizeof(double));
+    memset(c->book.full_time, 0, face_index_count(&c->host->mesh) * sizeof(double));
     while (clock->time < until) {
         double longest = solver_prepare_step(c->solver, until), left = until - clock->time;
         double steps = ceil(left / longest - slack);
@@ -189,7 +185,7 @@ bool coupling_has_fluxes(const Coupling *c)
 void coupling_fluxes(Coupling *c, double *phase, double *volume)
 {
     enum { LONGEST_SUM = 1 << 28 };
-    size_t count = face_total(c);
+    size_t count = face_index_count(&c->host->mesh);
     memcpy(volume, host_flow_fluxes(c->flow), count * sizeof *volume);
     for (size_t index = 0; index < count; index++)
         phase[index] = (c->book.through[index] + c->book.full_time[index] * volume[index]) / c->interval;

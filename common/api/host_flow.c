@@ -24,11 +24,6 @@ struct HostFlow {
     LIST(size_t) walls;
 };
 
-static size_t face_total(const Mesh *mesh)
-{
-    return face_index(mesh, mesh->cell_count, 0);
-}
-
 static FlowDefinition flow_at_rest(const HostMesh *host, const State *state, Divergence divergence)
 {
     const Mesh *mesh = &host->mesh;
@@ -44,7 +39,7 @@ static FlowDefinition flow_at_rest(const HostMesh *host, const State *state, Div
                             .divergence = divergence,
                             .closed = memcpy(allocate(bytes, 1), host->closed, bytes),
                             .corrected_levels = divergence == PROJECT,
-                            .corrections = divergence == PROJECT ? NEW(double, face_total(mesh)) : NULL};
+                            .corrections = divergence == PROJECT ? NEW(double, face_index_count(mesh)) : NULL};
 }
 
 HostFlow *host_flow_create(const HostMesh *host, State *state, Divergence divergence)
@@ -58,9 +53,9 @@ HostFlow *host_flow_create(const HostMesh *host, State *state, Divergence diverg
                     .definition = &state->problem.flow,
                     .flow = flow_create(&state->problem.flow, mesh),
                     .metrics = metrics_create(mesh, state->order),
-                    .areas = NEW(double, face_total(mesh)),
-                    .sampled = NEW(double, face_total(mesh)),
-                    .fluxes = NEW(double, face_total(mesh))};
+                    .areas = NEW(double, face_index_count(mesh)),
+                    .sampled = NEW(double, face_index_count(mesh)),
+                    .fluxes = NEW(double, face_index_count(mesh))};
     f->sampler = flow_sampler_create(&f->flow, f->metrics, state->order);
     f->sums = face_sums_create(&f->sampler);
     f->projection = divergence == PROJECT ? projection_create(&f->sampler) : NULL;
@@ -180,12 +175,6 @@ static void take_samples(HostFlow *f, int place, const double *values)
     f->definition->survey.speed = samples->top_speed = samples->mesh_speed = sqrt(top);
 }
 
-static size_t other_side(const Mesh *mesh, size_t index)
-{
-    return mesh->neighbours[index] < 0 ? index
-                                       : face_index(mesh, mesh->neighbours[index], mesh->links[index] & LINK_FACE);
-}
-
 /* Of the host's two faces that one of ours lies in: negative if this side's is the smaller, and zero if they match. */
 static int compare_sides(const HostMesh *host, size_t index)
 {
@@ -200,7 +189,7 @@ void host_check_fluxes(const HostMesh *host, const double *fluxes)
     double largest = 0;
     for (size_t face = 0; face < host->shares[FRPCPF_FACES].total; face++)
         largest = larger(largest, fabs(fluxes[face]));
-    for (size_t index = 0; index < face_total(mesh); index++) {
+    for (size_t index = 0; index < face_index_count(mesh); index++) {
         if (host->faces[index] == WITHIN_CELL || mesh->neighbours[index] < 0)
             continue;
         double own = fluxes[host->faces[index]], other = fluxes[host->faces[other_side(mesh, index)]];
@@ -218,12 +207,12 @@ static void meet_host_fluxes(HostFlow *f, const double *given)
     const HostMesh *host = f->host;
     size_t count = host->shares[FRPCPF_FACES].total;
     double *lacking = memcpy(NEW(double, count), given, count * sizeof *given), *areas = NEW(double, count);
-    for (size_t index = 0; index < face_total(f->mesh); index++)
+    for (size_t index = 0; index < face_index_count(f->mesh); index++)
         if (host->faces[index] != WITHIN_CELL) {
             lacking[host->faces[index]] -= f->sampled[index];
             areas[host->faces[index]] += f->areas[index];
         }
-    for (size_t index = 0; index < face_total(f->mesh); index++) {
+    for (size_t index = 0; index < face_index_count(f->mesh); index++) {
         int64_t face = host->faces[index];
         int comparison = face == WITHIN_CELL ? 1 : compare_sides(host, index);
         if (comparison > 0 || (!comparison && !(f->mesh->links[index] & LINK_LEADS)))
@@ -239,7 +228,7 @@ static void meet_host_fluxes(HostFlow *f, const double *given)
 static void warn_of_change(const HostFlow *f, const double *given)
 {
     double change = 0, flow = 0;
-    for (size_t index = 0; index < face_total(f->mesh); index++) {
+    for (size_t index = 0; index < face_index_count(f->mesh); index++) {
         change += (f->fluxes[index] - given[index]) * (f->fluxes[index] - given[index]);
         flow += given[index] * given[index];
     }
@@ -251,7 +240,7 @@ static void warn_of_change(const HostFlow *f, const double *given)
 
 void host_flow_set(HostFlow *f, int place, const double *values)
 {
-    size_t bytes = face_total(f->mesh) * sizeof(double);
+    size_t bytes = face_index_count(f->mesh) * sizeof(double);
     take_samples(f, place, values);
     face_sums_apply(f->sums, f->definition->samples.values, f->sampled);
     memcpy(f->fluxes, f->sampled, bytes);

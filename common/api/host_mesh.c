@@ -26,7 +26,7 @@ static Share share_of(const Team *team, size_t count)
 
 static Loops list_faces(HostMesh *host, const Soup *soup)
 {
-    Loops loops = {0};
+    Loops loops = {.nodes.items = NEW(int32_t, 0)};
     host->face_starts = NEW(size_t, soup->cells.count + 1);
     for (size_t cell = 0; cell < soup->cells.count; cell++)
         host->face_starts[cell + 1] =
@@ -82,7 +82,7 @@ static void match_faces(HostMesh *host, const Loops *loops)
     const Mesh *mesh = &host->mesh;
     size_t count = loops->count;
     double *sizes = NEW(double, count);
-    host->faces = NEW(int64_t, face_index(mesh, mesh->cell_count, 0));
+    host->faces = NEW(int64_t, face_index_count(mesh));
     host->face_centres = NEW(Vector, count);
     host->face_areas = NEW(Vector, count);
     for (int cell = 0; cell < mesh->cell_count; cell++)
@@ -169,13 +169,6 @@ HostMesh *host_mesh_of_soup(Soup *soup, size_t nodes, size_t cells, const Import
     return host;
 }
 
-static int compare_by_number(const void *a, const void *b, void *numbers)
-{
-    int32_t one = *(const int32_t *)a, other = *(const int32_t *)b;
-    const int64_t *number = numbers;
-    return number[one] == number[other] ? one - other : number[one] < number[other] ? -1 : 1;
-}
-
 HostMesh *host_mesh_of_mesh(Mesh mesh, const Team *team)
 {
     HostMesh *host = NEW(HostMesh, 1);
@@ -185,11 +178,8 @@ HostMesh *host_mesh_of_mesh(Mesh mesh, const Team *team)
         share_of(team, (size_t)(share_first(mesh.cell_count, team->rank + 1, team->size) - first));
     host->shares[FRPCPF_NODES] =
         (Share){.count = (size_t)mesh.node_count, .total = (size_t)mesh.node_count, .is_repeated = team->rank};
-    int32_t *order = NEW(int32_t, mesh.cell_count);
+    int32_t *order = cells_by_number(&mesh);
     int64_t *numbers = NEW(int64_t, mesh.cell_count);
-    for (int cell = 0; cell < mesh.cell_count; cell++)
-        order[cell] = cell;
-    qsort_r(order, (size_t)mesh.cell_count, sizeof *order, compare_by_number, mesh.cell_numbers);
     Soup soup = {0};
     for (int k = 0; k < mesh.cell_count; k++) {
         Kind kind = (Kind)mesh.kinds[order[k]];

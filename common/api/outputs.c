@@ -131,7 +131,7 @@ static void sum_on_faces(const HostMesh *host, const double *ours, double *to)
     Share faces = host->shares[FRPCPF_FACES];
     for (size_t k = 0; to && k < faces.count; k++)
         to[k] = 0;
-    for (size_t index = 0; to && index < face_index(&host->mesh, host->mesh.cell_count, 0); index++)
+    for (size_t index = 0; to && index < face_index_count(&host->mesh); index++)
         if (host->faces[index] != WITHIN_CELL && (size_t)host->faces[index] - faces.first < faces.count)
             to[(size_t)host->faces[index] - faces.first] += ours[index];
 }
@@ -142,7 +142,7 @@ int frpcpf_get_fluxes(frpcpf *handle, double *phase, double *volume)
     need_phase(handle);
     if (!coupling_has_fluxes(handle->coupling))
         refuse("there are no fluxes; ask after frpcpf_advance, and before the next velocity");
-    size_t count = face_index(&handle->host->mesh, handle->host->mesh.cell_count, 0);
+    size_t count = face_index_count(&handle->host->mesh);
     double *of_phase = NEW(double, count), *of_volume = NEW(double, count);
     call_agree(&handle->call);
     coupling_fluxes(handle->coupling, of_phase, of_volume);

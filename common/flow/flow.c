@@ -12,8 +12,7 @@ static void open_store(Flow *flow)
     const FlowDefinition *d = flow->definition;
     size_t values = (size_t)d->samples.time_count * level_size(flow);
     flow->store =
-        store_map(d->store, values + (size_t)d->corrected_levels * face_index(flow->mesh, flow->mesh->cell_count, 0),
-                  d->store_checksum);
+        store_map(d->store, values + (size_t)d->corrected_levels * face_index_count(flow->mesh), d->store_checksum);
     flow->values = flow->store.values;
     flow->corrections = d->corrected_levels ? flow->values + values : NULL;
 }
@@ -260,9 +259,8 @@ const double *flow_corrections(const Flow *flow, long level, int cell)
     const Mesh *mesh = flow->mesh;
     if (flow->slot_corrections[level % FLOW_LEVELS])
         return flow->slot_corrections[level % FLOW_LEVELS] + face_index(mesh, cell, 0);
-    return flow->corrections
-               ? flow->corrections + (size_t)level * face_index(mesh, mesh->cell_count, 0) + face_index(mesh, cell, 0)
-               : NULL;
+    return flow->corrections ? flow->corrections + (size_t)level * face_index_count(mesh) + face_index(mesh, cell, 0)
+                             : NULL;
 }
 
 Vector flow_level(const Flow *flow, long level, Vector x, Place place)

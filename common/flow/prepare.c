@@ -126,7 +126,7 @@ static double project_levels(Preparing *p)
     Metrics *metrics = metrics_create(p->mesh, p->order);
     FlowSampler sampler = flow_sampler_create(&p->flow, metrics, p->order);
     Projection *projection = projection_create(&sampler);
-    size_t size = face_index(p->mesh, p->mesh->cell_count, 0);
+    size_t size = face_index_count(p->mesh);
     definition->corrected_levels = (int)flow_level_count(&p->flow);
     definition->corrections = allocate_levels(p, (size_t)definition->corrected_levels, size);
     double changes = 0, flows = 0;

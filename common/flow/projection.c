@@ -32,11 +32,6 @@ struct Projection {
     int8_t *tree_faces;
 };
 
-static size_t other_side(const Mesh *mesh, size_t index)
-{
-    return face_index(mesh, mesh->neighbours[index], mesh->links[index] & LINK_FACE);
-}
-
 /* Whether this is the side that speaks for a face through which a correction may pass. */
 static bool is_edge(const Projection *p, int cell, int face)
 {
@@ -94,7 +89,7 @@ static void grow_tree(Projection *p, size_t next)
 Projection *projection_create(const FlowSampler *sampler)
 {
     const Mesh *mesh = sampler->flow->mesh;
-    size_t faces = face_index(mesh, mesh->cell_count, 0);
+    size_t faces = face_index_count(mesh);
     Projection *p = NEW(Projection, 1);
     *p = (Projection){.sampler = sampler,
                       .mesh = mesh,
@@ -275,7 +270,7 @@ static void balance_cells(Projection *p, double *corrections)
 
 void project_fluxes(Projection *p, const double *sampled, double *fluxes, double *corrections)
 {
-    size_t faces = face_index(p->mesh, p->mesh->cell_count, 0);
+    size_t faces = face_index_count(p->mesh);
     memcpy(p->fluxes, sampled, faces * sizeof *sampled);
     for (size_t index = 0; index < faces; index++)
         corrections[index] = fluxes[index] == sampled[index] ? 0 : (fluxes[index] - sampled[index]) / p->areas[index];
@@ -287,7 +282,7 @@ void project_fluxes(Projection *p, const double *sampled, double *fluxes, double
 Energy project_level(Projection *p, long level, const Level *given, double *corrections)
 {
     const Mesh *mesh = p->mesh;
-    size_t faces = face_index(mesh, mesh->cell_count, 0);
+    size_t faces = face_index_count(mesh);
     Energy energy = find_fluxes(p, level);
     for (size_t index = 0; index < faces; index++)
         corrections[index] = 0;

@@ -100,7 +100,7 @@ static void name_boundaries(Draft *draft, const KeyTable *faces, const uint32_t 
 void connect_faces(Draft *draft)
 {
     Mesh *mesh = &draft->mesh;
-    size_t total = face_index(mesh, mesh->cell_count, 0);
+    size_t total = face_index_count(mesh);
     mesh->neighbours = NEW(int32_t, total);
     mesh->links = NEW(int32_t, total);
     uint32_t *first_face = NEW(uint32_t, total);

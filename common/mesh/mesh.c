@@ -1,5 +1,6 @@
 #include "mesh/mesh.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static int corner_places[MOST_GEOMETRY_ORDER + 1][KIND_COUNT][MOST_CORNERS];
@@ -148,6 +149,22 @@ double mesh_size(const Mesh *mesh)
     for (int cell = 0; cell < mesh->cell_count; cell++)
         careful_add(&total, cell_info(mesh, cell)->cells_per_box * mesh->measures[cell]);
     return edge_of_box(mesh, careful_total(total) / mesh->cell_count);
+}
+
+static int compare_by_number(const void *a, const void *b, void *numbers)
+{
+    int32_t one = *(const int32_t *)a, other = *(const int32_t *)b;
+    const int64_t *number = numbers;
+    return number[one] == number[other] ? one - other : number[one] < number[other] ? -1 : 1;
+}
+
+int32_t *cells_by_number(const Mesh *mesh)
+{
+    int32_t *cells = NEW(int32_t, mesh->cell_count);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        cells[cell] = cell;
+    qsort_r(cells, (size_t)mesh->cell_count, sizeof *cells, compare_by_number, mesh->cell_numbers);
+    return cells;
 }
 
 unsigned mesh_kinds(const Mesh *mesh)

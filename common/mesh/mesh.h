@@ -51,6 +51,18 @@ static inline size_t face_index(const Mesh *mesh, int cell, int face)
     return (size_t)cell * (size_t)mesh->faces_per_cell + (size_t)face;
 }
 
+static inline size_t face_index_count(const Mesh *mesh)
+{
+    return face_index(mesh, mesh->cell_count, 0);
+}
+
+/* The same face as the neighbour has it; a boundary face is its own other side. */
+static inline size_t other_side(const Mesh *mesh, size_t index)
+{
+    int other = mesh->neighbours[index];
+    return other < 0 ? index : face_index(mesh, other, mesh->links[index] & LINK_FACE);
+}
+
 static inline int link_turn(int link)
 {
     return link >> LINK_TURN_SHIFT & (TURN_COUNT - 1);
@@ -96,6 +108,8 @@ double mesh_volume(const Mesh *mesh);
 bool cell_touches_boundary(const Mesh *mesh, int cell);
 /* h of the mean cell. */
 double mesh_size(const Mesh *mesh);
+/* The cells by ascending number; the pieces of a split cell stand together. */
+int32_t *cells_by_number(const Mesh *mesh);
 /* A bit for each kind that occurs. */
 unsigned mesh_kinds(const Mesh *mesh);
 void mesh_free(Mesh *mesh);

@@ -5,25 +5,15 @@
 
 #include "geometry/cell_field.h"
 
-static int compare_numbers(const void *a, const void *b, void *numbers)
-{
-    int32_t one = *(const int32_t *)a, other = *(const int32_t *)b;
-    const int64_t *number = numbers;
-    return number[one] == number[other] ? one - other : number[one] < number[other] ? -1 : 1;
-}
-
 Fractions fractions_create(const State *state, bool sharp)
 {
     const Mesh *mesh = &state->mesh;
-    Fractions fractions = {.state = state, .pieces = NEW(int32_t, mesh->cell_count)};
+    Fractions fractions = {.state = state, .pieces = cells_by_number(mesh)};
     Lattices lattices = lattices_create(state, sharp ? 0 : 1);
     double *own = NEW(double, mesh->cell_count);
 #pragma omp parallel for schedule(dynamic, 256)
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
+    for (int cell = 0; cell < mesh->cell_count; cell++)
         own[cell] = sharp ? sharp_fraction(&lattices, cell) : state->means[cell];
-        fractions.pieces[cell] = cell;
-    }
-    qsort_r(fractions.pieces, (size_t)mesh->cell_count, sizeof(int32_t), compare_numbers, mesh->cell_numbers);
     for (const int32_t *piece = fractions.pieces; piece < fractions.pieces + mesh->cell_count; piece++) {
         if (piece == fractions.pieces || mesh->cell_numbers[*piece] != mesh->cell_numbers[piece[-1]])
             APPEND(fractions.cells, (UserCell){.number = mesh->cell_numbers[*piece], .pieces = piece});

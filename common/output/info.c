@@ -71,7 +71,7 @@ static void write_cells(FILE *stream, const Mesh *mesh)
 static void write_boundaries(FILE *stream, const Mesh *mesh)
 {
     long *counts = NEW(long, mesh->boundary_names.count), total = 0, periodic = 0;
-    for (size_t i = 0; i < face_index(mesh, mesh->cell_count, 0); i++) {
+    for (size_t i = 0; i < face_index_count(mesh); i++) {
         periodic += (mesh->links[i] & LINK_PERIODIC) != 0;
         if (mesh->neighbours[i] < 0)
             counts[-1 - mesh->neighbours[i]]++, total++;

@@ -163,6 +163,7 @@ Band band_create(State *state, Pool *pool, Home *home, BandPlan *plan)
                  .pool = pool,
                  .home = home,
                  .positions = NEW(int32_t, 0),
+                 .seen = NEW(uint32_t, 0),
                  .bounds = NEW(int32_t, team->size + 1),
                  .shared_starts = NEW(size_t, team->size + 1),
                  .age = 1};
