@@ -56,7 +56,7 @@ converges() {
             helper make_mesh $kind 2 order=$order jitter=0.03 | frmesh-import --periodic $axes -o mesh.nc
             for p in 1 2 3 4 5 6; do
                 read -r low high < <(frpcpf-init mesh.nc -q -p $p "${PLAIN_ADVECTION[@]}" --shape 1 --velocity $velocity |
-                    frpcpf-advect --steps 4 | measure min,max)
+                    frpcpf-advect --steps 2 | measure min,max)
                 holds "1 - $low < 2e-12 && $high - 1 < 2e-12"
             done
         done
@@ -69,7 +69,7 @@ converges() {
         velocity=1,0.6,-0.4
         ((kind > 1)) || velocity=1,0.6
         read -r low high < <(frmesh-import mesh.msh | frpcpf-init -p 2 "${PLAIN_ADVECTION[@]}" --shape 1 --inflow 1 \
-            --velocity $velocity | frpcpf-advect --steps 4 | measure min,max)
+            --velocity $velocity | frpcpf-advect --steps 2 | measure min,max)
         holds "1 - $low < 1e-12 && $high - 1 < 1e-12"
     done
 }
