@@ -83,6 +83,19 @@ ends_at() {
     holds "abs($(probed u 0.515625,0.265625 state.nc) + sin(0.515625 * 3.14159265) ^ 2 * sin(0.53125 * 3.14159265)) < 2e-3"
 }
 
+@test "a projected flow, as it is shown and traced, does not jump across the faces of any kind of cell" {
+    for kind in tri quad tet hex prism pyramid; do
+        box=4x4x4 velocity='x*y,sin(3*x)*y,z*z' z=,0.43
+        [[ $kind != @(tri|quad) ]] || box=4x4 velocity=${velocity%,*} z=
+        frmesh-import --box $box --cell $kind | frpcpf-init -q --shape 1 --velocity "$velocity" --divergence project --wall all -o state.nc
+        # Either side of the plane x = 1/2, and of x = y, which holds faces inside a box.
+        frpcpf-extract probe state.nc --at "0.4999999,0.31$z" --at "0.5000001,0.31$z" --at "0.3099999,0.31$z" --at "0.3100001,0.31$z" |
+            awk 'NR > 1 { printf "%s ", NR < 4 ? $6 : $6 - $7 } END { print "" }' > speeds
+        read -r left right above below < speeds
+        holds "abs($left - $right) < 1e-5 && abs($above - $below) < 1e-5 && abs($left - 0.155) > 0.01"
+    done
+}
+
 # bats test_tags=long
 @test "nothing leaves through a cylinder's straight faces" {
     mesh_with_gmsh wall-layer -setnumber first 0.04

@@ -84,6 +84,20 @@ double face_coordinate(Kind kind, int face, Vector xi)
     return (normal.x + normal.y + normal.z > 0) - dot(normal, xi);
 }
 
+Vector face_outflow(Kind kind, int face, Vector xi)
+{
+    Vector normal = kinds[kind].normal[face], field = {0};
+    CellTable table = kind_table(kind, 1);
+    Factor factor = table_factor(table, table_face(table, face).factor);
+    if (kind == PYRAMID && face != PYRAMID_FLOOR) { /* a side is the end of a line across each layer */
+        xi = scaled(1 / larger(1 - xi.z, 1e-12), xi);
+        factor = (Factor){.first_axis = normal.x == 0, .dimension = 1};
+    }
+    for (int axis = factor.first_axis; axis < factor.first_axis + factor.dimension; axis++)
+        field.at[axis] = xi.at[axis] - (normal.at[axis] < 0); /* away from the opposite corner */
+    return field;
+}
+
 Vector nearest_inside(Kind kind, Vector xi)
 {
     if (kind == PYRAMID) {

@@ -31,6 +31,8 @@ CellTable kind_table(Kind kind, int order);
 void corner_weights(Kind kind, Vector xi, double *weights);
 /* Zero on the face and positive inside. */
 double face_coordinate(Kind kind, int face, Vector xi);
+/* Raviart and Thomas's field: its product with the normal is one on this face, and zero on the others. */
+Vector face_outflow(Kind kind, int face, Vector xi);
 /* A point of the reference cell near xi; xi itself if it is inside. */
 Vector nearest_inside(Kind kind, Vector xi);
 

@@ -273,15 +273,20 @@ Vector flow_level(const Flow *flow, long level, Vector x, Place place)
         samples_at(&flow->definition->samples, mesh, flow_level_values(flow, level), mesh->dimension, x, place));
 }
 
-/* The mean of a field whose outward speeds at the faces are the corrections, by Gauss's theorem. */
-static Vector mean_correction(const Flow *flow, const double *speeds, int cell)
+/* The field of the lowest order whose outward speeds at the faces are the corrections. Paths through any field that
+ * jumps across the faces would tear, and could not be traced. */
+static Vector correction_at(const Flow *flow, const double *speeds, Place place)
 {
-    const Mesh *mesh = flow->mesh;
-    Vector sum = {0}, centre = cell_centre(mesh, cell);
-    for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
-        sum = along(sum, speeds[face] * norm(face_area_vector(mesh, cell, face)),
-                    minus(face_centre(mesh, cell, face), centre));
-    return scaled(1 / mesh->measures[cell], sum);
+    CellMap map;
+    cell_map(flow->mesh, place.cell, &map);
+    Frame frame = map_frame(&map, place.xi);
+    const KindInfo *info = kind_info(map.kind);
+    Vector sum = {0};
+    for (int face = 0; face < info->faces; face++) {
+        double area = norm(combine(info->normal[face].at, frame.adjugate, 3));
+        sum = along(sum, speeds[face] * area, face_outflow(map.kind, face, place.xi));
+    }
+    return scaled(1 / frame.jacobian, combine(sum.at, frame.tangent, 3));
 }
 
 Vector flow_field(const Flow *flow, double t, Vector x, Place place)
@@ -303,7 +308,7 @@ Vector flow_field(const Flow *flow, double t, Vector x, Place place)
         for (int face = 0; face < flow->mesh->faces_per_cell && flow->corrections; face++)
             speeds[face] += weights[k] * flow_corrections(flow, window.first_level + k, place.cell)[face];
     }
-    return flow->corrections ? plus(u, mean_correction(flow, speeds, place.cell)) : u;
+    return flow->corrections ? plus(u, correction_at(flow, speeds, place)) : u;
 }
 
 Vector flow_velocity(const Flow *flow, double t, Vector x, Place place)
