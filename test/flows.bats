@@ -97,6 +97,19 @@ ends_at() {
 }
 
 # bats test_tags=long
+@test "the traced edge stays sound where a flow is much corrected, or squeezes a filament flat" {
+    # wrong_area DIVERGENCE TIME CELLS
+    wrong_area() {
+        frmesh-import --box "$3x$3" | frpcpf-init -q --shape 'circle(.5,.7,.2)' --divergence "$1" --end-time "$2" \
+            --velocity '-sin(pi*x)^2*sin(2*pi*y)+.3*sin(9*pi*x)*cos(7*y),sin(2*pi*x)*sin(pi*y)^2+.3*sin(7*pi*y)*cos(9*x)' |
+            frpcpf-advect -q | measure shape
+    }
+    holds "$(wrong_area project 0.25 24) < 0.003"
+    coarse=$(wrong_area follow 1.5 24)
+    holds "$coarse < 0.01 && $(wrong_area follow 1.5 48) < $coarse / 2"
+}
+
+# bats test_tags=long
 @test "nothing leaves through a cylinder's straight faces" {
     mesh_with_gmsh wall-layer -setnumber first 0.04
     frmesh-import mesh.msh -o mesh.nc

@@ -126,10 +126,14 @@ double exact_distance(const Exact *exact, int cell, Vector x, bool rough)
                                                                plus(exact->shift, combine(x.at, exact->axes, 3)));
     Foot foot = edge_foot(&exact->edge, x, exact->inside ? exact->reach : INFINITY);
     bool inside = foot.outwardness < 0;
-    /* Beyond a sharp tip, or an end on the boundary, the nearest piece does not tell the side. */
-    if (exact->inside && foot.distance > box_diagonal(cell_box(&exact->tracer->state->mesh, cell)))
+    /* Beyond a sharp tip, or an end on the boundary, the nearest piece does not tell the side. Nor does it where a
+     * filament's sides have met, so a side that the state flatly denies is traced too. */
+    const State *state = exact->tracer->state;
+    bool is_denied =
+        !exact->inside && fabs(state->means[cell] - inside) > 0.9 && foot.distance > cell_size(&state->mesh, cell) / 4;
+    if (exact->inside && foot.distance > box_diagonal(cell_box(&state->mesh, cell)))
         inside = exact->inside[cell];
-    else if (fabs(foot.outwardness) < 0.8 && foot.distance > 0.02 * foot.size)
+    else if (is_denied || (fabs(foot.outwardness) < 0.8 && foot.distance > 0.02 * foot.size))
         inside = origin_level(exact, trace(exact->tracer, x, cell, BACKWARDS)) > 0;
     return (inside ? 1 : -1) * smaller(foot.distance, 1e30);
 }

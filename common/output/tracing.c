@@ -164,15 +164,22 @@ static PathEnd find_exit(Path *path, PathEnd from, double dt, const Vector *slop
     return from;
 }
 
+/* Sampled velocities have kinks, where a step's error is far above its estimate. A path back can bear that, but
+ * markers are carried forwards side by side: their noise would tangle the edge, and call for ever more of them. */
+static double relative_tolerance(const FlowDefinition *flow, Way way)
+{
+    if (!flow->samples.time_count && !flow->corrected_levels)
+        return 3e-8;
+    return way == FORWARDS ? 1e-9 : 3e-7;
+}
+
 PathEnd trace(const Tracer *tracer, Vector x, int cell, Way way)
 {
     const FlowDefinition *flow = tracer->flow.definition;
     double goal = way == FORWARDS ? tracer->end : tracer->start;
     PathEnd at = {x, way == FORWARDS ? tracer->start : tracer->end, false};
     Path path = {.tracer = tracer, .cell = cell, .span = {-INFINITY, INFINITY, -INFINITY, INFINITY, INFINITY}};
-    /* Sampled velocities have kinks, which a tight tolerance would only pay for. */
-    double length = box_diagonal(tracer->box),
-           tolerance = (flow->samples.time_count || flow->corrected_levels ? 3e-7 : 3e-8) * length;
+    double length = box_diagonal(tracer->box), tolerance = relative_tolerance(flow, way) * length;
     double speed = flow->survey.speed / (tracer->by_integral ? flow->survey.top_factor : 1);
     double longest = (tracer->closed ? 0.2 : 0.05) * length / speed, step = longest / 8,
            least = 1e-6 * smaller(longest, fabs(goal - at.time));
