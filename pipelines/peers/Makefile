@@ -11,7 +11,7 @@ SHELL := bash
 .DELETE_ON_ERROR:
 
 # PROGRAM_CASE_N[_ORDER]. `half` is the vortex at T/2.
-RUNS ?= $(addprefix ours_,vortex_32_3 vortex_48_4 vortex_64_4 vortex_96_4 vortex_128_3 half_64_4 half_96_4 half_128_3 \
+RUNS ?= $(addprefix ours_,vortex_32_3 vortex_48_3 vortex_64_3 vortex_96_3 vortex_128_3 half_64_4 half_96_4 \
         half_128_4 leveque_12_2 leveque_16_2 leveque_24_2 leveque_32_2) \
     $(addprefix gerris_,vortex_128 vortex_256 vortex_512 half_128 half_256 half_512 leveque_32 leveque_64 leveque_128) \
     $(addprefix isoadvector_,vortex_128 vortex_256 half_128 half_256 leveque_32 leveque_64)
