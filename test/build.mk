@@ -18,7 +18,7 @@ $(BUILD)/shim/%: $(BUILD)/obj/tools/%.o $(SOLVER_OBJECTS) $(SHIM_OBJECTS) $(LIBR
 $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o $(STAGE_OBJECTS) $(CPU_BACKENDS) $(BUILD)/obj/kernels/cuda/absent.o $(LIBRARY)
 	$(call link)
 
-.PHONY: test test-programs test-gpu test-slurm lint sanitize fuzz
+.PHONY: test test-programs test-gpu test-slurm lint linters sanitize fuzz
 test-programs: all $(UNIT_TESTS) $(SHIM_PROGRAMS)
 
 test:
@@ -38,6 +38,9 @@ test-slurm:
 
 lint:
 	@tools/packaging/set-up build lint
+	@$(AGAIN) linters
+
+linters:
 	@test/lint $(DEFINES)
 
 # The suite's quick tests under the address and undefined-behaviour sanitizers. The stage kernels take minutes to
