@@ -116,7 +116,7 @@ Output output_open(const char *path)
         output.stream = fopen(path, "a");
     }
     if (!output.stream)
-        fail("%s: cannot write: %s", path, strerror(errno));
+        fail("%s: cannot write: %s", output.name, strerror(errno));
     if (path)
         ledger_note(output.stream, abandon_stream);
     return output;
