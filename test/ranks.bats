@@ -27,6 +27,24 @@ same_on_any_ranks() {
     same_on_any_ranks 12
 }
 
+@test "an inflow whose edge the ranks trace together, along a periodic side" {
+    helper make_mesh tri 14 grade=3 | frmesh-import -o graded.nc
+    frmesh-import --box 18x18 --periodic y -o periodic.nc
+    # No cell's centre lies in the thin arm, so it is found by following the edge from cell to cell.
+    for mesh in graded.nc periodic.nc; do
+        frpcpf-init $mesh -q -p 2 --inflow 'max(0.04 - x^2 - (y-.9)^2, 1e-4 - (x-.04)^2)' --velocity 1,0.2 -o start.nc
+        same_on_any_ranks 8
+        holds "$(measure volume alone.nc) > 0.01"
+    done
+}
+
+@test "a patch of sea, in longitude and latitude" {
+    helper make_cf sea
+    frmesh-import --box 24x16 --extent -3:3,58:62 |
+        frpcpf-init -q -p 2 --shape '-circle(-1,59.8,.6)' --velocity-file sea.nc --end-time 1e6 -o start.nc
+    same_on_any_ranks 20
+}
+
 @test "a projected flow with walls on pyramids, and a flow that is followed" {
     helper make_vtk encodings
     frmesh-import --box 3x3x3 --cell pyramid | frpcpf-init -q -p 2 --shape 'sphere(.5,.5,.5,.3)' --velocity-file 0.vtu --wall all -o start.nc
@@ -121,12 +139,15 @@ same_on_any_ranks() {
 @test "a rank's memory goes with its share of the mesh" {
     needs_mpi
     peak() {
-        frmesh-import --box "$2" | frpcpf-init -q -p 1 --case leveque --shape 'sphere(.5,.5,.5,.05)' -o start.nc
+        frmesh-import --box "$2" | frpcpf-init -q -p 1 --case leveque --shape 'sphere(.5,.5,.5,.05)' "${inflow[@]}" -o start.nc
         rm -f peaks
         ranks "$1" time -a -o peaks -f %M frpcpf-advect start.nc -q --backend cpu --steps 2 -o end.nc < /dev/null
         sort -n peaks | tail -n 1
     }
-    holds "$(peak 4 80x80x80) - $(peak 4 2x2x2) < 0.45 * ($(peak 1 80x80x80) - $(peak 1 2x2x2))"
+    for shape in '' 'sphere(t,.5,.5,.05)'; do
+        inflow=(${shape:+--inflow "$shape"})
+        holds "$(peak 4 80x80x80) - $(peak 4 2x2x2) < 0.45 * ($(peak 1 80x80x80) - $(peak 1 2x2x2))"
+    done
 }
 
 teardown() { for host in "${hosts[@]}"; do ip netns delete "$host"; done; }

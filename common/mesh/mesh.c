@@ -151,6 +151,11 @@ double mesh_size(const Mesh *mesh)
     return edge_of_box(mesh, careful_total(total) / mesh->cell_count);
 }
 
+int compare_cells(const void *a, const void *b)
+{
+    return *(const int32_t *)a - *(const int32_t *)b;
+}
+
 static int compare_by_number(const void *a, const void *b, void *numbers)
 {
     int32_t one = *(const int32_t *)a, other = *(const int32_t *)b;

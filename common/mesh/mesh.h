@@ -108,6 +108,8 @@ double mesh_volume(const Mesh *mesh);
 bool cell_touches_boundary(const Mesh *mesh, int cell);
 /* h of the mean cell. */
 double mesh_size(const Mesh *mesh);
+/* Ascending order, for qsort and bsearch. */
+int compare_cells(const void *a, const void *b);
 /* The cells by ascending number; the pieces of a split cell stand together. */
 int32_t *cells_by_number(const Mesh *mesh);
 /* A bit for each kind that occurs. */

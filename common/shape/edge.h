@@ -3,7 +3,7 @@
  * part of it. */
 #pragma once
 #include "base/progress.h"
-#include "mesh/locator.h"
+#include "mesh/share.h"
 
 typedef struct {
     Vector corner[3]; /* a segment has two, with the region on its left */
@@ -33,6 +33,9 @@ typedef struct {
 /* Looks in the cells that `seeds` marks, and with `spreads` follows the edge into others. It changes the marks.
  * `progress` may be null. */
 Edge edge_trace(const Mesh *mesh, const Region *region, bool *seeds, bool spreads, Progress *progress);
+/* Collective. Each rank looks in its share, and gets the whole edge, whose pieces' order does not depend on the ranks.
+ */
+Edge edge_trace_share(const MeshShare *share, const Region *region, bool *seeds, bool spreads, Progress *progress);
 /* Takes over the pieces. */
 Edge edge_of_pieces(const Mesh *mesh, EdgePieces pieces);
 void edge_free(Edge *edge);

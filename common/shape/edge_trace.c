@@ -216,52 +216,88 @@ static void cut_cells(const Tracing *tracing, const Indices *queue, size_t first
     }
 }
 
-static Tracing tracing_create(const Mesh *mesh, const Region *region)
+static Tracing tracing_create(const MeshShare *share, const Region *region)
 {
-    Tracing tracing = {.mesh = mesh, .region = region, .on_boundary = NEW(bool, mesh->node_count)};
+    const Mesh *mesh = share->mesh;
+    Tracing tracing = {.mesh = mesh, .region = region, .on_boundary = mesh_share_boundary_nodes(share)};
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         Kind kind = (Kind)mesh->kinds[cell];
         if (!tracing.lattices[kind].nodes)
             tracing.lattices[kind] = subdivision_create(kind, region->divisions, 1);
-        int32_t corners[4];
-        for (int face = 0; face < kind_info(kind)->faces; face++)
-            for (int j = mesh->neighbours[face_index(mesh, cell, face)] < 0 ? face_corners(mesh, cell, face, corners)
-                                                                            : 0;
-                 j > 0; j--)
-                tracing.on_boundary[corners[j - 1]] = true;
     }
     return tracing;
 }
 
-Edge edge_trace(const Mesh *mesh, const Region *region, bool *seeds, bool spreads, Progress *progress)
+/* Replaces the pieces from `first` on by those of all ranks. */
+static void join_pieces(const Team *team, EdgePieces *pieces, size_t first)
 {
-    Tracing tracing = tracing_create(mesh, region);
+    if (team->size == 1)
+        return;
+    size_t own = pieces->count - first, total;
+    EdgePiece *all = team_concatenate(team, own ? pieces->items + first : NULL, own, sizeof *all, true, &total);
+    pieces->count = first;
+    for (size_t k = 0; k < total; k++)
+        APPEND(*pieces, all[k]);
+    release(all);
+}
+
+static void add_neighbours(const Mesh *mesh, int cell, Indices *numbers)
+{
+    for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
+        if (mesh->neighbours[face_index(mesh, cell, face)] >= 0)
+            APPEND(*numbers, mesh->neighbours[face_index(mesh, cell, face)]);
+}
+
+static void queue_new_cells(const MeshShare *share, const Indices *numbers, bool *seeds, Indices *queue)
+{
+    Indices cells = mesh_share_named_cells(share, numbers);
+    FOR_EACH (cell, cells) {
+        if (!seeds[*cell])
+            APPEND(*queue, *cell);
+        seeds[*cell] = true;
+    }
+    release(cells.items);
+}
+
+Edge edge_trace_share(const MeshShare *share, const Region *region, bool *seeds, bool spreads, Progress *progress)
+{
+    const Mesh *mesh = share->mesh;
+    Tracing tracing = tracing_create(share, region);
     Indices queue = {0};
     EdgePieces pieces = {0};
     for (int cell = 0; cell < mesh->cell_count; cell++)
         if (seeds[cell])
             APPEND(queue, cell);
-    for (size_t first = 0, end; first < (end = queue.count); first = end) {
+    for (size_t first = 0; team_any(share->team, first < queue.count);) {
+        size_t end = queue.count, earlier_pieces = pieces.count;
         CellResult *results = NEW(CellResult, end - first);
+        Indices reached = {0};
         cut_cells(&tracing, &queue, first, results, progress);
         for (size_t k = first; k < end; k++) {
             FOR_EACH (piece, results[k - first].pieces)
                 APPEND(pieces, *piece);
             release(results[k - first].pieces.items);
-            for (int cell = queue.items[k], face = 0;
-                 spreads && results[k - first].is_cut && face < cell_info(mesh, cell)->faces; face++) {
-                int neighbour = mesh->neighbours[face_index(mesh, cell, face)];
-                if (neighbour >= 0 && !seeds[neighbour]) {
-                    seeds[neighbour] = true;
-                    APPEND(queue, neighbour);
-                }
-            }
+            if (results[k - first].is_cut)
+                add_neighbours(mesh, queue.items[k], &reached);
         }
+        join_pieces(share->team, &pieces, earlier_pieces);
+        if (spreads)
+            queue_new_cells(share, &reached, seeds, &queue);
+        release(reached.items);
         release(results);
+        first = end;
     }
     for (Kind kind = 0; kind < KIND_COUNT; kind++)
         subdivision_free(&tracing.lattices[kind]);
     release(tracing.on_boundary);
     release(queue.items);
-    return edge_of_pieces(mesh, pieces);
+    Edge edge = edge_of_pieces(mesh, pieces);
+    edge.periods = share->periods;
+    return edge;
+}
+
+Edge edge_trace(const Mesh *mesh, const Region *region, bool *seeds, bool spreads, Progress *progress)
+{
+    MeshShare whole = mesh_share_whole(mesh);
+    return edge_trace_share(&whole, region, seeds, spreads, progress);
 }

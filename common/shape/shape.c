@@ -10,13 +10,15 @@ static double solid_distance(const void *context, int place, Vector x)
     return surface_distance(((const Shape *)context)->surfaces[place], x);
 }
 
-Shape *shape_create(ShapeDefinition definition, const Mesh *mesh)
+Shape *shape_create(ShapeDefinition definition, const MeshShare *share, double cell_size)
 {
+    const Mesh *mesh = share->mesh;
     Shape *shape = NEW(Shape, 1);
-    *shape = (Shape){.mesh = mesh,
+    *shape = (Shape){.share = *share,
+                     .mesh = mesh,
                      .surface_count = formula_file_count(definition.text),
-                     .periods = mesh_periods(mesh),
-                     .size = mesh_size(mesh),
+                     .periods = share->periods,
+                     .size = cell_size,
                      .time = NAN};
     const SurfaceSet *set = definition.surfaces;
     int first = definition.first_surface;
@@ -126,18 +128,15 @@ Edge shape_trace(const Shape *shape, int divisions)
         seeds[cell] = (!shape->moves || cell_touches_boundary(mesh, cell)) && may_be_cut(shape, cell);
         inside[cell] = !shape->moves && level_now(shape, cell_centre(mesh, cell)) > 0;
     }
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
-            int neighbour = mesh->neighbours[face_index(mesh, cell, face)];
-            seeds[cell] |= neighbour >= 0 && inside[neighbour] != inside[cell];
-        }
+    if (!shape->moves)
+        mesh_share_mark_changes(&shape->share, inside, seeds);
     Region region = {.context = shape,
                      .size = sizeof(ShapeInCell),
                      .enter = enter_cell,
                      .level = level_in_cell,
                      .divisions = divisions,
                      .precision = 1e-6};
-    Edge edge = edge_trace(mesh, &region, seeds, !shape->moves, NULL);
+    Edge edge = edge_trace_share(&shape->share, &region, seeds, !shape->moves, NULL);
     release(seeds);
     release(inside);
     return edge;
@@ -173,7 +172,7 @@ void shape_prepare(Shape *shape, double time, double reach, bool at_boundary)
     shape->time = time;
     shape->reach = reach;
     shape->moves = at_boundary && shape->formula->uses_time;
-    shape->is_plain = !shape->moves && is_plain(shape);
+    shape->is_plain = !shape->moves && !team_any(shape->share.team, !is_plain(shape));
     edge_free(&shape->edge);
     if (!shape->is_plain)
         shape->edge = shape_trace(shape, shape->mesh->dimension == 2 ? FINE_DIVISIONS_2D : FINE_DIVISIONS_3D);

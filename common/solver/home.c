@@ -10,6 +10,16 @@ static bool has_own_means(const Home *home)
     return home->team->size > 1 && !home->stored.whole_cell_count;
 }
 
+static double *volumes_on_sphere(const Home *home)
+{
+    MeshShare share = state_mesh_share(&home->stored, home->team);
+    double *volumes = NEW(double, home->count);
+    for (int cell = 0; cell < home->count; cell++)
+        volumes[cell] = cell_volume(share.mesh, cell);
+    mesh_share_free(&share);
+    return volumes;
+}
+
 Home home_create(const Pool *pool, const Team *team)
 {
     Home home = {.team = team, .stored = pool_stored_state(pool)};
@@ -18,6 +28,8 @@ Home home_create(const Pool *pool, const Team *team)
     home.count = share_first(home.total, team->rank + 1, team->size) - home.first;
     home.stored_first = home.stored.whole_cell_count ? home.first : 0;
     home.awake = NEW(bool, home.count);
+    if (home.stored.whole_cell_count && home.stored.mesh.on_sphere)
+        home.volumes = volumes_on_sphere(&home);
     home.means = home.stored.means;
     if (has_own_means(&home))
         home.means =
@@ -30,6 +42,7 @@ void home_free(Home *home)
     if (has_own_means(home))
         release(home->means);
     release(home->awake);
+    release(home->volumes);
 }
 
 /* Each item starts with its cell's number. */
@@ -88,7 +101,8 @@ void home_store_means(Home *home, const Notice *band, size_t count)
 
 double home_volume(const Home *home, int number)
 {
-    return cell_volume(&home->stored.mesh, number - home->stored_first);
+    return home->volumes ? home->volumes[number - home->first]
+                         : cell_volume(&home->stored.mesh, number - home->stored_first);
 }
 
 bool home_cell_is_pinned(const Home *home, int number)

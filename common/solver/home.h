@@ -9,7 +9,8 @@ typedef struct {
     int first, count, total;
     double *means; /* those of band cells may be out of date */
     bool *awake;
-    State stored; /* its arrays start at this number: */
+    double *volumes; /* null unless they need nodes that the stored mesh lacks */
+    State stored;    /* its arrays start at this number: */
     int stored_first;
 } Home;
 
@@ -22,7 +23,7 @@ typedef struct {
 
 typedef LIST(Notice) Notices;
 
-/* No cell is awake yet. */
+/* Collective. No cell is awake yet. */
 Home home_create(const Pool *pool, const Team *team);
 void home_free(Home *home);
 

@@ -16,7 +16,8 @@ struct Inflow {
     const Device *device;
     const State *state;
     const Metrics *metrics;
-    Shape *shape; /* null if nothing enters */
+    Shape *shape;    /* null if nothing enters */
+    MeshShare share; /* in which this rank looks for the shape's edge */
     double reach;
     size_t face_values; /* of phi and then psi */
 
@@ -111,22 +112,26 @@ void *inflow_array(const Inflow *inflow)
     return inflow->buffer.memory;
 }
 
-Inflow *inflow_create(const Device *device, const State *state, const Metrics *metrics, int face_rows)
+Inflow *inflow_create(const Device *device, const State *state, const Home *home, const Metrics *metrics, int face_rows)
 {
     Inflow *inflow = NEW(Inflow, 1);
     *inflow = (Inflow){.device = device,
                        .state = state,
                        .metrics = metrics,
-                       .shape = problem_shape(&state->problem, &state->mesh, true),
-                       .reach = state->problem.inflow ? state_profile_reach(state) : 0,
                        .face_values = 2 * (size_t)face_rows,
                        .known.key_words = 2};
+    if (state->problem.inflow) {
+        inflow->share = state_mesh_share(&home->stored, home->team);
+        inflow->shape = problem_shape_over(&state->problem, &inflow->share, state->size, true);
+        inflow->reach = state_profile_reach_over(&home->stored, &inflow->share);
+    }
     return inflow;
 }
 
 void inflow_free(Inflow *inflow)
 {
     shape_free(inflow->shape);
+    mesh_share_free(&inflow->share);
     buffer_free(inflow->device, &inflow->buffer);
     key_table_free(&inflow->known);
     release(inflow->faces.items);

@@ -190,7 +190,7 @@ Links *links_create(Packs *packs)
     Links *links = NEW(Links, 1);
     *links = (Links){.packs = packs,
                      .halo = halo_create(packs->device, packs->band, face_rows),
-                     .inflow = inflow_create(packs->device, state, packs->metrics, face_rows)};
+                     .inflow = inflow_create(packs->device, state, packs->band->home, packs->metrics, face_rows)};
     uint8_t matches[TURN_COUNT][MOST_POINTS_ON_FACE];
     match_face_points(state->order, matches);
     buffer_upload(packs->device, &links->matches, matches, sizeof matches);

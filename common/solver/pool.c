@@ -46,7 +46,8 @@ static void stand_in_for_share(Pool *pool)
                          .order = mesh->order,
                          .nodes_per_cell = mesh->nodes_per_cell,
                          .faces_per_cell = mesh->faces_per_cell,
-                         .other_kinds = mesh->other_kinds};
+                         .other_kinds = mesh->other_kinds,
+                         .on_sphere = mesh->on_sphere};
     state->node_sizes = state->node_sizes ? NEW(double, 0) : NULL;
     state->means = NULL;
     if (flow->store) {

@@ -2,14 +2,20 @@
 
 #include <string.h>
 
-Shape *problem_shape(const Problem *problem, const Mesh *mesh, bool inflow)
+Shape *problem_shape_over(const Problem *problem, const MeshShare *share, double cell_size, bool inflow)
 {
     ShapeDefinition definition = {.option = inflow ? "--inflow" : "--shape",
                                   .text = inflow ? problem->inflow : problem->shape,
                                   .surfaces = &problem->surfaces,
                                   .first_surface =
                                       inflow ? problem->surfaces.count - formula_file_count(problem->inflow) : 0};
-    return definition.text ? shape_create(definition, mesh) : NULL;
+    return definition.text ? shape_create(definition, share, cell_size) : NULL;
+}
+
+Shape *problem_shape(const Problem *problem, const Mesh *mesh, bool inflow)
+{
+    MeshShare whole = mesh_share_whole(mesh);
+    return problem_shape_over(problem, &whole, mesh_size(mesh), inflow);
 }
 
 void problem_read_surfaces(Problem *problem, const char *formula)

@@ -52,14 +52,29 @@ double state_width_at(const State *state, int cell, Vector xi)
     return state_size_at(state, cell, xi) * state_width_per_size(state);
 }
 
-double state_profile_reach(const State *state)
+MeshShare state_mesh_share(const State *state, const Team *team)
+{
+    return state->whole_cell_count
+               ? mesh_share_create(&state->mesh, state->whole_cell_count, state->whole_node_count, team)
+               : mesh_share_whole(&state->mesh);
+}
+
+double state_profile_reach_over(const State *state, const MeshShare *share)
 {
     double size = state->size, diagonal = 0;
     for (int node = 0; state->node_sizes && node < state->mesh.node_count; node++)
         size = larger(size, state->node_sizes[node]);
-    for (int cell = 0; cell < state->mesh.cell_count; cell++)
-        diagonal = larger(diagonal, box_diagonal(cell_box(&state->mesh, cell)));
+    for (int cell = 0; cell < share->mesh->cell_count; cell++)
+        diagonal = larger(diagonal, box_diagonal(cell_box(share->mesh, cell)));
+    team_maximum(share->team, &size, 1);
+    team_maximum(share->team, &diagonal, 1);
     return FAR_WIDTHS * size * state_width_per_size(state) + diagonal;
+}
+
+double state_profile_reach(const State *state)
+{
+    MeshShare whole = mesh_share_whole(&state->mesh);
+    return state_profile_reach_over(state, &whole);
 }
 
 int state_background(const State *state)
@@ -78,11 +93,6 @@ bool state_cell_is_pinned(const State *state, int cell, double mean)
         if (mesh->neighbours[i] < 0 || (stands_out && mesh->links[i] & LINK_PERIODIC))
             return true;
     return false;
-}
-
-int compare_cells(const void *a, const void *b)
-{
-    return *(const int32_t *)a - *(const int32_t *)b;
 }
 
 int state_band_position(const State *state, int cell)

@@ -52,7 +52,7 @@ typedef struct {
 typedef struct {
     bool mesh_will_do;
     bool accept_edits;
-    bool divides_mesh; /* if it can: the file is named, and nothing in the problem needs the whole */
+    bool divides_mesh; /* if it can: the file is named, and needs no migration or new means */
     const Team *team;  /* null for one process */
 } ReadOptions;
 
@@ -73,6 +73,10 @@ double state_width_at(const State *state, int cell, Vector xi);
 /* A distance from the interface beyond which no point of any cell differs from the bulk. */
 double state_profile_reach(const State *state);
 
+/* Both are collective, for a state whose mesh may be divided. The share borrows from the state. */
+MeshShare state_mesh_share(const State *state, const Team *team);
+double state_profile_reach_over(const State *state, const MeshShare *share);
+
 /* 0 or 1: the phase of a cell away from the interface. */
 static inline int bulk_value(double mean)
 {
@@ -85,8 +89,6 @@ int state_background(const State *state);
 /* Whether the cell must stay in the band for its boundary faces' sake: a resting cell cannot let phase in or out,
  * nor agree with a periodic neighbour on their flux. */
 bool state_cell_is_pinned(const State *state, int cell, double mean);
-/* The band's order, for qsort and bsearch. */
-int compare_cells(const void *a, const void *b);
 /* The cell's place in the band, or -1. */
 int state_band_position(const State *state, int cell);
 /* The values at a cell's solution points; either may be null. The state must hold the whole band. */

@@ -314,13 +314,9 @@ static void recompute_means(State *state)
     metrics_free(metrics);
 }
 
-/* An inflow's shape is traced through the whole mesh, and a cell's area on a sphere needs its nodes. */
 static bool can_be_divided(const Netcdf *file, int version)
 {
-    int problem = netcdf_variable(file, "problem"), mesh = netcdf_variable(file, "mesh");
-    return version >= 2 && problem >= 0 && mesh >= 0 &&
-           nc_inq_att(file->id, problem, "inflow", NULL, NULL) != NC_NOERR &&
-           netcdf_number(file, mesh, "on_sphere", 0) == 0;
+    return version >= 2 && netcdf_variable(file, "problem") >= 0;
 }
 
 static void divide_mesh(State *state, const Transfer *t)
