@@ -25,6 +25,14 @@ score() { read -r median worst normal position < <("$PYTHON" "$ROOT/pipelines/be
 }
 
 # bats test_tags=long
+@test "a stretch with ripples of twice the usual size is still smoothed over" {
+    frmesh-import --box 128x128 | frpcpf-init -q --shape "$ELLIPSE" --velocity '.5-y,x-.5' --end-time 6.283185307179586 |
+        frpcpf-advect --precision double | frpcpf-extract contour -o line.tsv
+    score line.tsv ellipsoid .5,.72 .2,.12
+    holds "$worst < 2"
+}
+
+# bats test_tags=long
 @test "the vortex at t = 1 has the markers' curvature" {
     vortex 64 3 | frpcpf-advect --until 1 | frpcpf-extract contour -o line.tsv
     score line.tsv vortex 1 16

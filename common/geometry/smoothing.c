@@ -12,6 +12,8 @@ static const double GROWTH = 1.25;
 static const double CONFIDENCE = 4, MOST_RESIDUAL = 2;
 /* Where a narrow window already has a large residual, a wider one may have this much more. */
 static const double OVER_OWN_RESIDUAL = 1.3;
+/* A shape that a fit cannot follow makes the residual grow with the window. One that grows by less is of ripples. */
+static const double LEVEL_RESIDUAL_GROWTH = 1.1;
 /* A window ends where the normal has turned this far, as a cosine. */
 static const double LEAST_FACING = 0.2;
 /* In cells: a fit does not serve a vertex that is further from it than the first, nor move one beyond the second. */
@@ -121,7 +123,7 @@ static bool widest_fit(Window *window, int number, double ripples, LocalFit *bes
     const Patch *patch = &window->all->patches.items[number];
     double lowest = -INFINITY, highest = INFINITY, radius = FIRST_RADIUS * patch->cell_size,
            noise = ripples * patch->cell_size;
-    double tolerance = 0;
+    double tolerance = 0, last_residual = 0, largest_ripples = 2 * MOST_RESIDUAL * noise;
     bool found = false;
     window_start(window, number);
     for (int k = 0;
@@ -137,9 +139,11 @@ static bool widest_fit(Window *window, int number, double ripples, LocalFit *bes
             /* Some places have larger ripples than others, so one poor residual does not end the search. */
             bool is_narrow = !found || radius < TELLING_RADIUS * patch->cell_size;
             if (is_narrow)
-                tolerance = clamp(OVER_OWN_RESIDUAL * fit.residual, MOST_RESIDUAL * noise, 2 * MOST_RESIDUAL * noise);
-            if (is_narrow || fit.residual < tolerance)
+                tolerance = clamp(OVER_OWN_RESIDUAL * fit.residual, MOST_RESIDUAL * noise, largest_ripples);
+            bool has_levelled_off = fit.residual < smaller(LEVEL_RESIDUAL_GROWTH * last_residual, largest_ripples);
+            if (is_narrow || fit.residual < tolerance || has_levelled_off)
                 *best = fit;
+            last_residual = fit.residual;
             found = true;
         }
         radius *= GROWTH;
