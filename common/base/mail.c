@@ -45,6 +45,16 @@ Mail mail_send(const Team *team, const void *items, size_t count, size_t item_si
     return mail;
 }
 
+Mail mail_send_to_owners(const Team *team, int total, const void *items, size_t count, size_t item_size)
+{
+    int *owners = NEW(int, count);
+    for (size_t k = 0; k < count && team->size > 1; k++)
+        owners[k] = share_owner(total, *(const int32_t *)((const char *)items + k * item_size), team->size);
+    Mail mail = mail_send(team, items, count, item_size, owners);
+    release(owners);
+    return mail;
+}
+
 void *mail_answer(const Mail *mail, const void *answers, size_t answer_size)
 {
     size_t count = mail->sent[mail->team->size];

@@ -13,8 +13,10 @@ typedef struct {
     size_t *places; /* of each item given, among those sent */
 } Mail;
 
-/* Both are collective. Item k goes to ranks[k]. */
+/* All three are collective. Item k goes to ranks[k]. */
 Mail mail_send(const Team *team, const void *items, size_t count, size_t item_size, const int *ranks);
+/* Each item starts with an int32_t, a place in a list of `total` that is divided equally, and goes to its owner. */
+Mail mail_send_to_owners(const Team *team, int total, const void *items, size_t count, size_t item_size);
 /* Takes an answer to each item that arrived, and returns those to the items given, for the caller to release. */
 void *mail_answer(const Mail *mail, const void *answers, size_t answer_size);
 void mail_free(Mail *mail);

@@ -28,16 +28,12 @@ static bool *corners_of_boundary_faces(const Mesh *mesh)
 /* Of a list that is divided equally: the places in this rank's share that any rank named. */
 static Indices named_places(const Team *team, int total, const Indices *numbers)
 {
-    int *owners = NEW(int, numbers->count);
-    for (size_t k = 0; k < numbers->count; k++)
-        owners[k] = share_owner(total, numbers->items[k], team->size);
-    Mail mail = mail_send(team, numbers->items, numbers->count, sizeof *numbers->items, owners);
+    Mail mail = mail_send_to_owners(team, total, numbers->items, numbers->count, sizeof *numbers->items);
     const int32_t *named = mail.items;
     Indices places = {0};
     for (size_t k = 0; k < mail.count; k++)
         APPEND(places, named[k] - share_first(total, team->rank, team->size));
     mail_free(&mail);
-    release(owners);
     return places;
 }
 

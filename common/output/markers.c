@@ -72,9 +72,10 @@ bool follow_markers(Exact *exact, const Edge *initial, Progress *progress)
         release(markings[k].pieces.items);
     }
     release(markings);
+    const Mesh *mesh = &exact->tracer->state->mesh;
     if (failed)
         release(pieces.items);
     else
-        exact->edge = edge_of_pieces(&exact->tracer->state->mesh, pieces);
+        exact->edge = edge_of_pieces(mesh->dimension, mesh_periods(mesh), pieces);
     return !failed;
 }

@@ -18,9 +18,9 @@ static Box piece_box(const void *context, int item)
     return box;
 }
 
-Edge edge_of_pieces(const Mesh *mesh, EdgePieces pieces)
+Edge edge_of_pieces(int dimension, Periods periods, EdgePieces pieces)
 {
-    Edge edge = {.dimension = mesh->dimension, .pieces = pieces, .periods = mesh_periods(mesh)};
+    Edge edge = {.dimension = dimension, .pieces = pieces, .periods = periods};
     if (pieces.count > INT32_MAX / 2)
         fail("the interface has too many pieces to measure");
     edge.tree = box_tree_build((int)pieces.count, piece_box, &edge);

@@ -37,7 +37,7 @@ Edge edge_trace(const Mesh *mesh, const Region *region, bool *seeds, bool spread
  */
 Edge edge_trace_share(const MeshShare *share, const Region *region, bool *seeds, bool spreads, Progress *progress);
 /* Takes over the pieces. */
-Edge edge_of_pieces(const Mesh *mesh, EdgePieces pieces);
+Edge edge_of_pieces(int dimension, Periods periods, EdgePieces pieces);
 void edge_free(Edge *edge);
 
 typedef struct {

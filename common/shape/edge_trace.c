@@ -277,7 +277,7 @@ Edge edge_trace_share(const MeshShare *share, const Region *region, bool *seeds,
             FOR_EACH (piece, results[k - first].pieces)
                 APPEND(pieces, *piece);
             release(results[k - first].pieces.items);
-            if (results[k - first].is_cut)
+            if (spreads && results[k - first].is_cut)
                 add_neighbours(mesh, queue.items[k], &reached);
         }
         join_pieces(share->team, &pieces, earlier_pieces);
@@ -291,9 +291,7 @@ Edge edge_trace_share(const MeshShare *share, const Region *region, bool *seeds,
         subdivision_free(&tracing.lattices[kind]);
     release(tracing.on_boundary);
     release(queue.items);
-    Edge edge = edge_of_pieces(mesh, pieces);
-    edge.periods = share->periods;
-    return edge;
+    return edge_of_pieces(mesh->dimension, share->periods, pieces);
 }
 
 Edge edge_trace(const Mesh *mesh, const Region *region, bool *seeds, bool spreads, Progress *progress)

@@ -17,7 +17,6 @@ Shape *shape_create(ShapeDefinition definition, const MeshShare *share, double c
     *shape = (Shape){.share = *share,
                      .mesh = mesh,
                      .surface_count = formula_file_count(definition.text),
-                     .periods = share->periods,
                      .size = cell_size,
                      .time = NAN};
     const SurfaceSet *set = definition.surfaces;
@@ -50,7 +49,7 @@ void shape_free(Shape *shape)
  * outside, and a bubble's are intersected where it is inside. A half space has no images. */
 static double level_with_images(const Shape *shape, Vector x, double t)
 {
-    const Periods *periods = &shape->periods;
+    const Periods *periods = &shape->share.periods;
     x = periods_wrap(periods, x);
     double level = formula_value(shape->formula, x, t);
     Vector far = combine((double[]){5, 8, 17}, periods->shift, periods->count);
@@ -70,7 +69,7 @@ static double level_with_images(const Shape *shape, Vector x, double t)
 
 double shape_level(const Shape *shape, Vector x, double t)
 {
-    double level = shape->periods.count ? level_with_images(shape, x, t) : formula_value(shape->formula, x, t);
+    double level = shape->share.periods.count ? level_with_images(shape, x, t) : formula_value(shape->formula, x, t);
     if (isnan(level))
         refuse_soon("%s: '%s' is not a number at (%g, %g, %g)", shape->formula->option, shape->formula->text, x.x, x.y,
                     x.z);

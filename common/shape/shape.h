@@ -24,7 +24,6 @@ typedef struct {
     Formula *formula;
     int surface_count;
     Surface **surfaces;
-    Periods periods;
     double size;   /* of a cell, for differences */
     double reach;  /* beyond which a distance need only be large */
     double time;   /* at which distances are taken */

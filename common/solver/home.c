@@ -45,20 +45,9 @@ void home_free(Home *home)
     release(home->volumes);
 }
 
-/* Each item starts with its cell's number. */
-static Mail send_home(const Home *home, const void *items, size_t count, size_t item_size)
-{
-    int *ranks = NEW(int, count);
-    for (size_t k = 0; k < count && home->team->size > 1; k++)
-        ranks[k] = share_owner(home->total, *(const int32_t *)((const char *)items + k * item_size), home->team->size);
-    Mail mail = mail_send(home->team, items, count, item_size, ranks);
-    release(ranks);
-    return mail;
-}
-
 Notices home_tell(Home *home, const Notice *notices, size_t count)
 {
-    Mail mail = send_home(home, notices, count, sizeof *notices);
+    Mail mail = mail_send_to_owners(home->team, home->total, notices, count, sizeof *notices);
     Notices got = {.items = mail.items, .count = mail.count, .capacity = mail.count};
     mail.items = NULL;
     mail_free(&mail);
@@ -72,7 +61,7 @@ Notices home_tell(Home *home, const Notice *notices, size_t count)
 
 Notice *home_ask(const Home *home, const int32_t *numbers, size_t count)
 {
-    Mail mail = send_home(home, numbers, count, sizeof *numbers);
+    Mail mail = mail_send_to_owners(home->team, home->total, numbers, count, sizeof *numbers);
     Notice *answers = NEW(Notice, mail.count);
     for (size_t k = 0; k < mail.count; k++) {
         int number = ((const int32_t *)mail.items)[k];
@@ -87,7 +76,7 @@ Notice *home_ask(const Home *home, const int32_t *numbers, size_t count)
 
 void home_store_means(Home *home, const Notice *band, size_t count)
 {
-    Mail mail = send_home(home, band, count, sizeof *band);
+    Mail mail = mail_send_to_owners(home->team, home->total, band, count, sizeof *band);
     for (const Notice *notice = mail.items; notice < (const Notice *)mail.items + mail.count; notice++)
         home->means[notice->number - home->first] = notice->mean;
     mail_free(&mail);

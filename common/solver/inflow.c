@@ -122,7 +122,7 @@ Inflow *inflow_create(const Device *device, const State *state, const Home *home
                        .known.key_words = 2};
     if (state->problem.inflow) {
         inflow->share = state_mesh_share(&home->stored, home->team);
-        inflow->shape = problem_shape_over(&state->problem, &inflow->share, state->size, true);
+        inflow->shape = problem_inflow_over(&state->problem, &inflow->share, state->size);
         inflow->reach = state_profile_reach_over(&home->stored, &inflow->share);
     }
     return inflow;

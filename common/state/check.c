@@ -72,7 +72,6 @@ void check_mesh(const State *state, const Team *team, const char *name)
     const Team *holders = state->whole_cell_count ? team : team_of_one();
     int first = share_first(whole_cells(state), holders->rank, holders->size);
     LIST(Claim) claims = {0};
-    LIST(int) owners = {0};
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         if (!cell_is_in_range(state, cell))
             refuse_cell(mesh, cell, name);
@@ -89,17 +88,15 @@ void check_mesh(const State *state, const Team *team, const char *name)
                     refuse_cell(mesh, cell, name);
             } else if (neighbour >= 0) {
                 APPEND(claims, claim);
-                APPEND(owners, share_owner(whole_cells(state), neighbour, holders->size));
             }
         }
     }
-    Mail mail = mail_send(holders, claims.items, claims.count, sizeof(Claim), owners.items);
+    Mail mail = mail_send_to_owners(holders, whole_cells(state), claims.items, claims.count, sizeof(Claim));
     for (const Claim *claim = mail.items; claim < (const Claim *)mail.items + mail.count; claim++)
         if (!claim_holds(mesh, first, *claim))
             refuse_cell(mesh, claim->cell - first, name);
     mail_free(&mail);
     release(claims.items);
-    release(owners.items);
 }
 
 static bool ascends(const double *values, int count)

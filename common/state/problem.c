@@ -2,20 +2,27 @@
 
 #include <string.h>
 
-Shape *problem_shape_over(const Problem *problem, const MeshShare *share, double cell_size, bool inflow)
+static ShapeDefinition definition_of(const Problem *problem, bool inflow)
 {
-    ShapeDefinition definition = {.option = inflow ? "--inflow" : "--shape",
-                                  .text = inflow ? problem->inflow : problem->shape,
-                                  .surfaces = &problem->surfaces,
-                                  .first_surface =
-                                      inflow ? problem->surfaces.count - formula_file_count(problem->inflow) : 0};
-    return definition.text ? shape_create(definition, share, cell_size) : NULL;
+    return (ShapeDefinition){.option = inflow ? "--inflow" : "--shape",
+                             .text = inflow ? problem->inflow : problem->shape,
+                             .surfaces = &problem->surfaces,
+                             .first_surface =
+                                 inflow ? problem->surfaces.count - formula_file_count(problem->inflow) : 0};
 }
 
 Shape *problem_shape(const Problem *problem, const Mesh *mesh, bool inflow)
 {
+    ShapeDefinition definition = definition_of(problem, inflow);
+    if (!definition.text)
+        return NULL;
     MeshShare whole = mesh_share_whole(mesh);
-    return problem_shape_over(problem, &whole, mesh_size(mesh), inflow);
+    return shape_create(definition, &whole, mesh_size(mesh));
+}
+
+Shape *problem_inflow_over(const Problem *problem, const MeshShare *share, double cell_size)
+{
+    return shape_create(definition_of(problem, true), share, cell_size);
 }
 
 void problem_read_surfaces(Problem *problem, const char *formula)

@@ -14,8 +14,8 @@ typedef struct {
 
 /* The initial shape, or the inflow: null if there is none. */
 Shape *problem_shape(const Problem *problem, const Mesh *mesh, bool inflow);
-/* The same on a share of a mesh whose cells are of this size. */
-Shape *problem_shape_over(const Problem *problem, const MeshShare *share, double cell_size, bool inflow);
+/* The inflow, which must exist, on a share of a mesh whose cells are of this size. */
+Shape *problem_inflow_over(const Problem *problem, const MeshShare *share, double cell_size);
 /* Adds the surfaces that a formula names. */
 void problem_read_surfaces(Problem *problem, const char *formula);
 void problem_free(Problem *problem);
