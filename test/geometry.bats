@@ -4,7 +4,8 @@ load lib/helpers
 
 ELLIPSE='1-((x-.5)/.2)^2-((y-.72)/.12)^2'
 
-turned() { frpcpf-init -q --shape "$1" --velocity '.5-y,x-.5' --end-time 6.283185307179586 | frpcpf-advect --precision single; }
+# turned SHAPE [PRECISION] < MESH
+turned() { frpcpf-init -q --shape "$1" --velocity '.5-y,x-.5' --end-time 6.283185307179586 | frpcpf-advect --precision "${2:-single}"; }
 
 # Sets median, worst (the 99th percentile), normal and position.
 score() { read -r median worst normal position < <("$PYTHON" "$ROOT/pipelines/bench/geometry.py" "$@") && holds "$position >= 0"; }
@@ -26,8 +27,7 @@ score() { read -r median worst normal position < <("$PYTHON" "$ROOT/pipelines/be
 
 # bats test_tags=long
 @test "a stretch with ripples of twice the usual size is still smoothed over" {
-    frmesh-import --box 128x128 | frpcpf-init -q --shape "$ELLIPSE" --velocity '.5-y,x-.5' --end-time 6.283185307179586 |
-        frpcpf-advect --precision double | frpcpf-extract contour -o line.tsv
+    frmesh-import --box 128x128 | turned "$ELLIPSE" double | frpcpf-extract contour -o line.tsv
     score line.tsv ellipsoid .5,.72 .2,.12
     holds "$worst < 2"
 }
