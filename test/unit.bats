@@ -13,3 +13,5 @@ load lib/helpers
 @test "rows above 2 GiB are written in blocks that cover them" { "$BUILD/test/blocks"; }
 
 @test "sums over ranks are exact, and shares of the longest list have their owners" { "$BUILD/test/sums"; }
+
+@test "the nearest facet is the one that trying them all finds" { "$BUILD/test/nearest"; }

@@ -36,8 +36,9 @@ static void split_at_median(Entry *entries, int count, int axis)
 
 static int widest_axis(const Entry *entries, int count)
 {
+    enum { FEWEST_LOOKED_AT = 64 };
     Box box = empty_box();
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i += (count / FEWEST_LOOKED_AT / 2) | 1)
         box_include(&box, entries[i].centre);
     Vector size = minus(box.high, box.low);
     return size.x >= size.y && size.x >= size.z ? 0 : size.y >= size.z ? 1 : 2;

@@ -4,9 +4,10 @@
 #include "base/box_tree.h"
 #include "formats/stl.h"
 
-typedef struct Disc Disc;
+typedef struct Discs Discs;
 
-/* One for each node of the facets' tree, for the caller to release. */
-Disc *discs_create(const BoxTree *tree, const Facet *facets);
+/* The tree, which is not empty, and its facets must outlast them. */
+Discs *discs_create(const BoxTree *tree, const Facet *facets);
+void discs_free(Discs *discs);
 /* Lowers `squared` to the squared distance of the nearest facet, if that is less. */
-void discs_nearest(const Disc *discs, const BoxTree *tree, const Facet *facets, Vector x, double *squared);
+void discs_nearest(const Discs *discs, Vector x, double *squared);

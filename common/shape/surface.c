@@ -26,7 +26,7 @@ struct Surface {
     int dimension;
     BoxTree tree;
     Dipole *dipoles;   /* one a node of the tree */
-    Disc *discs;       /* likewise, in 3D */
+    Discs *discs;      /* in 3D */
     LIST(Segment) cut; /* in 2D */
     BoxTree cut_tree;
     double cut_height;
@@ -140,7 +140,7 @@ void surface_free(Surface *surface)
     box_tree_free(&surface->tree);
     box_tree_free(&surface->cut_tree);
     release(surface->dipoles);
-    release(surface->discs);
+    discs_free(surface->discs);
     release(surface->cut.items);
     release(surface);
 }
@@ -261,7 +261,7 @@ double surface_distance(const Surface *surface, Vector x)
     if (flat)
         box_tree_nearest(&surface->cut_tree, x, segment_distance, (void *)surface, &squared);
     else
-        discs_nearest(surface->discs, &surface->tree, surface->facets, x, &squared);
+        discs_nearest(surface->discs, x, &squared);
     last.serial = surface->serial;
     last.x = x;
     last.distance = sqrt(squared);

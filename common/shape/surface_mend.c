@@ -38,25 +38,46 @@ static void weld(Mending *m)
     for (int i = 0; i < 3 * m->count; i++)
         box_include(&box, m->facets[i / 3].corner[i % 3]);
     double grain = larger(1e-300, 1e-7 * box_diagonal(box));
-    KeyTable vertices = {.key_words = 3}, seen = {.key_words = 3};
+    int32_t(*keys)[3] = allocate(3 * (size_t)m->count, sizeof *keys);
+    for (int i = 0; i < 3 * m->count; i++)
+        for (int axis = 0; axis < 3; axis++)
+            keys[i][axis] = (int32_t)((m->facets[i / 3].corner[i % 3].at[axis] - box.low.at[axis]) / grain + 0.37);
+    KeyTable vertices = {.key_words = 3};
+    for (int i = 0; i < 3 * m->count; i++) {
+        if (i + LOOK_AHEAD < 3 * m->count)
+            key_table_expect(&vertices, keys[i + LOOK_AHEAD]);
+        m->vertices[i] = key_table_add(&vertices, keys[i]);
+    }
+    key_table_free(&vertices);
+    release(keys);
+}
+
+/* Only a copy that faces the same way is a repeat; the other is where two solids touch. */
+static const int32_t *facet_key(const Mending *m, int facet, int32_t *key)
+{
+    const int32_t *own = m->vertices + 3 * facet;
+    int lowest = own[0] < own[1] && own[0] < own[2] ? 0 : own[1] < own[2] ? 1 : 2;
+    for (int corner = 0; corner < 3; corner++)
+        key[corner] = own[(lowest + corner) % 3];
+    return key;
+}
+
+/* Facets that welding has flattened go too. */
+static void drop_repeats(Mending *m)
+{
+    KeyTable seen = {.key_words = 3};
     for (int i = 0; i < m->count; i++) {
-        int32_t *own = m->vertices + 3 * seen.count, key[3];
-        for (int corner = 0; corner < 3; corner++) {
-            for (int axis = 0; axis < 3; axis++)
-                key[axis] = (int32_t)((m->facets[i].corner[corner].at[axis] - box.low.at[axis]) / grain + 0.37);
-            own[corner] = key_table_add(&vertices, key);
-        }
-        if (own[0] == own[1] || own[1] == own[2] || own[2] == own[0])
+        int32_t key[3], kept = seen.count;
+        if (i + LOOK_AHEAD < m->count)
+            key_table_expect(&seen, facet_key(m, i + LOOK_AHEAD, key));
+        facet_key(m, i, key);
+        if (key[0] == key[1] || key[1] == key[2] || key[2] == key[0] || key_table_add(&seen, key) != kept)
             continue;
-        /* Only a copy that faces the same way is a repeat; the other is where two solids touch. */
-        int lowest = own[0] < own[1] && own[0] < own[2] ? 0 : own[1] < own[2] ? 1 : 2, kept = seen.count;
+        m->facets[kept] = m->facets[i];
         for (int corner = 0; corner < 3; corner++)
-            key[corner] = own[(lowest + corner) % 3];
-        if (key_table_add(&seen, key) == kept)
-            m->facets[kept] = m->facets[i];
+            m->vertices[3 * kept + corner] = m->vertices[3 * i + corner];
     }
     m->count = seen.count;
-    key_table_free(&vertices);
     key_table_free(&seen);
 }
 
@@ -67,9 +88,9 @@ static int next_side(int side)
 
 static const int32_t *edge_key(const Mending *m, int side, int32_t *key)
 {
-    key[0] = m->vertices[side];
-    key[1] = m->vertices[next_side(side)];
-    key_sort(key, 2);
+    int32_t from = m->vertices[side], to = m->vertices[next_side(side)];
+    key[0] = from < to ? from : to;
+    key[1] = from < to ? to : from;
     return key;
 }
 
@@ -185,6 +206,7 @@ int surface_mend(Facet *facets, int count, const char *name)
     Mending m = {facets, count,           NEW(int32_t, 3 * count), NEW(int32_t, 3 * count),
                  {0},    NEW(int, count), NEW(bool, count),        NEW(bool, count)};
     weld(&m);
+    drop_repeats(&m);
     if (m.count < 4)
         refuse("%s: the surface is open: %d facets cannot enclose a volume", name, m.count);
     find_edges(&m);

@@ -33,8 +33,14 @@ void problem_read_surfaces(Problem *problem, const char *formula)
         Facet *facets = stl_parse(input_read(path, "an STL surface"), &count);
         count = surface_mend(facets, count, path);
         RESIZE(set->sizes, set->count + 1);
-        RESIZE(set->facets, (size_t)set->facet_count + (size_t)count);
-        memcpy(set->facets + set->facet_count, facets, (size_t)count * sizeof *facets);
+        if (set->facet_count) {
+            RESIZE(set->facets, (size_t)set->facet_count + (size_t)count);
+            memcpy(set->facets + set->facet_count, facets, (size_t)count * sizeof *facets);
+        } else { /* the first is taken as it is, since it may be large */
+            Facet *none = set->facets;
+            set->facets = facets;
+            facets = none;
+        }
         set->sizes[set->count++] = count;
         set->facet_count += count;
         release(facets);
