@@ -10,3 +10,8 @@ typedef double real;
 #define WITH_PRECISION(name) name##_double
 #define TINY 1e-150
 #endif
+
+/* The same rows of phi and of psi. */
+typedef struct {
+    real *at[2];
+} Pair;

@@ -1,5 +1,7 @@
 #include "solver/links.h"
 
+#include <string.h>
+
 enum { FACE_ARRAYS = 4 };
 
 typedef struct {
@@ -47,7 +49,7 @@ static void reserve_face_arrays(Linking *linking)
         pack->group.face_row = (uint32_t)rows;
         rows += (size_t)pack->group.blocks * linking->face_points[index];
     }
-    if (rows > INT32_MAX / 2)
+    if (rows > (size_t)INT32_MAX / 2 / (size_t)linking->device->lanes)
         fail("the band has too many points for one rank; use more ranks");
     rows = arrange_halo(linking, (uint32_t)rows);
     links->face_array_rows = rows;
@@ -61,58 +63,101 @@ typedef struct {
     size_t first_face[MOST_LANES]; /* in the mesh */
 } BlockCells;
 
-/* Lanes with the same source share one entry. */
-static void add_source(Source source, Source *entries, uint32_t *count)
+/* What lies beyond one face of a block, by lane. Lanes come in no pattern, so they are gone through without branches,
+ * and compared as vectors. */
+typedef struct {
+    int32_t positions[MOST_LANES], links[MOST_LANES], packs[MOST_LANES], slots[MOST_LANES];
+} Beyond;
+
+enum { NO_CELL = REMOTE - 1, GHOSTS = PACK_COUNT }; /* a position, and a pack whose blocks are the halo's rows */
+
+/* The lanes whose value has these bits as `wanted` has them. */
+static uint32_t lanes_with(const int32_t *values, int32_t bits, int32_t wanted)
 {
-    for (uint32_t k = *count; k-- > 0;)
-        if (entries[k].row == source.row && entries[k].turn == source.turn) {
-            entries[k].lanes |= source.lanes;
-            return;
-        }
-    entries[(*count)++] = source;
+    static const uint32_t lane_bits[MOST_LANES] = {0x1,   0x2,   0x4,   0x8,   0x10,   0x20,   0x40,   0x80,
+                                                   0x100, 0x200, 0x400, 0x800, 0x1000, 0x2000, 0x4000, 0x8000};
+    uint32_t lanes = 0;
+    for (int lane = 0; lane < MOST_LANES; lane++)
+        lanes |= lane_bits[lane] & -(uint32_t) !((values[lane] ^ wanted) & bits);
+    return lanes;
 }
 
-static void link_face(Linking *linking, const BlockCells *cells, int face, FaceLinks *result)
+static int next_lane(uint32_t *lanes)
+{
+    int lane = __builtin_ctz(*lanes);
+    *lanes &= *lanes - 1;
+    return lane;
+}
+
+static void look_beyond(const Linking *linking, const BlockCells *cells, int face, Beyond *beyond)
 {
     const Mesh *mesh = linking->mesh;
-    const Band *band = linking->band;
-    Source sources[2][MOST_LANES];
-    FaceLinks links = {.inflow = -1};
+    const int32_t *positions = linking->band->positions;
+    const Seat *seats = linking->packs->seats;
     for (int lane = 0; lane < cells->count; lane++) {
-        int neighbour = mesh->neighbours[cells->first_face[lane] + (size_t)face];
-        int link = mesh->links[cells->first_face[lane] + (size_t)face], side = link & LINK_LEADS ? LEADS : TRAILS;
-        int beyond = neighbour < 0 ? RESTING : band->positions[neighbour], from_lane;
-        uint32_t bit = 1U << lane;
-        links.side[side] |= bit;
-        if (beyond == RESTING) {
-            links.outer |= bit;
-            links.boundary |= neighbour < 0 ? bit : 0;
-            links.full |= neighbour >= 0 && bulk_value(band->state->means[neighbour]) ? bit : 0;
-            if (neighbour < 0)
-                inflow_add(linking->links->inflow, &links, band->cells[cells->positions[lane]], face, lane);
-            continue;
-        }
-        Source source = {.lanes = bit, .turn = (uint32_t)link_turn(link), .block = -1};
-        if (beyond == REMOTE) {
-            linking->is_remote = true;
-            source.row =
-                halo_ghost_row(linking->links->halo, band_find_shared(band, cells->positions[lane], face), &from_lane);
-        } else {
-            Seat seat = linking->packs->seats[beyond];
-            from_lane = slot_lane(linking->device, seat.slot);
-            source.row = face_row(linking, seat, link & LINK_FACE);
-            source.block = seat.pack == cells->pack ? slot_block(linking->device, seat.slot) : -1;
-        }
-        add_source(source, sources[side], &links.source_count[side]);
-        links.lane[lane] = (uint8_t)from_lane;
+        size_t index = cells->first_face[lane] + (size_t)face;
+        int neighbour = mesh->neighbours[index], position = neighbour < 0 ? NO_CELL : positions[neighbour];
+        Seat seat = seats[position & ~(position >> 31)];
+        beyond->positions[lane] = position;
+        beyond->links[lane] = mesh->links[index];
+        beyond->packs[lane] = seat.pack;
+        beyond->slots[lane] = seat.slot;
     }
+}
+
+/* Lanes with the same source share one entry. */
+static void list_sources(Linking *linking, int own_pack, const Beyond *beyond, uint32_t lanes)
+{
+    const Device *device = linking->device;
+    while (lanes) {
+        int lane = __builtin_ctz(lanes), link = beyond->links[lane];
+        Seat seat = {beyond->packs[lane], beyond->slots[lane]};
+        uint32_t alike = lanes & lanes_with(beyond->slots, -device->lanes, seat.slot) &
+                         lanes_with(beyond->packs, ~0, seat.pack) & lanes_with(beyond->links, LINK_LEADS - 1, link);
+        int block = slot_block(device, seat.slot);
+        linking->sources.items[linking->sources.count++] =
+            (Source){.row = seat.pack == GHOSTS ? (uint32_t)block : face_row(linking, seat, link & LINK_FACE),
+                     .lanes = alike,
+                     .turn = (uint32_t)link_turn(link),
+                     .block = seat.pack == own_pack ? block : -1};
+        lanes &= ~alike;
+    }
+}
+
+static void link_face(Linking *linking, const BlockCells *cells, int face, Beyond *beyond, FaceLinks *links)
+{
+    const Band *band = linking->band;
+    uint32_t used = (1U << cells->count) - 1;
+    links->side[LEADS] = used & lanes_with(beyond->links, LINK_LEADS, LINK_LEADS);
+    links->side[TRAILS] = used & ~links->side[LEADS];
+    links->boundary = used & lanes_with(beyond->positions, ~0, NO_CELL);
+    links->outer = links->boundary | (used & lanes_with(beyond->positions, ~0, RESTING));
+    links->inflow = -1;
+    for (uint32_t left = links->outer & ~links->boundary; left;) {
+        int lane = next_lane(&left), cell = linking->mesh->neighbours[cells->first_face[lane] + (size_t)face];
+        links->full |= (uint32_t)bulk_value(band->state->means[cell]) << lane;
+    }
+    for (uint32_t left = links->boundary; left;) {
+        int lane = next_lane(&left);
+        inflow_add(linking->links->inflow, links, band->cells[cells->positions[lane]], face, lane);
+    }
+    for (uint32_t left = used & lanes_with(beyond->positions, ~0, REMOTE); left;) {
+        int lane = next_lane(&left), shared = band_find_shared(band, cells->positions[lane], face), from_lane;
+        int row = (int)halo_ghost_row(linking->links->halo, shared, &from_lane);
+        beyond->packs[lane] = GHOSTS;
+        beyond->slots[lane] = row * linking->device->lanes + from_lane;
+        linking->is_remote = true;
+    }
+    uint8_t lanes[MOST_LANES];
+    for (int lane = 0; lane < MOST_LANES; lane++)
+        lanes[lane] = (uint8_t)slot_lane(linking->device, beyond->slots[lane]);
+    memcpy(links->lane, lanes, sizeof lanes);
     RESERVE(linking->sources, MOST_LANES);
     for (int side = LEADS; side <= TRAILS; side++) {
-        links.first_source[side] = (uint32_t)linking->sources.count;
-        for (uint32_t k = 0; k < links.source_count[side]; k++)
-            linking->sources.items[linking->sources.count++] = sources[side][k];
+        links->first_source[side] = (uint32_t)linking->sources.count;
+        list_sources(linking, cells->pack, beyond, links->side[side] & ~links->outer);
+        links->source_count[side] = (uint32_t)linking->sources.count - links->first_source[side];
     }
-    *result = links;
 }
 
 static void link_pack(Linking *linking, Pack *pack, PackLinks *own)
@@ -122,6 +167,7 @@ static void link_pack(Linking *linking, Pack *pack, PackLinks *own)
     int faces = table_faces(group->layout.table), remote_blocks = 0;
     FaceLinks *face_links = NEW(FaceLinks, (size_t)group->blocks * (size_t)faces), *next = face_links;
     int32_t *order = NEW(int32_t, group->blocks);
+    Beyond beyond[MOST_FACES] = {0};
     linking->sources.count = 0;
     own->inner_blocks = 0;
     for (int block = 0; block < group->blocks; block++) {
@@ -134,7 +180,9 @@ static void link_pack(Linking *linking, Pack *pack, PackLinks *own)
             cells.first_face[lane] = face_index(linking->mesh, linking->band->cells[cells.positions[lane]], 0);
         linking->is_remote = false;
         for (int face = 0; face < faces; face++)
-            link_face(linking, &cells, face, next++);
+            look_beyond(linking, &cells, face, &beyond[face]);
+        for (int face = 0; face < faces; face++)
+            link_face(linking, &cells, face, &beyond[face], next++);
         order[linking->is_remote ? group->blocks - ++remote_blocks : own->inner_blocks++] = block;
     }
     buffer_upload(device, &own->faces, face_links, (size_t)(next - face_links) * sizeof *face_links);

@@ -6,6 +6,8 @@
 
 constexpr int ROWS_AT_ONCE = 4, PAIR_ROWS_AT_ONCE = 3, MOST_SUMS = MOST_ORDER + 1;
 
+constexpr bool COPIES_OPERATORS = false; /* they are operands from constant memory */
+
 #ifdef BASE
 constexpr bool TABLE_IS_KNOWN = true;
 constexpr int MOST_THREADS = workers_for(BASE, EXTRUSIONS, ORDER) * LANES;
@@ -77,12 +79,12 @@ POINTWISE void take_from_neighbours(Neighbours from, int size, const void *array
             store(values, j, load((const real *)array + beyond.first, beyond.matches[j]));
 }
 
-POINTWISE void add_from_neighbours(Neighbours from, int size, void *const *arrays, real *first, real *second)
+POINTWISE void subtract_from_neighbours(Neighbours from, int size, void *const *arrays, Pair own, Pair result)
 {
     Beyond beyond = find_neighbour(from);
     FOR_WORK (j, size)
-        if (beyond.matches) {
-            store(first, j, load(first, j) + load((const real *)arrays[0] + beyond.first, beyond.matches[j]));
-            store(second, j, load(second, j) + load((const real *)arrays[1] + beyond.first, beyond.matches[j]));
+        FOR_UNROLLED (field, PHI, PSI + 1) {
+            real theirs = beyond.matches ? load((const real *)arrays[field] + beyond.first, beyond.matches[j]) : 0;
+            store(result.at[field], j, theirs - load(own.at[field], j));
         }
 }

@@ -5,10 +5,6 @@
 #include "jobs/block.h"
 #include "physics/booking.h"
 
-typedef struct {
-    real *at[2];
-} Pair;
-
 #define FOR_FIELDS(field) FOR_UNROLLED (field, PHI, PSI + 1)
 
 POINTWISE Pair pair_of(const Block *b, int array)
@@ -79,13 +75,31 @@ enum { MOST_EVEN_PARTS = (MOST_ORDER + 2) / 2 };
     FOR_UNROLLED (i, 0, MOST_EVEN_PARTS) \
         if ((i) < (count))
 
+/* A copy of a line's FOLDED operators. No store can alias it, so it stays in registers. */
+typedef struct {
+    real at[(MOST_ORDER + 1) * (MOST_ORDER + 3)];
+} Folded;
+
+POINTWISE const real *folded_operators(const Cells *c, int factor, Folded *copy)
+{
+    const real *folded = matrix_of(operators_of(c), factor, FOLDED, 0);
+    int n = c->layout.table.order + 1;
+    if (COPIES_OPERATORS) {
+        FOR_UNROLLED (row, 0, n + 2)
+            FOR_UNROLLED (k, 0, n)
+                copy->at[row * n + k] = folded[row * n + k];
+    }
+    return COPIES_OPERATORS ? copy->at : folded;
+}
+
 POINTWISE void leave_ends(const Block *b, int factor, Pair fields, Pair out)
 {
     const Cells *c = &b->cells;
     CellTable t = c->layout.table;
     Factor f = table_factor(t, factor);
     int face = table_first_face(t, factor), n = f.size;
-    const real *folded = matrix_of(operators_of(c), factor, FOLDED, 0);
+    Folded copy;
+    const real *folded = folded_operators(c, factor, &copy);
     Weighting near = weighting_of(b, face), far = weighting_of(b, face + 1);
     FOR_LINES (outer, inner, part, f, 1) {
         lanes even[2] = {all(0), all(0)}, odd[2] = {all(0), all(0)};
@@ -142,14 +156,14 @@ POINTWISE void leave_shares(const Block *b, Pair fields)
 }
 
 /* Beyond an outer face there is no cell to leave a share, so it is formed here. */
-POINTWISE void start_point(const Cells *c, int point, Pair own, Pair inward, lanes phi, lanes psi)
+POINTWISE void add_outer_share(const Cells *c, int point, Pair inward, lanes phi, lanes psi)
 {
     lanes speed = upwind_speed(c, -load(c->flow, row_face_normal(c->layout.table, point)));
-    store(inward.at[PHI], point, multiply_add_lanes(speed, phi, -load(own.at[PHI], point)));
-    store(inward.at[PSI], point, multiply_add_lanes(speed, psi, -load(own.at[PSI], point)));
+    store(inward.at[PHI], point, multiply_add_lanes(speed, phi, load(inward.at[PHI], point)));
+    store(inward.at[PSI], point, multiply_add_lanes(speed, psi, load(inward.at[PSI], point)));
 }
 
-POINTWISE void start_inward_flux(const Cells *c, int index, Pair own, Pair inward)
+POINTWISE void add_outer_shares(const Cells *c, int index, Pair inward)
 {
     Face face = table_face(c->layout.table, index);
     const FaceLinks *links = &c->links[index];
@@ -157,12 +171,18 @@ POINTWISE void start_inward_flux(const Cells *c, int index, Pair own, Pair inwar
     lanes psi = on_lanes(links->outer, bulk_beyond(c, ADVECTION, index), all(0));
     if (links->inflow < 0) {
         FOR_LIGHT_WORK (j, face.size)
-            start_point(c, face.start + j, own, inward, phi, psi);
+            add_outer_share(c, face.start + j, inward, phi, psi);
     } else {
         FOR_WORK (j, face.size)
-            start_point(c, face.start + j, own, inward, or_inflow(c, PHASE_FIELD, index, j, phi),
-                        or_inflow(c, ADVECTION, index, j, psi));
+            add_outer_share(c, face.start + j, inward, or_inflow(c, PHASE_FIELD, index, j, phi),
+                            or_inflow(c, ADVECTION, index, j, psi));
     }
+}
+
+POINTWISE Pair pair_from_row(Pair pair, int row)
+{
+    Pair rest = {{FROM_ROW(pair.at[PHI], row), FROM_ROW(pair.at[PSI], row)}};
+    return rest;
 }
 
 POINTWISE void inward_fluxes(const Block *b, Pair inward)
@@ -171,9 +191,10 @@ POINTWISE void inward_fluxes(const Block *b, Pair inward)
     Pair own = face_pair_of(b, b->task->shares);
     FOR_FACES (index, c->layout.table) {
         Face face = table_face(c->layout.table, index);
-        start_inward_flux(c, index, own, inward);
-        add_from_neighbours(neighbours_of(b, index, BOTH_SIDES), face.size, b->task->shares,
-                            FROM_ROW(inward.at[PHI], face.start), FROM_ROW(inward.at[PSI], face.start));
+        subtract_from_neighbours(neighbours_of(b, index, BOTH_SIDES), face.size, b->task->shares,
+                                 pair_from_row(own, face.start), pair_from_row(inward, face.start));
+        if (c->links[index].outer)
+            add_outer_shares(c, index, inward);
     }
 }
 
@@ -206,12 +227,12 @@ typedef struct {
 } FoldedSums;
 
 /* A line's weak divergence, and the lifts of its ends. */
-POINTWISE void sum_line(const Cells *c, const Carrying *s, int factor, int outer, int inner, FoldedSums *sums)
+POINTWISE void sum_line(const Cells *c, const Carrying *s, int factor, int outer, int inner, const real *folded,
+                        FoldedSums *sums)
 {
     CellTable t = c->layout.table;
     Factor f = table_factor(t, factor);
     int n = f.size, evens = even_parts(n), face = table_first_face(t, factor), first = outer * n * f.inner + inner;
-    const real *folded = matrix_of(operators_of(c), factor, FOLDED, 0);
     FOR_FIELDS (field) {
         lanes near = load(s->inward.at[field], table_face(t, face).start + outer * f.inner + inner);
         lanes far = load(s->inward.at[field], table_face(t, face + 1).start + outer * f.inner + inner);
@@ -265,13 +286,12 @@ POINTWISE void unfold_line(const Carrying *s, int factor, Factor f, int first, c
 POINTWISE void carry_along_lines(const Cells *c, const Carrying *s, int factor, bool updates)
 {
     Factor f = table_factor(c->layout.table, factor);
+    Folded copy;
+    const real *folded = folded_operators(c, factor, &copy);
     FOR_LINES (outer, inner, part, f, 1) {
         FoldedSums sums;
-        sum_line(c, s, factor, outer, inner, &sums);
-        if (updates)
-            unfold_line(s, factor, f, outer * f.size * f.inner + inner, &sums, true);
-        else
-            unfold_line(s, factor, f, outer * f.size * f.inner + inner, &sums, false);
+        sum_line(c, s, factor, outer, inner, folded, &sums);
+        unfold_line(s, factor, f, outer * f.size * f.inner + inner, &sums, updates);
     }
 }
 
@@ -333,8 +353,12 @@ POINTWISE void carry_job(const Block *b, real *room)
     bool is_plain = t.extrusions && !c->layout.curved && !c->layout.dilates;
     if (t.base > 1)
         carry_in_base(c, &s);
-    FOR_FEW (factor, t.base > 1, t.extrusions + 1)
-        carry_along_lines(c, &s, factor, is_plain && factor == t.extrusions);
+    FOR_FEW (factor, t.base > 1, t.extrusions + 1) {
+        if (is_plain && factor == t.extrusions)
+            carry_along_lines(c, &s, factor, true);
+        else
+            carry_along_lines(c, &s, factor, false);
+    }
     if (!is_plain) {
         FOR_WORK (i, table_points(t))
             FOR_FIELDS (field) {
