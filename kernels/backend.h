@@ -6,7 +6,7 @@
 
 #include "cell_table.h"
 
-enum { MOST_LANES = 16, FLOW_LEVELS = 4, MOST_PASSES = 8 };
+enum { MOST_LANES = 16, FLOW_LEVELS = 4, MOST_PASSES = 20 };
 
 typedef enum {
     PHI,
@@ -172,7 +172,8 @@ typedef struct {
     double penalty, penalty_per_mobility;
     double band;
     double flat_gradient; /* a gradient of psi below this gives no normal */
-    double psi_clip;      /* psi0 = W logit(phi) within this many widths; zero for psi0 = phi - 1/2 */
+    double psi_clip;      /* psi0 = W logit(phi), levelling off at this many widths; zero for psi0 = phi - 1/2 */
+    double psi_trace;     /* of each phase that is added to the odds, which makes it level off */
     double sign_length;   /* the sign's smoothing is this plus sign_cells times the cell's size */
     double sign_cells;
     double viscosity; /* the largest, over the cell's size */
@@ -195,7 +196,8 @@ typedef enum {
     JOB_SENSE,  /* sign and viscosity from `from`: needs the neighbours' traces */
     JOB_RESET,  /* psi0 from phi */
     JOB_FINISH, /* adds the spill, limits phi, and surveys it */
-    JOB_SURVEY, /* mean, flags and extremes of phi */
+    JOB_SHIFT,  /* only adds the spill */
+    JOB_SURVEY, /* mean, flags and extremes of phi; a time factor that is not zero tells it which way FLOW goes */
     JOB_BLEND   /* FLOW from the levels */
 } Job;
 
@@ -222,7 +224,8 @@ typedef struct {
     bool opens_booking;
     bool skips_traces; /* another job will form them */
     bool ends_carry;   /* it leaves traces in place of shares */
-    int pass;          /* its place, from 1, among tasks given to run_ahead; blocks that have done it are skipped */
+    bool joins_last; /* it reads the same neighbours as the task before it, and nothing that that task wrote in them */
+    int pass;        /* its place, from 1, among tasks given to run_ahead; blocks that have done it are skipped */
     double level_weights[FLOW_LEVELS];
     Physics physics;
     void *traces, *fluxes, *inflow;

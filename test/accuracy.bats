@@ -58,6 +58,17 @@ within_bounds_throughout() {
     near "$(vortex 32 3 | frpcpf-advect | measure l1)" "$(vortex 32 3 --set band=0 | frpcpf-advect | measure l1)" 0.06
 }
 
+@test "a disc that moves across its profile leaves no film behind, and does not lag, whichever way time runs" {
+    frmesh-import --box 96x48 --extent 0:2,0:1 -o mesh.nc
+    disc() { frpcpf-init mesh.nc --shape 'circle(.3,.4,.2)' --end-time 1.3 "$@" | frpcpf-advect; }
+    whole=$(disc --velocity 1,.15 --set band=0 | measure shape)
+    for sign in 1 -1; do
+        disc --velocity "$sign,.15*$sign" --time-factor $sign > end.nc
+        holds "$(measure shape end.nc) < 1.25 * $whole"
+        holds "$(frpcpf-extract fractions end.nc | awk 'NR > 1 && ($1 - 1) % 96 < 60 { film += $2 < 0 ? -$2 : $2 } END { print film }') < 2e-3"
+    done
+}
+
 @test "a mesh graded 1:8 is no worse than the uniform mesh of its coarsest size" {
     helper make_mesh quad 38 bend=0 grade=8.46 | frmesh-import -o graded.nc
     near "$(info size_max graded.nc)" 1/16 0.02

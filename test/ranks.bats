@@ -58,6 +58,13 @@ same_on_any_ranks() {
     same_on_any_ranks 3
 }
 
+@test "so is a whole step of the paper's scheme, with psi and without" {
+    for scheme in paper cpf; do
+        vortex 80 5 --scheme $scheme -o start.nc
+        same_on_any_ranks 2
+    done
+}
+
 @test "a file that ranks replace keeps its permissions" {
     needs_mpi
     vortex 8 2 -o run.nc

@@ -36,6 +36,14 @@ start_and_finish() {
     same_state whole.nc cut.nc
 }
 
+@test "so is one whose band leans to a flow that changes and jumps to the other way" {
+    frmesh-import --box 20x20 | frpcpf-init -q --shape 'circle(.4,.5,.2)' --velocity '1, .5*sin(9*t+4*x)' \
+        --time-factor 't < .2 ? 1 : -1' --end-time .4 -o cut.nc
+    frpcpf-advect cut.nc -o whole.nc
+    while [[ $(measure time cut.nc) != 0.4* ]]; do frpcpf-advect cut.nc --steps 1 -o cut.nc; done
+    same_state whole.nc cut.nc
+}
+
 @test "snapshots and checkpoints change nothing, and numbering goes on after a restart" {
     start_and_finish
     options=(--snapshots '100%%-%03d.nc' --snapshot-every 0.25 --checkpoint checkpoint.nc --checkpoint-every 0.01)

@@ -1,7 +1,8 @@
 #include "solver/passes.h"
 
-/* Each pass leans on one more layer of neighbours, so a longer run leaves too little of a tile ready. */
-enum { PASSES_TOGETHER = 4 };
+/* Each pass that joins no other leans on one more layer of neighbours, so a longer run leaves too little of a tile
+ * ready. */
+enum { LAYERS_TOGETHER = 8 };
 
 typedef enum { INNER_BLOCKS, REMOTE_BLOCKS, ALL_BLOCKS } BlockChoice;
 
@@ -20,7 +21,7 @@ Task task_for(const Passes *passes, Job job, Array field)
                   .sum_from = NO_ARRAY,
                   .physics = passes->physics,
                   .traces = traces[field],
-                  .fluxes = spare[PHI],
+                  .fluxes = spare[field],
                   .inflow = inflow_array(links->inflow),
                   .matches = links->matches.memory};
 }
@@ -88,9 +89,12 @@ void passes_flush(Passes *passes)
 
 void passes_add(Passes *passes, Task task)
 {
-    passes->waiting[passes->waiting_count++] = task;
-    if (passes->waiting_count == PASSES_TOGETHER)
+    int layers = !task.joins_last;
+    for (int k = 0; k < passes->waiting_count; k++)
+        layers += !passes->waiting[k].joins_last;
+    if (passes->waiting_count == MOST_PASSES || layers > LAYERS_TOGETHER)
         passes_flush(passes);
+    passes->waiting[passes->waiting_count++] = task;
 }
 
 void passes_add_stage(Passes *passes, Task task)
@@ -98,5 +102,6 @@ void passes_add_stage(Passes *passes, Task task)
     task.job = JOB_FLUX;
     passes_add(passes, task);
     task.job = JOB_UPDATE;
+    task.joins_last = false;
     passes_add(passes, task);
 }

@@ -43,6 +43,7 @@ Physics scheme_physics(const State *state)
         .band = scheme->band,
         .flat_gradient = psi_is_distance ? FLAT_GRADIENT : FLAT_GRADIENT / state->size,
         .psi_clip = scheme->psi_clip,
+        .psi_trace = scheme_psi_trace(scheme),
         .sign_length = scheme->sign_width == 0,
         .sign_cells = scheme->sign_width / state->order,
         .viscosity = scheme->viscosity / state->order,

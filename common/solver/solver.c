@@ -7,6 +7,7 @@
 
 #include "solver/fields.h"
 #include "solver/limiter.h"
+#include "solver/moment.h"
 #include "solver/precondition.h"
 #include "solver/rates.h"
 #include "solver/renewal.h"
@@ -84,16 +85,16 @@ Solver *solver_create(State *state, BackendChoice backend, const Team *team)
     return s;
 }
 
-static const Tally *fresh_tally(Solver *s)
+static void tally_at(Solver *s, Job job, Heading heading)
 {
-    if (!s->tally.cells)
-        tally_band(&s->tally, &s->passes, JOB_SURVEY);
-    return &s->tally;
+    take_heading(&s->passes, &s->pace, heading);
+    tally_band(&s->tally, &s->passes, job, heading);
 }
 
 void solver_store_means(Solver *s)
 {
-    fresh_tally(s);
+    if (!s->tally.cells)
+        tally_at(s, JOB_SURVEY, (Heading){0});
     fields_give_means(&s->band, &s->home);
 }
 
@@ -143,19 +144,32 @@ static void move_band(Solver *s, const BandPlan *plan, const Notices *notices)
     tally_forget(&s->tally);
 }
 
+static void renew_band(Solver *s)
+{
+    BandPlan plan;
+    Notices notices;
+    Gifts gifts = gifts_create(&s->band, s->pace.flow, s->book.through);
+    bool changes = plan_renewal(&s->tally, s->drain, &gifts, &plan, &notices);
+    gifts_finish(&gifts, s->packs);
+    if (!changes)
+        return;
+    run_job(&s->passes, JOB_SHIFT, PHI);
+    move_band(s, &plan, &notices);
+    band_plan_free(&plan);
+    release(notices.items);
+}
+
+/* The last step's tally serves unless the flow has changed since; a restart then makes the same one. */
 static void record_and_renew(Solver *s)
 {
     State *state = s->state;
-    const Tally *tally = fresh_tally(s);
+    Heading heading = heading_at(&s->pace, state->clock.time);
+    if (!tally_is_fresh(&s->tally, heading))
+        tally_at(s, JOB_SURVEY, heading);
     if ((double)state->clock.step >= state->records[RECORD_STEP][state->record_count - 1] + STEPS_PER_RECORD)
-        tally_add_record(tally, &s->band);
-    BandPlan plan;
-    Notices notices;
-    if (plan_renewal(&s->band, tally, s->drain, &plan, &notices)) {
-        move_band(s, &plan, &notices);
-        band_plan_free(&plan);
-        release(notices.items);
-    }
+        tally_add_record(&s->tally, &s->band);
+    if (state->scheme.band > 0)
+        renew_band(s);
     state->clock.band_age = 0;
 }
 
@@ -164,8 +178,10 @@ static void open_window(Solver *s)
     s->pace.window = flow_window(s->pace.flow, s->state->clock.time);
     s->passes.physics.mobility_floor = scheme_mobility_floor(s->state) * share_at_rest(&s->pace);
     pool_load_levels(s->pool, &s->pace.window);
-    if (samples_load(s->samples, &s->pace.window))
+    if (samples_load(s->samples, &s->pace.window)) {
         samples_largest_rates(s->samples, s->pace.rates);
+        s->tally.heading = (Heading){0};
+    }
 }
 
 void solver_forget_flow(Solver *s)
@@ -210,11 +226,11 @@ static void watch_thin_features(Solver *s, double dt)
         tally_warn_of_thin_feature(&s->tally, &s->band);
 }
 
-static void finish_step(Solver *s, double dt)
+static void finish_step(Solver *s, double dt, double end)
 {
     bool has_warned = s->thin_travel >= THIN_TRAVEL;
     s->passes.physics.finds_thin = !has_warned;
-    tally_band(&s->tally, &s->passes, JOB_FINISH);
+    tally_at(s, JOB_FINISH, heading_at(&s->pace, end));
     s->passes.physics.finds_thin = false;
     tally_book_crossings(&s->tally, &s->band);
     if (!has_warned)
@@ -232,7 +248,7 @@ void solver_step(Solver *s, double end)
         fail("the time step has vanished at t = %g: the flow is too fast for the mesh's smallest cells", clock->time);
     if (anything_moves(s->state)) {
         int stages = advance_fields(&s->passes, &s->pace, s->drain, dt);
-        finish_step(s, dt);
+        finish_step(s, dt, end);
         clock->travel += carried_in(&s->pace, RATE_TRAVEL, dt);
         clock->strain += carried_in(&s->pace, RATE_STRAIN, dt);
         clock->band_age += larger(1.0 / LONGEST_BAND_AGE, carried_in(&s->pace, RATE_RENEWAL, dt));

@@ -80,6 +80,7 @@ static int relax(Passes *passes, const Pace *pace, double factor, double dt)
         task.booking_weight = task.step * sinh((after + 1) * scheme.angle) / sinh(scheme.angle) *
                               cosh(stage * scheme.angle) / cosh(scheme.stages * scheme.angle);
         task.skips_traces = !after;
+        task.joins_last = stage == 1;
         passes_add_stage(passes, task);
     }
     passes_flush(passes);
@@ -91,7 +92,7 @@ static int relax(Passes *passes, const Pace *pace, double factor, double dt)
 int split_step(Passes *passes, const Pace *pace, Drain *drain, double dt)
 {
     double t = pace->state->clock.time, factor = flow_mean_factor(pace->flow, t, t + dt);
-    bool varies = flow_has_levels(pace->flow) || inflow_varies(passes->links->inflow);
+    bool varies = flow_is_set_anew(passes, pace);
     double rate = advection_rate(pace, varies ? top_factor_within(pace, dt) : fabs(factor));
     int steps = (int)larger(1, ceil(dt * rate / pace->state->scheme.cfl - COUNT_SLACK)), moments = varies ? steps : 1;
     for (int k = 0; k < moments; k++) {

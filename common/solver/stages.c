@@ -46,25 +46,37 @@ static Task classical_stage(const Passes *passes, Array field, int stage, double
     return task;
 }
 
+/* The halves of the two fields' stages go side by side, so that a block can take several at once. */
+static void add_classical_stage(Passes *passes, int stage, double dt, double factor)
+{
+    Array last_field = scheme_of(passes->links->packs)->psi ? PSI : PHI;
+    Task drift = classical_stage(passes, last_field, stage, dt);
+    drift.job = JOB_DRIFT;
+    drift.time_factor = factor;
+    passes_add(passes, drift);
+    for (Job job = JOB_FLUX; job <= JOB_UPDATE; job++)
+        for (Array field = PHI; field <= last_field; field++) {
+            Task task = classical_stage(passes, field, stage, dt);
+            task.job = job;
+            task.time_factor = factor;
+            task.joins_last = job == JOB_FLUX || field == PSI;
+            passes_add(passes, task);
+        }
+}
+
 static int classical_step(Passes *passes, const Pace *pace, Drain *drain, double dt)
 {
-    bool has_psi = pace->state->scheme.psi;
     run_job(passes, JOB_TRACE, PHI);
     run_job(passes, JOB_TRACE, PSI);
     for (int stage = 0; stage < LENGTH(classical); stage++) {
         double time = pace->state->clock.time + classical[stage].time * dt, factor = factor_at(pace, time);
         enter_moment(passes, pace, drain,
                      (Moment){.from = time, .to = time, .factor = factor, .share = classical[stage].weight * dt});
-        Task phi = classical_stage(passes, PHI, stage, dt), psi = classical_stage(passes, PSI, stage, dt);
-        phi.time_factor = psi.time_factor = factor;
-        Task drift = has_psi ? psi : phi;
-        drift.job = JOB_DRIFT;
-        passes_add(passes, drift);
-        if (has_psi)
-            passes_add_stage(passes, psi);
-        passes_add_stage(passes, phi);
-        passes_flush(passes);
+        add_classical_stage(passes, stage, dt, factor);
+        if (flow_is_set_anew(passes, pace))
+            passes_flush(passes);
     }
+    passes_flush(passes);
     return LENGTH(classical);
 }
 

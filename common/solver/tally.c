@@ -64,14 +64,16 @@ void tally_warn_of_thin_feature(const Tally *tally, const Band *band)
          band->state->clock.time, spot.centre.x, spot.centre.y, spot.centre.z);
 }
 
-void tally_band(Tally *tally, const Passes *passes, Job job)
+void tally_band(Tally *tally, const Passes *passes, Job job, Heading heading)
 {
     enum { ROWS = sizeof(CellTally) / sizeof(double) };
     enum { BELOW, HIGH, MEAN_BELOW, MEAN_HIGH, BLOWN_UP, CROSSED, THIN, FINDINGS };
     const Band *band = passes->links->packs->band;
     State *state = band->state;
     RESIZE(tally->cells, band->count);
-    run_job(passes, job, PHI);
+    Task task = task_for(passes, job, PHI);
+    task.time_factor = heading.sign;
+    run_task(passes, &task);
     packs_get(passes->links->packs,
               (Rows){.array = TALLY, .count = ROWS, .values = &tally->cells->mean, .stride = ROWS});
 
@@ -92,6 +94,7 @@ void tally_band(Tally *tally, const Passes *passes, Job job)
     }
     team_maximum(band->team, most, FINDINGS);
     *tally = (Tally){.cells = tally->cells,
+                     .heading = heading,
                      .low = -most[BELOW],
                      .high = most[HIGH],
                      .lowest_mean = -most[MEAN_BELOW],
@@ -100,6 +103,14 @@ void tally_band(Tally *tally, const Passes *passes, Job job)
                      .any_thin = most[THIN] != 0};
     if (most[BLOWN_UP] != 0)
         report_blow_up(tally, band, has_blown_up);
+}
+
+bool tally_is_fresh(const Tally *tally, Heading heading)
+{
+    bool same = tally->cells && tally->heading.sign == heading.sign;
+    for (int slot = 0; slot < FLOW_LEVELS; slot++)
+        same &= tally->heading.level_weights[slot] == heading.level_weights[slot];
+    return same;
 }
 
 void tally_check_settled(const Tally *tally, const Band *band)

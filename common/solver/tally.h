@@ -8,8 +8,14 @@ typedef struct {
     double entered, left; /* in the last step, over the reference cell's measure */
 } CellTally;
 
+/* Which way the flow goes: the sign of its time factor, and the weights of its levels. All zero for unknown. */
+typedef struct {
+    double sign, level_weights[FLOW_LEVELS];
+} Heading;
+
 typedef struct {
     CellTally *cells; /* by position; null if there is no fresh tally */
+    Heading heading;  /* that its flags allow for */
     /* These are of all ranks. */
     double low, high; /* of phi */
     double lowest_mean, highest_mean;
@@ -18,7 +24,8 @@ typedef struct {
 
 /* All are collective. `job` is JOB_SURVEY or JOB_FINISH. Also brings the state's means of the band's cells up to date,
  * and ends a run that has blown up. */
-void tally_band(Tally *tally, const Passes *passes, Job job);
+void tally_band(Tally *tally, const Passes *passes, Job job, Heading heading);
+bool tally_is_fresh(const Tally *tally, Heading heading);
 /* Ends a run in which phase has piled up faster than it can be settled. */
 void tally_check_settled(const Tally *tally, const Band *band);
 void tally_forget(Tally *tally);

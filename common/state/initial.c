@@ -15,14 +15,19 @@ static double widths_at(const Start *start, int cell, Vector xi, Vector x)
     return start->phase->distance(start->phase->context, (Place){cell, xi}, x) / state_width_at(start->state, cell, xi);
 }
 
-/* The distance in widths at each solution point. */
-static void sample_widths(const Start *start, int cell, double *widths)
+/* The distance in widths at each solution point. Gives up, and returns false, at one that is within `nearest` of the
+ * shifted interface. */
+static bool sample_widths(const Start *start, int cell, double nearest, double *widths)
 {
     const KindMetrics *kind = &start->metrics->kinds[start->state->mesh.kinds[cell]];
     CellMap map;
     cell_map(&start->state->mesh, cell, &map);
-    for (int i = 0; i < kind->element->points; i++)
+    for (int i = 0; i < kind->element->points; i++) {
         widths[i] = widths_at(start, cell, kind->element->xi[i], sampled_position(&map, &kind->at_points, i));
+        if (fabs(widths[i] + start->shift) < nearest)
+            return false;
+    }
+    return true;
 }
 
 typedef struct {
@@ -60,8 +65,8 @@ static bool is_near(const Start *start, int cell, double tolerance)
     if (fabs(widths) >
         0.6 * box_diagonal(cell_box(mesh, cell)) / state_width_at(state, cell, centre) + 1.1 * start->reach)
         return false;
-    sample_widths(start, cell, values);
-    return take_profile(start, cell, values, values).departure > tolerance;
+    return !sample_widths(start, cell, start->reach, values) ||
+           take_profile(start, cell, values, values).departure > tolerance;
 }
 
 static bool touches_other_phase(const State *state, int cell)
@@ -80,7 +85,7 @@ static void choose_band(Start *start)
     State *state = start->state;
     int count = state->mesh.cell_count;
     /* Wider than the solver's band, so that the initial field is the exact one to many digits. */
-    double tolerance = state->scheme.band / 100;
+    double tolerance = state->scheme.band / 2000;
     start->reach = tolerance > 0 ? smaller(FAR_WIDTHS, -log(tolerance)) : 0;
     bool *near = NEW(bool, count);
 #pragma omp parallel for schedule(dynamic, 256)
@@ -125,7 +130,7 @@ static void sample_band(Start *start)
     state->psi = NEW(double, points);
 #pragma omp parallel for schedule(dynamic, 16)
     for (int i = 0; i < state->band_count; i++)
-        sample_widths(start, state->band_cells[i], state->psi + (size_t)i * stride);
+        sample_widths(start, state->band_cells[i], 0, state->psi + (size_t)i * stride);
 }
 
 /* Returns how fast the phase grows with the shift. */

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "element/profile.h"
+#include "base/vector.h"
 
 const char *const scheme_names[] = {"tuned", "paper", "cpf", NULL};
 
@@ -19,7 +19,7 @@ const Parameter scheme_parameters[] = {
     {NAMED(upwind),                0.5,   0,     0,     10},
     {NAMED(penalty),               0.1,   0.1,   0,     1e6},
     {NAMED(limiter),               1,     0,     0,     1},
-    {NAMED(band),                  2e-4,  0,     0,     0.1},
+    {NAMED(band),                  4e-3,  0,     0,     0.1},
     {NAMED(floor),                 0.02,  0.09,  0,     1e6},
     {NAMED(scaled),                1,     0,     0,     1},
     {NAMED(graded),                1,     0,     0,     1},
@@ -33,9 +33,9 @@ const Parameter scheme_parameters[] = {
     {NAMED(dt),                    0,     0,     0,     1e30},
     {NAMED(single),                0,     0,     0,     1},
     {NAMED(precondition_every),    0,     500,   0,     1e15},
-    {NAMED(precondition_travel),   21,    0,     0,     1e15},
+    {NAMED(precondition_travel),   22,    0,     0,     1e15},
     {NAMED(precondition_strain),   0.1,   0,     0,     1e15},
-    {NAMED(psi_clip),              8,     0,     0,     30},
+    {NAMED(psi_clip),              5,     0,     0,     30},
     {NAMED(sign_width),            200,   0,     0,     1e9},
     {NAMED(viscosity),             0.4,   0.15,  0,     100},
     {NAMED(sensor_centre),         -5,    -5,    -100,  100},
@@ -108,7 +108,18 @@ bool takes_split_steps(const Scheme *scheme)
     return scheme->fast_steps && scheme->psi && scheme->gamma > 0 && scheme->upwind >= least_upwind;
 }
 
+double scheme_psi_trace(const Scheme *scheme)
+{
+    return scheme->psi_clip > 0 ? 1 / expm1(scheme->psi_clip) : 0;
+}
+
+/* A corner where psi levels off would send ripples into the normals. */
 double scheme_initial_psi(const Scheme *scheme, double phi, double width)
 {
-    return scheme->psi_clip > 0 ? width * profile_widths(phi, scheme->psi_clip) : phi - 0.5;
+    if (scheme->psi_clip == 0)
+        return phi - 0.5;
+    if (phi <= 0 || phi >= 1)
+        return width * copysign(scheme->psi_clip, phi - 0.5);
+    double trace = scheme_psi_trace(scheme);
+    return width * log((phi + trace) / (1 - phi + trace));
 }

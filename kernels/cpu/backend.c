@@ -10,7 +10,7 @@
 /* Fewer rows than this take less time than waking a thread. */
 enum { ROWS_WORTH_THREADS = 400, HUGE_PAGE = 2 << 20 };
 /* A band of few tiles stays in the cache as it is. */
-enum { TILE_BYTES = 1 << 20, FIELDS_IN_A_PASS = 12, FEWEST_TILES = 8 };
+enum { TILE_BYTES = 1 << 19, FIELDS_IN_A_PASS = 12, FEWEST_TILES = 16 };
 
 static void *allocate_rows(size_t bytes)
 {
@@ -44,29 +44,38 @@ static void get_items(const void *array, const int64_t *first, size_t count, int
             *values++ = ((const real *)array)[first[k] + (int64_t)row * LANES];
 }
 
+/* The lanes whose origins lie in the block that begins at slot `start`. */
+static uint32_t lanes_from(const int32_t *origins, int32_t start)
+{
+    uint32_t bits = 0;
+    FOR_UNROLLED (i, 0, LANES)
+        bits |= (uint32_t)((origins[i] & -LANES) == start) << i;
+    return bits;
+}
+
 static void repack_block(lanes *restrict to, const lanes *restrict from, const int32_t *origins, int rows)
 {
     uint8_t lane[MOST_LANES] = {0};
-    struct {
-        const lanes *rows;
-        uint32_t bits;
-    } sources[LANES];
-    int count = 0;
+    uint32_t left = 0;
     for (int i = 0; i < LANES; i++) {
-        if (origins[i] < 0)
-            continue;
-        const lanes *block = from + (size_t)(origins[i] / LANES) * (size_t)rows;
-        if (!count || sources[count - 1].rows != block)
-            sources[count].rows = block, sources[count++].bits = 0;
-        sources[count - 1].bits |= 1U << i;
-        lane[i] = (uint8_t)(origins[i] % LANES);
+        lane[i] = (uint8_t)(origins[i] & (LANES - 1));
+        left |= (uint32_t)(origins[i] >= 0) << i;
     }
     words choice = lane_choice(lane);
-    for (int row = 0; row < rows; row++) {
-        lanes value = all(0);
-        for (int k = 0; k < count; k++)
-            value = pick(value, sources[k].bits, choice, sources[k].rows[row]);
-        to[row] = value;
+    if (!left)
+        memset(to, 0, (size_t)rows * sizeof *to);
+    /* Cells keep their order, so nearly all blocks draw on two others at most. */
+    for (bool adds = false; left; adds = true) {
+        const lanes *blocks[2];
+        uint32_t bits[2];
+        for (int k = 0; k < 2; k++) {
+            int32_t start = origins[left ? __builtin_ctz(left) : __builtin_ctz(bits[0])] & -LANES;
+            blocks[k] = from + (size_t)(start / LANES) * (size_t)rows;
+            left &= ~(bits[k] = left & lanes_from(origins, start));
+        }
+        for (int row = 0; row < rows; row++)
+            to[row] =
+                pick(pick(adds ? to[row] : all(0), bits[0], choice, blocks[0][row]), bits[1], choice, blocks[1][row]);
     }
 }
 
@@ -111,9 +120,12 @@ static void run_blocks(const Group *group, const Task *task, int first, int end)
 {
     BlockJob *job = block_job(group, task);
     bool before = flush_subnormals(true);
-    for (int i = first; i < end; i++)
-        if (!task->pass || group->passes_done[group->order[i]] < task->pass)
-            job(group, task, group->order[i]);
+    /* A pass starts where the last one ended, on what is still in the cache. */
+    for (int i = first; i < end; i++) {
+        int block = group->order[task->pass % 2 ? first + end - 1 - i : i];
+        if (!task->pass || group->passes_done[block] < task->pass)
+            job(group, task, block);
+    }
     flush_subnormals(before);
 }
 

@@ -41,6 +41,7 @@ JOB(update, update_job(&b, room))
 JOB(traces, trace_job(&b, room))
 JOB(normals, normals_job(&b, room, task->job))
 JOB(survey, survey_job(&b, room))
+JOB(shift, shift_job(&b, room))
 JOB(reset, reset_job(&b, room))
 JOB(blend_levels, blend_job(&b, room))
 
@@ -51,8 +52,8 @@ BlockJob *STAGE_NAME(BASE, EXTRUSIONS, ORDER)(const Task *task)
                                        [RELAXATION] = relaxation_flux,
                                        [REDISTANCING] = redistancing_flux};
     static BlockJob *const others[] = {
-        [JOB_TRACE] = traces,  [JOB_SHARE] = share,       [JOB_CARRY] = carry, [JOB_UPDATE] = update,
-        [JOB_DRIFT] = normals, [JOB_SENSE] = normals,     [JOB_RESET] = reset, [JOB_SURVEY] = survey,
-        [JOB_FINISH] = survey, [JOB_BLEND] = blend_levels};
+        [JOB_TRACE] = traces,  [JOB_SHARE] = share,   [JOB_CARRY] = carry,       [JOB_UPDATE] = update,
+        [JOB_DRIFT] = normals, [JOB_SENSE] = normals, [JOB_RESET] = reset,       [JOB_SURVEY] = survey,
+        [JOB_FINISH] = survey, [JOB_SHIFT] = shift,   [JOB_BLEND] = blend_levels};
     return task->job == JOB_FLUX ? fluxes[task->equation] : others[task->job];
 }

@@ -9,8 +9,9 @@ static int side_read(Job job)
     return job == JOB_CARRY ? BOTH_SIDES : job == JOB_UPDATE ? TRAILS : LEADS;
 }
 
-/* A pass reads what the neighbours of its sides wrote in the pass before, and overwrites only what those same
- * neighbours read then. Returns one of them that is behind, or READY, or NEVER if one is out of reach. */
+/* A pass, with those that join it, reads what the neighbours of its sides wrote in the passes before, and overwrites
+ * only what those same neighbours read then. Returns one of them that is behind, or READY, or NEVER if one is out of
+ * reach. */
 static int obstacle(const Tiling *tiling, int block)
 {
     const Group *group = tiling->group;
@@ -35,10 +36,12 @@ static void try_pass(const Tiling *tiling, OpenBlock *open, int pass)
     if (done[open->block] != pass || (open->obstacle >= 0 && done[open->obstacle] < pass))
         return;
     open->obstacle = obstacle(tiling, open->block);
-    if (open->obstacle == READY) {
+    if (open->obstacle != READY)
+        return;
+    do
         tiling->jobs[pass](tiling->group, &tiling->tasks[pass], open->block);
-        done[open->block]++;
-    }
+    while (++pass < tiling->passes && tiling->tasks[pass].joins_last);
+    done[open->block] = (uint8_t)pass;
 }
 
 void run_in_tiles(const Tiling *tiling, OpenBlock *open)
@@ -49,7 +52,7 @@ void run_in_tiles(const Tiling *tiling, OpenBlock *open)
         for (int added = 0; added < tiling->tile && next < tiling->end; added++)
             open[count++] = (OpenBlock){next++, READY};
         for (int pass = 0; pass < tiling->passes; pass++)
-            for (int k = 0; k < count; k++)
+            for (int k = 0; k < count && (!pass || !tiling->tasks[pass].joins_last); k++)
                 try_pass(tiling, &open[k], pass);
         int kept = 0;
         for (int k = 0; k < count; k++)

@@ -47,6 +47,7 @@ KERNEL(flux, flux_job(&b, room, task.equation))
 KERNEL(traces, trace_job(&b, room))
 KERNEL(normals, normals_job(&b, room, task.job))
 KERNEL(survey, survey_job(&b, room))
+KERNEL(shift, shift_job(&b, room))
 KERNEL(reset, reset_job(&b, room))
 KERNEL(blend_levels, blend_job(&b, room))
 #endif
@@ -77,6 +78,8 @@ StageKernel CUDA_STAGE_NAME(NAME)(const Task *task)
     case JOB_FINISH:
     case JOB_SURVEY:
         return survey;
+    case JOB_SHIFT:
+        return shift;
     case JOB_RESET:
         return reset;
     case JOB_BLEND:

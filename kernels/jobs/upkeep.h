@@ -32,11 +32,20 @@ POINTWISE void survey_job(const Block *b, real *room)
         survey_cells(c, field_of(b, PHI), room, &b->task->physics);
 }
 
+POINTWISE void shift_job(const Block *b, real *room)
+{
+    (void)room;
+    real *phi = field_of(b, PHI);
+    lanes shift = returned_spill(&b->cells);
+    FOR_LIGHT_WORK (i, table_points(b->cells.layout.table))
+        store(phi, i, load(phi, i) + shift);
+}
+
 POINTWISE void reset_job(const Block *b, real *room)
 {
     (void)room;
     FOR_WORK (i, table_points(b->cells.layout.table))
-        store(field_of(b, PSI), i, initial_psi(&b->cells, i, load(field_of(b, PHI), i)));
+        store(field_of(b, PSI), i, initial_psi(&b->cells, &b->task->physics, i, load(field_of(b, PHI), i)));
 }
 
 POINTWISE void blend_job(const Block *b, real *room)

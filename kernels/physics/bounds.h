@@ -38,21 +38,57 @@ POINTWISE lanes limiter_change(const Physics *physics, Spread s, lanes shift)
     return maximum(all(0), minimum(all(1), minimum(below, above))) - 1;
 }
 
-POINTWISE lanes phase_flags(lanes low, lanes high, real tolerance)
+/* How far phi may be from 0, and from 1, to count as bulk. */
+typedef struct {
+    lanes empty, full;
+} Tolerances;
+
+POINTWISE lanes phase_flags(lanes low, lanes high, Tolerances tolerances)
 {
     lanes from_empty = maximum(high, -low), from_full = maximum(1 - low, high - 1);
-    return where_positive(from_empty - tolerance, all(NOT_EMPTY), all(0)) +
-           where_positive(from_full - tolerance, all(NOT_FULL), all(0));
+    return where_positive(from_empty - tolerances.empty, all(NOT_EMPTY), all(0)) +
+           where_positive(from_full - tolerances.full, all(NOT_FULL), all(0));
 }
 
-POINTWISE lanes face_flags(Face face, const real *traces, real tolerance)
+POINTWISE lanes face_flags(Face face, const real *traces, Tolerances tolerances)
 {
     lanes low = load(traces, face.start), high = low;
-    for (int j = face.start + 1; j < face.start + face.size; j++) {
-        low = minimum(low, load(traces, j));
-        high = maximum(high, load(traces, j));
+    FOR_FEW (j, 1, face.size) {
+        low = minimum(low, load(traces, face.start + j));
+        high = maximum(high, load(traces, face.start + j));
     }
-    return phase_flags(low, high, tolerance);
+    return phase_flags(low, high, tolerances);
+}
+
+/* The tightest tolerance is the fourth power of this, a fiftieth, of the one that is set. */
+#define TIGHTENING_ROOT 0.376
+
+/* A tail that only comes in will be many times as high by the next renewal. One that passes through, beside an
+ * interface that lies along the flow, or that leaves, will not. */
+POINTWISE lanes tightening(lanes net_inflow, lanes gross_flow)
+{
+    lanes root = 1 - (real)(1 - TIGHTENING_ROOT) * maximum(all(0), net_inflow) / gross_flow;
+    return (root * root) * (root * root);
+}
+
+POINTWISE Tolerances band_tolerances(const Cells *c, const real *traces, real band)
+{
+    CellTable t = c->layout.table;
+    Tolerances tolerances = {all(band), all(band)};
+    if (c->time_factor == 0)
+        return tolerances;
+    lanes net[2] = {all(0), all(0)}, gross[2] = {all(TINY), all(TINY)};
+    for (int j = 0; j < table_face_points(t); j++) {
+        lanes inward = -c->direction * c->constants[table_face_weights(t) + j] * load(c->flow, row_face_normal(t, j));
+        FOR_UNROLLED (bulk, 0, 2) {
+            lanes flux = inward * magnitude(load(traces, j) - (real)bulk);
+            net[bulk] += flux;
+            gross[bulk] += magnitude(flux);
+        }
+    }
+    tolerances.empty *= tightening(net[0], gross[0]);
+    tolerances.full *= tightening(net[1], gross[1]);
+    return tolerances;
 }
 
 /* Across a feature of four widths, phi comes within about this of the bulk value. */
@@ -83,11 +119,11 @@ POINTWISE lanes thin_flag(const Cells *c, const real *phi, Spread s)
 /* `traces` has the rows of all faces. */
 POINTWISE void survey_cells(const Cells *c, const real *phi, const real *traces, const Physics *physics)
 {
-    real tolerance = (real)physics->band;
+    Tolerances tolerances = band_tolerances(c, traces, (real)physics->band);
     Spread s = cell_spread(c, phi);
-    lanes flags = phase_flags(s.low, s.high, tolerance) + (physics->finds_thin ? thin_flag(c, phi, s) : all(0));
-    for (int index = 0; index < table_faces(c->layout.table); index++)
-        flags += (real)(4 << 2 * index) * face_flags(table_face(c->layout.table, index), traces, tolerance);
+    lanes flags = phase_flags(s.low, s.high, tolerances) + (physics->finds_thin ? thin_flag(c, phi, s) : all(0));
+    FOR_FACES (index, c->layout.table)
+        flags += (real)(4 << 2 * index) * face_flags(table_face(c->layout.table, index), traces, tolerances);
     store(c->tally, TALLY_MEAN, s.mean);
     store(c->tally, TALLY_FLAGS, flags);
     store(c->tally, TALLY_LOW, s.low);

@@ -19,12 +19,13 @@ POINTWISE lanes redistancing_source(const Cells *c, int point, Triple gradient)
     return load(c->drift, row_scalar(c->layout.table, point)) * (1 - slope_length(c->layout.table, gradient));
 }
 
-POINTWISE lanes initial_psi(const Cells *c, int point, lanes phi)
+POINTWISE lanes initial_psi(const Cells *c, const Physics *physics, int point, lanes phi)
 {
     if (c->psi_clip <= 0)
         return phi - (real)0.5;
-    lanes odds = maximum(phi, all(TINY)) / maximum(1 - phi, all(TINY));
-    return width(c, point) * minimum(all(c->psi_clip), maximum(all(-c->psi_clip), logarithm(odds)));
+    lanes bounded = minimum(all(1), maximum(all(0), phi));
+    return width(c, point) *
+           logarithm((bounded + (real)physics->psi_trace) / ((1 - bounded) + (real)physics->psi_trace));
 }
 
 POINTWISE lanes smoothed_sign(const Cells *c, const Physics *physics, lanes psi, Triple gradient)
