@@ -161,6 +161,7 @@ static void widen_rates(const State *state, const Physics *physics, const Points
         [RATE_RELAXATION] = speed * per_mobility + straining,
         [RATE_DECAY] = decay + straining,
         [RATE_WAVE] = WAVE_OVER_JUMP * (wave + straining),
+        [RATE_CROSSING] = crossing,
         [RATE_RENEWAL] = larger(crossing, speed / (state->scheme.renewal * points->width)),
         [RATE_TRAVEL] = speed * state_width_per_size(state) / points->width,
         [RATE_DECAY_AT_REST] = 2 * physics->penalty * faces->jump + physics->mobility_floor * per_mobility,

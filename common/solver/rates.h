@@ -8,6 +8,7 @@ enum {
     RATE_ADVECTION,
     RATE_DECAY,
     RATE_WAVE,
+    RATE_CROSSING, /* the flow through the cell, over its measure */
     RATE_RENEWAL,
     RATE_TRAVEL,
     RATE_STRAIN,

@@ -6,6 +6,8 @@ enum { FACTOR_INTERVALS = 4, MOST_CELLS_CROSSED = 4 };
 static const double LEAST_FACTOR_SHARE = 0.25;
 /* A split step strains the profile by at most this before it relaxes. */
 static const double MOST_STRAIN = 0.3;
+/* The band grows by one layer of cells a step, and an interface that went faster would pile up at its edge. */
+static const double MOST_CROSSING = 0.96;
 /* Relative gaps in time that are too small for a step of their own: before the run's end, and after a step. */
 static const double END_SLACK = 1e-12, STEP_SLACK = 1e-9;
 
@@ -46,6 +48,13 @@ static double stability_limit(const Pace *pace, double factor)
     return CLASSICAL_REACH / hypot(decay, factor * pace->rates[RATE_WAVE]);
 }
 
+/* That, with a share of it for safety, or else what the band can keep up with. */
+static double step_limit(const Pace *pace, double factor, double share)
+{
+    double keeping_up = pace->state->scheme.band > 0 ? MOST_CROSSING / (factor * pace->rates[RATE_CROSSING]) : INFINITY;
+    return smaller(share * stability_limit(pace, factor), keeping_up);
+}
+
 double top_factor_within(const Pace *pace, double dt)
 {
     double top = 0;
@@ -61,7 +70,7 @@ static double longest_step(const Pace *pace)
     const Survey *survey = &state->problem.flow.survey;
     double longest = pace->window.span.end - state->clock.time;
     if (scheme->dt > 0) {
-        double dt = smaller(scheme->dt, longest), limit = stability_limit(pace, top_factor_within(pace, dt));
+        double dt = smaller(scheme->dt, longest), limit = step_limit(pace, top_factor_within(pace, dt), 1);
         if (dt > limit)
             refuse("--dt %g is past the stability limit, which is %.4g at t = %g; leave it out, or use --cfl",
                    scheme->dt, limit, state->clock.time);
@@ -74,8 +83,8 @@ static double longest_step(const Pace *pace)
         longest = smaller(longest, scheme->step_cap * crossing_time / ((state->order + 1) * (state->order + 1)));
     /* The flow may speed up within the step; a step sized for that speed is shorter, and so sees no more of it. */
     double factor = larger(top_factor_within(pace, 0), pace->window.vigour * survey->top_factor * LEAST_FACTOR_SHARE);
-    double dt = smaller(longest, scheme->cfl * stability_limit(pace, factor));
-    return smaller(dt, scheme->cfl * stability_limit(pace, larger(factor, top_factor_within(pace, dt))));
+    double dt = smaller(longest, step_limit(pace, factor, scheme->cfl));
+    return smaller(dt, step_limit(pace, larger(factor, top_factor_within(pace, dt)), scheme->cfl));
 }
 
 double choose_step(const Pace *pace, double until)
