@@ -194,7 +194,7 @@ typedef enum {
     JOB_UPDATE, /* second half: needs the neighbours' fluxes, and leaves the traces of `to` */
     JOB_DRIFT,  /* DRIFT from the gradient of `from`: needs the neighbours' traces */
     JOB_SENSE,  /* sign and viscosity from `from`: needs the neighbours' traces */
-    JOB_RESET,  /* psi0 from phi */
+    JOB_RESET,  /* psi0 from phi, keeping `from_weight` of psi */
     JOB_FINISH, /* adds the spill, limits phi, and surveys it */
     JOB_SHIFT,  /* only adds the spill */
     JOB_SURVEY, /* mean, flags and extremes of phi; a time factor that is not zero tells it which way FLOW goes */

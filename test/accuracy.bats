@@ -69,6 +69,14 @@ within_bounds_throughout() {
     done
 }
 
+@test "the band keeps up where one step of advection could cross more than a cell" {
+    frmesh-import --box 30x30 --cell tri --periodic x,y | frpcpf-init -p 1 --shape 'circle(.5,.5,.25)' --velocity 1,0 --end-time 2 |
+        frpcpf-advect | frpcpf-error --tolerance shape=2e-3
+    frmesh-import --box 60x6x6 --extent 0:10,0:1,0:1 --cell tet --periodic y,z |
+        frpcpf-init -p 1 --shape '1 - abs(x - 2)' --velocity 1,0,0 --end-time 6 |
+        frpcpf-advect | frpcpf-error --tolerance shape=5e-3
+}
+
 @test "a mesh graded 1:8 is no worse than the uniform mesh of its coarsest size" {
     helper make_mesh quad 38 bend=0 grade=8.46 | frmesh-import -o graded.nc
     near "$(info size_max graded.nc)" 1/16 0.02

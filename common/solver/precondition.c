@@ -3,25 +3,31 @@
 #include "solver/rates.h"
 #include "solver/stages.h"
 
-enum { RIGID_TRAVEL_RATIO = 30, ENTRY_TRAVEL = 2 };
+enum { RIGID_TRAVEL_RATIO = 70, ENTRY_TRAVEL = 2 };
+/* Where a feature is thin, psi knows more than phi, and to forget it all at once costs accuracy. So psi is replaced
+ * over this many cells of travel. */
+static const double MEMORY_TRAVEL = 18;
 /* Where slivers force short steps the span is cut, so that a few bad cells do not cost the whole run. */
 enum { MOST_STEP_RATIO = 8 };
 
-bool preconditioning_is_due(const State *state)
+double preconditioning_due(const State *state)
 {
     const Scheme *scheme = &state->scheme;
     const Clock *clock = &state->clock;
     bool by_steps = scheme->precondition_every > 0, by_travel = scheme->precondition_travel > 0;
     if (clock->preconditioned_step < 0)
         return by_steps || by_travel;
+    if (by_steps && clock->step - clock->preconditioned_step >= scheme->precondition_every)
+        return 1;
+    if (!by_travel)
+        return 0;
+    /* A front that enters through the boundary brings no distance with it. */
+    if (state->problem.inflow && clock->preconditioned_step == 0 && clock->travel >= ENTRY_TRAVEL)
+        return 1;
     /* A rigid motion carries psi along intact, and each rebuilding rounds corners, so it can wait far longer. */
     double travel =
         scheme->precondition_travel * (clock->strain >= scheme->precondition_strain ? 1 : RIGID_TRAVEL_RATIO);
-    /* A front that enters through the boundary brings no distance with it. */
-    if (state->problem.inflow && clock->preconditioned_step == 0)
-        travel = smaller(travel, ENTRY_TRAVEL);
-    return (by_steps && clock->step - clock->preconditioned_step >= scheme->precondition_every) ||
-           (by_travel && clock->travel >= travel);
+    return clock->travel >= travel ? smaller(1, travel / MEMORY_TRAVEL) : 0;
 }
 
 /* The paper's residual: the root mean square of the rate of change of psi squared. Replaces `before`. */
@@ -40,7 +46,7 @@ static double residual_since(Packs *packs, double **before, double step)
     return sqrt(exact_total(&sum, band->team) / larger(1, band->points));
 }
 
-static void redistance(Passes *passes)
+static void redistance(Passes *passes, double share)
 {
     Packs *packs = passes->links->packs;
     const Band *band = packs->band;
@@ -53,7 +59,7 @@ static void redistance(Passes *passes)
     team_maximum(band->team, &rate, 1);
 
     int p = band->state->order;
-    double span = scheme->pseudo_span / p, wanted = ceil(span * (p + 1) * (p + 1) / scheme->pseudo_step - 1e-9);
+    double span = share * scheme->pseudo_span / p, wanted = ceil(span * (p + 1) * (p + 1) / scheme->pseudo_step - 1e-9);
     int steps = (int)clamp(ceil(span * rate), wanted, MOST_STEP_RATIO * wanted);
     double step = smaller(span / steps, 1 / rate), *before = NULL;
     if (scheme->residual > 0)
@@ -66,17 +72,19 @@ static void redistance(Passes *passes)
     release(before);
 }
 
-void precondition(Passes *passes)
+void precondition(Passes *passes, double share)
 {
     Packs *packs = passes->links->packs;
     State *state = packs->band->state;
     if (state->scheme.psi) {
         packs_reserve(packs, PSI_SUM);
-        run_job(passes, JOB_RESET, PSI);
+        Task reset = task_for(passes, JOB_RESET, PSI);
+        reset.from_weight = 1 - share;
+        run_task(passes, &reset);
         run_job(passes, JOB_TRACE, PSI);
         Task sense = task_for(passes, JOB_SENSE, PSI);
         run_with_traces(passes, &sense);
-        redistance(passes);
+        redistance(passes, share);
     }
     state->clock.preconditioned_step = state->clock.step;
     state->clock.travel = state->clock.strain = 0;

@@ -1,4 +1,4 @@
-/* Rebuilds psi from phi: psi0, then a few steps in pseudo-time of
+/* Rebuilds a share of psi from phi: psi0, then a few steps in pseudo-time of
  *
  *     psi_tau = sgn (1 - |grad psi|) + div(nu grad psi)
  *
@@ -6,6 +6,7 @@
 #pragma once
 #include "solver/passes.h"
 
-bool preconditioning_is_due(const State *state);
+/* The share of psi that the schedule would have replaced now; 0 if none is due. */
+double preconditioning_due(const State *state);
 /* Collective. Restarts the counts by which it falls due. */
-void precondition(Passes *passes);
+void precondition(Passes *passes, double share);

@@ -124,11 +124,16 @@ void solver_discard(Solver *s)
     release(s);
 }
 
-void solver_precondition(Solver *s)
+static void precondition_share(Solver *s, double share)
 {
     double start = omp_get_wtime();
-    precondition(&s->passes);
+    precondition(&s->passes, share);
     s->effort.precondition_seconds += omp_get_wtime() - start;
+}
+
+void solver_precondition(Solver *s)
+{
+    precondition_share(s, 1);
 }
 
 static void move_band(Solver *s, const BandPlan *plan, const Notices *notices)
@@ -206,8 +211,9 @@ double solver_prepare_step(Solver *s, double until)
     const Clock *clock = &s->state->clock;
     if (!anything_moves(s->state))
         return isfinite(until) ? until - clock->time : 1;
-    if (preconditioning_is_due(s->state))
-        solver_precondition(s);
+    double share = preconditioning_due(s->state);
+    if (share > 0)
+        precondition_share(s, share);
     double start = omp_get_wtime();
     open_window(s);
     double dt = choose_step(&s->pace, until);

@@ -44,8 +44,11 @@ POINTWISE void shift_job(const Block *b, real *room)
 POINTWISE void reset_job(const Block *b, real *room)
 {
     (void)room;
-    FOR_WORK (i, table_points(b->cells.layout.table))
-        store(field_of(b, PSI), i, initial_psi(&b->cells, &b->task->physics, i, load(field_of(b, PHI), i)));
+    real *psi = field_of(b, PSI), kept = (real)b->task->from_weight;
+    FOR_WORK (i, table_points(b->cells.layout.table)) {
+        lanes fresh = initial_psi(&b->cells, &b->task->physics, i, load(field_of(b, PHI), i));
+        store(psi, i, fresh + kept * (load(psi, i) - fresh));
+    }
 }
 
 POINTWISE void blend_job(const Block *b, real *room)
