@@ -46,18 +46,30 @@ static double residual_since(Packs *packs, double **before, double step)
     return sqrt(exact_total(&sum, band->team) / larger(1, band->points));
 }
 
-static void redistance(Passes *passes, double share)
+/* Collective. It goes by the cells' shapes alone, and costs more to find than the steps do. */
+static double largest_rate(const Packs *packs, SampleCache *known)
+{
+    const Band *band = packs->band;
+    double *rates = NEW(double, band->count), largest = 0;
+#pragma omp parallel for schedule(dynamic, 64)
+    for (int position = 0; position < band->count; position++)
+        if (!sample_cache_find(known, band->numbers[position], &rates[position], 1))
+            rates[position] = cell_redistancing_rate(band->state, packs->metrics, band->cells[position]);
+    for (int position = 0; position < band->count; position++) {
+        sample_cache_keep(known, band->numbers[position], &rates[position], 1);
+        largest = larger(largest, rates[position]);
+    }
+    release(rates);
+    team_maximum(band->team, &largest, 1);
+    return largest;
+}
+
+static void redistance(Passes *passes, SampleCache *known_rates, double share)
 {
     Packs *packs = passes->links->packs;
     const Band *band = packs->band;
     const Scheme *scheme = &band->state->scheme;
-    double rate = 0;
-#pragma omp parallel for reduction(max : rate)
-    for (int position = 0; position < band->count; position++)
-        rate =
-            larger(rate, cell_redistancing_rate(band->state, packs->metrics, band->cells[position]) / CLASSICAL_REACH);
-    team_maximum(band->team, &rate, 1);
-
+    double rate = largest_rate(packs, known_rates) / CLASSICAL_REACH;
     int p = band->state->order;
     double span = share * scheme->pseudo_span / p, wanted = ceil(span * (p + 1) * (p + 1) / scheme->pseudo_step - 1e-9);
     int steps = (int)clamp(ceil(span * rate), wanted, MOST_STEP_RATIO * wanted);
@@ -72,7 +84,7 @@ static void redistance(Passes *passes, double share)
     release(before);
 }
 
-void precondition(Passes *passes, double share)
+void precondition(Passes *passes, SampleCache *known_rates, double share)
 {
     Packs *packs = passes->links->packs;
     State *state = packs->band->state;
@@ -84,7 +96,7 @@ void precondition(Passes *passes, double share)
         run_job(passes, JOB_TRACE, PSI);
         Task sense = task_for(passes, JOB_SENSE, PSI);
         run_with_traces(passes, &sense);
-        redistance(passes, share);
+        redistance(passes, known_rates, share);
     }
     state->clock.preconditioned_step = state->clock.step;
     state->clock.travel = state->clock.strain = 0;

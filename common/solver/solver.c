@@ -42,6 +42,7 @@ struct Solver {
     Samples *samples;
     Links *links;
     Passes passes;
+    SampleCache redistancing_rates;
     Tally tally;
     Pace pace;
     Effort effort;
@@ -79,6 +80,7 @@ Solver *solver_create(State *state, BackendChoice backend, const Team *team)
     s->samples = samples_create(s->packs, &s->sampler);
     s->links = links_create(s->packs);
     s->passes = (Passes){.links = s->links, .physics = scheme_physics(state)};
+    s->redistancing_rates = sample_cache_create(s->home.count, 1, 1);
     s->pace = (Pace){.state = state, .flow = pool_flow(s->pool)};
     s->effort = (Effort){.backend = s->device.backend->name};
     follow_packs(s);
@@ -112,6 +114,7 @@ void solver_finish(Solver *s)
 void solver_discard(Solver *s)
 {
     tally_forget(&s->tally);
+    sample_cache_free(&s->redistancing_rates);
     links_free(s->links);
     samples_free(s->samples);
     packs_free(s->packs);
@@ -127,7 +130,7 @@ void solver_discard(Solver *s)
 static void precondition_share(Solver *s, double share)
 {
     double start = omp_get_wtime();
-    precondition(&s->passes, share);
+    precondition(&s->passes, &s->redistancing_rates, share);
     s->effort.precondition_seconds += omp_get_wtime() - start;
 }
 

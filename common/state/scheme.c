@@ -26,7 +26,7 @@ const Parameter scheme_parameters[] = {
     {NAMED(psi),                   1,     1,     0,     1},
     {NAMED(overshoot),             1e-3,  0,     0,     1},
     {NAMED(well_clip),             1,     0,     0,     1},
-    {NAMED(renewal),               4,     3,     0.01,  100},
+    {NAMED(renewal),               4.75,  3,     0.01,  100},
     {NAMED(fast_steps),            1,     0,     0,     1},
     {NAMED(cfl),                   0.9,   0.9,   1e-6,  1},
     {NAMED(step_cap),              0,     1,     0,     1e3},
