@@ -56,6 +56,15 @@ POINTWISE void store(real *array, int row, lanes value)
     ((lanes *)array)[row] = value;
 }
 
+/* For a value that many products share; gcc would load it anew for each. */
+POINTWISE lanes in_register(lanes value)
+{
+#ifdef INSTRUCTION_SET
+    __asm__("" : "+v"(value));
+#endif
+    return value;
+}
+
 POINTWISE lanes all(real value)
 {
     return value - (lanes){0};

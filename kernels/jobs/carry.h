@@ -31,6 +31,8 @@ typedef struct {
 
 POINTWISE void add_column(PairSums *sums, Parts parts, const real *column, int stride, lanes phi, lanes psi)
 {
+    phi = in_register(phi);
+    psi = in_register(psi);
     FOR_PART (r, parts) {
         sums->at[PHI][r] = multiply_add(column[r * stride], phi, sums->at[PHI][r]);
         sums->at[PSI][r] = multiply_add(column[r * stride], psi, sums->at[PSI][r]);

@@ -75,9 +75,11 @@ POINTWISE void apply_along(Operators o, int factor, Operator which, int index, i
                 FOR_PART (r, parts)
                     sum[r] = multiply_add(matrix[r * columns + k], load(line, k * f.inner), sum[r]);
         } else {
-            FOR_MANY (k, 1, columns)
+            FOR_MANY (k, 1, columns) {
+                lanes value = in_register(load(line, k * f.inner));
                 FOR_PART (r, parts)
-                    sum[r] = multiply_add(matrix[r * columns + k], load(line, k * f.inner), sum[r]);
+                    sum[r] = multiply_add(matrix[r * columns + k], value, sum[r]);
+            }
         }
         FOR_PART (r, parts)
             if (part_has(parts, first + r))
