@@ -1,12 +1,16 @@
 #include "base/memory.h"
 
+#include <malloc.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "base/fail.h"
 #include "base/ledger.h"
+
+enum { BYTES_WORTH_HUGE_PAGES = 8 << 20 };
 
 static double available_bytes(void)
 {
@@ -40,13 +44,26 @@ void memory_exhausted(double bytes)
          (bytes + memory_peak_bytes()) / 1e6, bytes / 1e6);
 }
 
+/* Faults and address translation take much of the time on large arrays. The advice covers every page of the block,
+ * since the kernel moves a mapping for realloc only while it is in one piece. */
+static void *with_huge_pages(void *block, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    if (bytes >= BYTES_WORTH_HUGE_PAGES) {
+        size_t before = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
+        madvise((char *)block - before, before + malloc_usable_size(block), MADV_HUGEPAGE);
+    }
+#endif
+    return block;
+}
+
 void *allocate(size_t count, size_t size)
 {
     void *block = calloc(count ? count : 1, size ? size : 1);
     if (!block)
         memory_exhausted((double)count * (double)size);
     ledger_note(block, free);
-    return block;
+    return with_huge_pages(block, count * size);
 }
 
 void *reallocate(void *block, size_t count, size_t size)
@@ -54,7 +71,7 @@ void *reallocate(void *block, size_t count, size_t size)
     void *moved = count < SIZE_MAX / 2 / size ? ledger_reallocate(block, count * size + 1) : NULL;
     if (!moved)
         memory_exhausted((double)count * (double)size);
-    return moved;
+    return with_huge_pages(moved, count * size);
 }
 
 void release(void *block)
