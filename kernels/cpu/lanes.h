@@ -65,6 +65,13 @@ POINTWISE lanes in_register(lanes value)
     return value;
 }
 
+/* For a matrix that is applied several times; gcc would keep entries in the registers that the sums need. */
+POINTWISE const real *read_afresh(const real *matrix)
+{
+    __asm__ volatile("" : "+r"(matrix));
+    return matrix;
+}
+
 POINTWISE lanes all(real value)
 {
     return value - (lanes){0};

@@ -31,8 +31,8 @@ POINTWISE CellTable known_table(CellTable table)
     _Pragma("GCC unroll 2") for (int inner_index = 0; inner_index < (f).inner; inner_index++) FOR_MANY (part, 0, parts)
 #define FOR_ONE_WORKER()
 
-/* Small cells gain from having these inlined; large ones only take longer to compile. */
-#if BASE + EXTRUSIONS == 2 && ORDER <= 4
+/* Small cells gain from having these inlined; in large ones the sums then lose their registers. */
+#if (BASE == 1 && EXTRUSIONS == 1 && ORDER <= 4) || (BASE == 2 && EXTRUSIONS == 0 && ORDER <= 3)
 #define OPERATOR ALWAYS_INLINE
 #define FOR_FACES(face, table) FOR_UNROLLED (face, 0, table_faces(table))
 #else

@@ -71,6 +71,7 @@ POINTWISE lanes minimum(lanes a, lanes b)
 #define multiply_add(a, b, c) fma((real)(a), b, c)
 #define multiply_add_lanes multiply_add
 #define in_register(value) (value)
+#define read_afresh(matrix) (matrix)
 #define all(value) ((real)(value))
 #define magnitude(x) fabs(x)
 #define logarithm(x) log(x)

@@ -63,6 +63,8 @@ POINTWISE void apply_along(Operators o, int factor, Operator which, int index, i
     FOR_LINES (outer, inner, part, f, parts.count) {
         int first = part * parts.size;
         const real *matrix = matrix_of(o, factor, which, index) + first * columns;
+        if (f.dimension > 1)
+            matrix = read_afresh(matrix);
         const real *line = FROM_ROW(in, outer * columns * f.inner + inner);
         real *result = FROM_ROW(out, (outer * parts.rows + first) * f.inner + inner);
         lanes sum[MOST_SUMS];
