@@ -97,6 +97,8 @@ static const int32_t *edge_key(const Mending *m, int side, int32_t *key)
 static void find_edges(Mending *m)
 {
     KeyTable table = {.key_words = 2};
+    m->edges.capacity = 3 * (size_t)m->count / 2; /* what a closed surface has */
+    m->edges.items = NEW(Edge, m->edges.capacity);
     for (int side = 0; side < 3 * m->count; side++) {
         int32_t key[2];
         if (side + LOOK_AHEAD < 3 * m->count)
