@@ -14,4 +14,7 @@ load lib/helpers
 
 @test "sums over ranks are exact, and shares of the longest list have their owners" { "$BUILD/test/sums"; }
 
+# bats test_tags=memory
+@test "a cache of samples takes memory only where it is filled" { "$BUILD/test/cache"; }
+
 @test "the nearest facet is the one that trying them all finds" { "$BUILD/test/nearest"; }

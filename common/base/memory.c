@@ -44,16 +44,14 @@ void memory_exhausted(double bytes)
          (bytes + memory_peak_bytes()) / 1e6, bytes / 1e6);
 }
 
-/* Faults and address translation take much of the time on large arrays. The advice covers every page of the block,
- * since the kernel moves a mapping for realloc only while it is in one piece. */
-static void *with_huge_pages(void *block, size_t bytes)
+/* Huge pages spare a large array most of its faults. The advice covers every page of the block, since the kernel moves
+ * a mapping for realloc only while it is in one piece. */
+static void *with_advice(void *block, size_t bytes, int advice)
 {
-#ifdef MADV_HUGEPAGE
     if (bytes >= BYTES_WORTH_HUGE_PAGES) {
         size_t before = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
-        madvise((char *)block - before, before + malloc_usable_size(block), MADV_HUGEPAGE);
+        madvise((char *)block - before, before + malloc_usable_size(block), advice);
     }
-#endif
     return block;
 }
 
@@ -63,7 +61,12 @@ void *allocate(size_t count, size_t size)
     if (!block)
         memory_exhausted((double)count * (double)size);
     ledger_note(block, free);
-    return with_huge_pages(block, count * size);
+    return with_advice(block, count * size, MADV_HUGEPAGE);
+}
+
+void *allocate_sparse(size_t count, size_t size)
+{
+    return with_advice(allocate(count, size), count * size, MADV_NOHUGEPAGE);
 }
 
 void *reallocate(void *block, size_t count, size_t size)
@@ -71,7 +74,7 @@ void *reallocate(void *block, size_t count, size_t size)
     void *moved = count < SIZE_MAX / 2 / size ? ledger_reallocate(block, count * size + 1) : NULL;
     if (!moved)
         memory_exhausted((double)count * (double)size);
-    return with_huge_pages(moved, count * size);
+    return with_advice(moved, count * size, MADV_HUGEPAGE);
 }
 
 void release(void *block)

@@ -4,6 +4,8 @@
 
 /* Zero-filled. */
 void *allocate(size_t count, size_t size);
+/* The same for an array of which little may be written: the rest takes no memory. */
+void *allocate_sparse(size_t count, size_t size);
 void *reallocate(void *block, size_t count, size_t size);
 void release(void *block);
 

@@ -14,7 +14,7 @@ SampleCache sample_cache_create(int cells, int ranks, size_t stride)
     return (SampleCache){.capacity = capacity,
                          .stride = stride,
                          .numbers = NEW(int32_t, capacity),
-                         .values = NEW(double, capacity *stride)};
+                         .values = allocate_sparse(capacity * stride, sizeof(double))};
 }
 
 void sample_cache_free(SampleCache *cache)
