@@ -85,8 +85,8 @@ typedef struct {
 POINTWISE const real *folded_operators(const Cells *c, int factor, Folded *copy)
 {
     const real *folded = matrix_of(operators_of(c), factor, FOLDED, 0);
-    int n = c->layout.table.order + 1;
     if (COPIES_OPERATORS) {
+        int n = c->layout.table.order + 1;
         FOR_UNROLLED (row, 0, n + 2)
             FOR_UNROLLED (k, 0, n)
                 copy->at[row * n + k] = folded[row * n + k];
