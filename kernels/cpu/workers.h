@@ -82,21 +82,19 @@ POINTWISE void gather_differences(Neighbours from, int size, void *const *arrays
     FOR_UNROLLED (k, 0, (size + piece - 1) / piece) {
         int first = k * piece;
         lanes phi[ROWS_GATHERED / 2], psi[ROWS_GATHERED / 2];
-        FOR_GATHERED(j, first, piece, size)
-        phi[j] = psi[j] = all(0);
+        FOR_GATHERED (j, first, piece, size)
+            phi[j] = psi[j] = all(0);
         for (const Source *source = from.sources; source < from.sources + from.count; source++) {
             const uint8_t *matches = from.matches + source->turn * MOST_POINTS_ON_FACE + first;
             const lanes *phi_rows = rows_from(arrays[PHI], source->row),
                         *psi_rows = rows_from(arrays[PSI], source->row);
             uint32_t bits = source->lanes;
-            FOR_GATHERED(j, first, piece, size)
-            {
+            FOR_GATHERED (j, first, piece, size) {
                 phi[j] = pick(phi[j], bits, choice, phi_rows[matches[j]]);
                 psi[j] = pick(psi[j], bits, choice, psi_rows[matches[j]]);
             }
         }
-        FOR_GATHERED(j, first, piece, size)
-        {
+        FOR_GATHERED (j, first, piece, size) {
             store(result.at[PHI], first + j, phi[j] - load(own.at[PHI], first + j));
             store(result.at[PSI], first + j, psi[j] - load(own.at[PSI], first + j));
         }
