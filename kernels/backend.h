@@ -16,7 +16,7 @@ typedef enum {
     PHI_SUM, /* classical RK4's running sum */
     PSI_SUM,
     FLOW,  /* the velocity, without the time factor */
-    DRIFT, /* sharpening speed times normal; while preconditioning, the smoothed sign */
+    DRIFT, /* sharpening speed times normal; while preconditioning, the smoothed sign; while carrying, weights */
     GEOMETRY,
     SPARE_GEOMETRY,
     TALLY,
@@ -146,11 +146,29 @@ ALWAYS_INLINE uint32_t source_count(const FaceLinks *links, int side)
     return side == BOTH_SIDES ? links->source_count[LEADS] + links->source_count[TRAILS] : links->source_count[side];
 }
 
+/* A back end may zip the shares, so that one load fetches a cell's share of both fields. Of the lanes in each ZIP_BYTES
+ * of a row, the first half then have theirs side by side in phi's array, and the others in psi's. */
+enum { ZIP_BYTES = 16, MOST_ZIPPED_LANES = 8 };
+
+/* Where each lane of a face finds its neighbour's zipped shares, or zeros. */
+typedef struct {
+    uint32_t first[MOST_ZIPPED_LANES]; /* element, from the start of phi's array */
+    uint8_t turn[MOST_ZIPPED_LANES];   /* zero for any that keeps the points' order */
+} ZipLinks;
+
+/* For each turn, the neighbour's point that meets each of a face's. */
+typedef struct {
+    uint8_t points[TURN_COUNT][MOST_POINTS_ON_FACE];
+    uint16_t bytes[TURN_COUNT][MOST_POINTS_ON_FACE]; /* from the face's first row to that point's */
+} Matches;
+
 /* Those across one face of a block. */
 typedef struct {
     const Source *sources;
     uint32_t count;
-    const uint8_t *lane, *matches;
+    const uint8_t *lane;
+    const Matches *matches;
+    const ZipLinks *zip_links;
 } Neighbours;
 
 /* All pointers but host_constants are the back end's memory. */
@@ -160,7 +178,8 @@ typedef struct {
     void *array[ARRAY_COUNT];
     void *constants;
     const double *host_constants;
-    FaceLinks *links; /* [block][face] */
+    FaceLinks *links;    /* [block][face] */
+    ZipLinks *zip_links; /* the same, where shares are zipped */
     Source *sources;
     int32_t *order;       /* the blocks, those that need no other rank first */
     uint32_t face_row;    /* its first in the trace and flux arrays */
@@ -230,8 +249,14 @@ typedef struct {
     Physics physics;
     void *traces, *fluxes, *inflow;
     void *shares[2], *next_shares[2];
-    const uint8_t *matches; /* [turn][MOST_POINTS_ON_FACE] */
+    const Matches *matches;
 } Task;
+
+/* The way that a CPU goes through the blocks. A pass starts where the last one ended, on what is still in the cache. */
+ALWAYS_INLINE int pass_direction(const Task *task)
+{
+    return task->pass % 2 ? -1 : 1;
+}
 
 /* Item k of a message is `rows` values of the array, one a row, from element first[k] on. */
 typedef struct {
@@ -246,6 +271,7 @@ typedef struct {
     int lanes;
     size_t real_size;
     bool is_device;
+    bool zips_shares;
     bool (*needs_scratch)(Layout layout); /* null for never */
     void *(*allocate)(size_t bytes);      /* null if there is no room; the content is undefined */
     void (*release)(void *memory);

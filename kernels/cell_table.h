@@ -18,6 +18,8 @@
 
 enum { MOST_ORDER = 6, MOST_POINTS = 343, MOST_FACES = 6, MOST_POINTS_ON_FACE = 49, MOST_FACE_POINTS = 294 };
 
+enum { TURN_COUNT = 16 }; /* the ways in which two faces can meet */
+
 enum { PYRAMID_BASE = 4, PYRAMID_FLOOR = 2 }; /* in place of a simplex's dimension; its square face */
 
 #define SIMPLEX_POINTS(dimension, p)                \
@@ -48,6 +50,18 @@ typedef struct {
     int factor, side; /* which face of which factor */
     int start, size;  /* its range among the cell's face points */
 } Face;
+
+typedef struct {
+    int rows, count, size;
+} Parts;
+
+/* The fewest parts of one size, of at most `most` rows. The last may be short. */
+ALWAYS_INLINE Parts equal_parts(int rows, int most)
+{
+    int count = (rows + most - 1) / most;
+    Parts parts = {rows, count, (rows + count - 1) / count};
+    return parts;
+}
 
 ALWAYS_INLINE int table_dimension(CellTable t)
 {

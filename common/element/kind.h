@@ -63,7 +63,6 @@ Vector symmetry_apply(const Symmetry *symmetry, Vector xi);
 
 /* How two cells meet: corner j of one's face is corner face_turns[turn][j] of the other's.
  * Turns 0 and 1 are an edge's, 2 to 7 a triangle's and 8 to 15 a quadrilateral's. The state file holds them. */
-enum { TURN_COUNT = 16 };
 extern const int8_t face_turns[TURN_COUNT][4];
 int turn_corner_count(int turn);
 /* The turn that sends each j to places[j], or -1. */

@@ -50,7 +50,7 @@ void buffer_reserve(const Device *device, Buffer *buffer, size_t bytes)
 
 void buffer_reserve_rows(const Device *device, Buffer *buffer, size_t rows)
 {
-    buffer_reserve(device, buffer, rows * (size_t)device->lanes * device->backend->real_size);
+    buffer_reserve(device, buffer, rows * row_bytes(device));
 }
 
 void buffer_upload(const Device *device, Buffer *buffer, const void *bytes, size_t size)

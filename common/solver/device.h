@@ -27,6 +27,11 @@ void buffer_reserve(const Device *device, Buffer *buffer, size_t bytes);
 void buffer_upload(const Device *device, Buffer *buffer, const void *bytes, size_t size);
 void buffer_free(const Device *device, Buffer *buffer);
 
+static inline size_t row_bytes(const Device *device)
+{
+    return (size_t)device->lanes * device->backend->real_size;
+}
+
 static inline int slot_block(const Device *device, int slot)
 {
     return slot >> device->lane_shift;
@@ -35,6 +40,17 @@ static inline int slot_block(const Device *device, int slot)
 static inline int slot_lane(const Device *device, int slot)
 {
     return slot & (device->lanes - 1);
+}
+
+/* Where one field's share lies, from the start of phi's array, for the cell and row that have this element in any other
+ * array on faces. Psi's array follows phi's `array_rows`. */
+static inline int64_t share_element(const Device *device, size_t array_rows, int64_t element, Array field)
+{
+    int64_t array_size = (int64_t)array_rows * device->lanes;
+    if (!device->backend->zips_shares)
+        return element + field * array_size;
+    int64_t half = (int64_t)(ZIP_BYTES / 2 / device->backend->real_size), place = element % (2 * half);
+    return place / half * array_size + element - place + 2 * (place % half) + field;
 }
 
 /* Where a slot's value in `row` lies, in an array with `rows` rows a block. */

@@ -25,7 +25,7 @@ static bool is_selected(const Band *band, const SharedFace *shared, int side)
 {
     const Mesh *mesh = &band->state->mesh;
     bool leads = mesh->links[face_index(mesh, band->cells[shared->position], shared->face)] & LINK_LEADS;
-    return side == BOTH_SIDES || leads == (side == LEADS);
+    return leads == (side == LEADS);
 }
 
 /* Without `own`, lists the ghosts. */
@@ -37,10 +37,11 @@ static void list_elements(Halo *halo, int side, const int64_t *own, size_t array
         for (size_t k = band->shared_starts[rank]; k < band->shared_starts[rank + 1]; k++) {
             int64_t element =
                 own ? own[k] : slot_element(halo->device, (int)k, halo->face_rows, (int)halo->first_ghost_row);
-            if (is_selected(band, &band->shared.items[k], side))
-                APPEND(*elements, element);
             if (side == BOTH_SIDES)
-                APPEND(*elements, element + (int64_t)array_rows * halo->device->lanes);
+                for (Array field = PHI; field <= PSI; field++)
+                    APPEND(*elements, share_element(halo->device, array_rows, element, field));
+            else if (is_selected(band, &band->shared.items[k], side))
+                APPEND(*elements, element);
         }
         starts[rank + 1] = elements->count - first;
     }

@@ -16,6 +16,6 @@ size_t halo_arrange(Halo *halo, const int64_t *own, uint32_t first_ghost_row);
 uint32_t halo_ghost_row(const Halo *halo, int shared_face, int *lane);
 
 /* Sends an array's values on the faces where this rank is `sender`, and receives the others. BOTH_SIDES takes the
- * array that follows too. Work that needs no ghost row may go between the two calls. */
+ * shares of both fields, from phi's array. Work that needs no ghost row may go between the two calls. */
 void halo_start(Halo *halo, void *array, int sender);
 void halo_finish(Halo *halo, void *array, int sender);

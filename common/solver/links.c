@@ -3,6 +3,7 @@
 #include <string.h>
 
 enum { FACE_ARRAYS = 4 };
+enum { NO_CELL = REMOTE - 1, GHOSTS = PACK_COUNT }; /* a position, and a pack whose blocks are the halo's rows */
 
 typedef struct {
     Links *links;
@@ -10,12 +11,13 @@ typedef struct {
     const Device *device;
     const Band *band;
     const Mesh *mesh;
-    uint32_t face_start[PACK_COUNT][MOST_FACES], face_points[PACK_COUNT];
+    uint32_t face_start[GHOSTS + 1][MOST_FACES], face_points[GHOSTS + 1];
+    uint32_t zip_places[MOST_ZIPPED_LANES]; /* of each lane's shares in the first row */
     LIST(Source) sources;
     bool is_remote; /* the present block has a neighbour on another rank */
 } Linking;
 
-/* Of a face of one of this rank's cells, in the arrays of values on faces. */
+/* Of a face, in the arrays of values on faces. */
 static uint32_t face_row(const Linking *linking, Seat seat, int face)
 {
     return linking->face_start[seat.pack][face] +
@@ -39,7 +41,8 @@ static size_t arrange_halo(const Linking *linking, uint32_t own_rows)
 static void reserve_face_arrays(Linking *linking)
 {
     Links *links = linking->links;
-    size_t rows = 0;
+    size_t rows = (size_t)links->zero_rows;
+    linking->face_points[GHOSTS] = 1;
     FOR_USED_PACKS (pack, links->packs) {
         CellTable table = pack->group.layout.table;
         long index = pack - links->packs->all;
@@ -56,6 +59,20 @@ static void reserve_face_arrays(Linking *linking)
     buffer_reserve_rows(linking->device, &links->face_values, FACE_ARRAYS * rows);
 }
 
+static void prepare_zipping(Linking *linking)
+{
+    const Device *device = linking->device;
+    const Links *links = linking->links;
+    for (int lane = 0; lane < device->lanes; lane++)
+        linking->zip_places[lane] = (uint32_t)share_element(device, links->face_array_rows, lane, PHI);
+    static const double zeros[MOST_POINTS_ON_FACE * MOST_ZIPPED_LANES];
+    for (int set = 0; set < FACE_ARRAYS / 2; set++) {
+        void *arrays[2];
+        links_face_set(links, set, arrays);
+        device->backend->upload(arrays[PHI], zeros, (size_t)links->zero_rows * row_bytes(device));
+    }
+}
+
 /* The cells of one block. */
 typedef struct {
     int pack, count;
@@ -68,8 +85,6 @@ typedef struct {
 typedef struct {
     int32_t positions[MOST_LANES], links[MOST_LANES], packs[MOST_LANES], slots[MOST_LANES];
 } Beyond;
-
-enum { NO_CELL = REMOTE - 1, GHOSTS = PACK_COUNT }; /* a position, and a pack whose blocks are the halo's rows */
 
 /* The lanes whose value has these bits as `wanted` has them. */
 static uint32_t lanes_with(const int32_t *values, int32_t bits, int32_t wanted)
@@ -114,12 +129,11 @@ static void list_sources(Linking *linking, int own_pack, const Beyond *beyond, u
         Seat seat = {beyond->packs[lane], beyond->slots[lane]};
         uint32_t alike = lanes & lanes_with(beyond->slots, -device->lanes, seat.slot) &
                          lanes_with(beyond->packs, ~0, seat.pack) & lanes_with(beyond->links, LINK_LEADS - 1, link);
-        int block = slot_block(device, seat.slot);
         linking->sources.items[linking->sources.count++] =
-            (Source){.row = seat.pack == GHOSTS ? (uint32_t)block : face_row(linking, seat, link & LINK_FACE),
+            (Source){.row = face_row(linking, seat, link & LINK_FACE),
                      .lanes = alike,
                      .turn = (uint32_t)link_turn(link),
-                     .block = seat.pack == own_pack ? block : -1};
+                     .block = seat.pack == own_pack ? slot_block(device, seat.slot) : -1};
         lanes &= ~alike;
     }
 }
@@ -160,12 +174,27 @@ static void link_face(Linking *linking, const BlockCells *cells, int face, Beyon
     }
 }
 
+static void link_zipped(const Linking *linking, const Beyond *beyond, const FaceLinks *links, ZipLinks *zips)
+{
+    const Device *device = linking->device;
+    for (uint32_t left = (links->side[LEADS] | links->side[TRAILS]) & ~links->outer; left;) {
+        int lane = next_lane(&left), link = beyond->links[lane];
+        Seat seat = {beyond->packs[lane], beyond->slots[lane]};
+        zips->first[lane] =
+            (face_row(linking, seat, link & LINK_FACE) << device->lane_shift) + linking->zip_places[links->lane[lane]];
+        zips->turn[lane] = linking->links->zip_turns[link_turn(link)];
+    }
+}
+
 static void link_pack(Linking *linking, Pack *pack, PackLinks *own)
 {
     const Device *device = linking->device;
     Group *group = &pack->group;
     int faces = table_faces(group->layout.table), remote_blocks = 0;
-    FaceLinks *face_links = NEW(FaceLinks, (size_t)group->blocks * (size_t)faces), *next = face_links;
+    size_t count = (size_t)group->blocks * (size_t)faces, zip_count = device->backend->zips_shares ? count : 0,
+           next = 0;
+    FaceLinks *face_links = NEW(FaceLinks, count);
+    ZipLinks *zips = NEW(ZipLinks, zip_count);
     int32_t *order = NEW(int32_t, group->blocks);
     Beyond beyond[MOST_FACES] = {0};
     linking->sources.count = 0;
@@ -181,19 +210,25 @@ static void link_pack(Linking *linking, Pack *pack, PackLinks *own)
         linking->is_remote = false;
         for (int face = 0; face < faces; face++)
             look_beyond(linking, &cells, face, &beyond[face]);
-        for (int face = 0; face < faces; face++)
-            link_face(linking, &cells, face, &beyond[face], next++);
+        for (int face = 0; face < faces; face++, next++) {
+            link_face(linking, &cells, face, &beyond[face], &face_links[next]);
+            if (zip_count)
+                link_zipped(linking, &beyond[face], &face_links[next], &zips[next]);
+        }
         order[linking->is_remote ? group->blocks - ++remote_blocks : own->inner_blocks++] = block;
     }
-    buffer_upload(device, &own->faces, face_links, (size_t)(next - face_links) * sizeof *face_links);
+    buffer_upload(device, &own->faces, face_links, count * sizeof *face_links);
+    buffer_upload(device, &own->zips, zips, zip_count * sizeof *zips);
     buffer_upload(device, &own->sources, linking->sources.items, linking->sources.count * sizeof(Source));
     buffer_upload(device, &own->order, order, (size_t)group->blocks * sizeof *order);
     buffer_reserve(device, &own->passes_done, (size_t)group->blocks);
     group->links = own->faces.memory;
+    group->zip_links = own->zips.memory;
     group->sources = own->sources.memory;
     group->order = own->order.memory;
     group->passes_done = own->passes_done.memory;
     release(face_links);
+    release(zips);
     release(order);
 }
 
@@ -206,6 +241,8 @@ void links_follow_packs(Links *links)
                        .band = packs->band,
                        .mesh = &packs->band->state->mesh};
     reserve_face_arrays(&linking);
+    if (packs->device->backend->zips_shares)
+        prepare_zipping(&linking);
     inflow_clear(links->inflow);
     FOR_USED_PACKS (pack, packs)
         link_pack(&linking, pack, &links->of_pack[pack - packs->all]);
@@ -214,8 +251,7 @@ void links_follow_packs(Links *links)
 
 void links_face_set(const Links *links, int set, void **arrays)
 {
-    const Device *device = links->packs->device;
-    size_t bytes = links->face_array_rows * (size_t)device->lanes * device->backend->real_size;
+    size_t bytes = links->face_array_rows * row_bytes(links->packs->device);
     for (int field = PHI; field <= PSI; field++)
         arrays[field] = (char *)links->face_values.memory + (size_t)(2 * set + field) * bytes;
 }
@@ -231,17 +267,30 @@ static int largest_face(const Metrics *metrics)
     return points;
 }
 
+static void match_points(Links *links, int order)
+{
+    const Device *device = links->packs->device;
+    Matches matches;
+    match_face_points(order, matches.points);
+    for (int turn = 0; turn < TURN_COUNT; turn++) {
+        for (int j = 0; j < MOST_POINTS_ON_FACE; j++) /* here turn 0 serves a face of any kind */
+            matches.bytes[turn][j] = (uint16_t)((turn ? matches.points[turn][j] : j) * row_bytes(device));
+        bool keeps_order = turn == find_turn(turn_corner_count(turn), (const int[]){0, 1, 2, 3});
+        links->zip_turns[turn] = (uint8_t)(keeps_order ? 0 : turn);
+    }
+    buffer_upload(device, &links->matches, &matches, sizeof matches);
+}
+
 Links *links_create(Packs *packs)
 {
     const State *state = packs->band->state;
     int face_rows = largest_face(packs->metrics);
     Links *links = NEW(Links, 1);
     *links = (Links){.packs = packs,
+                     .zero_rows = packs->device->backend->zips_shares ? face_rows : 0,
                      .halo = halo_create(packs->device, packs->band, face_rows),
                      .inflow = inflow_create(packs->device, state, packs->band->home, packs->metrics, face_rows)};
-    uint8_t matches[TURN_COUNT][MOST_POINTS_ON_FACE];
-    match_face_points(state->order, matches);
-    buffer_upload(packs->device, &links->matches, matches, sizeof matches);
+    match_points(links, state->order);
     return links;
 }
 
@@ -250,6 +299,7 @@ void links_free(Links *links)
     const Device *device = links->packs->device;
     for (PackLinks *own = links->of_pack; own < links->of_pack + PACK_COUNT; own++) {
         buffer_free(device, &own->faces);
+        buffer_free(device, &own->zips);
         buffer_free(device, &own->sources);
         buffer_free(device, &own->order);
         buffer_free(device, &own->passes_done);

@@ -6,8 +6,8 @@
 #include "solver/packs.h"
 
 typedef struct {
-    Buffer faces, sources, order, passes_done; /* what the pack's group points to */
-    int inner_blocks;                          /* that need no other rank; they come first in the order */
+    Buffer faces, zips, sources, order, passes_done; /* what the pack's group points to */
+    int inner_blocks;                                /* that need no other rank; they come first in the order */
 } PackLinks;
 
 typedef struct {
@@ -17,6 +17,8 @@ typedef struct {
     PackLinks of_pack[PACK_COUNT];
     Buffer face_values, matches;
     size_t face_array_rows;
+    int zero_rows;                 /* that each array of values on faces starts with, for lanes with no neighbour */
+    uint8_t zip_turns[TURN_COUNT]; /* as ZipLinks gives them */
 } Links;
 
 Links *links_create(Packs *packs);

@@ -120,9 +120,8 @@ static void run_blocks(const Group *group, const Task *task, int first, int end)
 {
     BlockJob *job = block_job(group, task);
     bool before = flush_subnormals(true);
-    /* A pass starts where the last one ended, on what is still in the cache. */
     for (int i = first; i < end; i++) {
-        int block = group->order[task->pass % 2 ? first + end - 1 - i : i];
+        int block = group->order[pass_direction(task) < 0 ? first + end - 1 - i : i];
         if (!task->pass || group->passes_done[block] < task->pass)
             job(group, task, block);
     }
@@ -196,6 +195,7 @@ const Backend *WITH_PRECISION(cpu_backend)(void)
     static const Backend backend = {.name = "cpu",
                                     .lanes = LANES,
                                     .real_size = sizeof(real),
+                                    .zips_shares = ZIPS_SHARES,
                                     .allocate = allocate_rows,
                                     .release = free,
                                     .upload = copy_bytes,

@@ -24,6 +24,9 @@
 #define INSTRUCTION_SET(name) _mm_##name
 #endif
 
+/* AVX2 moves a value between lanes more slowly than it loads it; AVX-512 does not. */
+#define ZIPS_SHARES (VECTOR_BYTES == 32)
+
 #ifdef SINGLE
 #define INTRINSIC(name) INSTRUCTION_SET(name##_ps)
 #define SCALAR(name) name##f
@@ -54,6 +57,14 @@ POINTWISE lanes load(const real *array, int row)
 POINTWISE void store(real *array, int row, lanes value)
 {
     ((lanes *)array)[row] = value;
+}
+
+/* A hint that these rows will soon be used. They need not exist. */
+POINTWISE void expect_rows(const real *first, int count)
+{
+    enum { CACHE_LINE = 64 };
+    FOR_UNROLLED (line, 0, (count * VECTOR_BYTES + CACHE_LINE - 1) / CACHE_LINE)
+        __builtin_prefetch((const char *)first + line * CACHE_LINE);
 }
 
 /* For a value that many products share; gcc would load it anew for each. */

@@ -6,7 +6,7 @@
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
 #endif
 
-#include "cpu/workers.h"
+#include "cpu/neighbours.h"
 
 #include "jobs/carry.h"
 #include "jobs/normals.h"

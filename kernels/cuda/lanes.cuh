@@ -43,6 +43,10 @@ POINTWISE void store(real *array, int row, lanes value)
 }
 // NOLINTEND(clang-analyzer-core.NullDereference)
 
+POINTWISE void expect_rows(const real *, int)
+{
+}
+
 POINTWISE bool has_lane(uint32_t bits)
 {
     return bits >> lane() & 1;

@@ -6,8 +6,6 @@
 
 constexpr int ROWS_AT_ONCE = 4, PAIR_ROWS_AT_ONCE = 3, MOST_SUMS = MOST_ORDER + 1;
 
-constexpr bool COPIES_OPERATORS = false; /* they are operands from constant memory */
-
 #ifdef BASE
 constexpr bool TABLE_IS_KNOWN = true;
 constexpr int MOST_THREADS = workers_for(BASE, EXTRUSIONS, ORDER) * LANES;
@@ -67,7 +65,7 @@ POINTWISE Beyond find_neighbour(Neighbours from)
     for (uint32_t k = 0; k < from.count; k++)
         if (has_lane(from.sources[k].lanes))
             beyond = {(size_t)from.sources[k].row * LANES + from.lane[lane()],
-                      from.matches + from.sources[k].turn * MOST_POINTS_ON_FACE};
+                      from.matches->points[from.sources[k].turn]};
     return beyond;
 }
 
@@ -77,6 +75,12 @@ POINTWISE void take_from_neighbours(Neighbours from, int size, const void *array
     FOR_WORK (j, size)
         if (beyond.matches)
             store(values, j, load((const real *)array + beyond.first, beyond.matches[j]));
+}
+
+POINTWISE void store_shares(Pair shares, int point, lanes phi, lanes psi)
+{
+    store(shares.at[PHI], point, phi);
+    store(shares.at[PSI], point, psi);
 }
 
 POINTWISE void subtract_from_neighbours(Neighbours from, int size, void *const *arrays, Pair own, Pair result)

@@ -28,7 +28,17 @@ POINTWISE real *face_rows_of(const Block *b, void *array)
 POINTWISE Neighbours neighbours_of(const Block *b, int face, int side)
 {
     const FaceLinks *links = &b->cells.links[face];
+    size_t place = (size_t)b->index * (size_t)table_faces(b->cells.layout.table) + (size_t)face;
     Neighbours neighbours = {b->group->sources + first_source(links, side), source_count(links, side), links->lane,
-                             b->task->matches};
+                             b->task->matches, b->group->zip_links + place};
     return neighbours;
+}
+
+POINTWISE void leave_traces(const Block *b, const real *field, void *array)
+{
+    const Cells *c = &b->cells;
+    real *traces = face_rows_of(b, array);
+    FOR_FACES (index, c->layout.table)
+        if (c->links[index].side[TRAILS])
+            trace(operators_of(c), index, field, FROM_ROW(traces, table_face(c->layout.table, index).start));
 }

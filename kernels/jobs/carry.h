@@ -46,29 +46,39 @@ POINTWISE void clear_sums(PairSums *sums, Parts parts)
             sums->at[field][r] = all(0);
 }
 
-/* A face's values are left times slope * u + lean * |u| + constant: as shares, or as plain traces. */
-typedef struct {
-    lanes slope, lean, constant;
-} Weighting;
-
-POINTWISE Weighting weighting_of(const Block *b, int face)
+/* The weights hold for all stages that follow, and DRIFT is idle until they end. */
+POINTWISE void weigh_faces(const Cells *c)
 {
-    Weighting plain = {all(0), all(0), all(1)}, shares = {all((real)0.5), face_lean(&b->cells, face), all(0)};
-    return b->task->ends_carry ? plain : shares;
+    CellTable t = c->layout.table;
+    FOR_FACES (index, t) {
+        Face face = table_face(t, index);
+        lanes lean = face_lean(c, index);
+        FOR_LIGHT_WORK (j, face.size) {
+            int row = row_face_normal(t, face.start + j);
+            store(c->drift, row, share_weight(lean, load(c->flow, row)));
+        }
+    }
 }
 
-POINTWISE void leave_point(const Cells *c, Pair out, int point, Weighting w, lanes phi, lanes psi)
+POINTWISE void leave_point(const Cells *c, Pair out, int point, lanes phi, lanes psi)
 {
-    lanes outward = load(c->flow, row_face_normal(c->layout.table, point));
-    lanes weight = multiply_add_lanes(w.lean, magnitude(outward), multiply_add_lanes(w.slope, outward, w.constant));
-    store(out.at[PHI], point, weight * phi);
-    store(out.at[PSI], point, weight * psi);
+    lanes weight = load(c->drift, row_face_normal(c->layout.table, point));
+    store_shares(out, point, weight * phi, weight * psi);
 }
 
-/* A sum's first term needs no addition. */
-POINTWISE lanes add_product(int term, lanes sum, real a, lanes b)
+/* For both fields. A sum's first term needs no addition. */
+POINTWISE void add_products(int term, lanes *sums, real entry, const lanes *values)
 {
-    return term ? multiply_add(a, b, sum) : a * b;
+    lanes shared = in_register(all(entry));
+    FOR_FIELDS (field)
+        sums[field] = term ? multiply_add_lanes(shared, values[field], sums[field]) : shared * values[field];
+}
+
+POINTWISE void fold(lanes one, lanes other, lanes *even, lanes *odd)
+{
+    other = in_register(other);
+    *even = one + other;
+    *odd = one - other;
 }
 
 enum { MOST_EVEN_PARTS = (MOST_ORDER + 2) / 2 };
@@ -77,21 +87,9 @@ enum { MOST_EVEN_PARTS = (MOST_ORDER + 2) / 2 };
     FOR_UNROLLED (i, 0, MOST_EVEN_PARTS) \
         if ((i) < (count))
 
-/* A copy of a line's FOLDED operators. No store can alias it, so it stays in registers. */
-typedef struct {
-    real at[(MOST_ORDER + 1) * (MOST_ORDER + 3)];
-} Folded;
-
-POINTWISE const real *folded_operators(const Cells *c, int factor, Folded *copy)
+POINTWISE const real *folded_operators(const Cells *c, int factor)
 {
-    const real *folded = matrix_of(operators_of(c), factor, FOLDED, 0);
-    if (COPIES_OPERATORS) {
-        int n = c->layout.table.order + 1;
-        FOR_UNROLLED (row, 0, n + 2)
-            FOR_UNROLLED (k, 0, n)
-                copy->at[row * n + k] = folded[row * n + k];
-    }
-    return COPIES_OPERATORS ? copy->at : folded;
+    return read_afresh(matrix_of(operators_of(c), factor, FOLDED, 0));
 }
 
 POINTWISE void leave_ends(const Block *b, int factor, Pair fields, Pair out)
@@ -100,24 +98,25 @@ POINTWISE void leave_ends(const Block *b, int factor, Pair fields, Pair out)
     CellTable t = c->layout.table;
     Factor f = table_factor(t, factor);
     int face = table_first_face(t, factor), n = f.size;
-    Folded copy;
-    const real *folded = folded_operators(c, factor, &copy);
-    Weighting near = weighting_of(b, face), far = weighting_of(b, face + 1);
     FOR_LINES (outer, inner, part, f, 1) {
+        const real *folded = folded_operators(c, factor);
+        int first = outer * n * f.inner + inner;
         lanes even[2] = {all(0), all(0)}, odd[2] = {all(0), all(0)};
-        FOR_FIELDS (field) {
-            const real *line = FROM_ROW(fields.at[field], outer * n * f.inner + inner);
-            FOR_PARTS_BELOW (k, n / 2) {
-                lanes one = load(line, k * f.inner), other = load(line, (n - 1 - k) * f.inner);
-                even[field] = add_product(k, even[field], folded[folded_trace(n, k)], one + other);
-                odd[field] = add_product(k, odd[field], folded[folded_trace(n, even_parts(n) + k)], one - other);
+        FOR_PARTS_BELOW (k, even_parts(n)) {
+            lanes sums[2], differences[2];
+            FOR_FIELDS (field) {
+                sums[field] = in_register(load(fields.at[field], first + k * f.inner));
+                if (k != n / 2)
+                    fold(sums[field], load(fields.at[field], first + (n - 1 - k) * f.inner), &sums[field],
+                         &differences[field]);
             }
-            if (n % 2)
-                even[field] = multiply_add(folded[folded_trace(n, n / 2)], load(line, n / 2 * f.inner), even[field]);
+            add_products(k, even, folded[folded_trace(n, k)], sums);
+            if (k != n / 2)
+                add_products(k, odd, folded[folded_trace(n, even_parts(n) + k)], differences);
         }
         int at = outer * f.inner + inner;
-        leave_point(c, out, table_face(t, face).start + at, near, even[PHI] + odd[PHI], even[PSI] + odd[PSI]);
-        leave_point(c, out, table_face(t, face + 1).start + at, far, even[PHI] - odd[PHI], even[PSI] - odd[PSI]);
+        leave_point(c, out, table_face(t, face).start + at, even[PHI] + odd[PHI], even[PSI] + odd[PSI]);
+        leave_point(c, out, table_face(t, face + 1).start + at, even[PHI] - odd[PHI], even[PSI] - odd[PSI]);
     }
 }
 
@@ -127,7 +126,6 @@ POINTWISE void leave_side(const Block *b, int side, int size, Pair fields, Pair 
     CellTable t = c->layout.table;
     Factor f = table_factor(t, 0);
     Parts parts = parts_of(f, size, PAIR_ROWS_AT_ONCE);
-    Weighting weighting = weighting_of(b, side);
     FOR_LINES (outer, inner, part, f, parts.count) {
         int first = part * parts.size;
         const real *matrix = matrix_of(operators_of(c), 0, TRACE, side) + first * f.size;
@@ -138,7 +136,7 @@ POINTWISE void leave_side(const Block *b, int side, int size, Pair fields, Pair 
                        load(fields.at[PSI], outer * f.size + k));
         FOR_PART (r, parts)
             if (part_has(parts, first + r))
-                leave_point(c, out, table_face(t, side).start + outer * size + first + r, weighting, sums.at[PHI][r],
+                leave_point(c, out, table_face(t, side).start + outer * size + first + r, sums.at[PHI][r],
                             sums.at[PSI][r]);
     }
 }
@@ -191,7 +189,7 @@ POINTWISE void inward_fluxes(const Block *b, Pair inward)
 {
     const Cells *c = &b->cells;
     Pair own = face_pair_of(b, b->task->shares);
-    FOR_FACES (index, c->layout.table) {
+    FOR_MANY (index, 0, table_faces(c->layout.table)) {
         Face face = table_face(c->layout.table, index);
         subtract_from_neighbours(neighbours_of(b, index, BOTH_SIDES), face.size, b->task->shares,
                                  pair_from_row(own, face.start), pair_from_row(inward, face.start));
@@ -225,38 +223,40 @@ typedef struct {
 } Carrying;
 
 typedef struct {
-    lanes even[2][MOST_EVEN_PARTS], odd[2][MOST_EVEN_PARTS];
+    lanes even[MOST_EVEN_PARTS][2], odd[MOST_EVEN_PARTS][2]; /* of each field */
 } FoldedSums;
 
 /* A line's weak divergence, and the lifts of its ends. */
-POINTWISE void sum_line(const Cells *c, const Carrying *s, int factor, int outer, int inner, const real *folded,
-                        FoldedSums *sums)
+POINTWISE void sum_line(const Cells *c, const Carrying *s, int factor, int outer, int inner, FoldedSums *sums)
 {
     CellTable t = c->layout.table;
     Factor f = table_factor(t, factor);
+    const real *folded = folded_operators(c, factor);
     int n = f.size, evens = even_parts(n), face = table_first_face(t, factor), first = outer * n * f.inner + inner;
+    lanes even[2], odd[2];
     FOR_FIELDS (field) {
         lanes near = load(s->inward.at[field], table_face(t, face).start + outer * f.inner + inner);
         lanes far = load(s->inward.at[field], table_face(t, face + 1).start + outer * f.inner + inner);
-        FOR_PARTS_BELOW (r, evens)
-            sums->even[field][r] = folded[folded_lift(n, r)] * (near + far);
-        FOR_PARTS_BELOW (r, n / 2)
-            sums->odd[field][r] = folded[folded_lift(n, evens + r)] * (near - far);
+        fold(near, far, &even[field], &odd[field]);
     }
+    FOR_PARTS_BELOW (r, evens)
+        add_products(0, sums->even[r], folded[folded_lift(n, r)], even);
+    FOR_PARTS_BELOW (r, n / 2)
+        add_products(0, sums->odd[r], folded[folded_lift(n, evens + r)], odd);
     FOR_PARTS_BELOW (k, evens) {
         int one = first + k * f.inner, other = first + (n - 1 - k) * f.inner;
-        lanes u = load(c->flow, row_vector(t, f.first_axis, one));
-        lanes other_u = load(c->flow, row_vector(t, f.first_axis, other));
+        bool is_middle = k == n / 2;
+        lanes u = in_register(load(c->flow, row_vector(t, f.first_axis, one)));
+        lanes other_u = is_middle ? u : in_register(load(c->flow, row_vector(t, f.first_axis, other)));
         FOR_FIELDS (field) {
-            lanes flux = u * load(s->from.at[field], one), value = load(s->from.at[field], other);
-            bool is_middle = k == n / 2;
-            lanes even = is_middle ? flux : multiply_add_lanes(other_u, value, flux);
-            lanes odd = multiply_add_lanes(-other_u, value, flux);
-            FOR_PARTS_BELOW (r, n / 2)
-                sums->odd[field][r] = multiply_add(folded[(evens + r) * n + k], even, sums->odd[field][r]);
-            FOR_PARTS_BELOW (r, is_middle ? 0 : evens)
-                sums->even[field][r] = multiply_add(folded[r * n + k], odd, sums->even[field][r]);
+            even[field] = in_register(u * load(s->from.at[field], one));
+            if (!is_middle)
+                fold(even[field], other_u * load(s->from.at[field], other), &even[field], &odd[field]);
         }
+        FOR_PARTS_BELOW (r, n / 2)
+            add_products(1, sums->odd[r], folded[(evens + r) * n + k], even);
+        FOR_PARTS_BELOW (r, is_middle ? 0 : evens)
+            add_products(1, sums->even[r], folded[r * n + k], odd);
     }
 }
 
@@ -274,25 +274,44 @@ POINTWISE void unfold_line(const Carrying *s, int factor, Factor f, int first, c
 {
     FOR_FIELDS (field)
         FOR_PARTS_BELOW (r, even_parts(f.size)) {
-            lanes even = sums->even[field][r];
+            lanes even = sums->even[r][field];
             if (r == f.size / 2) {
                 add_to_point(s, factor, updates, field, first + r * f.inner, even);
                 continue;
             }
-            add_to_point(s, factor, updates, field, first + r * f.inner, even + sums->odd[field][r]);
-            add_to_point(s, factor, updates, field, first + (f.size - 1 - r) * f.inner, even - sums->odd[field][r]);
+            add_to_point(s, factor, updates, field, first + r * f.inner, even + sums->odd[r][field]);
+            add_to_point(s, factor, updates, field, first + (f.size - 1 - r) * f.inner, even - sums->odd[r][field]);
         }
 }
 
-/* With `updates`, the sums go straight into the new values; no other line then needs this one's old values. */
-POINTWISE void carry_along_lines(const Cells *c, const Carrying *s, int factor, bool updates)
+/* A quad's rows are too few for a CPU to see a stream in them. So each line asks for its part of the rows that come
+ * next: the first factor's lines for the second's, and the second's for the shares and for the next block. */
+POINTWISE void expect_next_rows(const Block *b, const Carrying *s, int factor, int line)
 {
+    const Cells *c = &b->cells;
+    CellTable t = c->layout.table;
+    if (t.base != 1 || t.extrusions != 1)
+        return;
+    int n = t.order + 1, faces = table_faces(t), ahead = factor ? pass_direction(b->task) : 0;
+    expect_rows(FROM_ROW(c->flow, ahead * array_rows(c->layout, FLOW) + row_vector(t, !factor, line * n)), n);
+    FOR_FIELDS (field)
+        expect_rows(FROM_ROW((factor ? s->from : s->base).at[field], ahead * table_points(t) + line * n), n);
+    if (!factor)
+        return;
+    expect_rows(FROM_ROW(c->drift, row_face_normal(t, line * faces)), faces);
+    FOR_FIELDS (field)
+        expect_rows(FROM_ROW(face_rows_of(b, b->task->next_shares[field]), line * faces), faces);
+}
+
+/* With `updates`, the sums go straight into the new values; no other line then needs this one's old values. */
+POINTWISE void carry_along_lines(const Block *b, const Carrying *s, int factor, bool updates)
+{
+    const Cells *c = &b->cells;
     Factor f = table_factor(c->layout.table, factor);
-    Folded copy;
-    const real *folded = folded_operators(c, factor, &copy);
     FOR_LINES (outer, inner, part, f, 1) {
         FoldedSums sums;
-        sum_line(c, s, factor, outer, inner, folded, &sums);
+        expect_next_rows(b, s, factor, outer * f.inner + inner);
+        sum_line(c, s, factor, outer, inner, &sums);
         unfold_line(s, factor, f, outer * f.size * f.inner + inner, &sums, updates);
     }
 }
@@ -335,6 +354,13 @@ POINTWISE void shift_phase(const Cells *c, real *phi, real shift)
         store(phi, i, load(phi, i) + shift);
 }
 
+POINTWISE void end_carry(const Block *b, Pair fields)
+{
+    shift_phase(&b->cells, fields.at[PHI], b->cells.background);
+    FOR_MANY (field, PHI, PSI + 1)
+        leave_traces(b, field_of(b, b->task->to + field), b->task->next_shares[field]);
+}
+
 POINTWISE void carry_job(const Block *b, real *room)
 {
     const Cells *c = &b->cells;
@@ -357,9 +383,9 @@ POINTWISE void carry_job(const Block *b, real *room)
         carry_in_base(c, &s);
     FOR_FEW (factor, t.base > 1, t.extrusions + 1) {
         if (is_plain && factor == t.extrusions)
-            carry_along_lines(c, &s, factor, true);
+            carry_along_lines(b, &s, factor, true);
         else
-            carry_along_lines(c, &s, factor, false);
+            carry_along_lines(b, &s, factor, false);
     }
     if (!is_plain) {
         FOR_WORK (i, table_points(t))
@@ -371,8 +397,9 @@ POINTWISE void carry_job(const Block *b, real *room)
             }
     }
     if (task->ends_carry)
-        shift_phase(c, s.to.at[PHI], c->background);
-    leave_shares(b, s.to);
+        end_carry(b, s.to);
+    else
+        leave_shares(b, s.to);
 }
 
 POINTWISE void share_job(const Block *b, real *room)
@@ -380,5 +407,6 @@ POINTWISE void share_job(const Block *b, real *room)
     (void)room;
     Pair fields = pair_of(b, b->task->from);
     shift_phase(&b->cells, fields.at[PHI], -b->cells.background);
+    weigh_faces(&b->cells);
     leave_shares(b, fields);
 }

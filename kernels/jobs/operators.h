@@ -34,15 +34,9 @@ POINTWISE const real *matrix_of(Operators o, int factor, Operator which, int ind
 
 /* A matrix's rows are taken in equal parts, whose sums stay in registers. The last part may read past the matrix,
  * which stays within the constants; those sums are dropped. */
-typedef struct {
-    int rows, count, size;
-} Parts;
-
 POINTWISE Parts parts_of(Factor f, int rows, int most)
 {
-    int count = f.dimension == 1 ? 1 : (rows + most - 1) / most;
-    Parts parts = {rows, count, (rows + count - 1) / count};
-    return parts;
+    return equal_parts(rows, f.dimension == 1 ? rows : most);
 }
 
 #define FOR_PART(r, parts)         \

@@ -129,15 +129,6 @@ POINTWISE void flux_job(const Block *b, real *room, Equation equation)
     }
 }
 
-POINTWISE void leave_traces(const Block *b, const real *field)
-{
-    const Cells *c = &b->cells;
-    real *traces = face_rows_of(b, b->task->traces);
-    FOR_FACES (index, c->layout.table)
-        if (c->links[index].side[TRAILS])
-            trace(operators_of(c), index, field, FROM_ROW(traces, table_face(c->layout.table, index).start));
-}
-
 POINTWISE void update_job(const Block *b, real *room)
 {
     const Cells *c = &b->cells;
@@ -173,11 +164,11 @@ POINTWISE void update_job(const Block *b, real *room)
             store(sum, i, load(before, i) + (real)task->sum_weight * (load(to, i) - load(base, i)));
     }
     if (!task->skips_traces)
-        leave_traces(b, to);
+        leave_traces(b, to, task->traces);
 }
 
 POINTWISE void trace_job(const Block *b, real *room)
 {
     (void)room;
-    leave_traces(b, field_of(b, b->task->from));
+    leave_traces(b, field_of(b, b->task->from), b->task->traces);
 }

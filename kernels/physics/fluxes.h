@@ -127,10 +127,16 @@ POINTWISE lanes outer_flux(const Cells *c, Equation equation, int face, int poin
 }
 
 /* The flux through a face is one side's share less the other's. Per unit time factor, a share is the side's value times
- * u / 2 + lean |u|, for the outward velocity u. This is that weight on an outer face. */
+ * this weight, for its outward velocity. */
+POINTWISE lanes share_weight(lanes lean, lanes outward)
+{
+    return multiply_add_lanes(lean, magnitude(outward), (real)0.5 * outward);
+}
+
+/* That weight on an outer face. */
 POINTWISE lanes upwind_speed(const Cells *c, lanes outward)
 {
-    return multiply_add(c->direction / 2, magnitude(outward), (real)0.5 * outward);
+    return share_weight(all(c->direction / 2), outward);
 }
 
 POINTWISE lanes face_lean(const Cells *c, int face)
