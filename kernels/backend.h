@@ -37,6 +37,7 @@ enum {
     TALLY_SPILL,
     TALLY_THROUGH, /* a row for each face */
     TALLY_ROWS = TALLY_THROUGH + MOST_FACES,
+    TALLY_PACE = TALLY_MEAN,      /* while relaxing, if the task is paced */
     TALLY_VISCOSITY = TALLY_SPILL /* while preconditioning */
 };
 /* TALLY_FLAGS has two bits for the cell and two for each face: phi there is not all 0, and not all 1. */
@@ -241,6 +242,7 @@ typedef struct {
     double time_factor;
     double booking_weight; /* this stage's share of the step, for the mass that crosses outer faces */
     bool opens_booking;
+    bool is_paced;     /* each cell relaxes at its own share of the full pace */
     bool skips_traces; /* another job will form them */
     bool ends_carry;   /* it leaves traces in place of shares */
     bool joins_last; /* it reads the same neighbours as the task before it, and nothing that that task wrote in them */

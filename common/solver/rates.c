@@ -21,6 +21,9 @@ static const double diffusion_radius[PYRAMID_BASE][MOST_ORDER] = {
 static const double edge_allowance[PYRAMID_BASE] = {1, 1.13, 1.22, 1.3};
 static const double WAVE_OVER_JUMP = 0.67;
 
+/* Along a long, thin cell the profile cannot be as narrow as W, so travel is counted in the cell's length there. */
+static const double MOST_SIZES_IN_A_CELL = 1.5;
+
 /* A gradient of psi below this share of its usual size gives no normal. */
 static const double FLAT_GRADIENT = 1e-6;
 
@@ -117,6 +120,26 @@ static double mean_strain(const CellMetrics *cell, const Vector *face_velocity)
     return sqrt(squares / 2) / inner_product(element->weights, cell->jacobian, element->points);
 }
 
+/* The rate of relaxation, over the mobility. */
+static double relaxation_per_mobility(const Physics *physics, double jump, double diffusion, double width)
+{
+    return 2 * physics->penalty_per_mobility * jump + physics->gamma * (jump / 2 + width * diffusion);
+}
+
+static double strain_speed(const Physics *physics, double width, double strain)
+{
+    return physics->strain * 4 * M_LN2 * width * strain;
+}
+
+double regular_relaxation(const State *state, const Physics *physics, double speed, double strain)
+{
+    double h = state->size, width = h * state_width_per_size(state);
+    double jump = state->mesh.dimension * jump_radius[0][state->order - 1] / h;
+    double diffusion = state->mesh.dimension * diffusion_radius[0][state->order - 1] / (h * h);
+    return (speed + physics->mobility_floor) * relaxation_per_mobility(physics, jump, diffusion, width) +
+           (2 * physics->penalty + strain_speed(physics, width, strain) / 2) * jump;
+}
+
 /* Points of a cell that share their faces' vectors and their width. */
 typedef struct {
     FaceVectors faces;
@@ -128,8 +151,7 @@ typedef struct {
 static void widen_rates(const State *state, const Physics *physics, const Points *points, double *rates)
 {
     const FaceVectors *faces = &points->faces;
-    double per_mobility = 2 * physics->penalty_per_mobility * faces->jump +
-                          physics->gamma * (faces->jump / 2 + points->width * faces->diffusion);
+    double per_mobility = relaxation_per_mobility(physics, faces->jump, faces->diffusion, points->width);
     double sharpening = physics->gamma * faces->jump / 2, straining = points->strain_speed * faces->jump / 2;
     double u[3][MOST_POINTS], crossings[MOST_POINTS], advections[MOST_POINTS];
     for (int i = 0; i < points->count; i++) {
@@ -156,14 +178,15 @@ static void widen_rates(const State *state, const Physics *physics, const Points
         decay = larger(decay, physics->upwind * advections[i] + here * per_mobility);
         wave = larger(wave, advections[i] + here * sharpening);
     }
+    double travel = smaller(speed * state_width_per_size(state) / points->width, MOST_SIZES_IN_A_CELL * crossing);
     const double found[RATE_COUNT] = {
         [RATE_ADVECTION] = faces->allowance * advection,
         [RATE_RELAXATION] = speed * per_mobility + straining,
         [RATE_DECAY] = decay + straining,
         [RATE_WAVE] = WAVE_OVER_JUMP * (wave + straining),
         [RATE_CROSSING] = crossing,
-        [RATE_RENEWAL] = larger(crossing, speed / (state->scheme.renewal * points->width)),
-        [RATE_TRAVEL] = speed * state_width_per_size(state) / points->width,
+        [RATE_RENEWAL] = larger(crossing, travel / (state->scheme.renewal * state_width_per_size(state))),
+        [RATE_TRAVEL] = travel,
         [RATE_DECAY_AT_REST] = 2 * physics->penalty * faces->jump + physics->mobility_floor * per_mobility,
     };
     for (int rate = 0; rate < RATE_COUNT; rate++)
@@ -177,7 +200,7 @@ void cell_rates(const State *state, const Physics *physics, const CellMetrics *c
     double strain = mean_strain(cell, velocity + count);
     for (int rate = 0; rate < RATE_COUNT; rate++)
         rates[rate] = rate == RATE_STRAIN ? strain : 0;
-    Points points = {.strain_speed = physics->strain * 4 * M_LN2 * widths[0] * strain,
+    Points points = {.strain_speed = strain_speed(physics, widths[0], strain),
                      .count = cell->uniform && !state->node_sizes ? count : 1};
     for (int i = 0; i < count; i += points.count) {
         if (!i || !cell->uniform)

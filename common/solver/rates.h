@@ -24,5 +24,7 @@ double scheme_mobility_floor(const State *state);
 /* Sets RATE_COUNT rates. `velocity` and `widths` are at the solution points, then the flux points. */
 void cell_rates(const State *state, const Physics *physics, const CellMetrics *cell, const Vector *velocity,
                 const double *widths, double *rates);
+/* The rate of relaxation in a square or cube of the mesh's mean size, at a speed and a rate of strain. */
+double regular_relaxation(const State *state, const Physics *physics, double speed, double strain);
 /* The largest rate of the preconditioning equation, times the cell's size. */
 double cell_redistancing_rate(const State *state, const Metrics *all_metrics, int cell);

@@ -264,6 +264,20 @@ void samples_largest_rates(Samples *s, double *rates)
     team_maximum(s->packs->band->team, rates, RATE_COUNT);
 }
 
+double *samples_relaxation_rates(const Samples *s, double factor, double at_rest)
+{
+    double *rates = NEW(double, s->packs->band->count);
+    FOR_USED_PACKS (pack, s->packs)
+        for (int slot = 0; slot < FLOW_LEVELS; slot++) {
+            const Rates *own = s->rates[pack - s->packs->all][slot];
+            for (size_t k = 0; k < pack->positions.count && s->levels[slot] != NO_LEVEL; k++) {
+                double *rate = &rates[pack->positions.items[k]];
+                *rate = larger(*rate, factor * own[k].at[RATE_RELAXATION] + at_rest * own[k].at[RATE_DECAY_AT_REST]);
+            }
+        }
+    return rates;
+}
+
 Samples *samples_create(Packs *packs, const FlowSampler *sampler)
 {
     const State *state = packs->band->state;

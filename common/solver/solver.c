@@ -256,7 +256,7 @@ void solver_step(Solver *s, double end)
     if (!(dt > 0))
         fail("the time step has vanished at t = %g: the flow is too fast for the mesh's smallest cells", clock->time);
     if (anything_moves(s->state)) {
-        int stages = advance_fields(&s->passes, &s->pace, s->drain, dt);
+        int stages = advance_fields(&s->passes, &s->pace, s->samples, s->drain, dt);
         finish_step(s, dt, end);
         clock->travel += carried_in(&s->pace, RATE_TRAVEL, dt);
         clock->strain += carried_in(&s->pace, RATE_STRAIN, dt);

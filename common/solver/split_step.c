@@ -2,6 +2,8 @@
  * carries phi and psi a few widths, then forms the normals once, and then relaxes phi for the same time. */
 #include "solver/split_step.h"
 
+#include "solver/local_steps.h"
+
 /* Stages of the form u = u0 + fraction * dt * f(u). The last three make it third order; the others give the longest
  * step for this spectrum (pipelines/design/long_steps.py). */
 static const double carry_fractions[] = {0.13836719, 0.17929991, 1.0 / 3, 0.5, 1};
@@ -59,14 +61,16 @@ static Chebyshev chebyshev_reaching(double reach)
 }
 
 /* Each stage follows from the two before it, so two arrays take turns. */
-static int relax(Passes *passes, const Pace *pace, double factor, double dt)
+static int relax(Passes *passes, const Pace *pace, const Samples *samples, double factor, double dt)
 {
-    Chebyshev scheme = chebyshev_reaching(dt * relaxation_rate(pace, fabs(factor)) / pace->state->scheme.cfl);
+    LocalSteps local = plan_local_steps(passes, pace, samples, fabs(factor), dt);
+    Chebyshev scheme = chebyshev_reaching(local.reach / pace->state->scheme.cfl);
     Task task = task_for(passes, JOB_DRIFT, PSI);
     task.time_factor = factor;
     passes_add(passes, task);
     task = task_for(passes, JOB_FLUX, PHI);
     task.equation = RELAXATION;
+    task.is_paced = local.is_paced;
     task.time_factor = factor;
     for (int stage = 1; stage <= scheme.stages; stage++) {
         double growth = (stage > 1 ? 2 : 1) * cosh((stage - 1) * scheme.angle) / cosh(stage * scheme.angle);
@@ -89,7 +93,7 @@ static int relax(Passes *passes, const Pace *pace, double factor, double dt)
 
 /* A flow that only scales in time is carried exactly by its mean factor; any other is taken anew for each step of
  * advection. */
-int split_step(Passes *passes, const Pace *pace, Drain *drain, double dt)
+int split_step(Passes *passes, const Pace *pace, const Samples *samples, Drain *drain, double dt)
 {
     double t = pace->state->clock.time, factor = flow_mean_factor(pace->flow, t, t + dt);
     bool varies = flow_is_set_anew(passes, pace);
@@ -101,5 +105,5 @@ int split_step(Passes *passes, const Pace *pace, Drain *drain, double dt)
         enter_moment(passes, pace, drain, moment);
         carry(passes, moment, steps / moments, !k);
     }
-    return steps * CARRY_STAGES + relax(passes, pace, factor, dt);
+    return steps * CARRY_STAGES + relax(passes, pace, samples, factor, dt);
 }

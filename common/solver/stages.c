@@ -80,9 +80,10 @@ static int classical_step(Passes *passes, const Pace *pace, Drain *drain, double
     return LENGTH(classical);
 }
 
-int advance_fields(Passes *passes, const Pace *pace, Drain *drain, double dt)
+int advance_fields(Passes *passes, const Pace *pace, const Samples *samples, Drain *drain, double dt)
 {
-    return (takes_split_steps(&pace->state->scheme) ? split_step : classical_step)(passes, pace, drain, dt);
+    return takes_split_steps(&pace->state->scheme) ? split_step(passes, pace, samples, drain, dt)
+                                                   : classical_step(passes, pace, drain, dt);
 }
 
 void advance_redistancing(Passes *passes, double step)

@@ -28,6 +28,7 @@ const Parameter scheme_parameters[] = {
     {NAMED(well_clip),             1,     0,     0,     1},
     {NAMED(renewal),               4.75,  3,     0.01,  100},
     {NAMED(fast_steps),            1,     0,     0,     1},
+    {NAMED(stiffness),             3,     0,     0,     1e6},
     {NAMED(cfl),                   0.9,   0.9,   1e-6,  1},
     {NAMED(step_cap),              0,     1,     0,     1e3},
     {NAMED(dt),                    0,     0,     0,     1e30},

@@ -13,7 +13,7 @@ typedef struct {
     double overshoot, band, renewal;
     /* Steps. */
     bool fast_steps, single;
-    double cfl, step_cap, dt;
+    double cfl, step_cap, dt, stiffness;
     /* Preconditioning. */
     long precondition_every;
     double precondition_travel, precondition_strain;

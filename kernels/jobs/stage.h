@@ -15,6 +15,7 @@ POINTWISE void point_fluxes(const Cells *c, Equation equation, const real *field
     CellTable t = c->layout.table;
     Metric metric = metric_at(c, 0);
     Triple rows[3];
+    lanes share = pace(c, equation);
     conductance(t, &metric, rows);
     FOR_WORK (i, table_points(t)) {
         Triple slope = zero_triple();
@@ -29,7 +30,7 @@ POINTWISE void point_fluxes(const Cells *c, Equation equation, const real *field
             slope = mix(t, rows, reference);
             store_triple(t, gradient, i, slope);
         }
-        store_triple(t, flux, i, point_flux(c, equation, i, load(field, i), slope));
+        store_triple(t, flux, i, times(t, share, point_flux(c, equation, i, load(field, i), slope)));
     }
 }
 
@@ -107,6 +108,7 @@ POINTWISE void flux_job(const Block *b, real *room, Equation equation)
     }
     if (has_advection(equation) && c->layout.dilates)
         add_dilation(b, equation, field, residual);
+    lanes share = pace(c, equation);
     FOR_FACES (index, t) {
         Face face = table_face(t, index);
         if (!c->links[index].side[LEADS])
@@ -115,7 +117,7 @@ POINTWISE void flux_job(const Block *b, real *room, Equation equation)
         FOR_LIGHT_WORK (j, face.size) {
             int at = face.start + j;
             lanes slope = equation == ADVECTION ? all(0) : sign * load(outward, j);
-            lanes common = common_flux(c, equation, index, at, load(g.own, at), load(g.common, at), slope);
+            lanes common = share * common_flux(c, equation, index, at, load(g.own, at), load(g.common, at), slope);
             store(outward, j, common);
             store(shared, at, -common);
         }
