@@ -22,11 +22,6 @@ struct Discs {
     const int *items;
 };
 
-static inline Vector facet_area(const Facet *facet)
-{
-    return cross(minus(facet->corner[1], facet->corner[0]), minus(facet->corner[2], facet->corner[0]));
-}
-
 /* Each node's summed area vector. */
 static Vector *find_areas(const BoxTree *tree, const Facet *facets)
 {

@@ -33,14 +33,6 @@ struct Surface {
     bool watertight;
 };
 
-static Box facet_box(const void *context, int item)
-{
-    Box box = empty_box();
-    for (int corner = 0; corner < 3; corner++)
-        box_include(&box, ((const Surface *)context)->facets[item].corner[corner]);
-    return box;
-}
-
 static Box segment_box(const void *context, int item)
 {
     Segment segment = ((const Surface *)context)->cut.items[item];
@@ -66,7 +58,7 @@ static void find_dipoles(Surface *surface)
             add_dipole(&surface->dipoles[n], surface->dipoles[node->child + i]);
         for (int i = node->first; i < node->first + node->count && !node->child; i++) {
             const Vector *p = surface->facets[surface->tree.items[i]].corner;
-            Vector area = scaled(0.5, cross(minus(p[1], p[0]), minus(p[2], p[0])));
+            Vector area = facet_area(&surface->facets[surface->tree.items[i]]);
             add_dipole(&surface->dipoles[n], (Dipole){scaled(1.0 / 3, plus(plus(p[0], p[1]), p[2])), area, norm(area)});
         }
     }
@@ -125,7 +117,7 @@ Surface *surface_create(const Facet *facets, int count, int dimension)
     surface->serial = ++made;
     surface->facets = facets;
     surface->dimension = dimension;
-    surface->tree = box_tree_build(count, facet_box, surface);
+    surface->tree = box_tree_build(count, facet_box, facets);
     find_dipoles(surface);
     surface->watertight = is_watertight(facets, count);
     if (dimension == 2)
@@ -232,7 +224,7 @@ bool surface_has_buried_facets(const Surface *surface)
     int count = surface->tree.nodes[0].count;
     for (int i = 0; i < count; i += 1 + count / MOST_TRIED) {
         const Vector *p = surface->facets[i].corner;
-        Vector area = cross(minus(p[1], p[0]), minus(p[2], p[0]));
+        Vector area = facet_area(&surface->facets[i]);
         for (int corner = 0; corner < (count < MOST_TRIED / 3 ? 3 : 1); corner++) {
             Vector x = along(combine((double[]){0.31, 0.33, 0.36}, p, 3), 0.3, minus(p[corner], p[(corner + 1) % 3]));
             if (quick_winding(surface, along(x, 1e-3 * sqrt(norm(area)), unit(area))) > 0.75)

@@ -27,11 +27,6 @@ typedef struct {
     Box box;
 } Shell;
 
-static Vector area_vector(const Facet *facet)
-{
-    return scaled(0.5, cross(minus(facet->corner[1], facet->corner[0]), minus(facet->corner[2], facet->corner[0])));
-}
-
 static void weld(Mending *m)
 {
     Box box = empty_box();
@@ -154,9 +149,9 @@ static bool measure_shell(const Mending *m, Shell *shell)
         box_include(&shell->box, m->facets[m->queue[shell->first + i / 3]].corner[i % 3]);
     for (int i = shell->first; i < shell->first + shell->count; i++) {
         const Facet *facet = &m->facets[m->queue[i]];
-        sum = plus(sum, area_vector(facet));
-        shell->area += norm(area_vector(facet));
-        shell->volume += dot(minus(facet->corner[0], box_centre(shell->box)), area_vector(facet)) / 3;
+        sum = plus(sum, facet_area(facet));
+        shell->area += norm(facet_area(facet));
+        shell->volume += dot(minus(facet->corner[0], box_centre(shell->box)), facet_area(facet)) / 3;
     }
     return norm(sum) < 0.25 * shell->area;
 }
@@ -187,7 +182,7 @@ static void check_inside(const Mending *m, const char *name, int open_edges)
     double doubtful = 0, total = 0, volume = 0;
     for (int i = 0; i < m->count; i += 1 + m->count / 500) {
         const Facet *facet = &m->facets[i];
-        Vector area = area_vector(facet), centre = combine((double[]){0.31, 0.33, 0.36}, facet->corner, 3);
+        Vector area = facet_area(facet), centre = combine((double[]){0.31, 0.33, 0.36}, facet->corner, 3);
         double winding = surface_winding(surface, along(centre, -1e-3 * sqrt(norm(area)), unit(area)));
         total += norm(area);
         doubtful += norm(area) * fabs(fabs(winding) - round(fabs(winding)));

@@ -25,25 +25,28 @@ Shape *problem_inflow_over(const Problem *problem, const MeshShare *share, doubl
     return shape_create(definition_of(problem, true), share, cell_size);
 }
 
+/* Takes over the facets. The first surface is not copied, since it may be large. */
+static void add_surface(SurfaceSet *set, Facet *facets, int count)
+{
+    if (set->facet_count) {
+        RESIZE(set->facets, (size_t)set->facet_count + (size_t)count);
+        memcpy(set->facets + set->facet_count, facets, (size_t)count * sizeof *facets);
+        release(facets);
+    } else {
+        release(set->facets);
+        set->facets = facets;
+    }
+    RESIZE(set->sizes, set->count + 1);
+    set->sizes[set->count++] = count;
+    set->facet_count += count;
+}
+
 void problem_read_surfaces(Problem *problem, const char *formula)
 {
-    SurfaceSet *set = &problem->surfaces;
     for (char *path; formula && (path = formula_next_file(&formula)); release(path)) {
         int count;
         Facet *facets = stl_parse(input_read(path, "an STL surface"), &count);
-        count = surface_mend(facets, count, path);
-        RESIZE(set->sizes, set->count + 1);
-        if (set->facet_count) {
-            RESIZE(set->facets, (size_t)set->facet_count + (size_t)count);
-            memcpy(set->facets + set->facet_count, facets, (size_t)count * sizeof *facets);
-        } else { /* the first is taken as it is, since it may be large */
-            Facet *none = set->facets;
-            set->facets = facets;
-            facets = none;
-        }
-        set->sizes[set->count++] = count;
-        set->facet_count += count;
-        release(facets);
+        add_surface(&problem->surfaces, facets, surface_mend(facets, count, path));
     }
 }
 

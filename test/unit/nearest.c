@@ -14,14 +14,6 @@ static Vector anywhere(double size)
     return scaled(size, vector(x - 0.5, y - 0.5, z - 0.5));
 }
 
-static Box facet_box(const void *facets, int item)
-{
-    Box box = empty_box();
-    for (int corner = 0; corner < 3; corner++)
-        box_include(&box, ((const Facet *)facets)[item].corner[corner]);
-    return box;
-}
-
 /* They lie on a sphere, where many are nearly as near, or else anyhow. Every seventh is a needle. */
 static Facet *random_facets(int count, bool on_sphere)
 {
