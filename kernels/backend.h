@@ -37,7 +37,8 @@ enum {
     TALLY_SPILL,
     TALLY_THROUGH, /* a row for each face */
     TALLY_ROWS = TALLY_THROUGH + MOST_FACES,
-    TALLY_PACE = TALLY_MEAN,      /* while relaxing, if the task is paced */
+    TALLY_FLUX_PACE = TALLY_MEAN, /* these two during a step in which cells take local ones */
+    TALLY_DETAIL_PACE = TALLY_FLAGS,
     TALLY_VISCOSITY = TALLY_SPILL /* while preconditioning */
 };
 /* TALLY_FLAGS has two bits for the cell and two for each face: phi there is not all 0, and not all 1. */
@@ -242,7 +243,8 @@ typedef struct {
     double time_factor;
     double booking_weight; /* this stage's share of the step, for the mass that crosses outer faces */
     bool opens_booking;
-    bool is_paced;     /* each cell relaxes at its own share of the full pace */
+    bool paces_fluxes; /* those of relaxation are scaled by TALLY_FLUX_PACE */
+    bool paces_detail; /* departures from a cell's mean change at TALLY_DETAIL_PACE of their rate */
     bool skips_traces; /* another job will form them */
     bool ends_carry;   /* it leaves traces in place of shares */
     bool joins_last; /* it reads the same neighbours as the task before it, and nothing that that task wrote in them */

@@ -57,6 +57,8 @@ READERS=('frpcpf-init --shape x' frpcpf-precondition frpcpf-advect frpcpf-error 
     vortex 16 3 -o start.nc
     refuses 'stability limit' frpcpf-advect start.nc --cfl 1.2
     refuses 'stability limit' frpcpf-advect start.nc --dt 0.05
+    frmesh-import --box 16x16 --cell tri | frpcpf-init -p 1 --shape 'circle(.3,.5,.25)' --velocity 1,0 --end-time 1 -o triangles.nc
+    refuses 'one cell a step' frpcpf-advect triangles.nc --dt 0.035
     [[ $(frpcpf-advect start.nc --dt 0.001953125 --steps 4 | measure time) == 0.0078125 ]]
 }
 

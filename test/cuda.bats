@@ -47,6 +47,13 @@ agrees() {
     done
 }
 
+@test "local steps agree, in the kernels of any order and of a fixed one" {
+    for p in 2 3; do
+        slivers -p $p -o start.nc
+        agrees 1e-10 --steps 2 --precondition-every 0
+    done
+}
+
 @test "paper, cpf and single precision agree, on a curved graded mesh with an inflow and an unsteady flow" {
     helper make_mesh mixed2 6 order=2 grade=6 | frmesh-import -o mesh.nc
     for scheme in paper cpf tuned; do

@@ -38,6 +38,11 @@ same_on_any_ranks() {
     done
 }
 
+@test "slivers, which take local steps" {
+    slivers -o start.nc
+    same_on_any_ranks 12
+}
+
 @test "a patch of sea, in longitude and latitude" {
     helper make_cf sea
     frmesh-import --box 24x16 --extent -3:3,58:62 |

@@ -131,9 +131,19 @@ static double strain_speed(const Physics *physics, double width, double strain)
     return physics->strain * 4 * M_LN2 * width * strain;
 }
 
-double regular_relaxation(const State *state, const Physics *physics, double speed, double strain)
+double regular_advection(const State *state, double travel)
 {
-    double h = state->size, width = h * state_width_per_size(state);
+    return jump_radius[0][state->order - 1] * travel;
+}
+
+double renewal_rate(const State *state, double crossing, double travel)
+{
+    return larger(crossing, travel / (state->scheme.renewal * state_width_per_size(state)));
+}
+
+double regular_relaxation(const State *state, const Physics *physics, double travel, double strain)
+{
+    double h = state->size, speed = travel * h, width = h * state_width_per_size(state);
     double jump = state->mesh.dimension * jump_radius[0][state->order - 1] / h;
     double diffusion = state->mesh.dimension * diffusion_radius[0][state->order - 1] / (h * h);
     return (speed + physics->mobility_floor) * relaxation_per_mobility(physics, jump, diffusion, width) +
@@ -185,7 +195,7 @@ static void widen_rates(const State *state, const Physics *physics, const Points
         [RATE_DECAY] = decay + straining,
         [RATE_WAVE] = WAVE_OVER_JUMP * (wave + straining),
         [RATE_CROSSING] = crossing,
-        [RATE_RENEWAL] = larger(crossing, travel / (state->scheme.renewal * state_width_per_size(state))),
+        [RATE_RENEWAL] = renewal_rate(state, crossing, travel),
         [RATE_TRAVEL] = travel,
         [RATE_DECAY_AT_REST] = 2 * physics->penalty * faces->jump + physics->mobility_floor * per_mobility,
     };

@@ -24,7 +24,10 @@ double scheme_mobility_floor(const State *state);
 /* Sets RATE_COUNT rates. `velocity` and `widths` are at the solution points, then the flux points. */
 void cell_rates(const State *state, const Physics *physics, const CellMetrics *cell, const Vector *velocity,
                 const double *widths, double *rates);
-/* The rate of relaxation in a square or cube of the mesh's mean size, at a speed and a rate of strain. */
-double regular_relaxation(const State *state, const Physics *physics, double speed, double strain);
+/* RATE_RENEWAL, from RATE_CROSSING and RATE_TRAVEL. */
+double renewal_rate(const State *state, double crossing, double travel);
+/* The rates in a square or cube that the flow crosses along an axis, at a RATE_TRAVEL and a RATE_STRAIN. */
+double regular_advection(const State *state, double travel);
+double regular_relaxation(const State *state, const Physics *physics, double travel, double strain);
 /* The largest rate of the preconditioning equation, times the cell's size. */
 double cell_redistancing_rate(const State *state, const Metrics *all_metrics, int cell);

@@ -249,7 +249,7 @@ void samples_forget_flow(Samples *s)
     s->cache = (SampleCache){0};
 }
 
-void samples_largest_rates(Samples *s, double *rates)
+void samples_largest_rates(const Samples *s, double *rates)
 {
     Rates largest = {0};
     FOR_USED_PACKS (pack, s->packs)
@@ -264,16 +264,15 @@ void samples_largest_rates(Samples *s, double *rates)
     team_maximum(s->packs->band->team, rates, RATE_COUNT);
 }
 
-double *samples_relaxation_rates(const Samples *s, double factor, double at_rest)
+double *samples_cell_rates(const Samples *s, int rate)
 {
     double *rates = NEW(double, s->packs->band->count);
     FOR_USED_PACKS (pack, s->packs)
         for (int slot = 0; slot < FLOW_LEVELS; slot++) {
             const Rates *own = s->rates[pack - s->packs->all][slot];
-            for (size_t k = 0; k < pack->positions.count && s->levels[slot] != NO_LEVEL; k++) {
-                double *rate = &rates[pack->positions.items[k]];
-                *rate = larger(*rate, factor * own[k].at[RATE_RELAXATION] + at_rest * own[k].at[RATE_DECAY_AT_REST]);
-            }
+            const int32_t *positions = pack->positions.items;
+            for (size_t k = 0; k < pack->positions.count && s->levels[slot] != NO_LEVEL; k++)
+                rates[positions[k]] = larger(rates[positions[k]], own[k].at[rate]);
         }
     return rates;
 }

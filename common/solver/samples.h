@@ -16,7 +16,6 @@ bool samples_load(Samples *samples, const Window *window);
 /* For a flow whose values have been replaced. */
 void samples_forget_flow(Samples *samples);
 /* Collective. Sets the band's largest of each rate, over the levels that are loaded. */
-void samples_largest_rates(Samples *samples, double *rates);
-/* By position, for the caller to release: each cell's rate of relaxation, at a time factor's magnitude and with a share
- * of what the scheme does at rest. */
-double *samples_relaxation_rates(const Samples *samples, double factor, double at_rest);
+void samples_largest_rates(const Samples *samples, double *rates);
+/* One rate of each cell, by position, likewise. The caller releases them. */
+double *samples_cell_rates(const Samples *samples, int rate);

@@ -7,6 +7,7 @@
 
 #include "solver/fields.h"
 #include "solver/limiter.h"
+#include "solver/local_steps.h"
 #include "solver/moment.h"
 #include "solver/precondition.h"
 #include "solver/rates.h"
@@ -148,7 +149,7 @@ static void move_band(Solver *s, const BandPlan *plan, const Notices *notices)
     release(at_home.items);
     packs_follow_band(s->packs, plan, arrivals);
     follow_packs(s);
-    samples_largest_rates(s->samples, s->pace.rates);
+    find_binding_rates(&s->pace, &s->band, s->samples);
     tally_forget(&s->tally);
 }
 
@@ -187,7 +188,7 @@ static void open_window(Solver *s)
     s->passes.physics.mobility_floor = scheme_mobility_floor(s->state) * share_at_rest(&s->pace);
     pool_load_levels(s->pool, &s->pace.window);
     if (samples_load(s->samples, &s->pace.window)) {
-        samples_largest_rates(s->samples, s->pace.rates);
+        find_binding_rates(&s->pace, &s->band, s->samples);
         s->tally.heading = (Heading){0};
     }
 }

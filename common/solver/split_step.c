@@ -17,7 +17,7 @@ static const double LEAST_DAMPING = 0.5;
 enum { LIGHTLY_DAMPED_STAGES = 4 };
 
 /* The stages write to the two sets of face values in turn, and the last leaves traces in the first set. */
-static void carry(Passes *passes, Moment moment, int steps, bool opens_booking)
+static void carry(Passes *passes, Moment moment, int steps, bool opens_booking, bool paces_detail)
 {
     double dt = moment.share / steps;
     int stages_left = steps * CARRY_STAGES;
@@ -26,6 +26,7 @@ static void carry(Passes *passes, Moment moment, int steps, bool opens_booking)
     links_face_set(passes->links, stages_left % 2, task.next_shares);
     run_task(passes, &task);
     task.job = JOB_CARRY;
+    task.paces_detail = paces_detail;
     for (int step = 0; step < steps; step++)
         for (int stage = 0; stage < CARRY_STAGES; stage++) {
             bool last = stage == CARRY_STAGES - 1;
@@ -61,16 +62,18 @@ static Chebyshev chebyshev_reaching(double reach)
 }
 
 /* Each stage follows from the two before it, so two arrays take turns. */
-static int relax(Passes *passes, const Pace *pace, const Samples *samples, double factor, double dt)
+static int relax(Passes *passes, const Pace *pace, const Samples *samples, double factor, double dt, bool paces_detail)
 {
-    LocalSteps local = plan_local_steps(passes, pace, samples, fabs(factor), dt);
-    Chebyshev scheme = chebyshev_reaching(local.reach / pace->state->scheme.cfl);
+    double rate;
+    bool paces_fluxes = pace_relaxation(passes, pace, samples, fabs(factor), &rate);
+    Chebyshev scheme = chebyshev_reaching(dt * rate / pace->state->scheme.cfl);
     Task task = task_for(passes, JOB_DRIFT, PSI);
     task.time_factor = factor;
     passes_add(passes, task);
     task = task_for(passes, JOB_FLUX, PHI);
     task.equation = RELAXATION;
-    task.is_paced = local.is_paced;
+    task.paces_fluxes = paces_fluxes;
+    task.paces_detail = paces_detail;
     task.time_factor = factor;
     for (int stage = 1; stage <= scheme.stages; stage++) {
         double growth = (stage > 1 ? 2 : 1) * cosh((stage - 1) * scheme.angle) / cosh(stage * scheme.angle);
@@ -98,12 +101,14 @@ int split_step(Passes *passes, const Pace *pace, const Samples *samples, Drain *
     double t = pace->state->clock.time, factor = flow_mean_factor(pace->flow, t, t + dt);
     bool varies = flow_is_set_anew(passes, pace);
     double rate = advection_rate(pace, varies ? top_factor_within(pace, dt) : fabs(factor));
-    int steps = (int)larger(1, ceil(dt * rate / pace->state->scheme.cfl - COUNT_SLACK)), moments = varies ? steps : 1;
+    double needed = dt * rate / pace->state->scheme.cfl;
+    int steps = (int)larger(1, ceil(needed - COUNT_SLACK)), moments = varies ? steps : 1;
+    bool paces_detail = needed > 0 && pace_advection(passes, pace, samples, steps / needed);
     for (int k = 0; k < moments; k++) {
         Moment moment = {.from = t + dt * k / moments, .to = t + dt * (k + 1) / moments, .share = dt / moments};
         moment.factor = varies ? flow_mean_factor(pace->flow, moment.from, moment.to) : factor;
         enter_moment(passes, pace, drain, moment);
-        carry(passes, moment, steps / moments, !k);
+        carry(passes, moment, steps / moments, !k, paces_detail);
     }
-    return steps * CARRY_STAGES + relax(passes, pace, samples, factor, dt);
+    return steps * CARRY_STAGES + relax(passes, pace, samples, factor, dt, paces_detail);
 }

@@ -48,11 +48,14 @@ static double stability_limit(const Pace *pace, double factor)
     return CLASSICAL_REACH / hypot(decay, factor * pace->rates[RATE_WAVE]);
 }
 
-/* That, with a share of it for safety, or else what the band can keep up with. */
-static double step_limit(const Pace *pace, double factor, double share)
+static double band_limit(const Pace *pace, double factor)
 {
-    double keeping_up = pace->state->scheme.band > 0 ? MOST_CROSSING / (factor * pace->rates[RATE_CROSSING]) : INFINITY;
-    return smaller(share * stability_limit(pace, factor), keeping_up);
+    return pace->state->scheme.band > 0 ? MOST_CROSSING / (factor * pace->rates[RATE_CROSSING]) : INFINITY;
+}
+
+static double safe_step(const Pace *pace, double factor)
+{
+    return smaller(pace->state->scheme.cfl * stability_limit(pace, factor), band_limit(pace, factor));
 }
 
 double top_factor_within(const Pace *pace, double dt)
@@ -63,6 +66,16 @@ double top_factor_within(const Pace *pace, double dt)
     return top;
 }
 
+static void check_fixed_step(const Pace *pace, double dt)
+{
+    double factor = top_factor_within(pace, dt), stable = stability_limit(pace, factor),
+           followed = band_limit(pace, factor);
+    if (dt > smaller(stable, followed))
+        refuse("--dt %g is past the %s, which is %.4g at t = %g; leave it out, or use --cfl", pace->state->scheme.dt,
+               dt > stable ? "stability limit" : "band's limit of one cell a step", smaller(stable, followed),
+               pace->state->clock.time);
+}
+
 static double longest_step(const Pace *pace)
 {
     const State *state = pace->state;
@@ -70,11 +83,8 @@ static double longest_step(const Pace *pace)
     const Survey *survey = &state->problem.flow.survey;
     double longest = pace->window.span.end - state->clock.time;
     if (scheme->dt > 0) {
-        double dt = smaller(scheme->dt, longest), limit = step_limit(pace, top_factor_within(pace, dt), 1);
-        if (dt > limit)
-            refuse("--dt %g is past the stability limit, which is %.4g at t = %g; leave it out, or use --cfl",
-                   scheme->dt, limit, state->clock.time);
-        return dt;
+        check_fixed_step(pace, smaller(scheme->dt, longest));
+        return smaller(scheme->dt, longest);
     }
     double crossing_time = state->size / (survey->speed * pace->window.vigour);
     longest = smaller(longest, MOST_CELLS_CROSSED * crossing_time);
@@ -83,8 +93,8 @@ static double longest_step(const Pace *pace)
         longest = smaller(longest, scheme->step_cap * crossing_time / ((state->order + 1) * (state->order + 1)));
     /* The flow may speed up within the step; a step sized for that speed is shorter, and so sees no more of it. */
     double factor = larger(top_factor_within(pace, 0), pace->window.vigour * survey->top_factor * LEAST_FACTOR_SHARE);
-    double dt = smaller(longest, step_limit(pace, factor, scheme->cfl));
-    return smaller(dt, step_limit(pace, larger(factor, top_factor_within(pace, dt)), scheme->cfl));
+    double dt = smaller(longest, safe_step(pace, factor));
+    return smaller(dt, safe_step(pace, larger(factor, top_factor_within(pace, dt))));
 }
 
 double choose_step(const Pace *pace, double until)

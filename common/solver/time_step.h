@@ -13,7 +13,8 @@ typedef struct {
     const State *state;
     const Flow *flow;
     Window window;
-    double rates[RATE_COUNT]; /* the band's largest, over the window's levels */
+    double rates[RATE_COUNT];  /* the band's largest, over the window's levels, once local steps are taken */
+    double stiffest_advection; /* RATE_ADVECTION without them */
 } Pace;
 
 /* What the scheme does at rest goes with the flow's speed, and so is less between short events. */

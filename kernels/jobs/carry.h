@@ -2,7 +2,7 @@
  * faces, so a stage needs nothing of the neighbours but what they left, and mass is kept whatever their velocity.
  * The two fields share every load of the velocity and the operators. All is per unit time factor. */
 #pragma once
-#include "jobs/block.h"
+#include "jobs/pacing.h"
 #include "physics/booking.h"
 
 #define FOR_FIELDS(field) FOR_UNROLLED (field, PHI, PSI + 1)
@@ -354,6 +354,27 @@ POINTWISE void shift_phase(const Cells *c, real *phi, real shift)
         store(phi, i, load(phi, i) + shift);
 }
 
+POINTWISE void update_from_residuals(const Block *b, const Carrying *s, real step)
+{
+    const Cells *c = &b->cells;
+    CellTable t = c->layout.table;
+    if (c->layout.dilates) {
+        FOR_WORK (i, table_points(t))
+            FOR_FIELDS (field) {
+                lanes source = load(s->from.at[field], i) * load(c->flow, row_dilation(t, i));
+                store(s->residual.at[field], i, load(s->residual.at[field], i) + source);
+            }
+    }
+    if (b->task->paces_detail) {
+        FOR_FIELDS (field)
+            pace_detail(c, s->residual.at[field], s->inward.at[field]);
+    }
+    FOR_WORK (i, table_points(t))
+        FOR_FIELDS (field)
+            store(s->to.at[field], i,
+                  load(s->base.at[field], i) + step * inverse_jacobian(c, i) * load(s->residual.at[field], i));
+}
+
 POINTWISE void end_carry(const Block *b, Pair fields)
 {
     shift_phase(&b->cells, fields.at[PHI], b->cells.background);
@@ -378,7 +399,7 @@ POINTWISE void carry_job(const Block *b, real *room)
     inward_fluxes(b, s.inward);
     if (task->booking_weight != 0)
         book_carried(b, s.from.at[PHI], s.inward.at[PHI]);
-    bool is_plain = t.extrusions && !c->layout.curved && !c->layout.dilates;
+    bool is_plain = t.extrusions && !c->layout.curved && !c->layout.dilates && !task->paces_detail;
     if (t.base > 1)
         carry_in_base(c, &s);
     FOR_FEW (factor, t.base > 1, t.extrusions + 1) {
@@ -387,15 +408,8 @@ POINTWISE void carry_job(const Block *b, real *room)
         else
             carry_along_lines(b, &s, factor, false);
     }
-    if (!is_plain) {
-        FOR_WORK (i, table_points(t))
-            FOR_FIELDS (field) {
-                lanes residual = load(s.residual.at[field], i);
-                if (c->layout.dilates)
-                    residual += load(s.from.at[field], i) * load(c->flow, row_dilation(t, i));
-                store(s.to.at[field], i, load(s.base.at[field], i) + step * inverse_jacobian(c, i) * residual);
-            }
-    }
+    if (!is_plain)
+        update_from_residuals(b, &s, step);
     if (task->ends_carry)
         end_carry(b, s.to);
     else

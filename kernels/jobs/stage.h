@@ -5,17 +5,17 @@
  *   update: the trailing side takes the common flux, completes the divergence and leaves its new traces. */
 #pragma once
 #include "jobs/gradient.h"
+#include "jobs/pacing.h"
 #include "physics/booking.h"
 #include "physics/distance.h"
 
 /* Step 4. The gradient becomes contravariant, and a source term goes to `source`. */
-POINTWISE void point_fluxes(const Cells *c, Equation equation, const real *field, real *restrict gradient,
+POINTWISE void point_fluxes(const Cells *c, Equation equation, lanes pace, const real *field, real *restrict gradient,
                             real *restrict flux, real *restrict source)
 {
     CellTable t = c->layout.table;
     Metric metric = metric_at(c, 0);
     Triple rows[3];
-    lanes share = pace(c, equation);
     conductance(t, &metric, rows);
     FOR_WORK (i, table_points(t)) {
         Triple slope = zero_triple();
@@ -30,7 +30,7 @@ POINTWISE void point_fluxes(const Cells *c, Equation equation, const real *field
             slope = mix(t, rows, reference);
             store_triple(t, gradient, i, slope);
         }
-        store_triple(t, flux, i, times(t, share, point_flux(c, equation, i, load(field, i), slope)));
+        store_triple(t, flux, i, times(t, pace, point_flux(c, equation, i, load(field, i), slope)));
     }
 }
 
@@ -90,6 +90,7 @@ POINTWISE void flux_job(const Block *b, real *room, Equation equation)
     Gradient g = take_gradient(t, &room);
     real *flux = take_rows(&room, table_dimension(t) * table_points(t)), *outward = g.jump;
     real *residual = take_rows(&room, table_points(t)), *source = take_rows(&room, table_points(t));
+    lanes pace = flux_pace(b, equation);
 
     face_values(b, field, g);
     if (equation != ADVECTION)
@@ -97,9 +98,9 @@ POINTWISE void flux_job(const Block *b, real *room, Equation equation)
     if (equation == RELAXATION && !c->layout.curved && !c->layout.graded) {
         Cells plain = *c; /* the common case, compiled with nothing to look up per point */
         plain.layout.curved = plain.layout.graded = false;
-        point_fluxes(&plain, equation, field, g.gradient, flux, source);
+        point_fluxes(&plain, equation, pace, field, g.gradient, flux, source);
     } else {
-        point_fluxes(c, equation, field, g.gradient, flux, source);
+        point_fluxes(c, equation, pace, field, g.gradient, flux, source);
     }
     weak_divergence(operators_of(c), flux, residual);
     if (equation == PHASE_FIELD && task->opens_booking) {
@@ -108,7 +109,6 @@ POINTWISE void flux_job(const Block *b, real *room, Equation equation)
     }
     if (has_advection(equation) && c->layout.dilates)
         add_dilation(b, equation, field, residual);
-    lanes share = pace(c, equation);
     FOR_FACES (index, t) {
         Face face = table_face(t, index);
         if (!c->links[index].side[LEADS])
@@ -117,13 +117,15 @@ POINTWISE void flux_job(const Block *b, real *room, Equation equation)
         FOR_LIGHT_WORK (j, face.size) {
             int at = face.start + j;
             lanes slope = equation == ADVECTION ? all(0) : sign * load(outward, j);
-            lanes common = share * common_flux(c, equation, index, at, load(g.own, at), load(g.common, at), slope);
+            lanes common = pace * common_flux(c, equation, index, at, load(g.own, at), load(g.common, at), slope);
             store(outward, j, common);
             store(shared, at, -common);
         }
         lift_flux(b, equation, index, LEADS, g.own, outward, all(-1), residual);
     }
 
+    if (equation == RELAXATION && task->paces_detail)
+        pace_detail(c, residual, outward);
     lanes step = stage_step(c, equation, task->step);
     FOR_LIGHT_WORK (i, table_points(t)) {
         lanes value = stage_start(task, equation, base, field, i) + step * inverse_jacobian(c, i) * load(residual, i);
@@ -138,10 +140,10 @@ POINTWISE void update_job(const Block *b, real *room)
     CellTable t = c->layout.table;
     real *to = field_of(b, task->to);
     real *residual = take_rows(&room, table_points(t)), *outward = take_rows(&room, table_largest_face(t));
-    /* With one Jacobian for the cell, the lifts go straight into the field. */
-    bool curved = c->layout.curved;
-    lanes step = stage_step(c, task->equation, task->step), scale = curved ? all(-1) : -step * inverse_jacobian(c, 0);
-    if (curved) {
+    /* With one Jacobian and one pace for the cell, the lifts go straight into the field. */
+    bool gathers = c->layout.curved || task->paces_detail;
+    lanes step = stage_step(c, task->equation, task->step), scale = gathers ? all(-1) : -step * inverse_jacobian(c, 0);
+    if (gathers) {
         FOR_WORK (i, table_points(t))
             store(residual, i, all(0));
     }
@@ -153,9 +155,11 @@ POINTWISE void update_job(const Block *b, real *room)
             store(outward, j, all(0));
         take_from_neighbours(neighbours_of(b, index, TRAILS), size, task->fluxes, outward);
         lift_flux(b, task->equation, index, TRAILS, face_rows_of(b, task->traces), outward, scale,
-                  curved ? residual : to);
+                  gathers ? residual : to);
     }
-    if (curved) {
+    if (task->paces_detail)
+        pace_detail(c, residual, outward);
+    if (gathers) {
         FOR_WORK (i, table_points(t))
             store(to, i, load(to, i) + step * inverse_jacobian(c, i) * load(residual, i));
     }

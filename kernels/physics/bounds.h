@@ -14,7 +14,7 @@ POINTWISE Spread cell_spread(const Cells *c, const real *phi)
     for (int i = 0; i < table_points(t); i++) {
         lanes value = load(phi, i), share = c->constants[table_weights(t) + i] * (value - load(phi, 0));
         if (c->layout.curved)
-            share *= load(c->geometry, ROW_INVERSE_MEAN_JACOBIAN) / maximum(inverse_jacobian(c, i), all(TINY));
+            share *= relative_jacobian(c, i);
         s.mean += share;
         s.low = minimum(s.low, value);
         s.high = maximum(s.high, value);

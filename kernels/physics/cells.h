@@ -15,7 +15,6 @@ typedef struct {
     const real *line; /* the operators of a line, which a back end may keep nearer than the other constants */
     real *drift, *tally;
     const FaceLinks *links;
-    bool is_paced;
     real background;
     real time_factor, speed_factor, direction; /* the factor, its magnitude and its sign */
     real gamma, mobility_floor, strain, half_upwind, penalty, penalty_per_mobility, flat_squared, psi_clip, least_well;
@@ -44,7 +43,6 @@ POINTWISE Cells block_cells(const Group *group, Layout layout, const Task *task,
     c.drift = block_array(group, layout, DRIFT, block);
     c.tally = block_array(group, layout, TALLY, block);
     c.links = group->links + (size_t)block * (size_t)table_faces(layout.table);
-    c.is_paced = task->is_paced;
     c.time_factor = (real)task->time_factor;
     c.speed_factor = (real)fabs(task->time_factor);
     c.direction = task->time_factor < 0 ? -1 : 1;
@@ -106,6 +104,12 @@ POINTWISE Triple times(CellTable t, lanes factor, Triple v)
 POINTWISE lanes inverse_jacobian(const Cells *c, int point)
 {
     return load(c->geometry, row_metric(c->layout, 0, point));
+}
+
+/* Over the cell's mean Jacobian. */
+POINTWISE lanes relative_jacobian(const Cells *c, int point)
+{
+    return load(c->geometry, ROW_INVERSE_MEAN_JACOBIAN) / maximum(inverse_jacobian(c, point), all(TINY));
 }
 
 POINTWISE Metric metric_at(const Cells *c, int point)

@@ -11,12 +11,6 @@ POINTWISE lanes mobility(const Cells *c, int speed_row)
     return maximum(all(c->mobility_floor), c->speed_factor * load(c->flow, speed_row));
 }
 
-/* A factor on all fluxes that the cell forms. */
-POINTWISE lanes pace(const Cells *c, Equation equation)
-{
-    return equation == RELAXATION && c->is_paced ? load(c->tally, TALLY_PACE) : all(1);
-}
-
 POINTWISE lanes viscosity(const Cells *c)
 {
     return load(c->tally, TALLY_VISCOSITY);

@@ -52,6 +52,12 @@ same_state() { diff <(content "$1") <(content "$2") && content "$1" | grep -q 'p
 # vortex N ORDER [INIT OPTION]...
 vortex() { frmesh-import --box "$1x$1" | frpcpf-init --case rider-kothe -p "${@:2}"; }
 
+# slivers [INIT OPTION]...: a problem in which some cells take local steps, of advection and of relaxation.
+slivers() {
+    helper make_mesh tet 4 jitter=0.29 bend=0 seed=4 | frmesh-import |
+        frpcpf-init -q -p 2 --shape 'sphere(.5,.6,.5,.3)' --velocity '.5-y,x-.5,0' --end-time 9 "$@"
+}
+
 # mesh_with_gmsh NAME [GMSH OPTION]...: test/data/NAME.geo becomes mesh.msh.
 mesh_with_gmsh() { gmsh -3 -v 1 -nt 1 "${@:2}" "$DATA/$1.geo" -o mesh.msh; }
 

@@ -13,24 +13,32 @@ typedef struct {
     int preset;
     const char *setting;
     double squash[2]; /* the mesh is flattened across this direction, in the x-y plane or tilted from it */
+    double nudge[2];  /* or its central node is moved so, in cells, which makes slivers */
 } Regime;
 
 static const Regime regimes[] = {
-    {"tuned", {"1,0.8", "1,0.8,0.9"}, TUNED, NULL, {0, 0}},
-    {"tuned, against LDG's sides", {"-1,0.8", "-1,0.8,-0.3"}, TUNED, NULL, {0, 0}},
-    {"tuned, diffusion", {"1,0", "1,0,0"}, TUNED, "width=30", {0, 0}},
-    {"flat along x", {"1,0", "1,0,0"}, TUNED, "width=3", {1, 0}},
-    {"flat along a diagonal", {"1,0", "1,0,0"}, TUNED, "width=3", {1, 1}},
-    {"flat across a diagonal", {"1,0", "1,0,0"}, TUNED, "width=3", {1, -1}},
-    {"flat askew", {"1,0", "1,0,0"}, TUNED, "width=3", {-1, 2}},
-    {"flat, thin interface", {"-1,1", "-1,1,1"}, TUNED, "width=0.01", {-1, 2}},
-    {"no relaxation", {"1,0.3", "1,0.3,-0.6"}, TUNED, "gamma=1e-9", {0, 0}},
-    {"along a diagonal", {"1,1", "1,1,1"}, TUNED, "gamma=1e-9", {0, 0}},
-    {"across a diagonal", {"1,-1", "1,-1,0"}, TUNED, "gamma=1e-9", {0, 0}},
-    {"along the last axis", {"0,1", "0,0,1"}, TUNED, "gamma=1e-9", {0, 0}},
-    {"full upwinding", {"1,0.3", "1,0.3,-0.6"}, TUNED, "upwind=1", {0, 0}},
-    {"advection", {"-1,0.8", "-1,0.8,0.9"}, TUNED, "gamma=0", {0, 0}},
-    {"paper", {"-1,-0.8", "-1,-0.8,-0.9"}, PAPER, NULL, {0, 0}},
+    {"tuned", {"1,0.8", "1,0.8,0.9"}, TUNED, NULL, {0, 0}, {0, 0}},
+    {"tuned, against LDG's sides", {"-1,0.8", "-1,0.8,-0.3"}, TUNED, NULL, {0, 0}, {0, 0}},
+    {"tuned, diffusion", {"1,0", "1,0,0"}, TUNED, "width=30", {0, 0}, {0, 0}},
+    {"flat along x", {"1,0", "1,0,0"}, TUNED, "width=3", {1, 0}, {0, 0}},
+    {"flat along a diagonal", {"1,0", "1,0,0"}, TUNED, "width=3", {1, 1}, {0, 0}},
+    {"flat across a diagonal", {"1,0", "1,0,0"}, TUNED, "width=3", {1, -1}, {0, 0}},
+    {"flat askew", {"1,0", "1,0,0"}, TUNED, "width=3", {-1, 2}, {0, 0}},
+    {"flat, thin interface", {"-1,1", "-1,1,1"}, TUNED, "width=0.01", {-1, 2}, {0, 0}},
+    {"no relaxation", {"1,0.3", "1,0.3,-0.6"}, TUNED, "gamma=1e-9", {0, 0}, {0, 0}},
+    {"along a diagonal", {"1,1", "1,1,1"}, TUNED, "gamma=1e-9", {0, 0}, {0, 0}},
+    {"across a diagonal", {"1,-1", "1,-1,0"}, TUNED, "gamma=1e-9", {0, 0}, {0, 0}},
+    {"along the last axis", {"0,1", "0,0,1"}, TUNED, "gamma=1e-9", {0, 0}, {0, 0}},
+    {"full upwinding", {"1,0.3", "1,0.3,-0.6"}, TUNED, "upwind=1", {0, 0}, {0, 0}},
+    {"advection", {"-1,0.8", "-1,0.8,0.9"}, TUNED, "gamma=0", {0, 0}, {0, 0}},
+    {"paper", {"-1,-0.8", "-1,-0.8,-0.9"}, PAPER, NULL, {0, 0}, {0, 0}},
+};
+
+static const Regime slivers[] = {
+    {"slivers", {"1,-1", "1,-1,0"}, TUNED, NULL, {0, 0}, {-0.49, 0.49}},
+    {"slivers, no relaxation", {"-1,0.3", "-1,0.3,-0.6"}, TUNED, "gamma=1e-9", {0, 0}, {-0.49, 0.49}},
+    {"other slivers", {"1,1", "1,1,0.5"}, TUNED, "gamma=1e-9", {0, 0}, {0.49, 0.49}},
+    {"other slivers, diffusion", {"1,0", "1,0,0"}, TUNED, "width=10", {0, 0}, {0.49, 0.49}},
 };
 
 /* One step of advection to a step, so that an unstable run is seen before it blows up. */
@@ -47,8 +55,11 @@ static State *noisy_state(Kind kind, int order, const Regime *regime)
     int dimension = kind_info(kind)->dimension;
     Draft draft = draft_box(dimension == 2 ? "4x4" : "2x2x2", NULL, (int)kind);
     Vector across = unit(vector(regime->squash[0], regime->squash[1], dimension == 3 ? regime->squash[1] * 0.8 : 0));
-    for (int node = 0; node < draft.mesh.node_count; node++)
-        draft.mesh.nodes[node] = squashed(draft.mesh.nodes[node], across);
+    for (Vector *x = draft.mesh.nodes; x < draft.mesh.nodes + draft.mesh.node_count; x++) {
+        if (distance(*x, vector(0.5, 0.5, dimension == 3 ? 0.5 : 0)) < 1e-9)
+            *x = along(*x, dimension == 3 ? 0.5 : 0.25, vector(regime->nudge[0], regime->nudge[1], 0));
+        *x = squashed(*x, across);
+    }
     for (int axis = 0; axis < dimension; axis++)
         APPEND(draft.shifts, squashed(axis_vector(axis), across));
     State *state = state_of_mesh(draft_finish(&draft, &(ImportOptions){.scale = 1}, NULL));
@@ -99,6 +110,27 @@ static double measured_limit(Kind kind, int order, const Regime *regime)
     return ratio;
 }
 
+static double first_step(Kind kind, int order, const Regime *regime, double stiffness)
+{
+    State *state = noisy_state(kind, order, regime);
+    state->scheme.stiffness = stiffness;
+    Solver *solver = solver_create(state, BACKEND_CPU, team_of_one());
+    double dt = solver_prepare_step(solver, INFINITY);
+    solver_discard(solver);
+    state_free(state);
+    return dt;
+}
+
+static void check_local_steps(Kind kind, int order)
+{
+    double gain = 0;
+    for (const Regime *regime = slivers; regime < slivers + LENGTH(slivers); regime++) {
+        CHECK(!noise_grows(kind, order, regime, 1, 64), "%s p%d, %s: unstable", kind_names[kind], order, regime->name);
+        gain = larger(gain, first_step(kind, order, regime, 3) / first_step(kind, order, regime, 0));
+    }
+    CHECK(gain > 1.3, "%s p%d: local steps lengthen the step only %.2f times", kind_names[kind], order, gain);
+}
+
 int main(int argc, char **argv)
 {
     messages_set_quiet(true);
@@ -120,6 +152,8 @@ int main(int argc, char **argv)
                       kind_names[kind], order, regimes[i].name);
             CHECK(noise_grows(kind, order, &regimes[0], 2, 64), "%s p%d: stable at twice the limit", kind_names[kind],
                   order);
+            if (kind == TRI || kind == TET || kind == PRISM)
+                check_local_steps(kind, order);
         }
     return failures != 0;
 }
