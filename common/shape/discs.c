@@ -1,7 +1,8 @@
 #include "shape/discs.h"
 
+#include <float.h>
+
 #include "base/memory.h"
-#include "base/nearest.h"
 
 /* A fork skips levels of the binary tree, so that its branches are tried together, as vectors. */
 enum { LEVELS_IN_FORK = 3, BRANCHES = 1 << LEVELS_IN_FORK, MOST_WAITING = 12 * BRANCHES };
@@ -117,22 +118,38 @@ static void squared_distances_to_discs(const Fork *fork, Vector x, double *restr
     }
 }
 
-/* The point is as far as the facet's plane, and beyond that as far as any edge's line that it lies outside. This needs
- * no division, and few branches. */
-static bool may_be_nearer(const Facet *facet, Vector x, double squared)
+enum { AT_ONCE = 4 };
+
+/* Facets side by side, with their corners taken from the point that is asked about. */
+typedef struct {
+    double corner[3][3][AT_ONCE];
+} Bundle;
+
+/* Each is as far as its plane if the point is over it, and else as its nearest edge. Finding all of these as vectors
+ * is faster than deciding which is needed. */
+static void squared_distances_to_facets(const Bundle *b, double *restrict squared)
 {
-    Vector area = facet_area(facet);
-    double height = dot(minus(x, facet->corner[0]), area);
-    double room = squared * dot(area, area) * (1 + MARGIN) - height * height;
-    if (room < 0)
-        return false;
-    bool is_near = true;
-    for (int i = 0; i < 3; i++) {
-        Vector edge = minus(facet->corner[(i + 1) % 3], facet->corner[i]);
-        double outside = dot(cross(minus(x, facet->corner[i]), edge), area);
-        is_near &= outside * fabs(outside) <= room * dot(edge, edge);
+#pragma omp simd simdlen(AT_ONCE)
+    for (int k = 0; k < AT_ONCE; k++) {
+        const double(*p)[3][AT_ONCE] = b->corner;
+        double ux = p[1][0][k] - p[0][0][k], uy = p[1][1][k] - p[0][1][k], uz = p[1][2][k] - p[0][2][k];
+        double vx = p[2][0][k] - p[0][0][k], vy = p[2][1][k] - p[0][1][k], vz = p[2][2][k] - p[0][2][k];
+        double nx = uy * vz - uz * vy, ny = uz * vx - ux * vz, nz = ux * vy - uy * vx;
+        double to_edges = INFINITY, inside = INFINITY;
+#pragma GCC unroll 3
+        for (int i = 0; i < 3; i++) {
+            double x = p[i][0][k], y = p[i][1][k], z = p[i][2][k];
+            double ex = p[(i + 1) % 3][0][k] - x, ey = p[(i + 1) % 3][1][k] - y, ez = p[(i + 1) % 3][2][k] - z;
+            inside = smaller(inside, (y * ez - z * ey) * nx + (z * ex - x * ez) * ny + (x * ey - y * ex) * nz);
+            double t = -(x * ex + y * ey + z * ez) / (ex * ex + ey * ey + ez * ez + DBL_MIN);
+            t = (fabs(t) - fabs(t - 1) + 1) / 2; /* clamped to [0, 1], in a way that gcc vectorises */
+            x += t * ex, y += t * ey, z += t * ez;
+            to_edges = smaller(to_edges, x * x + y * y + z * z);
+        }
+        double height = p[0][0][k] * nx + p[0][1][k] * ny + p[0][2][k] * nz;
+        double to_plane = height * height / (nx * nx + ny * ny + nz * nz + DBL_MIN);
+        squared[k] = smaller(to_edges, to_plane + (inside > 0 ? 0 : INFINITY));
     }
-    return is_near;
 }
 
 typedef struct {
@@ -142,13 +159,19 @@ typedef struct {
 
 static void try_facets(const Discs *discs, Waiting leaf, Vector x, double *squared)
 {
-    const int *items = discs->items + leaf.first;
-    for (int i = 0; i < leaf.count; i++)
-        __builtin_prefetch(&discs->facets[items[i]].corner[1]);
-    Vector weights;
-    for (int i = 0; i < leaf.count; i++)
-        if (may_be_nearer(&discs->facets[items[i]], x, *squared))
-            *squared = fmin(*squared, nearest_on_triangle(discs->facets[items[i]].corner, x, &weights));
+    for (int first = 0; first < leaf.count; first += AT_ONCE) {
+        Bundle bundle;
+        double found[AT_ONCE];
+        for (int k = 0; k < AT_ONCE; k++) {
+            const Facet *facet = &discs->facets[discs->items[leaf.first + (first + k < leaf.count ? first + k : 0)]];
+#pragma GCC unroll 9
+            for (int i = 0; i < 9; i++)
+                bundle.corner[i / 3][i % 3][k] = facet->corner[i / 3].at[i % 3] - x.at[i % 3];
+        }
+        squared_distances_to_facets(&bundle, found);
+        for (int k = 0; k < AT_ONCE; k++)
+            *squared = smaller(*squared, found[k]);
+    }
 }
 
 /* Leaves the branches that are near enough, with the nearest last. Returns their number. */
