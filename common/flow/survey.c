@@ -66,12 +66,15 @@ static bool is_separable(const Surveying *s, double largest)
     return true;
 }
 
-static double top_speed(const Flow *flow, const Probes *probes, double t)
+typedef enum { ROUGH, ACCURATE } Care;
+
+static double top_speed(const Flow *flow, const Probes *probes, double t, Care care)
 {
     double top = 0;
 #pragma omp parallel for reduction(max : top)
     for (size_t i = 0; i < probes->count; i++)
-        top = larger(top, norm(flow_formula(flow, t, probes->items[i].x)));
+        top = larger(top, care == ROUGH ? flow_rough_speed(flow, t, probes->items[i].x)
+                                        : norm(flow_formula(flow, t, probes->items[i].x)));
     return top;
 }
 
@@ -85,12 +88,13 @@ static double formula_speed(const Surveying *s)
         int stretch = k - 4 * TIMES - 1;
         if (stretch >= 0)
             t = ((stretch ? survey->stretches[stretch - 1].end : survey->start) + survey->stretches[stretch].end) / 2;
-        double factor = fabs(flow_factor(s->flow, t)), now = factor * top_speed(s->flow, &s->probes, t);
+        double factor = fabs(flow_factor(s->flow, t)), now = factor * top_speed(s->flow, &s->probes, t, ROUGH);
         if (now > speed)
             speed = now, peak_time = t, peak_factor = factor;
     }
     Probes many = spread_probes(s->flow->mesh, MANY_PROBES);
-    speed = larger(speed, peak_factor * top_speed(s->flow, &many, peak_time));
+    speed = flow_has_levels(s->flow) ? top_speed(s->flow, &s->probes, peak_time, ACCURATE) : 0;
+    speed = peak_factor * larger(speed, top_speed(s->flow, &many, peak_time, ACCURATE));
     release(many.items);
     return speed;
 }
@@ -104,8 +108,8 @@ void survey_flow(FlowDefinition *definition, const Flow *flow, double start, dou
     const VelocitySamples *file = &definition->samples;
     const Formula *formula = flow->velocity ? flow->velocity : flow->stream_function;
     if (until <= start) {
-        double speed =
-            (file->time_count ? file->mesh_speed : top_speed(flow, &s.probes, start)) * fabs(flow_factor(flow, start));
+        double speed = (file->time_count ? file->mesh_speed : top_speed(flow, &s.probes, start, ACCURATE)) *
+                       fabs(flow_factor(flow, start));
         survey->until = start + larger(speed > 0 ? box_diagonal(mesh_box(flow->mesh)) / speed : 1, 1e-6 * start);
     }
     bool field_varies = formula && formula->uses_time;
@@ -155,6 +159,8 @@ static double typical_divergence(const Flow *flow, const Probes *probes, double 
 
 double survey_divergence(const Flow *flow)
 {
+    if (flow->stream_function && !flow->mesh->on_sphere)
+        return 0;
     const Survey *survey = &flow->definition->survey;
     Probes probes = spread_probes(flow->mesh, FEW_PROBES);
     double span = survey->until - survey->start, divergence = 0;

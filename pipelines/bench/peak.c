@@ -1,4 +1,4 @@
-/* Prints one core's double-precision multiply-add peak, in GFLOP/s: the best of several short trials. */
+/* Prints one core's double-precision multiply-add peak, in GFLOP/s: the best of many short trials. */
 #include <omp.h>
 #include <stdio.h>
 
@@ -6,10 +6,10 @@
 
 int main(int argc, char **argv)
 {
-    enum { CHAINS = 12, ROUNDS = 10000000 };
+    enum { CHAINS = 12, ROUNDS = 10000000, TRIALS = 72 };
     (void)argv;
     double best = 0, check = 0;
-    for (int trial = 0; trial < 9; trial++) {
+    for (int trial = 0; trial < TRIALS; trial++) {
         lanes sums[CHAINS];
         FOR_UNROLLED (k, 0, CHAINS)
             sums[k] = all(argc + k);
