@@ -91,13 +91,14 @@ ALWAYS_INLINE int row_metric(Layout l, int entry, int point)
 
 ALWAYS_INLINE int row_area(Layout l, int face, int face_point)
 {
-    return row_metric(l, 1 + table_dimension(l.table) * table_dimension(l.table), 0) + (l.curved ? face_point : face);
+    return row_metric(l, 1 + table_dimension(l.table) * table_dimension(l.table), 0) + face +
+           l.curved * (face_point - face);
 }
 
 /* Face points follow the solution points. */
 ALWAYS_INLINE int row_width(Layout l, int point)
 {
-    return row_area(l, table_faces(l.table), table_face_points(l.table)) + (l.graded ? point : 0);
+    return row_area(l, table_faces(l.table), table_face_points(l.table)) + l.graded * point;
 }
 
 /* The rows that any job needs for its intermediate values. */

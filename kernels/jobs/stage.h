@@ -30,7 +30,7 @@ POINTWISE void point_fluxes(const Cells *c, Equation equation, lanes pace, const
             slope = mix(t, rows, reference);
             store_triple(t, gradient, i, slope);
         }
-        store_triple(t, flux, i, times(t, pace, point_flux(c, equation, i, load(field, i), slope)));
+        store_triple(t, flux, i, point_flux(c, equation, pace, i, load(field, i), slope));
     }
 }
 

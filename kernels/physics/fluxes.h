@@ -58,16 +58,17 @@ POINTWISE lanes double_well(const Cells *c, lanes phi)
     return maximum(all(c->least_well), (phi - (real)1e-10) - phi * phi);
 }
 
-/* The contravariant flux at a solution point; `slope` is the field's contravariant gradient. */
-POINTWISE Triple point_flux(const Cells *c, Equation equation, int point, lanes value, Triple slope)
+/* The contravariant flux at a solution point; `slope` is the field's contravariant gradient, and `pace` a factor on
+ * relaxation. */
+POINTWISE Triple point_flux(const Cells *c, Equation equation, lanes pace, int point, lanes value, Triple slope)
 {
     CellTable t = c->layout.table;
     if (equation == REDISTANCING)
         return times(t, -viscosity(c), slope);
     if (equation == ADVECTION)
         return times(t, c->time_factor * value, load_triple(t, c->flow, point));
-    lanes diffusivity = c->gamma * width(c, point) * mobility(c, row_scalar(t, point));
-    Triple flux = times(t, double_well(c, value), load_triple(t, c->drift, point));
+    lanes diffusivity = pace * c->gamma * width(c, point) * mobility(c, row_scalar(t, point));
+    Triple flux = times(t, pace * double_well(c, value), load_triple(t, c->drift, point));
     FOR_AXES (a, t) {
         flux.at[a] -= diffusivity * slope.at[a];
         if (equation == PHASE_FIELD)
