@@ -4,7 +4,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "cell_table.h"
+#include "operator_table.h"
 
 enum { MOST_LANES = 16, FLOW_LEVELS = 4, MOST_PASSES = 20 };
 
@@ -174,13 +174,14 @@ typedef struct {
     const ZipLinks *zip_links;
 } Neighbours;
 
-/* All pointers but host_constants are the back end's memory. */
+/* All pointers but the host's are the back end's memory. */
 typedef struct {
     Layout layout;
     int blocks;
     void *array[ARRAY_COUNT];
     void *constants;
     const double *host_constants;
+    const Mirror *host_mirror;
     FaceLinks *links;    /* [block][face] */
     ZipLinks *zip_links; /* the same, where shares are zipped */
     Source *sources;

@@ -4,6 +4,7 @@
 
 #include "base/ledger.h"
 #include "base/memory.h"
+#include "element/folding.h"
 
 static void store(double *to, double factor, Matrix matrix)
 {
@@ -132,26 +133,6 @@ static void build_operators(const SimplexBasis *basis, double *operators)
     rule_free(nodes);
 }
 
-/* The even or odd part of n values that lie `stride` apart. */
-static double folded_part(const double *values, int n, int stride, int part)
-{
-    bool is_even = part < even_parts(n);
-    int i = is_even ? part : part - even_parts(n);
-    return (values[i * stride] + (is_even ? 1 : -1) * values[(n - 1 - i) * stride]) / 2;
-}
-
-static void fold_line_operators(int order, double *line)
-{
-    int n = order + 1;
-    double *folded = line + operator_offset(1, order, FOLDED, 0);
-    for (int part = 0; part < n; part++) {
-        for (int k = 0; k < even_parts(n); k++)
-            folded[part * n + k] = folded_part(line + operator_offset(1, order, WEAK_DIVERGENCE, 0) + k, n, n, part);
-        folded[folded_lift(n, part)] = folded_part(line + operator_offset(1, order, LIFT, 0), n, 1, part);
-        folded[folded_trace(n, part)] = folded_part(line + operator_offset(1, order, TRACE, 0), n, 1, part);
-    }
-}
-
 static Element *build_element(Kind kind, int order)
 {
     CellTable table = kind_table(kind, order);
@@ -163,9 +144,7 @@ static Element *build_element(Kind kind, int order)
                          table_face_points(table),
                          .constants = NEW(double, table_constants(table))};
     build_operators(&element->basis->base, element->constants);
-    double *line = element->constants + table_operator(table, 1, DERIVATIVE, 0);
-    build_operators(&element->basis->line, line);
-    fold_line_operators(table.order, line);
+    build_operators(&element->basis->line, element->constants + table_operator(table, 1, DERIVATIVE, 0));
 
     double *weights = element->constants + table_weights(table);
     element->weights = weights;
@@ -179,6 +158,7 @@ static Element *build_element(Kind kind, int order)
         }
         rule_free(rule);
     }
+    fold_operators(element);
     return element;
 }
 

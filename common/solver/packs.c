@@ -150,14 +150,14 @@ static void add_waking_cell(const Packs *packs, int cell, FreshValues *values)
 {
     const State *state = packs->band->state;
     const Element *element = cell_element(packs->metrics, cell);
-    double unit_psi = scheme_initial_psi(&state->scheme, bulk_value(state->means[cell]), 1), width = 1;
+    double unit_psi = scheme_initial_psi(&state->scheme, bulk_value(state->means[cell]), 1), widths[MOST_POINTS];
+    state_widths_at(state, cell, element->xi, element->points, widths);
     for (Array field = PHI; field <= PSI; field++)
         RESERVE(values->fields[field], (size_t)element->points);
     for (int i = 0; i < element->points; i++) {
-        if (state->scheme.psi_clip > 0 && (!i || state->node_sizes))
-            width = state_width_at(state, cell, element->xi[i]);
         values->fields[PHI].items[values->fields[PHI].count++] = state->means[cell];
-        values->fields[PSI].items[values->fields[PSI].count++] = unit_psi * width;
+        values->fields[PSI].items[values->fields[PSI].count++] =
+            state->scheme.psi_clip > 0 ? unit_psi * widths[i] : unit_psi;
     }
 }
 
@@ -212,6 +212,7 @@ static void upload_constants(const Device *device, Pack *pack, const Element *el
                   (size_t)count * size);
     pack->group.constants = pack->constants.memory;
     pack->group.host_constants = element->constants;
+    pack->group.host_mirror = &element->mirror;
     release(singles);
 }
 

@@ -1,5 +1,6 @@
 #include "solver/samples.h"
 
+#include <omp.h>
 #include <string.h>
 
 #include "solver/rates.h"
@@ -27,14 +28,8 @@ typedef struct {
     bool geometry, slots[FLOW_LEVELS];
 } Wanted;
 
-static void cell_widths(const Samples *s, int cell, const Element *element, double *widths)
-{
-    double first = state_width_at(s->state, cell, element->xi[0]);
-    for (int i = 0; i < element->points + element->face_points; i++)
-        widths[i] = s->state->node_sizes ? state_width_at(s->state, cell, element->xi[i]) : first;
-}
-
-static void sample_geometry(const Samples *s, Layout layout, int cell, const CellMetrics *metrics, double *rows)
+static void sample_geometry(const Samples *s, Layout layout, int cell, const CellMetrics *metrics, const double *widths,
+                            double *rows)
 {
     const Element *element = metrics->element;
     const KindInfo *info = kind_info(element->kind);
@@ -51,10 +46,8 @@ static void sample_geometry(const Samples *s, Layout layout, int cell, const Cel
         for (int j = face.start; j < face.start + (layout.curved ? face.size : 1); j++)
             rows[row_area(layout, index, j)] = norm(metrics->normal[j]);
     }
-    if (layout.graded)
-        cell_widths(s, cell, element, rows + row_width(layout, 0));
-    else
-        rows[row_width(layout, 0)] = state_width_at(s->state, cell, info->centre);
+    memcpy(rows + row_width(layout, 0), widths,
+           (size_t)(layout.graded ? element->points + element->face_points : 1) * sizeof *rows);
 }
 
 static void find_speeds(const Vector *velocity, int count, double *speeds)
@@ -66,7 +59,8 @@ static void find_speeds(const Vector *velocity, int count, double *speeds)
         speeds[i] = sqrt(speeds[i]);
 }
 
-static void sample_flow(const Samples *s, int cell, const CellMetrics *metrics, long level, double *rows, double *rates)
+static void sample_flow(const Samples *s, int cell, const CellMetrics *metrics, const double *widths, long level,
+                        double *rows, double *rates)
 {
     CellFlow flow;
     sample_cell_flow(s->sampler, cell, metrics, level, &flow);
@@ -79,8 +73,6 @@ static void sample_flow(const Samples *s, int cell, const CellMetrics *metrics, 
         memcpy(rows + row_dilation(t, 0), flow.dilation, (size_t)element->points * sizeof *rows);
     find_speeds(flow.velocity, element->points, rows + row_scalar(t, 0));
     find_speeds(flow.velocity + element->points, element->face_points, rows + row_face_scalar(t, 0));
-    double widths[MOST_POINTS + MOST_FACE_POINTS];
-    cell_widths(s, cell, element, widths);
     cell_rates(s->state, &s->physics, metrics, flow.velocity, widths, rates);
 }
 
@@ -102,13 +94,16 @@ static void sample_record(const Samples *s, Layout layout, int cell, Wanted want
     CellMetrics metrics;
     (flow_sampler_needs_positions(s->sampler) ? cell_metrics : cell_metrics_unplaced)(s->packs->metrics, cell,
                                                                                       &metrics);
+    const Element *element = metrics.element;
+    double widths[MOST_POINTS + MOST_FACE_POINTS];
+    state_widths_at(s->state, cell, element->xi, element->points + element->face_points, widths);
     if (wanted.geometry) {
-        sample_geometry(s, layout, cell, &metrics, record);
+        sample_geometry(s, layout, cell, &metrics, widths, record);
         record += array_rows(layout, GEOMETRY);
     }
     for (int slot = 0; slot < FLOW_LEVELS; slot++)
         if (wanted.slots[slot]) {
-            sample_flow(s, cell, &metrics, s->levels[slot], record, record + array_rows(layout, FLOW));
+            sample_flow(s, cell, &metrics, widths, s->levels[slot], record, record + array_rows(layout, FLOW));
             record += array_rows(layout, FLOW) + RATE_COUNT;
         }
 }
@@ -135,23 +130,40 @@ static size_t put_rows(Samples *s, const Batch *batch, Array array, size_t offse
     return offset + rows;
 }
 
+static bool is_cached(Wanted wanted)
+{
+    return wanted.geometry && wanted.slots[0];
+}
+
+/* Returns whether the record had to be sampled. */
+static bool find_record(Samples *s, const Batch *batch, Wanted wanted, size_t k)
+{
+    const Band *band = s->packs->band;
+    int position = batch->pack->positions.items[batch->slots[k]];
+    double *record = s->records.items + k * batch->record_size;
+    if (is_cached(wanted) && sample_cache_find(&s->cache, band->numbers[position], record, batch->record_size))
+        return false;
+    sample_record(s, batch->pack->group.layout, band->cells[position], wanted, record);
+    return true;
+}
+
 static void sample_batch(Samples *s, const Batch *batch, Wanted wanted)
 {
     const Band *band = s->packs->band;
     const Pack *pack = batch->pack;
     size_t size = batch->record_size;
-    bool cached = wanted.geometry && wanted.slots[0], missing[BATCH];
+    bool missing[BATCH];
     RESERVE(s->records, BATCH * size);
-#pragma omp parallel for schedule(dynamic, 4) if (batch->count * size > LEAST_SHARED_VALUES)
-    for (size_t k = 0; k < batch->count; k++) {
-        int position = pack->positions.items[batch->slots[k]];
-        missing[k] =
-            !cached || !sample_cache_find(&s->cache, band->numbers[position], s->records.items + k * size, size);
-        if (missing[k])
-            sample_record(s, pack->group.layout, band->cells[position], wanted, s->records.items + k * size);
+    if (omp_get_max_threads() > 1 && batch->count * size > LEAST_SHARED_VALUES) {
+#pragma omp parallel for schedule(dynamic, 4)
+        for (size_t k = 0; k < batch->count; k++)
+            missing[k] = find_record(s, batch, wanted, k);
+    } else { /* even a team of one costs a system call */
+        for (size_t k = 0; k < batch->count; k++)
+            missing[k] = find_record(s, batch, wanted, k);
     }
     for (size_t k = 0; k < batch->count; k++)
-        if (cached && missing[k])
+        if (is_cached(wanted) && missing[k])
             sample_cache_keep(&s->cache, band->numbers[pack->positions.items[batch->slots[k]]],
                               s->records.items + k * size, size);
 

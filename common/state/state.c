@@ -31,14 +31,23 @@ void state_add_history(State *state, const char *command)
     state->history = longer;
 }
 
+static void find_sizes(const State *state, int cell, const Vector *xi, int count, double *sizes)
+{
+    int corners = state->node_sizes ? cell_info(&state->mesh, cell)->corners : 0;
+    double corner_sizes[MOST_CORNERS], weights[MOST_CORNERS];
+    for (int corner = 0; corner < corners; corner++)
+        corner_sizes[corner] = state->node_sizes[cell_corner(&state->mesh, cell, corner)];
+    for (int i = 0; i < count; i++) {
+        if (corners)
+            corner_weights((Kind)state->mesh.kinds[cell], xi[i], weights);
+        sizes[i] = corners ? inner_product(weights, corner_sizes, corners) : state->size;
+    }
+}
+
 double state_size_at(const State *state, int cell, Vector xi)
 {
-    if (!state->node_sizes)
-        return state->size;
-    double weights[MOST_CORNERS], size = 0;
-    corner_weights((Kind)state->mesh.kinds[cell], xi, weights);
-    for (int corner = 0; corner < cell_info(&state->mesh, cell)->corners; corner++)
-        size += weights[corner] * state->node_sizes[cell_corner(&state->mesh, cell, corner)];
+    double size;
+    find_sizes(state, cell, &xi, 1, &size);
     return size;
 }
 
@@ -50,6 +59,14 @@ double state_width_per_size(const State *state)
 double state_width_at(const State *state, int cell, Vector xi)
 {
     return state_size_at(state, cell, xi) * state_width_per_size(state);
+}
+
+void state_widths_at(const State *state, int cell, const Vector *xi, int count, double *widths)
+{
+    double per_size = state_width_per_size(state);
+    find_sizes(state, cell, xi, count, widths);
+    for (int i = 0; i < count; i++)
+        widths[i] *= per_size;
 }
 
 MeshShare state_mesh_share(const State *state, const Team *team)

@@ -70,6 +70,7 @@ void state_add_history(State *state, const char *command);
 double state_size_at(const State *state, int cell, Vector xi);
 double state_width_per_size(const State *state);
 double state_width_at(const State *state, int cell, Vector xi);
+void state_widths_at(const State *state, int cell, const Vector *xi, int count, double *widths);
 /* A distance from the interface beyond which no point of any cell differs from the bulk. */
 double state_profile_reach(const State *state);
 

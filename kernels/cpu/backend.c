@@ -53,8 +53,10 @@ static uint32_t lanes_from(const int32_t *origins, int32_t start)
     return bits;
 }
 
-static void repack_block(lanes *restrict to, const lanes *restrict from, const int32_t *origins, int rows)
+static void repack_block(lanes *restrict to, const lanes *restrict from, const int32_t *origins, int block, int rows)
 {
+    to += (size_t)block * (size_t)rows;
+    origins += (size_t)block * LANES;
     uint8_t lane[MOST_LANES] = {0};
     uint32_t left = 0;
     for (int i = 0; i < LANES; i++) {
@@ -79,11 +81,22 @@ static void repack_block(lanes *restrict to, const lanes *restrict from, const i
     }
 }
 
+/* Even a team of one costs a system call. */
+static bool is_worth_threads(long rows)
+{
+    return omp_get_max_threads() > 1 && rows >= ROWS_WORTH_THREADS;
+}
+
 static void repack(void *to, const void *from, const int32_t *origins, int blocks, int rows)
 {
-#pragma omp parallel for schedule(static) if ((long)blocks * rows > 4L * ROWS_WORTH_THREADS)
+    if (!is_worth_threads((long)blocks * rows / 4)) {
+        for (int block = 0; block < blocks; block++)
+            repack_block(to, from, origins, block, rows);
+        return;
+    }
+#pragma omp parallel for schedule(static)
     for (int block = 0; block < blocks; block++)
-        repack_block((lanes *)to + (size_t)block * (size_t)rows, from, origins + (size_t)block * LANES, rows);
+        repack_block(to, from, origins, block, rows);
 }
 
 /* Subnormal numbers, which the tails of the profile would reach, are a hundred times slower on x86. Returns whether
@@ -130,7 +143,7 @@ static void run_blocks(const Group *group, const Task *task, int first, int end)
 
 static void run(const Group *group, const Task *task, int first, int count)
 {
-    if (omp_get_max_threads() == 1 || (long)count * table_points(group->layout.table) < ROWS_WORTH_THREADS) {
+    if (!is_worth_threads((long)count * table_points(group->layout.table))) {
         run_blocks(group, task, first, first + count);
         return;
     }

@@ -33,7 +33,7 @@ POINTWISE void take_from_neighbours(Neighbours from, int size, const void *array
 POINTWISE void subtract_from_neighbours(Neighbours from, int size, void *const *arrays, Pair own, Pair result)
 {
     int largest = table_largest_face((CellTable){BASE, EXTRUSIONS, ORDER});
-    bool has_two_sizes = BASE == PYRAMID_BASE || (BASE == 2 && EXTRUSIONS);
+    bool has_two_sizes = BASE == PYRAMID_BASE || (BASE == 2 && EXTRUSIONS > 0);
     if (has_two_sizes && size < largest)
         gather_differences(from, SIMPLEX_POINTS(2, ORDER), arrays, own, result);
     else

@@ -6,9 +6,10 @@
 
 enum {
     TABLE_IS_KNOWN = true,
-    /* Enough sums to hide a multiply-add's latency, and few enough for 16 registers. */
-    ROWS_AT_ONCE = 10,
-    PAIR_ROWS_AT_ONCE = 6,
+    FOLDS_BASE = ORDER > 1, /* three or four points do not repay it */
+    /* Enough sums to hide a multiply-add's latency, and few enough for the 32 or 16 registers. */
+    ROWS_AT_ONCE = VECTOR_BYTES == 64 ? 12 : 10,
+    PAIR_ROWS_AT_ONCE = VECTOR_BYTES == 64 ? 12 : 6,
     MOST_SUMS = ROWS_AT_ONCE
 };
 

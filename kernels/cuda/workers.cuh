@@ -5,6 +5,8 @@
 #include "cuda/stage.cuh"
 
 constexpr int ROWS_AT_ONCE = 4, PAIR_ROWS_AT_ONCE = 3, MOST_SUMS = MOST_ORDER + 1;
+/* With so few rows to a worker, looking up twins would cost more than folding saves. */
+constexpr bool FOLDS_BASE = false;
 
 #ifdef BASE
 constexpr bool TABLE_IS_KNOWN = true;

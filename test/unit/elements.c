@@ -53,6 +53,41 @@ static void check_faces(const Element *e)
     CHECK(fabs(flux - info->dimension) < 1e-13, "%s p%d: flux %g", kind_names[e->kind], e->table.order, flux);
 }
 
+static double folded_input(const double *values, Twins twins, Parity parity)
+{
+    return values[twins.one] + (parity == EVEN ? 1 : -1) * values[twins.other];
+}
+
+/* The folded operators on a flux F and its inward component on the sides must give -div(F). F has no symmetry. */
+static void check_folding(const Element *e)
+{
+    CellTable t = e->table;
+    int dimension = BASE_DIMENSION(t.base);
+    const Vector slope = {{0.7, -0.4, dimension == 3 ? 0.9 : 0}}, heading = {{0.5, 0.2, dimension == 3 ? -0.3 : 0}};
+    double flux[3 * MOST_POINTS], inward[MOST_FACE_POINTS], parts[2][MOST_TWINS] = {{0}};
+    for (int k = 0; k < dimension * e->points; k++)
+        flux[k] = heading.at[k / e->points] * pow(0.3 + dot(slope, e->xi[k % e->points]), t.order);
+    for (int side = 0; side <= t.base; side++)
+        for (int j = table_face(t, side).start; j < table_face(t, side + 1).start; j++)
+            inward[j] =
+                -dot(heading, kind_info(e->kind)->normal[side]) * pow(0.3 + dot(slope, e->xi[e->points + j]), t.order);
+    const double *entry = e->constants + table_operator(t, 0, FOLDED, 0);
+    for (Parity parity = EVEN; parity <= ODD; parity++)
+        for (int k = -folded_fluxes(t, parity); k < folded_sides(t, parity); k++) {
+            double input = k < 0 ? folded_input(flux, e->mirror.fluxes[k + folded_fluxes(t, parity)], parity)
+                                 : folded_input(inward, e->mirror.sides[k], parity);
+            for (int part = 0; part < folded_points(t, parity); part++)
+                parts[parity][part] += *entry++ * input;
+        }
+    for (int k = 0; k < 2 * folded_points(t, EVEN); k++) {
+        int point = k % 2 ? e->mirror.points[k / 2].other : e->mirror.points[k / 2].one;
+        double found = parts[EVEN][k / 2] + (k % 2 ? -1 : 1) * parts[ODD][k / 2];
+        double exact = -t.order * dot(heading, slope) * pow(0.3 + dot(slope, e->xi[point]), t.order - 1);
+        CHECK(fabs(found - exact) < 1e-9, "%s p%d: divergence %g at point %d, not %g", kind_names[e->kind], t.order,
+              found, point, exact);
+    }
+}
+
 /* The share of the cell with x < 0.37, from its subdivision. */
 static void check_subdivision(Kind kind)
 {
@@ -79,6 +114,8 @@ int main(void)
             check_rules(element_of(kind, order));
             check_basis(element_of(kind, order));
             check_faces(element_of(kind, order));
+            if (kind_info(kind)->base > 1)
+                check_folding(element_of(kind, order));
         }
     }
     return failures != 0;
