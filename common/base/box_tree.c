@@ -88,18 +88,32 @@ void box_tree_free(BoxTree *tree)
     release(tree->items);
 }
 
+typedef struct {
+    const TreeNode *node;
+    double squared; /* of the distance to its box */
+} Pending;
+
+static Pending pending(const TreeNode *node, Vector point)
+{
+    return (Pending){node, box_squared_distance(&node->box, point)};
+}
+
 int box_tree_nearest(const BoxTree *tree, Vector point, ItemDistance *item_distance, void *context, double *squared)
 {
-    int nearest = -1, stack[DEEPEST] = {0}, depth = 1;
+    Pending stack[DEEPEST];
+    int nearest = -1, depth = 0;
+    stack[depth++] = pending(tree->nodes, point);
     while (depth && *squared > 0) {
-        const TreeNode *node = &tree->nodes[stack[--depth]];
-        if (box_squared_distance(&node->box, point) >= *squared)
+        const TreeNode *node = stack[--depth].node;
+        if (stack[depth].squared >= *squared)
             continue;
         if (node->child) {
-            bool second_is_nearer = box_squared_distance(&tree->nodes[node->child + 1].box, point) <
-                                    box_squared_distance(&tree->nodes[node->child].box, point);
-            stack[depth++] = node->child + !second_is_nearer;
-            stack[depth++] = node->child + second_is_nearer;
+            Pending first = pending(&tree->nodes[node->child], point),
+                    second = pending(&tree->nodes[node->child + 1], point);
+            bool second_is_nearer = second.squared < first.squared;
+            stack[depth + second_is_nearer] = second;
+            stack[depth + !second_is_nearer] = first;
+            depth += 2;
             continue;
         }
         for (int i = node->first; i<node->first + node->count && * squared> 0; i++) {
