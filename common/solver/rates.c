@@ -158,6 +158,11 @@ typedef struct {
     int count;
 } Points;
 
+/* Clang leaves a loop over floating-point maxima scalar, which is no fault. */
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
 static void widen_rates(const State *state, const Physics *physics, const Points *points, double *rates)
 {
     const FaceVectors *faces = &points->faces;
