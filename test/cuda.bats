@@ -54,6 +54,12 @@ agrees() {
     done
 }
 
+@test "relaxation by lines agrees with that by points, where quads take local steps" {
+    mesh_with_gmsh wall-layer -setnumber first 0.001
+    frmesh-import mesh.msh | frpcpf-init -q -p 2 --shape 'circle(-1.3,.3,.8)' --stream-function 'y*(1-1/(x^2+y^2))' --end-time 1 -o start.nc
+    agrees 1e-10 --steps 2 --precondition-every 0
+}
+
 @test "paper, cpf and single precision agree, on a curved graded mesh with an inflow and an unsteady flow" {
     helper make_mesh mixed2 6 order=2 grade=6 | frmesh-import -o mesh.nc
     for scheme in paper cpf tuned; do

@@ -8,6 +8,7 @@
 
 #include "cpu/neighbours.h"
 
+#include "cpu/box_relaxation.h"
 #include "jobs/carry.h"
 #include "jobs/normals.h"
 #include "jobs/stage.h"
@@ -35,7 +36,7 @@ JOB(share, share_job(&b, room))
 JOB(carry, carry_job(&b, room))
 JOB(phase_field_flux, flux_job(&b, room, PHASE_FIELD))
 JOB(advection_flux, flux_job(&b, room, ADVECTION))
-JOB(relaxation_flux, flux_job(&b, room, RELAXATION))
+JOB(relaxation_flux, BASE == 1 ? box_relaxation_job(&b, room) : flux_job(&b, room, RELAXATION))
 JOB(redistancing_flux, flux_job(&b, room, REDISTANCING))
 JOB(update, update_job(&b, room))
 JOB(traces, trace_job(&b, room))

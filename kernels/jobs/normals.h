@@ -65,7 +65,7 @@ POINTWISE void set_drift(const Cells *c, const real *physical, const real *slope
     }
     FOR_FACES (index, t) {
         Face face = table_face(t, index);
-        if (!c->links[index].side[LEADS])
+        if (!c->links[index].source_count[LEADS]) /* nothing drifts through an outer face */
             continue;
         FOR_MANY (k, 0, table_dimension(t))
             trace(o, index, FROM_ROW(physical, row_vector(t, k, 0)), FROM_ROW(face_gradient, k * face_rows));

@@ -34,6 +34,17 @@ POINTWISE void point_fluxes(const Cells *c, Equation equation, lanes pace, const
     }
 }
 
+POINTWISE void relaxing_fluxes(const Cells *c, lanes pace, const real *field, real *gradient, real *flux)
+{
+    if (c->layout.curved || c->layout.graded) {
+        point_fluxes(c, RELAXATION, pace, field, gradient, flux, NULL);
+        return;
+    }
+    Cells plain = *c; /* the common case, compiled with nothing to look up per point */
+    plain.layout.curved = plain.layout.graded = false;
+    point_fluxes(&plain, RELAXATION, pace, field, gradient, flux, NULL);
+}
+
 /* Completes one side's outward flux on its outer lanes, books it, and lifts it, scaled, into `residual`. */
 POINTWISE void lift_flux(const Block *b, Equation equation, int index, int side, const real *own, real *flux,
                          lanes scale, real *residual)
@@ -69,6 +80,22 @@ POINTWISE lanes stage_start(const Task *task, Equation equation, const real *bas
     return equation == RELAXATION ? start + (real)task->from_weight * (load(from, i) - start) : start;
 }
 
+/* Only redistancing has a source. `spare` is one row. */
+POINTWISE void step_by_residual(const Block *b, Equation equation, real *residual, const real *source, real *spare)
+{
+    const Cells *c = &b->cells;
+    const Task *task = b->task;
+    const real *from = field_of(b, task->from), *base = field_of(b, task->base);
+    real *to = field_of(b, task->to);
+    if (equation == RELAXATION && task->paces_detail)
+        pace_detail(c, residual, spare);
+    lanes step = stage_step(c, equation, task->step);
+    FOR_LIGHT_WORK (i, table_points(c->layout.table)) {
+        lanes value = stage_start(task, equation, base, from, i) + step * inverse_jacobian(c, i) * load(residual, i);
+        store(to, i, equation == REDISTANCING ? value + step * load(source, i) : value);
+    }
+}
+
 POINTWISE void add_dilation(const Block *b, Equation equation, const real *field, real *residual)
 {
     const Cells *c = &b->cells;
@@ -85,8 +112,8 @@ POINTWISE void flux_job(const Block *b, real *room, Equation equation)
     const Cells *c = &b->cells;
     const Task *task = b->task;
     CellTable t = c->layout.table;
-    const real *field = field_of(b, task->from), *base = field_of(b, task->base);
-    real *to = field_of(b, task->to), *shared = face_rows_of(b, task->fluxes);
+    const real *field = field_of(b, task->from);
+    real *shared = face_rows_of(b, task->fluxes);
     Gradient g = take_gradient(t, &room);
     real *flux = take_rows(&room, table_dimension(t) * table_points(t)), *outward = g.jump;
     real *residual = take_rows(&room, table_points(t)), *source = take_rows(&room, table_points(t));
@@ -95,13 +122,10 @@ POINTWISE void flux_job(const Block *b, real *room, Equation equation)
     face_values(b, field, g);
     if (equation != ADVECTION)
         corrected_gradient(c, field, g);
-    if (equation == RELAXATION && !c->layout.curved && !c->layout.graded) {
-        Cells plain = *c; /* the common case, compiled with nothing to look up per point */
-        plain.layout.curved = plain.layout.graded = false;
-        point_fluxes(&plain, equation, pace, field, g.gradient, flux, source);
-    } else {
+    if (equation == RELAXATION)
+        relaxing_fluxes(c, pace, field, g.gradient, flux);
+    else
         point_fluxes(c, equation, pace, field, g.gradient, flux, source);
-    }
     weak_divergence(operators_of(c), flux, residual);
     if (equation == PHASE_FIELD && task->opens_booking) {
         FOR_ONE_WORKER ()
@@ -123,14 +147,7 @@ POINTWISE void flux_job(const Block *b, real *room, Equation equation)
         }
         lift_flux(b, equation, index, LEADS, g.own, outward, all(-1), residual);
     }
-
-    if (equation == RELAXATION && task->paces_detail)
-        pace_detail(c, residual, outward);
-    lanes step = stage_step(c, equation, task->step);
-    FOR_LIGHT_WORK (i, table_points(t)) {
-        lanes value = stage_start(task, equation, base, field, i) + step * inverse_jacobian(c, i) * load(residual, i);
-        store(to, i, equation == REDISTANCING ? value + step * load(source, i) : value);
-    }
+    step_by_residual(b, equation, residual, source, outward);
 }
 
 POINTWISE void update_job(const Block *b, real *room)
