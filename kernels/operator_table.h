@@ -11,7 +11,7 @@ typedef enum {
     TRACE,           /* m x n per face: values at its flux points */
     LIFT,            /* n x m per face: divergence of the correction functions that recover nodal DG */
     MODES,           /* n x n: orthonormal modes, those of top degree last */
-    FOLDED,          /* those of advection, on even and odd parts; see below */
+    FOLDED,          /* some of those, on even and odd parts; see below */
     OPERATOR_END
 } Operator;
 

@@ -1,4 +1,4 @@
-/* The operators of advection on the even and odd parts of a cell's values, as operator_table.h lays them out. */
+/* The operators on the even and odd parts of a cell's values, as operator_table.h lays them out. */
 #pragma once
 #include "element/element.h"
 

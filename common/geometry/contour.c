@@ -235,9 +235,10 @@ static void load_cell(March *march, int cell, MarchCell *c)
     const Element *element = element_of(c->map.kind, state->order);
     c->basis = element->basis;
     state_cell_values(state, cell, c->phi, NULL);
+    double widths[MOST_POINTS];
+    state_widths_at(state, cell, element->xi, element->points, widths);
     for (int i = 0; i < element->points; i++)
-        c->distance[i] =
-            state_width_at(state, cell, element->xi[i]) * profile_widths(c->phi[i], 8 + 2.5 * state->order);
+        c->distance[i] = widths[i] * profile_widths(c->phi[i], 8 + 2.5 * state->order);
     lattice_phi(&march->lattices, cell, c->own);
     double profile[MOST_LATTICE_NODES], gap = 0, worst_flip = 0;
     matrix_apply(c->lattice->from_solution, c->distance, profile);

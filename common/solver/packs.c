@@ -149,16 +149,13 @@ typedef struct {
 static void add_waking_cell(const Packs *packs, int cell, FreshValues *values)
 {
     const State *state = packs->band->state;
-    const Element *element = cell_element(packs->metrics, cell);
-    double unit_psi = scheme_initial_psi(&state->scheme, bulk_value(state->means[cell]), 1), widths[MOST_POINTS];
-    state_widths_at(state, cell, element->xi, element->points, widths);
+    size_t points = (size_t)cell_element(packs->metrics, cell)->points;
     for (Array field = PHI; field <= PSI; field++)
-        RESERVE(values->fields[field], (size_t)element->points);
-    for (int i = 0; i < element->points; i++) {
+        RESERVE(values->fields[field], points);
+    for (size_t i = 0; i < points; i++)
         values->fields[PHI].items[values->fields[PHI].count++] = state->means[cell];
-        values->fields[PSI].items[values->fields[PSI].count++] =
-            state->scheme.psi_clip > 0 ? unit_psi * widths[i] : unit_psi;
-    }
+    state_initial_psi(state, cell, NULL, values->fields[PSI].items + values->fields[PSI].count);
+    values->fields[PSI].count += points;
 }
 
 /* Returns the next arrival. */

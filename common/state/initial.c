@@ -185,12 +185,8 @@ void state_fill(State *state, const Phase *phase)
         meet_volume(&start, growth);
 #pragma omp parallel for schedule(dynamic, 16)
     for (int i = 0; i < state->band_count; i++) {
-        const Element *element = cell_element(start.metrics, state->band_cells[i]);
         size_t first = (size_t)i * (size_t)state->points_per_cell;
-        for (int point = 0; point < element->points; point++)
-            state->psi[first + (size_t)point] =
-                scheme_initial_psi(&state->scheme, state->phi[first + (size_t)point],
-                                   state_width_at(state, state->band_cells[i], element->xi[point]));
+        state_initial_psi(state, state->band_cells[i], state->phi + first, state->psi + first);
     }
     metrics_free(start.metrics);
 

@@ -120,6 +120,15 @@ int state_band_position(const State *state, int cell)
     return found ? (int)(found - state->band_cells) : -1;
 }
 
+void state_initial_psi(const State *state, int cell, const double *phi, double *psi)
+{
+    const Element *element = element_of((Kind)state->mesh.kinds[cell], state->order);
+    double widths[MOST_POINTS];
+    state_widths_at(state, cell, element->xi, element->points, widths);
+    for (int i = 0; i < element->points; i++)
+        psi[i] = scheme_initial_psi(&state->scheme, phi ? phi[i] : bulk_value(state->means[cell]), widths[i]);
+}
+
 void state_cell_values(const State *state, int cell, double *phi, double *psi)
 {
     int position = state_band_position(state, cell);
@@ -128,11 +137,11 @@ void state_cell_values(const State *state, int cell, double *phi, double *psi)
         size_t at = (size_t)position * (size_t)state->points_per_cell + (size_t)i;
         if (phi)
             phi[i] = position < 0 ? state->means[cell] : state->phi[at];
-        if (psi)
-            psi[i] = position < 0 ? scheme_initial_psi(&state->scheme, bulk_value(state->means[cell]),
-                                                       state_width_at(state, cell, element->xi[i]))
-                                  : state->psi[at];
+        if (psi && position >= 0)
+            psi[i] = state->psi[at];
     }
+    if (psi && position < 0)
+        state_initial_psi(state, cell, NULL, psi);
 }
 
 static void fill_record(const Clock *clock, double volume, double low, double high, double *row)

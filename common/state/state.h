@@ -92,6 +92,8 @@ int state_background(const State *state);
 bool state_cell_is_pinned(const State *state, int cell, double mean);
 /* The cell's place in the band, or -1. */
 int state_band_position(const State *state, int cell);
+/* psi0 at a cell's solution points, from phi there; with a null phi, that of the cell at rest. */
+void state_initial_psi(const State *state, int cell, const double *phi, double *psi);
 /* The values at a cell's solution points; either may be null. The state must hold the whole band. */
 void state_cell_values(const State *state, int cell, double *phi, double *psi);
 

@@ -1,5 +1,5 @@
 /* The flux pass of relaxation on quads and hexes. It has the steps of jobs/stage.h, but a line takes its traces, its
- * derivative and the lifts of its ends at once, while it is in registers. A GPU gains more from a worker a point. */
+ * derivative and the lifts of its ends at once, while it is in registers. */
 #pragma once
 #include "cpu/folded_line.h"
 #include "jobs/stage.h"
