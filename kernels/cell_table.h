@@ -18,7 +18,7 @@
 
 enum { MOST_ORDER = 6, MOST_POINTS = 343, MOST_FACES = 6, MOST_POINTS_ON_FACE = 49, MOST_FACE_POINTS = 294 };
 
-enum { TURN_COUNT = 16 }; /* the ways in which two faces can meet */
+enum { ORIENTATION_COUNT = 16 }; /* the ways in which two faces can meet */
 
 enum { PYRAMID_BASE = 4, PYRAMID_FLOOR = 2 }; /* in place of a simplex's dimension; its square face */
 
@@ -153,7 +153,7 @@ ALWAYS_INLINE int table_normal(CellTable t, int face_index, int axis)
 }
 
 /* The length of a face's reference normal that gives its measure, over the cell's measure. */
-ALWAYS_INLINE double table_face_share(CellTable t, int face_index)
+ALWAYS_INLINE double table_face_weight(CellTable t, int face_index)
 {
     if (t.base == PYRAMID_BASE)
         return face_index == PYRAMID_FLOOR ? 3 : 1.5;

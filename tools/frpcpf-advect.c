@@ -2,8 +2,8 @@
 #include "base/fail.h"
 #include "base/output_file.h"
 #include "ranks/ranks.h"
-#include "solver/run.h"
-#include "solver/trial.h"
+#include "solver/method/backend_choice.h"
+#include "solver/method/run.h"
 
 typedef struct {
     double cfl, dt;
@@ -34,7 +34,7 @@ int main(int argc, char **argv)
     const Option options[] = {
         {"until", 0, "T", "run to this time, not the state's end time", .number = &run.until, .recorded = true},
         {"steps", 0, "N", "take at most N more steps", .integer = &run.steps, .highest = most, .recorded = true},
-        {"cfl", 0, "X", "the step as a share of the stability limit (default 0.9)", .number = &changes.cfl,
+        {"cfl", 0, "X", "the step as a fraction of the stability limit (default 0.9)", .number = &changes.cfl,
          .positive = true, .recorded = true},
         {"dt", 0, "X", "a fixed step", .number = &changes.dt, .positive = true, .recorded = true},
         {"precondition-every", 0, "N", "precondition every N steps; 0 is never", .integer = &changes.precondition_every,
@@ -76,7 +76,7 @@ int main(int argc, char **argv)
     }
     change_scheme(&state->scheme, changes);
     state_add_history(state, command.history);
-    bool finished = run_to_end(state, settle_backend(backend, state->scheme.single, reading.team), &run, reading.team);
+    bool finished = run_to_end(state, choose_backend(backend, state, reading.team), &run, reading.team);
 
     /* With a checkpoint, the output exists only for a finished run, which is what make needs. */
     if (finished || !run.checkpoint)

@@ -38,7 +38,7 @@ static int format_of_name(const char *path)
 }
 
 /* `format` is negative for the default. */
-static int settle_format(int what, int format, int dimension)
+static int choose_format(int what, int format, int dimension)
 {
     int usual = what == VTU ? AS_VTU : what == PICTURE ? AS_PNG : what == CONTOUR && dimension == 3 ? AS_STL : AS_TSV;
     bool grid = (what == VTU || what == CONTOUR || what == FRACTIONS) && (format == AS_VTU || format == AS_PVD);
@@ -125,7 +125,7 @@ static void extract_series(const Request *request, const char *const *inputs, si
     for (size_t i = 0; i < count; i++) {
         State *state = state_read(inputs[i], request->reading);
         char *grid = text_format("%.*s-%04zu.vtu", stem, path, i);
-        settle_format(request->what, AS_PVD, state->mesh.dimension);
+        choose_format(request->what, AS_PVD, state->mesh.dimension);
         extract(request, &state, 1, grid);
         names[i] = text_copy(grid + (slash ? slash + 1 - path : 0));
         times[i] = state->clock.time;
@@ -149,7 +149,7 @@ static void extract_together(Request *request, const char *const *inputs, size_t
     State **states = NEW(State *, count);
     for (size_t i = 0; i < count; i++)
         states[i] = state_read(inputs[i], request->reading);
-    request->format = settle_format(request->what, request->format, states[0]->mesh.dimension);
+    request->format = choose_format(request->what, request->format, states[0]->mesh.dimension);
     request->picture.svg = request->format == AS_SVG;
     extract(request, states, (int)count, path);
     for (size_t i = 0; i < count; i++)
@@ -188,7 +188,7 @@ int main(int argc, char **argv)
         {"samples", 0, "N", "probe: points on the line (default 201)", .integer = &r.probe.samples, .lowest = 2,
          .highest = 10000000},
         {"points", 0, "FILE", "probe: a text file with a point a line", .text = &r.probe.points_file},
-        {"sharp", 0, NULL, "fractions: the share where phi > 1/2, not the mean of phi", .flag = &r.sharp},
+        {"sharp", 0, NULL, "fractions: the part where phi > 1/2, not the mean of phi", .flag = &r.sharp},
         {"geometry", 0, NULL, "fractions, probe, vtu: the interface's normal and curvature too", .flag = &r.geometry},
         OPTION_ACCEPT_EDITS(&r.reading.accept_edits),
         {0},

@@ -53,6 +53,8 @@ int main(int argc, char **argv)
          .recorded = true},
         {"inflow", 0, "EXPR", "the phase's region where the flow enters, like --shape", .text = &problem.inflow,
          .recorded = true},
+        {"normal-speed", 0, "EXPR", "the interface also moves outwards at this speed, as in phase change",
+         .text = &problem.normal_speed, .recorded = true},
         {"start-time", 0, "T", "a time or a date (default: the file's first, or 0)", .text = &problem.start_time,
          .recorded = true},
         {"end-time", 0, "T", "where frpcpf-advect stops", .text = &problem.end_time, .recorded = true},
@@ -70,7 +72,7 @@ int main(int argc, char **argv)
                        1};
     Command command = parse_command(&tool, argc, argv);
     if (continues && (order || preset >= 0 || settings.count))
-        refuse("--continue keeps the state's order and scheme; it takes only a flow and --end-time");
+        refuse("--continue keeps the state's order and scheme; it takes only a flow, a normal speed and --end-time");
     preset = preset < 0 ? TUNED : preset;
     Scheme scheme = scheme_create(preset, &settings);
     output_check(command.output, true);

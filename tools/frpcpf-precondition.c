@@ -1,8 +1,8 @@
 /* Rebuilds psi from phi, once. */
 #include "base/output_file.h"
 #include "ranks/ranks.h"
-#include "solver/solver.h"
-#include "solver/trial.h"
+#include "solver/method/backend_choice.h"
+#include "solver/method/solver.h"
 
 int main(int argc, char **argv)
 {
@@ -27,7 +27,7 @@ int main(int argc, char **argv)
     State *state = state_read(command.input, reading);
     if (precision >= 0)
         state->scheme.single = precision;
-    Solver *solver = solver_create(state, settle_backend(backend, state->scheme.single, reading.team), reading.team);
+    Solver *solver = solver_create(state, choose_backend(backend, state, reading.team), reading.team);
     solver_precondition(solver);
     solver_finish(solver);
 

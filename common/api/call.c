@@ -24,7 +24,7 @@ jmp_buf *call_begin(Call *call, const char *name)
 }
 
 /* All ranks take the status and the message of the first that failed. */
-static void share_failure(Call *call)
+static void spread_failure(Call *call)
 {
     const Team *team = call->team;
     double urgency = call->trap.status ? team->size - team->rank : 0;
@@ -41,7 +41,7 @@ static void share_failure(Call *call)
 
 void call_agree(Call *call)
 {
-    share_failure(call);
+    spread_failure(call);
     call->agreed_to_fail = call->trap.status;
     failure_raise_waiting();
 }
@@ -66,7 +66,7 @@ static int leave(Call *call)
     if (trap->message[0])
         snprintf(call->message, MESSAGE_SIZE, "%.40s: %.*s%s", call->name, MESSAGE_SIZE - 100, trap->message,
                  trap->status && call->committed ? "; the handle has lost its mesh and phase" : "");
-    failure_set_trap(NULL);
+    failure_restore_trap(NULL);
     ledger_open(NULL);
     fesetenv(&call->host_arithmetic);
     uselocale(call->host_locale);
@@ -85,15 +85,15 @@ int call_end(Call *call)
 int call_abandon(Call *call)
 {
     if (!call->agreed_to_fail)
-        share_failure(call);
+        spread_failure(call);
     if (call->committed)
         call->trap.status = EXIT_RUN_FAILED;
-    (call->committed ? ledger_settle_all : ledger_settle_page)(&call->ledger);
+    (call->committed ? ledger_close_all : ledger_close_page)(&call->ledger);
     return leave(call);
 }
 
 void call_end_last(Call *call)
 {
-    ledger_settle_all(&call->ledger);
+    ledger_close_all(&call->ledger);
     leave(call);
 }

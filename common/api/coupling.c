@@ -2,17 +2,17 @@
 
 #include <string.h>
 
-#include "solver/fields.h"
-#include "solver/trial.h"
+#include "solver/method/solver.h"
 
 struct Coupling {
     const HostMesh *host;
     const Settings *settings;
     State *state; /* it has the whole band while there is no solver */
     HostFlow *flow;
+    double *normal_speeds; /* by our cell, or null */
     Solver *solver;
-    FaceBook book;
-    double interval; /* that the book is of; zero for none */
+    FaceRegister faces;
+    double interval; /* that the register is of; zero for none */
 
     /* Made when they are asked for. */
     bool has_means, has_whole, has_interface;
@@ -24,8 +24,8 @@ Coupling *coupling_create(const HostMesh *host, State *state, const Settings *se
 {
     Coupling *c = NEW(Coupling, 1);
     *c = (Coupling){.host = host, .settings = settings, .state = state};
-    c->book = (FaceBook){.through = NEW(double, face_index_count(&c->host->mesh)),
-                         .full_time = NEW(double, face_index_count(&c->host->mesh))};
+    c->faces = (FaceRegister){.through = NEW(double, face_index_count(&c->host->mesh)),
+                              .full_time = NEW(double, face_index_count(&c->host->mesh))};
     state->problem.end_time = -1;
     state->problem.end_is_default = false;
     return c;
@@ -36,7 +36,7 @@ static void forget_views(Coupling *c)
     if (c->has_interface)
         interface_free(&c->interface);
     if (c->has_whole)
-        fields_drop(&c->whole);
+        state_drop_band(&c->whole);
     c->has_means = c->has_whole = c->has_interface = false;
 }
 
@@ -50,8 +50,9 @@ void coupling_free(Coupling *c)
     host_flow_free(c->flow);
     c->state->mesh = (Mesh){0};
     state_free(c->state);
-    release(c->book.through);
-    release(c->book.full_time);
+    release(c->normal_speeds);
+    release(c->faces.through);
+    release(c->faces.full_time);
     release(c);
 }
 
@@ -73,7 +74,7 @@ static State joined_band(const State *state, const Team *team, int first, int co
 static void replace_band(State *state, const Team *team, int first, int count)
 {
     State joined = joined_band(state, team, first, count);
-    fields_drop(state);
+    state_drop_band(state);
     *state = joined;
 }
 
@@ -81,10 +82,12 @@ static void start_solver(Coupling *c)
 {
     const Team *team = c->host->team;
     State *state = c->state;
-    int first = share_first(state->band_count, team->rank, team->size);
-    replace_band(state, team_of_one(), first, share_first(state->band_count, team->rank + 1, team->size) - first);
-    c->solver = solver_create(state, settle_backend(c->settings->backend, state->scheme.single, team), team);
-    solver_book_faces(c->solver, c->book);
+    int first = partition_first(state->band_count, team->rank, team->size);
+    replace_band(state, team_of_one(), first, partition_first(state->band_count, team->rank + 1, team->size) - first);
+    c->solver = solver_create(state, choose_backend(c->settings->backend, state, team), team);
+    solver_register_faces(c->solver, c->faces);
+    if (c->normal_speeds)
+        solver_set_normal_speeds(c->solver, c->normal_speeds);
 }
 
 void coupling_drop_velocity(Coupling *c)
@@ -118,6 +121,24 @@ void coupling_set_velocity(Coupling *c, int place, const double *values)
     c->interval = 0;
 }
 
+void coupling_set_normal_speeds(Coupling *c, const double *speeds)
+{
+    Problem *problem = &c->state->problem;
+    int count = c->host->mesh.cell_count;
+    release(c->normal_speeds);
+    c->normal_speeds = speeds ? NEW(double, count) : NULL;
+    for (int cell = 0; cell < count && speeds; cell++)
+        c->normal_speeds[cell] = speeds[host_cell_of(c->host, cell)];
+    if (c->solver)
+        solver_set_normal_speeds(c->solver, c->normal_speeds);
+    release(problem->normal_speed);
+    problem->normal_speed = NULL;
+    if (speeds) { /* no formula tells any more where the phase should be */
+        release(problem->shape);
+        problem->shape = NULL;
+    }
+}
+
 bool coupling_has_velocity(const Coupling *c)
 {
     return c->flow;
@@ -132,8 +153,8 @@ void coupling_advance(Coupling *c, double interval)
     forget_views(c);
     if (!c->solver)
         start_solver(c);
-    memset(c->book.through, 0, face_index_count(&c->host->mesh) * sizeof(double));
-    memset(c->book.full_time, 0, face_index_count(&c->host->mesh) * sizeof(double));
+    memset(c->faces.through, 0, face_index_count(&c->host->mesh) * sizeof(double));
+    memset(c->faces.full_time, 0, face_index_count(&c->host->mesh) * sizeof(double));
     while (clock->time < until) {
         double longest = solver_prepare_step(c->solver, until), left = until - clock->time;
         double steps = ceil(left / longest - slack);
@@ -188,7 +209,7 @@ void coupling_fluxes(Coupling *c, double *phase, double *volume)
     size_t count = face_index_count(&c->host->mesh);
     memcpy(volume, host_flow_fluxes(c->flow), count * sizeof *volume);
     for (size_t index = 0; index < count; index++)
-        phase[index] = (c->book.through[index] + c->book.full_time[index] * volume[index]) / c->interval;
+        phase[index] = (c->faces.through[index] + c->faces.full_time[index] * volume[index]) / c->interval;
     for (size_t first = 0; first < count; first += LONGEST_SUM)
         team_sum(c->host->team, phase + first, count - first < LONGEST_SUM ? (int)(count - first) : LONGEST_SUM);
 }

@@ -12,6 +12,8 @@ void coupling_free(Coupling *coupling);
 
 /* All that follow are collective, unless they take a const coupling. */
 void coupling_set_velocity(Coupling *coupling, int place, const double *values);
+/* Takes one for each of the host's cells, or null for none. */
+void coupling_set_normal_speeds(Coupling *coupling, const double *speeds);
 /* For when the host's walls have changed. */
 void coupling_drop_velocity(Coupling *coupling);
 bool coupling_has_velocity(const Coupling *coupling);

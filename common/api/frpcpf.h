@@ -64,10 +64,12 @@ int frpcpf_write(frpcpf *handle, const char *path);
 
 /* A vector at each place, or at FRPCPF_FACES the outward volume flux. `length` counts numbers. */
 int frpcpf_set_velocity(frpcpf *handle, int place, int64_t length, const double *values);
+/* The speed at which the interface also moves outwards, in each cell, until it is set again. A length of 0 ends it. */
+int frpcpf_set_normal_speed(frpcpf *handle, int64_t length, const double *speeds);
 int frpcpf_advance(frpcpf *handle, double interval);
 
 int frpcpf_get_time(frpcpf *handle, double *time);
-/* In each cell: the mean of phi, which is conserved, and the share where phi > 1/2. */
+/* In each cell: the mean of phi, which is conserved, and the fraction where phi > 1/2. */
 int frpcpf_get_fractions(frpcpf *handle, double *means, double *sharp);
 /* The part of the interface in each cell; zeros where there is none. Normals point out of the phase. */
 int frpcpf_get_interface(frpcpf *handle, double *areas, double *centroids, double *normals, double *curvatures);

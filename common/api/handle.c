@@ -104,12 +104,12 @@ void need_phase(const frpcpf *handle)
         refuse("there is no phase; call frpcpf_set_shape, frpcpf_set_fractions or frpcpf_read first");
 }
 
-Share need_place(const frpcpf *handle, int place)
+HostPartition need_place(const frpcpf *handle, int place)
 {
     need_mesh(handle);
     if (place < 0 || place >= PLACE_COUNT)
         refuse("%d is not FRPCPF_NODES, FRPCPF_CELLS, FRPCPF_FACES or FRPCPF_POINTS", place);
-    return handle->host->shares[place];
+    return handle->host->partitions[place];
 }
 
 void need_length(const void *array, int64_t length, size_t items, int width)

@@ -30,7 +30,7 @@ void handle_clear(frpcpf *handle);
 void need_argument(const void *pointer, const char *name);
 void need_mesh(const frpcpf *handle);
 void need_phase(const frpcpf *handle);
-Share need_place(const frpcpf *handle, int place);
+HostPartition need_place(const frpcpf *handle, int place);
 void need_length(const void *array, int64_t length, size_t items, int width);
 void need_finite(const double *values, int64_t length);
 /* Collective. */

@@ -7,7 +7,7 @@
 
 /* Of the largest flux. */
 static const double MOST_DISAGREEMENT = 1e-3;
-/* Two faces are the same size to within this share. */
+/* Two faces are the same size to within this fraction. */
 static const double SAME_AREA = 1e-6;
 
 struct HostFlow {
@@ -106,7 +106,7 @@ static void sample_nodes(HostFlow *f, const double *values)
     const SharedLattice *lattice = &f->definition->samples.lattice;
     SharedLattice nodes = lattice_of_mesh(mesh);
     Vector *nodal = NEW(Vector, mesh->node_count);
-    for (size_t node = 0; node < f->host->shares[FRPCPF_NODES].total; node++)
+    for (size_t node = 0; node < f->host->partitions[FRPCPF_NODES].total; node++)
         nodal[node] = vector_at(values, node, mesh->dimension);
     FOR_EACH (blend, f->host->blends)
         nodal[blend->node] = along(nodal[blend->node], blend->weight, nodal[blend->parent]);
@@ -143,7 +143,7 @@ static Vector mean_of_fluxes(const HostMesh *host, size_t cell, const double *fl
 
 static void sample_cells(HostFlow *f, int place, const double *values)
 {
-    size_t cells = f->host->shares[FRPCPF_CELLS].total;
+    size_t cells = f->host->partitions[FRPCPF_CELLS].total;
     int samples = f->definition->samples.sample_count;
     Level level = {.values = NEW(Vector, cells)};
     Vector *nodal = NEW(Vector, samples);
@@ -165,7 +165,7 @@ static void take_samples(HostFlow *f, int place, const double *values)
     else if (place != FRPCPF_POINTS)
         sample_cells(f, place, values);
     else
-        for (size_t point = 0; point < f->host->shares[FRPCPF_POINTS].total; point++)
+        for (size_t point = 0; point < f->host->partitions[FRPCPF_POINTS].total; point++)
             set_sample(f, f->host->points[point], vector_at(values, point, f->mesh->dimension));
     double top = 0;
     for (size_t sample = 0; sample < (size_t)samples->sample_count; sample++) {
@@ -187,7 +187,7 @@ void host_check_fluxes(const HostMesh *host, const double *fluxes)
 {
     const Mesh *mesh = &host->mesh;
     double largest = 0;
-    for (size_t face = 0; face < host->shares[FRPCPF_FACES].total; face++)
+    for (size_t face = 0; face < host->partitions[FRPCPF_FACES].total; face++)
         largest = larger(largest, fabs(fluxes[face]));
     for (size_t index = 0; index < face_index_count(mesh); index++) {
         if (host->faces[index] == WITHIN_CELL || mesh->neighbours[index] < 0)
@@ -205,7 +205,7 @@ void host_check_fluxes(const HostMesh *host, const double *fluxes)
 static void meet_host_fluxes(HostFlow *f, const double *given)
 {
     const HostMesh *host = f->host;
-    size_t count = host->shares[FRPCPF_FACES].total;
+    size_t count = host->partitions[FRPCPF_FACES].total;
     double *lacking = memcpy(NEW(double, count), given, count * sizeof *given), *areas = NEW(double, count);
     for (size_t index = 0; index < face_index_count(f->mesh); index++)
         if (host->faces[index] != WITHIN_CELL) {
@@ -215,7 +215,7 @@ static void meet_host_fluxes(HostFlow *f, const double *given)
     for (size_t index = 0; index < face_index_count(f->mesh); index++) {
         int64_t face = host->faces[index];
         int comparison = face == WITHIN_CELL ? 1 : compare_sides(host, index);
-        if (comparison > 0 || (!comparison && !(f->mesh->links[index] & LINK_LEADS)))
+        if (comparison > 0 || (!comparison && !(f->mesh->links[index] & LINK_LEFT)))
             continue;
         double flux = f->sampled[index] + lacking[face] * f->areas[index] / areas[face];
         f->fluxes[other_side(f->mesh, index)] = -flux;

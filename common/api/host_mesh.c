@@ -12,16 +12,16 @@ typedef struct {
     size_t *starts, count;
 } Loops;
 
-static Share share_of(const Team *team, size_t count)
+static HostPartition partition_of(const Team *team, size_t count)
 {
-    Share share = {.count = count};
+    HostPartition partition = {.count = count};
     size_t ranks, *counts = team_concatenate(team, &count, 1, sizeof count, true, &ranks);
     for (int rank = 0; rank < team->size; rank++) {
-        share.first += rank < team->rank ? counts[rank] : 0;
-        share.total += counts[rank];
+        partition.first += rank < team->rank ? counts[rank] : 0;
+        partition.total += counts[rank];
     }
     release(counts);
-    return share;
+    return partition;
 }
 
 static Loops list_faces(HostMesh *host, const Soup *soup)
@@ -108,7 +108,7 @@ static void match_faces(HostMesh *host, const Loops *loops)
 
 static void measure_cells(HostMesh *host)
 {
-    size_t count = host->shares[FRPCPF_CELLS].total;
+    size_t count = host->partitions[FRPCPF_CELLS].total;
     host->volumes = NEW(double, count);
     for (int cell = 0; cell < host->mesh.cell_count; cell++)
         host->volumes[host_cell_of(host, cell)] += host->mesh.measures[cell];
@@ -120,7 +120,7 @@ static void measure_cells(HostMesh *host)
 static void list_points(HostMesh *host)
 {
     const SharedLattice *lattice = reconstruction_lattice(host->reconstruction);
-    Share cells = host->shares[FRPCPF_CELLS];
+    HostPartition cells = host->partitions[FRPCPF_CELLS];
     bool *used = NEW(bool, lattice->node_count);
     for (int cell = 0; cell < host->mesh.cell_count; cell++)
         if (host_cell_of(host, cell) - cells.first < cells.count)
@@ -130,7 +130,7 @@ static void list_points(HostMesh *host)
     for (int node = 0; node < lattice->node_count; node++)
         if (used[node])
             APPEND(own, node);
-    host->shares[FRPCPF_POINTS] = share_of(host->team, own.count);
+    host->partitions[FRPCPF_POINTS] = partition_of(host->team, own.count);
     host->points = host_gather(host, FRPCPF_POINTS, own.items, sizeof *own.items);
     release(own.items);
     release(used);
@@ -139,10 +139,10 @@ static void list_points(HostMesh *host)
 /* Takes over the loops and the numbers. */
 static void complete(HostMesh *host, Loops *loops, int64_t *numbers)
 {
-    Share cells = host->shares[FRPCPF_CELLS];
+    HostPartition cells = host->partitions[FRPCPF_CELLS];
     const size_t *starts = host->face_starts + cells.first;
-    host->shares[FRPCPF_FACES] =
-        (Share){.first = starts[0], .count = starts[cells.count] - starts[0], .total = loops->count};
+    host->partitions[FRPCPF_FACES] =
+        (HostPartition){.first = starts[0], .count = starts[cells.count] - starts[0], .total = loops->count};
     host->numbered = host->mesh;
     host->numbered.cell_numbers = numbers;
     measure_cells(host);
@@ -159,8 +159,8 @@ HostMesh *host_mesh_of_soup(Soup *soup, size_t nodes, size_t cells, const Import
 {
     HostMesh *host = NEW(HostMesh, 1);
     host->team = team;
-    host->shares[FRPCPF_NODES] = share_of(team, nodes);
-    host->shares[FRPCPF_CELLS] = share_of(team, cells);
+    host->partitions[FRPCPF_NODES] = partition_of(team, nodes);
+    host->partitions[FRPCPF_CELLS] = partition_of(team, cells);
     Loops loops = list_faces(host, soup);
     Draft draft = draft_of_soup(soup);
     host->mesh = draft_finish(&draft, options, &host->blends);
@@ -173,11 +173,11 @@ HostMesh *host_mesh_of_mesh(Mesh mesh, const Team *team)
 {
     HostMesh *host = NEW(HostMesh, 1);
     *host = (HostMesh){.team = team, .mesh = mesh};
-    int first = share_first(mesh.cell_count, team->rank, team->size);
-    host->shares[FRPCPF_CELLS] =
-        share_of(team, (size_t)(share_first(mesh.cell_count, team->rank + 1, team->size) - first));
-    host->shares[FRPCPF_NODES] =
-        (Share){.count = (size_t)mesh.node_count, .total = (size_t)mesh.node_count, .is_repeated = team->rank};
+    int first = partition_first(mesh.cell_count, team->rank, team->size);
+    host->partitions[FRPCPF_CELLS] =
+        partition_of(team, (size_t)(partition_first(mesh.cell_count, team->rank + 1, team->size) - first));
+    host->partitions[FRPCPF_NODES] =
+        (HostPartition){.count = (size_t)mesh.node_count, .total = (size_t)mesh.node_count, .is_repeated = team->rank};
     int32_t *order = cells_by_number(&mesh);
     int64_t *numbers = NEW(int64_t, mesh.cell_count);
     Soup soup = {0};
@@ -222,9 +222,9 @@ Vector host_position(const HostMesh *host, int place, size_t item)
 
 void *host_gather(const HostMesh *host, int place, const void *own, size_t item_size)
 {
-    Share share = host->shares[place];
+    HostPartition partition = host->partitions[place];
     size_t total;
-    return team_concatenate(host->team, own, share.is_repeated ? 0 : share.count, item_size, true, &total);
+    return team_concatenate(host->team, own, partition.is_repeated ? 0 : partition.count, item_size, true, &total);
 }
 
 void host_open_faces(HostMesh *host, const int *flags)

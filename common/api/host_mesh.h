@@ -11,7 +11,7 @@ typedef struct {
     size_t first, count; /* this rank's */
     size_t total;
     bool is_repeated; /* the first rank has the same items, and speaks for them */
-} Share;
+} HostPartition;
 
 typedef struct {
     const Team *team;
@@ -19,7 +19,7 @@ typedef struct {
     Mesh numbered; /* the same, with the host's cell as each cell's number */
     Blends blends;
     Reconstruction *reconstruction; /* and the lattice that holds the points */
-    Share shares[PLACE_COUNT];
+    HostPartition partitions[PLACE_COUNT];
 
     int32_t *points; /* the lattice's node for each */
     double *volumes; /* by the host's cell */
@@ -30,7 +30,7 @@ typedef struct {
 } HostMesh;
 
 /* Both are collective. The first takes over all ranks' soup, of which this rank gave so many nodes and cells. The
- * second takes over a state's mesh, and gives each rank all its nodes and an equal share of its cells. */
+ * second takes over a state's mesh, and gives each rank all its nodes and an equal partition of its cells. */
 HostMesh *host_mesh_of_soup(Soup *soup, size_t nodes, size_t cells, const ImportOptions *options, const Team *team);
 HostMesh *host_mesh_of_mesh(Mesh mesh, const Team *team);
 void host_mesh_free(HostMesh *host);

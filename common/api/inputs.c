@@ -74,7 +74,7 @@ int frpcpf_set_shape(frpcpf *handle, const char *formula)
 static FractionField smooth_fractions(const HostMesh *host, const double *fractions)
 {
     const SharedLattice *lattice = reconstruction_lattice(host->reconstruction);
-    size_t cells = host->shares[FRPCPF_CELLS].total;
+    size_t cells = host->partitions[FRPCPF_CELLS].total;
     Level level = {.values = NEW(Vector, cells)};
     Vector *nodal = NEW(Vector, lattice->node_count);
     double *values = NEW(double, lattice->node_count);
@@ -194,6 +194,24 @@ int frpcpf_set_velocity(frpcpf *handle, int place, int64_t length, const double 
         host_check_fluxes(handle->host, all);
     call_commit(&handle->call);
     coupling_set_velocity(handle->coupling, place, all);
+    release(all);
+    return call_end(&handle->call);
+}
+
+int frpcpf_set_normal_speed(frpcpf *handle, int64_t length, const double *speeds)
+{
+    BEGIN_CALL(handle);
+    need_phase(handle);
+    if (length)
+        need_length(speeds, length, need_place(handle, FRPCPF_CELLS).count, 1);
+    need_finite(speeds, length);
+    call_agree(&handle->call);
+    bool is_given = team_any(handle->call.team, length);
+    if (is_given)
+        need_length(speeds, length, need_place(handle, FRPCPF_CELLS).count, 1);
+    call_commit(&handle->call);
+    double *all = is_given ? host_gather(handle->host, FRPCPF_CELLS, speeds, sizeof *speeds) : NULL;
+    coupling_set_normal_speeds(handle->coupling, all);
     release(all);
     return call_end(&handle->call);
 }

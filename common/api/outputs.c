@@ -18,7 +18,7 @@ static void put_number(double *to, size_t item, double value)
 /* The place of one of our cells among this rank's, or one beyond them. */
 static size_t own_cell(const HostMesh *host, int cell)
 {
-    return host_cell_of(host, cell) - host->shares[FRPCPF_CELLS].first;
+    return host_cell_of(host, cell) - host->partitions[FRPCPF_CELLS].first;
 }
 
 int frpcpf_get_dimension(frpcpf *handle, int *dimension)
@@ -33,25 +33,25 @@ int frpcpf_get_dimension(frpcpf *handle, int *dimension)
 int frpcpf_get_count(frpcpf *handle, int place, int64_t *count)
 {
     BEGIN_CALL(handle);
-    Share share = need_place(handle, place);
+    HostPartition partition = need_place(handle, place);
     if (count)
-        *count = (int64_t)share.count;
+        *count = (int64_t)partition.count;
     return call_end(&handle->call);
 }
 
 int frpcpf_get_positions(frpcpf *handle, int place, double *positions)
 {
     BEGIN_CALL(handle);
-    Share share = need_place(handle, place);
-    for (size_t k = 0; k < share.count; k++)
-        put_vector(positions, k, handle->host->mesh.dimension, host_position(handle->host, place, share.first + k));
+    HostPartition partition = need_place(handle, place);
+    for (size_t k = 0; k < partition.count; k++)
+        put_vector(positions, k, handle->host->mesh.dimension, host_position(handle->host, place, partition.first + k));
     return call_end(&handle->call);
 }
 
 int frpcpf_get_measures(frpcpf *handle, double *volumes, int *face_counts, double *face_areas)
 {
     BEGIN_CALL(handle);
-    Share cells = need_place(handle, FRPCPF_CELLS), faces = need_place(handle, FRPCPF_FACES);
+    HostPartition cells = need_place(handle, FRPCPF_CELLS), faces = need_place(handle, FRPCPF_FACES);
     const HostMesh *host = handle->host;
     for (size_t k = 0; k < cells.count; k++) {
         put_number(volumes, k, host->volumes[cells.first + k]);
@@ -74,7 +74,7 @@ int frpcpf_get_time(frpcpf *handle, double *time)
 /* `lattices` are null for the means. */
 static void average_on_cells(const HostMesh *host, const double *means, const Lattices *lattices, double *to)
 {
-    Share cells = host->shares[FRPCPF_CELLS];
+    HostPartition cells = host->partitions[FRPCPF_CELLS];
     for (size_t k = 0; k < cells.count; k++)
         to[k] = 0;
     for (int cell = 0; cell < host->mesh.cell_count; cell++)
@@ -109,7 +109,7 @@ int frpcpf_get_interface(frpcpf *handle, double *areas, double *centroids, doubl
     const Interface *interface = coupling_interface(handle->coupling);
     call_keep(&handle->call);
     const HostMesh *host = handle->host;
-    size_t count = host->shares[FRPCPF_CELLS].count;
+    size_t count = host->partitions[FRPCPF_CELLS].count;
     InterfacePart *ours = interface_parts(interface, &host->mesh), *parts = NEW(InterfacePart, count);
     for (int cell = 0; cell < host->mesh.cell_count; cell++)
         if (own_cell(host, cell) < count)
@@ -128,7 +128,7 @@ int frpcpf_get_interface(frpcpf *handle, double *areas, double *centroids, doubl
 
 static void sum_on_faces(const HostMesh *host, const double *ours, double *to)
 {
-    Share faces = host->shares[FRPCPF_FACES];
+    HostPartition faces = host->partitions[FRPCPF_FACES];
     for (size_t k = 0; to && k < faces.count; k++)
         to[k] = 0;
     for (size_t index = 0; to && index < face_index_count(&host->mesh); index++)

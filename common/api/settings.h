@@ -1,7 +1,7 @@
 /* What frpcpf_set_option sets. */
 #pragma once
 #include "mesh/draft.h"
-#include "solver/solver.h"
+#include "solver/method/backend_choice.h"
 #include "state/start.h"
 
 typedef struct {

@@ -20,8 +20,14 @@ void exact_add(ExactSum *sum, double term)
     digits[2] += sign * (int64_t)(upper >> DIGIT_BITS);
 }
 
+void exact_join(ExactSum *sum, const ExactSum *other)
+{
+    for (int k = 0; k < EXACT_SUM_DIGITS; k++)
+        sum->digits[k] += other->digits[k];
+}
+
 /* Only the top digit is then negative, if any is. */
-static void carry(ExactSum *sum)
+static void normalise(ExactSum *sum)
 {
     for (int k = 0; k + 1 < EXACT_SUM_DIGITS; k++) {
         int64_t kept = (uint32_t)sum->digits[k];
@@ -34,17 +40,17 @@ double exact_total(const ExactSum *sum, const Team *team)
 {
     ExactSum whole = *sum;
     double digits[EXACT_SUM_DIGITS], total = 0;
-    carry(&whole);
+    normalise(&whole);
     for (int k = 0; k < EXACT_SUM_DIGITS; k++)
         digits[k] = (double)whole.digits[k];
     team_sum(team, digits, EXACT_SUM_DIGITS);
     for (int k = 0; k < EXACT_SUM_DIGITS; k++)
         whole.digits[k] = (int64_t)digits[k];
-    carry(&whole);
+    normalise(&whole);
     int sign = whole.digits[EXACT_SUM_DIGITS - 1] < 0 ? -1 : 1;
     for (int k = 0; k < EXACT_SUM_DIGITS; k++)
         whole.digits[k] *= sign;
-    carry(&whole);
+    normalise(&whole);
     for (int k = 0; k < EXACT_SUM_DIGITS; k++)
         if (whole.digits[k])
             total += ldexp((double)whole.digits[k], LOWEST_EXPONENT + k * DIGIT_BITS);

@@ -13,5 +13,6 @@ typedef struct {
 
 /* The term must be finite. */
 void exact_add(ExactSum *sum, double term);
+void exact_join(ExactSum *sum, const ExactSum *other);
 /* Collective. */
 double exact_total(const ExactSum *sum, const Team *team);

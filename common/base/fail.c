@@ -39,14 +39,19 @@ void failure_set_handler(FailureHandler *handler)
     failure_handler = handler;
 }
 
-void failure_set_trap(Trap *new_trap)
+Trap *failure_set_trap(Trap *new_trap)
 {
+    Trap *before = trap;
     trap = new_trap;
-    if (!trap)
-        return;
     trap->status = 0;
     trap->message[0] = 0;
     trap->thread_level = omp_get_level();
+    return before;
+}
+
+void failure_restore_trap(Trap *before)
+{
+    trap = before;
 }
 
 bool failure_is_trapped(void)

@@ -26,8 +26,9 @@ typedef struct {
     int thread_level; /* OpenMP's, where it was set */
 } Trap;
 
-/* For all threads; null removes it. */
-void failure_set_trap(Trap *trap);
+/* For all threads. The first clears the trap, and returns the one that was set, or null, for the second. */
+Trap *failure_set_trap(Trap *trap);
+void failure_restore_trap(Trap *trap);
 bool failure_is_trapped(void);
 /* No jump may leave a threaded loop. Code in one uses this: under a trap it returns, and the refusal waits for the
  * second function. */

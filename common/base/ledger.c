@@ -26,9 +26,11 @@ static int compare_entries(const void *one, const void *other)
     return first != second ? (first > second) - (first < second) : (a->number > b->number) - (a->number < b->number);
 }
 
-void ledger_open(Ledger *ledger)
+Ledger *ledger_open(Ledger *ledger)
 {
+    Ledger *before = open_ledger;
     open_ledger = ledger;
+    return before;
 }
 
 void ledger_turn_page(Ledger *ledger)
@@ -55,7 +57,7 @@ static void drop(Ledger *ledger, LedgerEntry *entry)
     free(entry);
 }
 
-static void settle_from(Ledger *ledger, unsigned long page)
+static void close_from(Ledger *ledger, unsigned long page)
 {
     for (LedgerEntry *entry = ledger->newest, *older; entry && entry->page >= page; entry = older) {
         older = entry->older;
@@ -67,14 +69,14 @@ static void settle_from(Ledger *ledger, unsigned long page)
     }
 }
 
-void ledger_settle_page(Ledger *ledger)
+void ledger_close_page(Ledger *ledger)
 {
-    settle_from(ledger, ledger->page);
+    close_from(ledger, ledger->page);
 }
 
-void ledger_settle_all(Ledger *ledger)
+void ledger_close_all(Ledger *ledger)
 {
-    settle_from(ledger, 0);
+    close_from(ledger, 0);
 }
 
 /* With no memory left even for an entry, the resource goes unnoted, and at worst leaks. */

@@ -11,12 +11,12 @@ typedef struct {
     unsigned long page; /* on which new entries go */
 } Ledger;
 
-/* From now on all threads note in this one, or with null in none. */
-void ledger_open(Ledger *ledger);
+/* From now on all threads note in this one, or with null in none. Returns the one that was open. */
+Ledger *ledger_open(Ledger *ledger);
 void ledger_turn_page(Ledger *ledger);
 /* Both close what they hold, newest first. */
-void ledger_settle_page(Ledger *ledger);
-void ledger_settle_all(Ledger *ledger);
+void ledger_close_page(Ledger *ledger);
+void ledger_close_all(Ledger *ledger);
 
 void ledger_note(void *resource, void (*close)(void *));
 void ledger_strike(const void *resource);

@@ -49,7 +49,7 @@ Mail mail_send_to_owners(const Team *team, int total, const void *items, size_t 
 {
     int *owners = NEW(int, count);
     for (size_t k = 0; k < count && team->size > 1; k++)
-        owners[k] = share_owner(total, *(const int32_t *)((const char *)items + k * item_size), team->size);
+        owners[k] = partition_owner(total, *(const int32_t *)((const char *)items + k * item_size), team->size);
     Mail mail = mail_send(team, items, count, item_size, owners);
     release(owners);
     return mail;
@@ -84,27 +84,27 @@ void mail_fetch_rows(const Team *team, int total, const int32_t *rows, size_t co
     const Column *end = columns + column_count;
     size_t record_bytes = 0;
     for (const Column *column = columns; column < end; column++)
-        record_bytes += column->share ? column->row_bytes : 0;
+        record_bytes += column->partition ? column->row_bytes : 0;
     int *owners = NEW(int, count);
     for (size_t k = 0; k < count; k++)
-        owners[k] = rows[k] < 0 ? team->rank : share_owner(total, rows[k], team->size);
+        owners[k] = rows[k] < 0 ? team->rank : partition_owner(total, rows[k], team->size);
     Mail mail = mail_send(team, rows, count, sizeof *rows, owners);
 
     const int32_t *asked = mail.items;
     char *answers = allocate(mail.count, record_bytes);
-    int first = share_first(total, team->rank, team->size);
+    int first = partition_first(total, team->rank, team->size);
     for (size_t k = 0; k < mail.count; k++) {
         char *next = answers + k * record_bytes;
         for (const Column *column = columns; column < end && asked[k] >= 0; column++)
-            if (column->share)
-                next = mempcpy(next, (const char *)column->share + (size_t)(asked[k] - first) * column->row_bytes,
+            if (column->partition)
+                next = mempcpy(next, (const char *)column->partition + (size_t)(asked[k] - first) * column->row_bytes,
                                column->row_bytes);
     }
     char *records = mail_answer(&mail, answers, record_bytes);
     const char *next = records;
     for (size_t k = 0; k < count; k++)
         for (const Column *column = columns; column < end; column++)
-            if (column->share) {
+            if (column->partition) {
                 memcpy((char *)column->to + k * column->row_bytes, next, column->row_bytes);
                 next += column->row_bytes;
             }

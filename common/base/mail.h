@@ -21,9 +21,9 @@ Mail mail_send_to_owners(const Team *team, int total, const void *items, size_t 
 void *mail_answer(const Mail *mail, const void *answers, size_t answer_size);
 void mail_free(Mail *mail);
 
-/* An array whose rows are divided into equal shares, and where some of its rows are to be put. */
+/* An array whose rows are divided into equal partitions, and where some of its rows are to be put. */
 typedef struct {
-    const void *share; /* null for an array that does not exist */
+    const void *partition; /* null for an array that does not exist */
     void *to;
     size_t row_bytes;
 } Column;

@@ -42,7 +42,7 @@ void progress_show(Progress *progress, double done, double time, double step)
     show(progress, done, (double[]){time, step});
 }
 
-void progress_show_share(Progress *progress, double done)
+void progress_show_fraction(Progress *progress, double done)
 {
     show(progress, done, NULL);
 }

@@ -11,5 +11,5 @@ Progress progress_start(void);
 /* `done` runs from 0 to 1. */
 void progress_show(Progress *progress, double done, double time, double step);
 /* The same for work that has no clock. */
-void progress_show_share(Progress *progress, double done);
+void progress_show_fraction(Progress *progress, double done);
 void progress_end(Progress *progress);

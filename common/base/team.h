@@ -40,7 +40,7 @@ struct Team {
     void (*finish_exchange)(const Team *team);
     /* Parallel access to a classic netCDF file. */
     void (*write_document)(const Team *team, const Document *document, const char *path, const char *name);
-    void (*read_share)(const Team *team, const char *path, const Variable *variable);
+    void (*read_partition)(const Team *team, const char *path, const Variable *variable);
 };
 
 const Team *team_of_one(void);
@@ -53,13 +53,13 @@ void team_sum(const Team *team, double *values, int count);
 /* Joins the ranks' items in rank order, on every rank or only the first. The caller releases the result. */
 void *team_concatenate(const Team *team, const void *items, size_t count, size_t item_size, bool to_all, size_t *total);
 
-/* A list is divided into equal shares, in rank order. */
-static inline int share_first(int total, int rank, int ranks)
+/* A list is divided into equal partitions, in rank order. */
+static inline int partition_first(int total, int rank, int ranks)
 {
     return (int)((long long)total * rank / ranks);
 }
 
-static inline int share_owner(int total, int index, int ranks)
+static inline int partition_owner(int total, int index, int ranks)
 {
     return (int)((((long long)index + 1) * ranks - 1) / total);
 }

@@ -28,8 +28,8 @@ void threads_adapt(ThreadWatch *watch)
     ThreadWatch before = *watch;
     take_reading(watch);
     int threads = omp_get_max_threads();
-    double wall = watch->wall - before.wall, share = (watch->cpu - before.cpu) / (wall * threads);
-    if (threads > 1 && share < 0.8 && (double)(watch->preemptions - before.preemptions) > 40 * wall) {
+    double wall = watch->wall - before.wall, fraction = (watch->cpu - before.cpu) / (wall * threads);
+    if (threads > 1 && fraction < 0.8 && (double)(watch->preemptions - before.preemptions) > 40 * wall) {
         omp_set_num_threads(threads / 2);
         watch->retry_at = watch->wall + watch->patience;
         watch->patience *= watch->patience < 30 ? 2 : 1;

@@ -1,4 +1,4 @@
-/* Waiting threads spin, so runs that share cores, as under `make -j`, slow each other down many times over.
+/* Waiting threads spin, so runs that fraction cores, as under `make -j`, slow each other down many times over.
  * Unless OMP_NUM_THREADS is set, a run that finds its cores taken halves its threads, and now and then tries again. */
 #pragma once
 

@@ -122,7 +122,7 @@ static void build_operators(const SimplexBasis *basis, double *operators)
         Matrix trace = simplex_basis_at(basis, face.points, face.count, -1);
         Matrix face_mass = side_mass_matrix(base, side, p, face), lift = adjoint(inverse_mass, trace, face_mass);
         fix_column_sums(lift, nodes.weights, 1, face.weights);
-        store(operators + operator_offset(base, p, LIFT, side), table_face_share((CellTable){base, 0, p}, side), lift);
+        store(operators + operator_offset(base, p, LIFT, side), table_face_weight((CellTable){base, 0, p}, side), lift);
         store(operators + operator_offset(base, p, TRACE, side), 1, trace);
         matrix_free(face_mass);
         rule_free(face);
@@ -151,10 +151,10 @@ static Element *build_element(Kind kind, int order)
     element->face_weights = weights + element->points;
     for (int face = -1, at = 0; face < table_faces(table); face++) {
         Rule rule = cell_rule(kind, face, simplex_solution_rule, order);
-        double share = face < 0 ? 1 : table_face_share(table, face);
+        double total = face < 0 ? 1 : table_face_weight(table, face);
         for (int i = 0; i < rule.count; i++, at++) {
             element->xi[at] = rule.points[i];
-            weights[at] = share * rule.weights[i];
+            weights[at] = total * rule.weights[i];
         }
         rule_free(rule);
     }
@@ -204,11 +204,11 @@ Matrix element_projection(const Element *element, int face, Rule rule)
     return projection;
 }
 
-void match_face_points(int order, uint8_t matches[TURN_COUNT][MOST_POINTS_ON_FACE])
+void match_face_points(int order, uint8_t matches[ORIENTATION_COUNT][MOST_POINTS_ON_FACE])
 {
-    memset(matches, 0, TURN_COUNT * sizeof *matches);
-    for (int turn = 0; turn < TURN_COUNT; turn++) {
-        int corners = turn_corner_count(turn);
+    memset(matches, 0, ORIENTATION_COUNT * sizeof *matches);
+    for (int orientation = 0; orientation < ORIENTATION_COUNT; orientation++) {
+        int corners = orientation_corner_count(orientation);
         Kind kind = corners == 3 ? TRI : QUAD;
         Rule rule = corners == 2 ? simplex_solution_rule(1, order) : cell_rule(kind, -1, simplex_solution_rule, order);
         for (int i = 0; i < rule.count; i++) {
@@ -216,10 +216,10 @@ void match_face_points(int order, uint8_t matches[TURN_COUNT][MOST_POINTS_ON_FAC
             Vector image = {0};
             corner_weights(kind, rule.points[i], weights);
             for (int j = 0; j < corners; j++)
-                image = along(image, weights[j], kind_info(kind)->corner[face_turns[turn][j]]);
+                image = along(image, weights[j], kind_info(kind)->corner[face_orientations[orientation][j]]);
             for (int k = 0; k < rule.count; k++)
                 if (distance(rule.points[k], image) < 1e-9)
-                    matches[turn][i] = (uint8_t)k;
+                    matches[orientation][i] = (uint8_t)k;
         }
         rule_free(rule);
     }

@@ -21,5 +21,5 @@ const Element *element_of(Kind kind, int order);
  * rule's points, which must integrate degree 2p, to values at the element's. */
 Matrix element_projection(const Element *element, int face, Rule rule);
 
-/* Flux point i of a face meets flux point matches[turn][i] of the neighbour's. */
-void match_face_points(int order, uint8_t matches[TURN_COUNT][MOST_POINTS_ON_FACE]);
+/* Flux point i of a face meets flux point matches[orientation][i] of the neighbour's. */
+void match_face_points(int order, uint8_t matches[ORIENTATION_COUNT][MOST_POINTS_ON_FACE]);

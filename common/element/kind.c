@@ -206,24 +206,24 @@ int kind_symmetries(Kind kind, Symmetry *symmetries)
     return count;
 }
 
-const int8_t face_turns[TURN_COUNT][4] = {
+const int8_t face_orientations[ORIENTATION_COUNT][4] = {
     {0, 1},       {1, 0},       {0, 1, 2},    {0, 2, 1},    {1, 0, 2},    {1, 2, 0},    {2, 0, 1},    {2, 1, 0},
     {0, 1, 2, 3}, {0, 2, 1, 3}, {1, 0, 3, 2}, {1, 3, 0, 2}, {2, 0, 3, 1}, {2, 3, 0, 1}, {3, 1, 2, 0}, {3, 2, 1, 0},
 };
 
-int turn_corner_count(int turn)
+int orientation_corner_count(int orientation)
 {
-    return turn < 2 ? 2 : turn < 8 ? 3 : 4;
+    return orientation < 2 ? 2 : orientation < 8 ? 3 : 4;
 }
 
-int find_turn(int corner_count, const int *places)
+int find_orientation(int corner_count, const int *places)
 {
-    for (int turn = 0; turn < TURN_COUNT; turn++) {
-        bool same = turn_corner_count(turn) == corner_count;
+    for (int orientation = 0; orientation < ORIENTATION_COUNT; orientation++) {
+        bool same = orientation_corner_count(orientation) == corner_count;
         for (int j = 0; j < corner_count && same; j++)
-            same = face_turns[turn][j] == places[j];
+            same = face_orientations[orientation][j] == places[j];
         if (same)
-            return turn;
+            return orientation;
     }
     return -1;
 }

@@ -61,9 +61,9 @@ enum { MOST_SYMMETRIES = 48 };
 int kind_symmetries(Kind kind, Symmetry *symmetries);
 Vector symmetry_apply(const Symmetry *symmetry, Vector xi);
 
-/* How two cells meet: corner j of one's face is corner face_turns[turn][j] of the other's.
- * Turns 0 and 1 are an edge's, 2 to 7 a triangle's and 8 to 15 a quadrilateral's. The state file holds them. */
-extern const int8_t face_turns[TURN_COUNT][4];
-int turn_corner_count(int turn);
-/* The turn that sends each j to places[j], or -1. */
-int find_turn(int corner_count, const int *places);
+/* How two cells meet: corner j of one's face is corner face_orientations[orientation][j] of the other's.
+ * Orientations 0 and 1 are an edge's, 2 to 7 a triangle's and 8 to 15 a quadrilateral's. The state file holds them. */
+extern const int8_t face_orientations[ORIENTATION_COUNT][4];
+int orientation_corner_count(int orientation);
+/* The orientation that sends each j to places[j], or -1. */
+int find_orientation(int corner_count, const int *places);

@@ -44,7 +44,7 @@ int cut_into_simplices(Kind kind, const int *ranks, int simplices[MOST_SIMPLICES
     return count;
 }
 
-double positive_share(const double *values, int dimension)
+double positive_fraction(const double *values, int dimension)
 {
     double above[4], below[4];
     int aboves = 0, belows = 0;
@@ -52,16 +52,16 @@ double positive_share(const double *values, int dimension)
         *(values[i] > 0 ? &above[aboves++] : &below[belows++]) = fabs(values[i]);
     if (!aboves || !belows)
         return aboves != 0;
-    double share = 1;
+    double fraction = 1;
     if (aboves == 1) {
         for (int i = 0; i < belows; i++)
-            share *= above[0] / (above[0] + below[i]);
-        return share;
+            fraction *= above[0] / (above[0] + below[i]);
+        return fraction;
     }
     if (belows == 1) {
         for (int i = 0; i < aboves; i++)
-            share *= below[0] / (below[0] + above[i]);
-        return 1 - share;
+            fraction *= below[0] / (below[0] + above[i]);
+        return 1 - fraction;
     }
     /* Two corners on each side: a wedge, which is three tetrahedra. */
     double t[2][2];
@@ -87,17 +87,18 @@ static int common_sign(const double *values, const int *nodes, int corners)
     return positive == corners ? 1 : positive ? 0 : -1;
 }
 
-static double simplex_share(const double *values, const int *nodes, const int *simplex, int dimension)
+static double simplex_fraction(const double *values, const int *nodes, const int *simplex, int dimension)
 {
     double corners[4] = {0};
     for (int i = 0; i <= dimension; i++)
         corners[i] = values[nodes[simplex[i]]];
-    return positive_share(corners, dimension);
+    return positive_fraction(corners, dimension);
 }
 
-Shares subdivision_shares(const Subdivision *subdivision, const double *a, const double *b, const double *weights)
+SignFractions subdivision_fractions(const Subdivision *subdivision, const double *a, const double *b,
+                                    const double *weights)
 {
-    Shares shares = {0};
+    SignFractions fractions = {0};
     double total = 0;
     b = b ? b : a;
     for (int piece = 0; piece < subdivision->piece_count; piece++) {
@@ -111,16 +112,17 @@ Shares subdivision_shares(const Subdivision *subdivision, const double *a, const
         total += weight;
         int sign = common_sign(a, nodes, info->corners);
         if (sign && sign == common_sign(b, nodes, info->corners)) {
-            shares.positive += sign > 0 ? weight : 0;
+            fractions.positive += sign > 0 ? weight : 0;
             continue;
         }
         int simplices[MOST_SIMPLICES][4], count = cut_into_simplices(kind, (int[]){0, 1, 2, 3, 4, 5, 6, 7}, simplices);
         /* Where two nearly parallel cuts cross inside one simplex, little is lost by taking their difference. */
         for (int k = 0; k < count; k++) {
-            double share = simplex_share(a, nodes, simplices[k], info->dimension);
-            shares.positive += weight * share / count;
-            shares.differing += weight * fabs(share - simplex_share(b, nodes, simplices[k], info->dimension)) / count;
+            double fraction = simplex_fraction(a, nodes, simplices[k], info->dimension);
+            fractions.positive += weight * fraction / count;
+            fractions.differing +=
+                weight * fabs(fraction - simplex_fraction(b, nodes, simplices[k], info->dimension)) / count;
         }
     }
-    return (Shares){shares.positive / total, shares.differing / total};
+    return (SignFractions){fractions.positive / total, fractions.differing / total};
 }

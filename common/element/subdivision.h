@@ -18,16 +18,17 @@ enum { MOST_SIMPLICES = 6 };
  * on the ranks agree on their common face. Returns how many. */
 int cut_into_simplices(Kind kind, const int *ranks, int simplices[MOST_SIMPLICES][4]);
 
-/* The share of a simplex on which the linear function with these corner values is positive. */
-double positive_share(const double *values, int dimension);
+/* The fraction of a simplex on which the linear function with these corner values is positive. */
+double positive_fraction(const double *values, int dimension);
 
 /* phi as a near distance, in widths, which a straight line between two nodes follows far better. */
 double straightened(double phi, double level);
 
-/* The shares of a cell on which a is positive, and on which a and b differ in sign. Pieces are weighted by
+/* The fractions of a cell on which a is positive, and on which a and b differ in sign. Pieces are weighted by
  * `weights` at the nodes, or equally if that is null. b may be null. */
 typedef struct {
     double positive, differing;
-} Shares;
+} SignFractions;
 
-Shares subdivision_shares(const Subdivision *subdivision, const double *a, const double *b, const double *weights);
+SignFractions subdivision_fractions(const Subdivision *subdivision, const double *a, const double *b,
+                                    const double *weights);

@@ -2,7 +2,7 @@
 
 #include "flow/grid.h"
 
-/* A normal velocity below this share of U is round-off, and the boundary there is a wall. */
+/* A normal velocity below this fraction of U is round-off, and the boundary there is a wall. */
 static const double WALL_SPEED = 1e-9;
 
 static SharedLattice sample_lattice(const Flow *flow)
@@ -135,19 +135,19 @@ static void sample_points(const FlowSampler *sampler, int cell, const CellMetric
         velocity[i] = is_dry ? vector(0, 0, 0) : in_mesh_units(flow->mesh, x[i], velocity[i]);
 }
 
-/* The kernels take a face's flux from its leading side, and data need not be the same on both sides of a seam. */
-static void take_leaders_flux(const FlowSampler *sampler, size_t index, long level, double *fluxes)
+/* The kernels take a face's flux from its left side, and data need not be the same on both sides of a seam. */
+static void take_left_flux(const FlowSampler *sampler, size_t index, long level, double *fluxes)
 {
     const Mesh *mesh = sampler->flow->mesh;
-    CellMetrics leader;
+    CellMetrics left;
     Vector velocity[MOST_POINTS_ON_FACE];
-    cell_metrics(sampler->metrics, mesh->neighbours[index], &leader);
-    Face face = table_face(leader.element->table, mesh->links[index] & LINK_FACE);
-    sample_points(sampler, mesh->neighbours[index], &leader, level, leader.element->points + face.start, face.size,
+    cell_metrics(sampler->metrics, mesh->neighbours[index], &left);
+    Face face = table_face(left.element->table, mesh->links[index] & LINK_FACE);
+    sample_points(sampler, mesh->neighbours[index], &left, level, left.element->points + face.start, face.size,
                   velocity);
     for (int j = 0; j < face.size; j++) {
-        int match = sampler->matches[link_turn(mesh->links[index])][j];
-        fluxes[j] = -dot(leader.normal[face.start + match], velocity[match]);
+        int match = sampler->matches[link_orientation(mesh->links[index])][j];
+        fluxes[j] = -dot(left.normal[face.start + match], velocity[match]);
     }
 }
 
@@ -169,8 +169,8 @@ static void find_fluxes(const FlowSampler *sampler, int cell, const CellMetrics 
             fluxes[j] = closed || is_round_off ? 0 : outward;
         }
         if (definition->divergence != KEEP && !closed &&
-            (mesh->links[at] & (LINK_PERIODIC | LINK_LEADS)) == LINK_PERIODIC)
-            take_leaders_flux(sampler, at, level, fluxes + face.start);
+            (mesh->links[at] & (LINK_PERIODIC | LINK_LEFT)) == LINK_PERIODIC)
+            take_left_flux(sampler, at, level, fluxes + face.start);
     }
 }
 

@@ -17,7 +17,7 @@ typedef struct {
     Matrix from_samples[KIND_COUNT]; /* a row for each of a cell's samples, where they lie on nodes: its weight at each
                                         point */
     FormulaLattice lattices[KIND_COUNT];
-    uint8_t matches[TURN_COUNT][MOST_POINTS_ON_FACE];
+    uint8_t matches[ORIENTATION_COUNT][MOST_POINTS_ON_FACE];
 } FlowSampler;
 
 typedef struct {

@@ -1,6 +1,6 @@
 #include "flow/face_sums.h"
 
-/* A sample's weight below this share of the face's area is round-off: the sample is not on the face. */
+/* A sample's weight below this fraction of the face's area is round-off: the sample is not on the face. */
 static const double NEGLIGIBLE_WEIGHT = 1e-13;
 
 typedef struct {
@@ -48,7 +48,7 @@ FaceSums *face_sums_create(const FlowSampler *sampler)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
             size_t index = face_index(mesh, cell, face);
             int other = mesh->neighbours[index], link = mesh->links[index];
-            if (other >= 0 && !(link & LINK_LEADS))
+            if (other >= 0 && !(link & LINK_LEFT))
                 continue;
             add_terms(s, sampler, cell, &metrics, face);
             APPEND(s->sums, (Sum){.index = index,

@@ -8,5 +8,5 @@ typedef struct FaceSums FaceSums;
 /* The sampler's flow must lie on a lattice. */
 FaceSums *face_sums_create(const FlowSampler *sampler);
 void face_sums_free(FaceSums *sums);
-/* Sets the outward flux of every face of every cell, by its leading side. Walls are not closed. */
+/* Sets the outward flux of every face of every cell, by its left side. Walls are not closed. */
 void face_sums_apply(const FaceSums *sums, const double *values, double *fluxes);

@@ -65,11 +65,11 @@ static void close_dry_cells(Preparing *p, const bool *wet)
             closed[cell] |= (!wet[cell] || (neighbour >= 0 && !wet[neighbour])) << face;
         }
     }
-    double share = dry / mesh_measure(mesh);
+    double fraction = dry / mesh_measure(mesh);
     Box box = mesh_box(mesh);
     const Grid *grid = &p->dataset->grid;
     for (int axis = 0; axis < mesh->dimension && p->dataset->is_plain && grid->counts[0] && !mesh->on_sphere &&
-                       share > 1 - LEAST_GRID_COVER;
+                       fraction > 1 - LEAST_GRID_COVER;
          axis++) {
         double low = grid->lines[axis][0], high = grid->lines[axis][grid->counts[axis] - 1];
         if (smaller(high, box.high.at[axis]) - larger(low, box.low.at[axis]) <
@@ -78,14 +78,14 @@ static void close_dry_cells(Preparing *p, const bool *wet)
                    "from %g to %g",
                    p->dataset->name, "xyz"[axis], low, high, box.low.at[axis], box.high.at[axis]);
     }
-    if (share > 1 - 1e-12)
+    if (fraction > 1 - 1e-12)
         refuse("%s: does not cover the mesh: it has no velocity at any cell's centre; are both in the same units and "
                "place?",
                p->dataset->name);
-    if (share > 0)
+    if (fraction > 0)
         inform(
             "%s: has no velocity on %.3g%% of the mesh, which lies outside its cells or on land; nothing flows there",
-            p->dataset->name, 100 * share);
+            p->dataset->name, 100 * fraction);
 }
 
 static void read_samples(Preparing *p, double origin)

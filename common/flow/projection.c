@@ -5,11 +5,11 @@
 #include "base/key_table.h"
 #include "base/laplacian.h"
 
-/* Of the cells' imbalance, as a share of the fluxes. What it leaves is passed along a tree of faces to the boundary,
+/* Of the cells' imbalance, as a fraction of the fluxes. What it leaves is passed along a tree of faces to the boundary,
  * so each cell balances to round-off. */
 static const double TOLERANCE = 2e-8;
 
-/* As a share of the top speed. */
+/* As a fraction of the top speed. */
 static const double TRUNCATION = 0.005;
 
 enum { UNREACHED = -2, ROOT = -1 };
@@ -38,7 +38,7 @@ static bool is_edge(const Projection *p, int cell, int face)
     size_t index = face_index(p->mesh, cell, face);
     int neighbour = p->mesh->neighbours[index];
     return !(flow_closed(p->sampler->flow, cell) >> face & 1) && neighbour != cell &&
-           (neighbour < 0 || p->mesh->links[index] & LINK_LEADS);
+           (neighbour < 0 || p->mesh->links[index] & LINK_LEFT);
 }
 
 static double edge_length(const Projection *p, size_t index)
@@ -219,7 +219,7 @@ static void meet_given_fluxes(const Projection *p, const Level *given, double *c
     release(areas);
 }
 
-/* Both cells of a face go by its leading side, so that what one loses the other gains to the last bit. */
+/* Both cells of a face go by its left side, so that what one loses the other gains to the last bit. */
 static void find_net_inflows(const Projection *p, const double *corrections, double *inflows)
 {
     memset(inflows, 0, (size_t)p->mesh->cell_count * sizeof *inflows);

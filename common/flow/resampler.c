@@ -6,7 +6,7 @@
 #include "flow/flow.h"
 #include "flow/reconstruction.h"
 
-/* A cell is land unless more than this share of the data round its centre is sea. */
+/* A cell is land unless more than this fraction of the data round its centre is sea. */
 static const double LEAST_WETNESS = 0.55;
 
 struct Resampler {
@@ -38,9 +38,9 @@ static bool is_same_cell(const Mesh *a, int one, const Mesh *b, int other)
 static void locate_centres(Resampler *s, const Locator *locator)
 {
     const Mesh *mesh = s->mesh;
-    bool shares = true;
+    bool same = true;
     s->centres = NEW(Place, mesh->cell_count);
-#pragma omp parallel for schedule(dynamic, 256) reduction(&& : shares)
+#pragma omp parallel for schedule(dynamic, 256) reduction(&& : same)
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         CellMap map;
         Place *place = &s->centres[cell];
@@ -49,9 +49,9 @@ static void locate_centres(Resampler *s, const Locator *locator)
             cell_map(mesh, cell, &map);
             *place = locate(locator, map_position(&map, place->xi), -1);
         }
-        shares = shares && place->cell >= 0 && s->own.cell_numbers[place->cell] == mesh->cell_numbers[cell];
+        same = same && place->cell >= 0 && s->own.cell_numbers[place->cell] == mesh->cell_numbers[cell];
     }
-    s->shares_cells = shares && fabs(mesh_measure(mesh) / mesh_measure(&s->own) - 1) < 1e-4;
+    s->shares_cells = same && fabs(mesh_measure(mesh) / mesh_measure(&s->own) - 1) < 1e-4;
 }
 
 /* Each sample is found from the first cell with data that has it. Those of other cells stay outside. */
@@ -68,18 +68,18 @@ static void locate_samples(Resampler *s, const Locator *locator)
             finders[lattice_nodes_of(lattice, cell)[i]] = cell;
 #pragma omp parallel for schedule(dynamic, 256)
     for (int cell = 0; cell < mesh->cell_count; cell++) {
-        int home = s->centres[cell].cell;
-        if (home < 0)
+        int holder = s->centres[cell].cell;
+        if (holder < 0)
             continue;
         Vector xi[MOST_CELL_NODES];
         CellMap map;
         cell_map(mesh, cell, &map);
         lattice_points(map.kind, lattice->order, xi);
-        bool same = is_same_cell(mesh, cell, &s->own, home);
+        bool same = is_same_cell(mesh, cell, &s->own, holder);
         for (int i = 0; i < lattice_size(map.kind, lattice->order); i++)
             if (finders[lattice_nodes_of(lattice, cell)[i]] == cell)
                 s->samples[lattice_nodes_of(lattice, cell)[i]] =
-                    same ? (Place){home, xi[i]} : locate_nearest(locator, map_position(&map, xi[i]), home);
+                    same ? (Place){holder, xi[i]} : locate_nearest(locator, map_position(&map, xi[i]), holder);
     }
     release(finders);
 }
@@ -173,19 +173,19 @@ static void store_sample(double *values, size_t sample, int width, Vector value)
 static double grid_wetness(const Grid *grid, int dimension, const Vector *values, Vector x)
 {
     int before[3] = {0};
-    double share[3] = {0}, wetness = 0;
+    double fraction[3] = {0}, wetness = 0;
     for (int axis = 0; axis < dimension; axis++) {
         const double *lines = grid->lines[axis];
         int i = before[axis] = knot_before(lines, grid->counts[axis] - 1, x.at[axis]);
-        share[axis] = (x.at[axis] - lines[i]) / (lines[i + 1] - lines[i]);
-        if (fabs(share[axis] - 0.5) > 1.501)
+        fraction[axis] = (x.at[axis] - lines[i]) / (lines[i + 1] - lines[i]);
+        if (fabs(fraction[axis] - 0.5) > 1.501)
             return 0;
     }
     for (int corner = 0; corner < 1 << dimension; corner++) {
         double weight = 1;
         size_t index = 0;
         for (int axis = dimension - 1; axis >= 0; axis--) {
-            weight *= clamp(corner >> axis & 1 ? share[axis] : 1 - share[axis], 0, 1);
+            weight *= clamp(corner >> axis & 1 ? fraction[axis] : 1 - fraction[axis], 0, 1);
             index = index * (size_t)grid->counts[axis] + (size_t)(before[axis] + (corner >> axis & 1));
         }
         wetness += is_finite(values[index]) ? weight : 0;

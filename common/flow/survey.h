@@ -8,5 +8,5 @@ enum { SCAN_INTERVALS = 4096 };
 /* Replaces the definition's survey by one from `start` to `until`. If that is not later, it goes on for the time that
  * the flow takes to cross the mesh. Refuses a velocity that is not finite. The flow must be the definition's. */
 void survey_flow(FlowDefinition *definition, const Flow *flow, double start, double until);
-/* The share by which a flow that is taken as it is would change volumes over the survey. Warns if that is large. */
+/* The fraction by which a flow that is taken as it is would change volumes over the survey. Warns if that is large. */
 double survey_divergence(const Flow *flow);

@@ -5,7 +5,7 @@
 
 enum { SIGNAL_PROBES = 16, MOST_SCAN_INTERVALS = 1 << 24, MOST_JUMPS = 4096, MOST_INTERVALS = 96, FEWEST_SCANNED = 8 };
 
-/* Shares of the largest value: the error of the cubics between a formula's levels, that of a cubic through the time
+/* Fractions of the largest value: the error of the cubics between a formula's levels, that of a cubic through the time
  * factor over a step, and the smallest jump that ends a stretch. */
 static const double LEVEL_TOLERANCE = 5e-5, FACTOR_TOLERANCE = 1e-3, LEAST_JUMP = 1e-5;
 static const double GOLDEN = 0.6180339887498949;
@@ -58,7 +58,7 @@ Timeline timeline_scan(const Flow *flow, const Probes *probes, double start, dou
     return timeline;
 }
 
-/* The size of a sum of signals, as a share of the largest values. */
+/* The size of a sum of signals, as a fraction of the largest values. */
 static double size_of(const Dividing *d, const double *weights, const Signal *signals, int count)
 {
     Signal sum = {0};

@@ -19,7 +19,7 @@ typedef struct {
     double crossing, net;   /* |u.n|, and u.n with its sign */
     double crossing_inside; /* |u.n| some way into the domain */
     double speed;           /* the largest in the cell */
-    double turn;            /* the largest angle to a neighbour in its patch */
+    double bend;            /* the largest angle to a neighbour in its patch */
     double excess;          /* of |u.n| over what that angle explains */
     double joints, flips;   /* neighbours, and those with the other sign of u.n */
 } Crossing;
@@ -52,8 +52,8 @@ static void join_sides(Walls *w, int one, int other)
     if (angle > SHARP_ANGLE || names[w->boundary.sides.items[one].index] != names[w->boundary.sides.items[other].index])
         return;
     angle = distance(side_normal(w, one), side_normal(w, other));
-    w->faces[one].turn = larger(w->faces[one].turn, angle);
-    w->faces[other].turn = larger(w->faces[other].turn, angle);
+    w->faces[one].bend = larger(w->faces[one].bend, angle);
+    w->faces[other].bend = larger(w->faces[other].bend, angle);
     w->faces[one].joints++;
     w->faces[one].flips += w->faces[one].net * w->faces[other].net < 0;
     w->patches[patch_of(w, one)] = patch_of(w, other);
@@ -99,7 +99,7 @@ static Place place_inside(const Walls *w, const Side *side, Vector normal, Vecto
     return (Place){side->cell, cell_info(w->mesh, side->cell)->centre};
 }
 
-static void add_level(const Walls *w, int index, const Probe *inside, long level, double share)
+static void add_level(const Walls *w, int index, const Probe *inside, long level, double level_weight)
 {
     const Side *side = &w->boundary.sides.items[index];
     const Element *element = element_of((Kind)w->mesh->kinds[side->cell], 2);
@@ -109,14 +109,14 @@ static void add_level(const Walls *w, int index, const Probe *inside, long level
     cell_map(w->mesh, side->cell, &map);
     Vector u = flow_level(w->flow, level, inside->x, inside->place);
     c->area = norm(face_area_vector(w->mesh, side->cell, side->face));
-    c->crossing_inside += share * fabs(dot(u, side_normal(w, index)));
+    c->crossing_inside += level_weight * fabs(dot(u, side_normal(w, index)));
     c->speed = larger(c->speed, norm(u));
     for (int j = face.start; j < face.start + face.size; j++) {
         Place place = {side->cell, element->xi[element->points + j]};
         Frame frame = map_frame(&map, place.xi);
         u = flow_level(w->flow, level, map_position(&map, place.xi), place);
         double outward = dot(u, unit(combine(kind_info(map.kind)->normal[side->face].at, frame.adjugate, 3)));
-        double weight = share * element->face_weights[j] / table_face_share(element->table, side->face);
+        double weight = level_weight * element->face_weights[j] / table_face_weight(element->table, side->face);
         c->crossing += weight * fabs(outward);
         c->net += weight * outward;
         c->speed = larger(c->speed, norm(u));
@@ -164,7 +164,7 @@ static Crossing *sum_patches(Walls *w)
         sum->net += face->area * face->net;
         sum->crossing_inside += face->area * face->crossing_inside;
         sum->speed += face->area * face->speed;
-        sum->excess += face->area * larger(0, face->crossing - 0.75 * face->turn * face->speed);
+        sum->excess += face->area * larger(0, face->crossing - 0.75 * face->bend * face->speed);
         sum->joints += face->joints;
         sum->flips += face->flips;
     }

@@ -161,7 +161,7 @@ static void choose_time(Dataset *dataset, const char *text)
     keep_level(dataset, nearest);
 }
 
-static void settle_times(Dataset *dataset, const DataRequest *request)
+static void choose_times(Dataset *dataset, const DataRequest *request)
 {
     const char *time = request_value(request, "time");
     if (!dataset->times.count)
@@ -176,7 +176,7 @@ static void settle_times(Dataset *dataset, const DataRequest *request)
 }
 
 /* Solvers hold a 2D problem in any plane, or in one layer of 3D cells whose two sides are no boundary. */
-static void settle_dimension(Dataset *dataset, const DataRequest *request)
+static void choose_dimension(Dataset *dataset, const DataRequest *request)
 {
     Soup *soup = &dataset->soup;
     int own = soup_dimension(soup), wanted = request->mesh ? request->mesh->dimension : 0;
@@ -195,16 +195,16 @@ static void settle_dimension(Dataset *dataset, const DataRequest *request)
         refuse("%s: its velocity has %d components and the mesh is 3D", dataset->name, dataset->components);
 }
 
-static Dataset *settled(Dataset *dataset, const DataRequest *request)
+static Dataset *completed(Dataset *dataset, const DataRequest *request)
 {
-    settle_times(dataset, request);
-    settle_dimension(dataset, request);
+    choose_times(dataset, request);
+    choose_dimension(dataset, request);
     return dataset;
 }
 
 Dataset *dataset_of_input(Input input, const DataRequest *request)
 {
-    return settled(open_input(input, request), request);
+    return completed(open_input(input, request), request);
 }
 
 Dataset *dataset_open(const Words *paths, const DataRequest *request)
@@ -222,7 +222,7 @@ Dataset *dataset_open(const Words *paths, const DataRequest *request)
     if (files.count > 1)
         series_open(dataset, &files, request);
     names_free(&files);
-    return settled(dataset, request);
+    return completed(dataset, request);
 }
 
 Level dataset_level(Dataset *dataset, int index)
@@ -293,5 +293,5 @@ Draft draft_read(const char *path, const ImportOptions *options)
     const DataRequest request = {.purpose = FOR_MESH, .ignore_periodic = options->ignore_periodic};
     if (!names_a_case(path) && !is_netcdf_file(path))
         return draft_of_input(input_read(path, "a mesh"), options);
-    return draft_of_dataset(settled(dataset_of_path(path, &request), &request), path);
+    return draft_of_dataset(completed(dataset_of_path(path, &request), &request), path);
 }

@@ -9,12 +9,12 @@
 typedef struct {
     double time;
     int file, level;
-} Moment;
+} Entry;
 
 typedef struct {
     Names paths;
     DataRequest request;
-    LIST(Moment) moments;
+    LIST(Entry) entries;
     LIST(Vector) points; /* of the first file */
     Dataset *open;
     int open_file;
@@ -60,8 +60,8 @@ static Dataset *open_file(Series *series, int file)
 static Level read_level(Dataset *dataset, int level)
 {
     Series *series = dataset->reader;
-    Dataset *part = open_file(series, series->moments.items[level].file);
-    return part->read(part, series->moments.items[level].level);
+    Dataset *part = open_file(series, series->entries.items[level].file);
+    return part->read(part, series->entries.items[level].level);
 }
 
 static void close_series(void *reader)
@@ -69,14 +69,14 @@ static void close_series(void *reader)
     Series *series = reader;
     dataset_close(series->open);
     names_free(&series->paths);
-    release(series->moments.items);
+    release(series->entries.items);
     release(series->points.items);
     release(series);
 }
 
-static int compare_moments(const void *a, const void *b)
+static int compare_entries(const void *a, const void *b)
 {
-    const Moment *one = a, *other = b;
+    const Entry *one = a, *other = b;
     return one->time != other->time ? (one->time < other->time ? -1 : 1) : one->file - other->file;
 }
 
@@ -111,8 +111,8 @@ static void add_file(Dataset *dataset, Series *series, int file)
         refuse("%s: its field or its times are not of the same kind as those of %s", part->name,
                series->paths.items[0]);
     for (int level = 0; level < (int)part->times.count; level++)
-        APPEND(series->moments,
-               (Moment){part->has_times ? part->times.items[level] : time_in_name(part->name), file, level});
+        APPEND(series->entries,
+               (Entry){part->has_times ? part->times.items[level] : time_in_name(part->name), file, level});
 }
 
 void series_open(Dataset *dataset, const Names *paths, const DataRequest *request)
@@ -128,14 +128,14 @@ void series_open(Dataset *dataset, const Names *paths, const DataRequest *reques
     dataset->has_times = true;
 
     /* A model that restarts writes the time at the joint twice. */
-    if (series->moments.items)
-        qsort(series->moments.items, series->moments.count, sizeof(Moment), compare_moments);
-    FOR_EACH (moment, series->moments)
-        if (!dataset->times.count || moment->time > dataset->times.items[dataset->times.count - 1]) {
-            series->moments.items[dataset->times.count] = *moment;
-            APPEND(dataset->times, moment->time);
+    if (series->entries.items)
+        qsort(series->entries.items, series->entries.count, sizeof(Entry), compare_entries);
+    FOR_EACH (entry, series->entries)
+        if (!dataset->times.count || entry->time > dataset->times.items[dataset->times.count - 1]) {
+            series->entries.items[dataset->times.count] = *entry;
+            APPEND(dataset->times, entry->time);
         }
-    if (2 * dataset->times.count <= series->moments.count)
+    if (2 * dataset->times.count <= series->entries.count)
         refuse("%s: the files share their times, so they are no series; pieces of one mesh go in a .pvtu file",
                dataset->name);
 }

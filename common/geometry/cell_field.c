@@ -32,7 +32,7 @@ void lattice_phi(const Lattices *lattices, int cell, double *values)
             values[i] = phi[0];
 }
 
-Shares cell_shares(const Lattices *lattices, int cell, const double *a, const double *b)
+SignFractions cell_sign_fractions(const Lattices *lattices, int cell, const double *a, const double *b)
 {
     const Subdivision *lattice = cell_lattice(lattices, cell);
     CellMap map;
@@ -40,7 +40,7 @@ Shares cell_shares(const Lattices *lattices, int cell, const double *a, const do
     cell_map(&lattices->state->mesh, cell, &map);
     for (int i = 0; i < lattice->node_count && !map.nearly_affine; i++)
         jacobians[i] = fabs(map_frame(&map, lattice->nodes[i]).jacobian);
-    return subdivision_shares(lattice, a, b, map.nearly_affine ? NULL : jacobians);
+    return subdivision_fractions(lattice, a, b, map.nearly_affine ? NULL : jacobians);
 }
 
 double sharp_fraction(const Lattices *lattices, int cell)
@@ -51,7 +51,7 @@ double sharp_fraction(const Lattices *lattices, int cell)
     lattice_phi(lattices, cell, values);
     for (int i = 0; i < cell_lattice(lattices, cell)->node_count; i++)
         values[i] = straightened(values[i], 0.5);
-    return cell_shares(lattices, cell, values, NULL).positive;
+    return cell_sign_fractions(lattices, cell, values, NULL).positive;
 }
 
 void field_at(const State *state, int cell, Vector xi, double *phi, double *psi)

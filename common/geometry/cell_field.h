@@ -21,9 +21,9 @@ static inline const Subdivision *cell_lattice(const Lattices *lattices, int cell
 
 /* phi at the lattice's nodes. */
 void lattice_phi(const Lattices *lattices, int cell, double *values);
-/* subdivision_shares, weighted by the cell's Jacobian. */
-Shares cell_shares(const Lattices *lattices, int cell, const double *a, const double *b);
-/* The share of the cell where phi > 1/2. */
+/* subdivision_fractions, weighted by the cell's Jacobian. */
+SignFractions cell_sign_fractions(const Lattices *lattices, int cell, const double *a, const double *b);
+/* The fraction of the cell where phi > 1/2. */
 double sharp_fraction(const Lattices *lattices, int cell);
 
 /* phi and psi anywhere in a cell; either may be null. */

@@ -1,8 +1,8 @@
 #include "geometry/local_fit.h"
 
-/* A pivot below this share of its diagonal entry means that two terms cannot be told apart. */
+/* A pivot below this fraction of its diagonal entry means that two terms cannot be told apart. */
 static const double LEAST_PIVOT = 1e-7;
-/* Points make a strip if their variance across it is below this share of that along it. */
+/* Points make a strip if their variance across it is below this fraction of that along it. */
 static const double STRIP_VARIANCE = 0.05;
 
 /* The powers of u and v in each term. */

@@ -13,9 +13,9 @@ static Lists join_vertices(const Contour *contour, Vector *areas)
     Joints joints = {0};
     int corners = contour->dimension;
     FOR_EACH (piece, contour->pieces) {
-        Vector share = scaled(1.0 / corners, contour_area_vector(contour, piece));
+        Vector part = scaled(1.0 / corners, contour_area_vector(contour, piece));
         for (int k = 0; k < corners && !piece->is_cap; k++) {
-            areas[piece->vertex[k]] = plus(areas[piece->vertex[k]], share);
+            areas[piece->vertex[k]] = plus(areas[piece->vertex[k]], part);
             for (int step = 1; step < corners; step++)
                 APPEND(joints, (Membership){piece->vertex[k], piece->vertex[(k + step) % corners]});
         }

@@ -154,27 +154,27 @@ static bool is_edge(const KindInfo *info, int a, int b)
 void missing_node_weights(Kind kind, int order, int node, const bool *present, double *weights)
 {
     const KindInfo *info = kind_info(kind);
-    double share[MOST_CORNERS];
+    double linear[MOST_CORNERS];
     int place[MOST_CORNERS];
-    corner_weights(kind, lattices[order][kind][node], share);
+    corner_weights(kind, lattices[order][kind][node], linear);
     memset(weights, 0, (size_t)lattice_size(kind, order) * sizeof *weights);
     for (int a = 0; a < info->corners; a++) {
         place[a] = lattice_index(kind, order, info->corner[a]);
-        weights[place[a]] = share[a];
+        weights[place[a]] = linear[a];
     }
     /* Each edge adds its bulge over the straight line, fading towards the far side of the cell. */
     for (int a = 0; a < info->corners; a++)
         for (int b = 0; b < a; b++) {
-            double fade = share[a] + share[b], along_edge[MOST_CELL_NODES];
+            double fade = linear[a] + linear[b], along_edge[MOST_CELL_NODES];
             if (fade < 1e-9 || !is_edge(info, a, b))
                 continue;
-            basis_evaluate(lattice_basis(QUAD, order), vector(share[b] / fade, 0, 0), -1, along_edge);
+            basis_evaluate(lattice_basis(QUAD, order), vector(linear[b] / fade, 0, 0), -1, along_edge);
             /* Across a triangle it fades with the square, as the quadratic through that edge would. */
             int n = info->base + 1;
             double in_simplex = 0;
             for (int c = 0; c < info->corners; c++)
-                in_simplex += a % n == b % n || c % n == a % n || c % n == b % n ? share[c] : 0;
-            fade *= kind == PYRAMID && a < 4 ? 1 - share[4] : in_simplex;
+                in_simplex += a % n == b % n || c % n == a % n || c % n == b % n ? linear[c] : 0;
+            fade *= kind == PYRAMID && a < 4 ? 1 - linear[4] : in_simplex;
             for (int k = 1; k < order; k++) {
                 double t = (double)k / order, weight = fade * along_edge[k];
                 int inner = lattice_index(kind, order, along(scaled(1 - t, info->corner[a]), t, info->corner[b]));

@@ -6,7 +6,7 @@
 #include "mesh/draft.h"
 
 /* LDG's side a is the one whose normal points along this direction, which no regular mesh is tangent to. */
-static bool leads(Vector normal)
+static bool is_left(Vector normal)
 {
     return dot(normal, vector(0.7319, 0.5473, 0.4057)) > 0;
 }
@@ -20,18 +20,18 @@ void join_faces(Draft *draft, size_t one, size_t other, const int *places, bool 
     int corners = cell_info(mesh, a)->face_corner_count[a_face], inverse[4] = {0};
     for (int j = 0; j < corners; j++)
         inverse[places[j]] = j;
-    int turn = find_turn(corners, places);
+    int orientation = find_orientation(corners, places);
     Vector normal = face_area_vector(mesh, a, a_face);
-    if (turn < 0 || !(dot(normal, face_area_vector(mesh, b, b_face)) < 0))
+    if (orientation < 0 || !(dot(normal, face_area_vector(mesh, b, b_face)) < 0))
         refuse("%s: cells %lld and %lld overlap: the mesh is folded at their common face; remesh there", draft->name,
                (long long)mesh->cell_numbers[a], (long long)mesh->cell_numbers[b]);
 
     int flags = periodic ? LINK_PERIODIC : 0;
     mesh->neighbours[one] = b;
     mesh->neighbours[other] = a;
-    mesh->links[one] = b_face | turn << LINK_TURN_SHIFT | flags | (leads(normal) ? LINK_LEADS : 0);
-    mesh->links[other] =
-        a_face | find_turn(corners, inverse) << LINK_TURN_SHIFT | flags | (leads(normal) ? 0 : LINK_LEADS);
+    mesh->links[one] = b_face | orientation << LINK_ORIENTATION_SHIFT | flags | (is_left(normal) ? LINK_LEFT : 0);
+    mesh->links[other] = a_face | find_orientation(corners, inverse) << LINK_ORIENTATION_SHIFT | flags |
+                         (is_left(normal) ? 0 : LINK_LEFT);
 }
 
 static void join_by_nodes(Draft *draft, size_t first, size_t second)
@@ -134,7 +134,7 @@ void connect_faces(Draft *draft)
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
             size_t index = face_index(mesh, cell, face);
-            if (mesh->neighbours[index] < 0 && leads(face_area_vector(mesh, cell, face)))
-                mesh->links[index] = LINK_LEADS;
+            if (mesh->neighbours[index] < 0 && is_left(face_area_vector(mesh, cell, face)))
+                mesh->links[index] = LINK_LEFT;
         }
 }

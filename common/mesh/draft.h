@@ -7,7 +7,7 @@ typedef struct {
     int boundary;
 } NamedFace;
 
-/* A share of an added node's values that comes from an earlier node. */
+/* A fraction of an added node's values that comes from an earlier node. */
 typedef struct {
     int32_t node, parent;
     double weight;

@@ -6,7 +6,7 @@
 #include "mesh/boundary.h"
 #include "mesh/soup.h"
 
-/* A share of a face's or an edge's size. It allows for single precision and for six printed digits. */
+/* A fraction of a face's or an edge's size. It allows for single precision and for six printed digits. */
 static const double FLATNESS = 2e-3;
 
 typedef struct {

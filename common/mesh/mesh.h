@@ -9,9 +9,9 @@ typedef LIST(int32_t) Indices;
 
 /* A face's link to its neighbour, as the state file holds it. */
 enum {
-    LINK_FACE = 7,       /* the neighbour's face */
-    LINK_TURN_SHIFT = 3, /* four bits: see face_turns */
-    LINK_LEADS = 128,    /* this is side a of the LDG fluxes; set on boundaries too */
+    LINK_FACE = 7,              /* the neighbour's face */
+    LINK_ORIENTATION_SHIFT = 3, /* four bits: see face_orientations */
+    LINK_LEFT = 128,            /* this is side a of the LDG fluxes; set on boundaries too */
     LINK_PERIODIC = 256,
     LINK_END = 512
 };
@@ -63,9 +63,9 @@ static inline size_t other_side(const Mesh *mesh, size_t index)
     return other < 0 ? index : face_index(mesh, other, mesh->links[index] & LINK_FACE);
 }
 
-static inline int link_turn(int link)
+static inline int link_orientation(int link)
 {
-    return link >> LINK_TURN_SHIFT & (TURN_COUNT - 1);
+    return link >> LINK_ORIENTATION_SHIFT & (ORIENTATION_COUNT - 1);
 }
 
 /* On a sphere of the Earth's mean radius. */

@@ -29,7 +29,7 @@ static Vector mean_point(const Splitting *s, const int32_t *nodes, int count)
     return along(point_of(s, nodes[0]), 1.0 / count, sum);
 }
 
-static Vector corner_turn(const Splitting *s, Vector from, int32_t a, int32_t b)
+static Vector corner_cross(const Splitting *s, Vector from, int32_t a, int32_t b)
 {
     return cross(minus(point_of(s, a), from), minus(point_of(s, b), from));
 }
@@ -38,7 +38,7 @@ static Vector loop_normal(const Splitting *s, const int32_t *loop, int count)
 {
     Vector sum = {0};
     for (int i = 1; i + 1 < count; i++)
-        sum = plus(sum, corner_turn(s, point_of(s, loop[0]), loop[i], loop[i + 1]));
+        sum = plus(sum, corner_cross(s, point_of(s, loop[0]), loop[i], loop[i + 1]));
     return sum;
 }
 
@@ -66,7 +66,7 @@ static bool is_plain_face(const Splitting *s, const int32_t *loop, int count)
     bool plain = count < 4 ||
                  (count == 4 && (!s->pinched.count || key_table_find(&s->pinched, face_key(loop, count).words) < 0));
     for (int i = 0; i < 4 && count == 4; i++) {
-        Vector turn = corner_turn(s, point_of(s, loop[i]), loop[(i + 1) % 4], loop[(i + 3) % 4]);
+        Vector turn = corner_cross(s, point_of(s, loop[i]), loop[(i + 1) % 4], loop[(i + 3) % 4]);
         double facing = dot(turn, normal), squared = dot(normal, normal);
         plain &= facing > 1e-2 * squared && facing * facing > 0.75 * dot(turn, turn) * squared;
     }
@@ -113,7 +113,7 @@ static bool is_ear(const Splitting *s, const int32_t *loop, int count, int tip, 
         bool inside = true;
         for (int side = 0; side < 3; side++)
             inside &=
-                dot(corner_turn(s, point_of(s, loop[(tip + k) % count]), ear[side], ear[(side + 1) % 3]), normal) >= 0;
+                dot(corner_cross(s, point_of(s, loop[(tip + k) % count]), ear[side], ear[(side + 1) % 3]), normal) >= 0;
         if (inside)
             return false;
     }
@@ -144,7 +144,7 @@ static void split_polygon(Splitting *s, int64_t number, int32_t *loop, int count
     }
     Vector middle = mean_point(s, loop, count), normal = loop_normal(s, loop, count);
     for (int i = 0; i < count; i++)
-        if (!(dot(corner_turn(s, middle, loop[i], loop[(i + 1) % count]), normal) >
+        if (!(dot(corner_cross(s, middle, loop[i], loop[(i + 1) % count]), normal) >
               0.01 * dot(normal, normal) / count)) {
             clip_ears(s, number, loop, count);
             return;
@@ -214,7 +214,7 @@ static bool keeps_its_hand(const Splitting *s, Kind kind, const int32_t *corners
         int layer = i / n * n;
         Vector x = point_of(s, corners[i]),
                rise = minus(point_of(s, corners[kind == PYRAMID ? 4 : (i + n) % count]), x);
-        right += (dot(corner_turn(s, x, corners[layer + (i + 1) % n], corners[layer + (i + n - 1) % n]), rise) > 0) ==
+        right += (dot(corner_cross(s, x, corners[layer + (i + 1) % n], corners[layer + (i + n - 1) % n]), rise) > 0) ==
                  !layer;
     }
     return right == 0 || right == count;

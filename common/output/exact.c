@@ -69,7 +69,7 @@ static bool any_leaves(const Tracer *tracer, const Edge *edge)
 }
 
 /* While no phase crosses the boundary, its edge is the initial one, carried along. */
-static bool carry_edge(Exact *exact, Progress *progress)
+static bool trace_edge_forward(Exact *exact, Progress *progress)
 {
     const Tracer *tracer = exact->tracer;
     bool flat = tracer->state->mesh.dimension == 2;
@@ -103,7 +103,7 @@ Exact *exact_create(const State *state, const char *name)
     shape_prepare(exact->shape, problem->start_time, exact->reach, false);
     exact->is_rigid = exact->tracer->start == exact->tracer->end;
     Progress progress = progress_start();
-    if (!exact->is_rigid && !carry_edge(exact, &progress))
+    if (!exact->is_rigid && !trace_edge_forward(exact, &progress))
         look_back(exact, &progress);
     progress_end(&progress);
     return exact;

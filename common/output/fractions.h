@@ -19,7 +19,7 @@ typedef struct {
     bool has_geometry;
 } Fractions;
 
-/* The mean of phi, or with `sharp` the share of the cell where phi > 1/2. */
+/* The mean of phi, or with `sharp` the fraction of the cell where phi > 1/2. */
 Fractions fractions_create(const State *state, bool sharp);
 /* Finds the part of the interface in each cell, which the table and the grid then show. */
 void fractions_add_geometry(Fractions *fractions);

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "flow/survey.h"
 #include "output/tables.h"
-#include "solver/partition.h"
+#include "solver/parallel/partition.h"
 
 static void number_line(FILE *stream, const char *name, double value)
 {
@@ -139,6 +139,7 @@ static void write_run(FILE *stream, const State *state)
     number_line(stream, "order", state->order);
     text_line(stream, "scheme", scheme_names[state->preset]);
     text_line(stream, "shape", problem->shape);
+    text_line(stream, "normal_speed", problem->normal_speed);
     text_line(stream, "inflow", problem->inflow);
     text_line(stream, "velocity", flow->velocity);
     text_line(stream, "stream_function", flow->stream_function);
@@ -194,7 +195,7 @@ void write_info(FILE *stream, const State *state)
 }
 
 /* Sets each rank's first position, and then the count. */
-static void share_out_band(const State *state, int ranks, int *first)
+static void partition_band_cells(const State *state, int ranks, int *first)
 {
     double points = 0, before = 0;
     for (int i = 0; i < state->band_count; i++)
@@ -208,7 +209,7 @@ void write_partition(FILE *stream, const State *state, int ranks)
 {
     const Mesh *mesh = &state->mesh;
     int *first = NEW(int, ranks + 1);
-    share_out_band(state, ranks, first);
+    partition_band_cells(state, ranks, first);
     double points = 0, most_points = 0, bytes = 0, most_bytes = 0;
     for (int rank = 0; rank < ranks; rank++) {
         double own_points = 0, own_bytes = 0;

@@ -37,12 +37,12 @@ static bool agrees_at(const Origins *o, Vector xi, double tolerance)
 
 /* The corners lie outside the nodes, so they show the interpolation at its worst. In an open flow, a front may also
  * lie in one of the cell's faces. */
-static bool corners_agree(const Origins *o, double share)
+static bool corners_agree(const Origins *o, double fraction)
 {
     const Mesh *mesh = &o->exact->tracer->state->mesh;
     const KindInfo *info = kind_info(o->map.kind);
     double tolerance =
-        share * larger(distance(o->origins[0], o->origins[o->basis->size - 1]), cell_size(mesh, o->cell));
+        fraction * larger(distance(o->origins[0], o->origins[o->basis->size - 1]), cell_size(mesh, o->cell));
     for (int corner = 0; corner < info->corners; corner++)
         if (!agrees_at(o, along(info->corner[corner], 1e-4, minus(info->centre, info->corner[corner])), tolerance))
             return false;

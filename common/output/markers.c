@@ -5,7 +5,7 @@
 
 enum { DEEPEST = 22, MOST_MARKERS = 4000000 };
 
-/* As shares of a cell, and of the piece's own length. */
+/* As fractions of a cell, and of the piece's own length. */
 static const double LONGEST = 1, SHORTEST = 0.02, MOST_BULGE = 0.02;
 
 typedef struct {
@@ -63,7 +63,7 @@ bool follow_markers(Exact *exact, const Edge *initial, Progress *progress)
             add_between(m, 0, 1, carried(m, 0), carried(m, 1), 0);
         failed = m->failed;
         if (!omp_get_thread_num())
-            progress_show_share(progress, (double)k / (double)count);
+            progress_show_fraction(progress, (double)k / (double)count);
     }
     EdgePieces pieces = {0};
     for (size_t k = 0; k < count; k++) {

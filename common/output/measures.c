@@ -99,7 +99,8 @@ static double compare_shapes(Target *target, int sign)
         else
             theirs[i] = straightened(c->same_points ? theirs[i] : target_phi(target, lattice->nodes[i]), 0.5);
     }
-    return cell_shares(&c->lattices, target->cell, ours, theirs).differing * cell_volume(&c->state->mesh, target->cell);
+    return cell_sign_fractions(&c->lattices, target->cell, ours, theirs).differing *
+           cell_volume(&c->state->mesh, target->cell);
 }
 
 /* `sign` is that of the exact solution over the cell, or 0 if it may change. */

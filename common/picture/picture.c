@@ -92,12 +92,12 @@ static void draw_ticks(const Panel *panel, bool vertical, double em)
     double rough = length / clamp(pixels / (7 * em), 1, 6), power = pow(10, floor(log10(rough)));
     double step = power * (rough > 5 * power ? 10 : rough > 2 * power ? 5 : 2);
     for (int k = 0; k < 12; k++) {
-        double value = (ceil(low / step - 1e-9) + k) * step + 0.0, share = (value - low) / length;
-        if (share > 1 + 1e-9)
+        double value = (ceil(low / step - 1e-9) + k) * step + 0.0, fraction = (value - low) / length;
+        if (fraction > 1 + 1e-9)
             break;
         char label[32];
         snprintf(label, sizeof label, "%g", value);
-        double x = vertical ? 0 : share * pixels, y = vertical ? (1 - share) * pixels : panel->height;
+        double x = vertical ? 0 : fraction * pixels, y = vertical ? (1 - fraction) * pixels : panel->height;
         show_text(panel->cairo, label, x - (vertical ? 0.6 * em : 0), y + (vertical ? 0.35 : 1.4) * em,
                   vertical ? 1 : 0.5);
         cairo_move_to(panel->cairo, x, y);

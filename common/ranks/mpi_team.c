@@ -115,9 +115,9 @@ static void write_document(const Team *team, const Document *document, const cha
     parallel_write_document(inside(team)->communicator, document, path, name);
 }
 
-static void read_share(const Team *team, const char *path, const Variable *variable)
+static void read_partition(const Team *team, const char *path, const Variable *variable)
 {
-    parallel_read_share(inside(team)->communicator, path, variable);
+    parallel_read_partition(inside(team)->communicator, path, variable);
 }
 
 static bool knows_cuda(void)
@@ -140,7 +140,7 @@ Team *mpi_team_create(MPI_Comm communicator)
                        .start_exchange = start_exchange,
                        .finish_exchange = finish_exchange,
                        .write_document = write_document,
-                       .read_share = read_share};
+                       .read_partition = read_partition};
     MPI_Comm local;
     MPI_Comm_dup(communicator, &own->communicator);
     MPI_Comm_rank(communicator, &own->team.rank);

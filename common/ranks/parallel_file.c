@@ -145,7 +145,7 @@ void parallel_write_document(MPI_Comm ranks, const Document *document, const cha
     free(plain);
 }
 
-void parallel_read_share(MPI_Comm ranks, const char *path, const Variable *variable)
+void parallel_read_partition(MPI_Comm ranks, const char *path, const Variable *variable)
 {
     int id = -1, variable_id = -1, descriptor;
     char *plain = plain_path(path, &descriptor, O_RDONLY);

@@ -5,4 +5,4 @@
 #include "base/team.h"
 
 void parallel_write_document(MPI_Comm ranks, const Document *document, const char *path, const char *name);
-void parallel_read_share(MPI_Comm ranks, const char *path, const Variable *variable);
+void parallel_read_partition(MPI_Comm ranks, const char *path, const Variable *variable);

@@ -3,7 +3,7 @@
  * part of it. */
 #pragma once
 #include "base/progress.h"
-#include "mesh/share.h"
+#include "mesh/partition.h"
 
 typedef struct {
     Vector corner[3]; /* a segment has two, with the region on its left */
@@ -27,15 +27,17 @@ typedef struct {
     void (*enter)(const void *context, int cell, void *workspace);
     double (*level)(const void *workspace, Vector xi);
     int divisions;    /* of a cell's edge, for the lattice on which it is tried */
-    double precision; /* of a crossing, as a share of that lattice's spacing */
+    double precision; /* of a crossing, as a fraction of that lattice's spacing */
 } Region;
 
 /* Looks in the cells that `seeds` marks, and with `spreads` follows the edge into others. It changes the marks.
  * `progress` may be null. */
 Edge edge_trace(const Mesh *mesh, const Region *region, bool *seeds, bool spreads, Progress *progress);
-/* Collective. Each rank looks in its share, and gets the whole edge, whose pieces' order does not depend on the ranks.
+/* Collective. Each rank looks in its partition, and gets the whole edge, whose pieces' order does not depend on the
+ * ranks.
  */
-Edge edge_trace_share(const MeshShare *share, const Region *region, bool *seeds, bool spreads, Progress *progress);
+Edge edge_trace_partition(const MeshPartition *partition, const Region *region, bool *seeds, bool spreads,
+                          Progress *progress);
 /* Takes over the pieces. */
 Edge edge_of_pieces(int dimension, Periods periods, EdgePieces pieces);
 void edge_free(Edge *edge);

@@ -5,7 +5,7 @@
 #include "element/subdivision.h"
 #include "shape/edge.h"
 
-/* As shares of a cell. The lattice is shifted, so that it never meets a seam of no thickness, and one of two cells
+/* As fractions of a cell. The lattice is shifted, so that it never meets a seam of no thickness, and one of two cells
  * sees an edge that lies in their common face. It keeps clear of the boundary by more than single precision's error. */
 static const double SHIFT = 1e-6, CLEARANCE = 1e-4;
 
@@ -76,8 +76,8 @@ static double level_at(const Cutting *c, Vector xi)
     return clamp(c->tracing->region->level(c->workspace, xi), -1e100, 1e100);
 }
 
-/* The share of the way from inside to outside at which the level changes sign. It may jump there, so a halving follows
- * each step of false position that gains little. */
+/* The fraction of the way from inside to outside at which the level changes sign. It may jump there, so a halving
+ * follows each step of false position that gains little. */
 static double find_crossing(const Cutting *c, Vector inside, Vector outside, double inside_level, double outside_level)
 {
     double ends[2] = {0, 1}, levels[2] = {inside_level, outside_level}, precision = c->tracing->region->precision;
@@ -209,17 +209,17 @@ static void cut_cells(const Tracing *tracing, const Indices *queue, size_t first
             results[k - first].pieces = c.pieces;
             c.pieces = (EdgePieces){0};
             if (progress && !omp_get_thread_num())
-                progress_show_share(progress, (double)k / (double)queue->count);
+                progress_show_fraction(progress, (double)k / (double)queue->count);
         }
         release(c.workspace);
         release(c.crossings.items);
     }
 }
 
-static Tracing tracing_create(const MeshShare *share, const Region *region)
+static Tracing tracing_create(const MeshPartition *partition, const Region *region)
 {
-    const Mesh *mesh = share->mesh;
-    Tracing tracing = {.mesh = mesh, .region = region, .on_boundary = mesh_share_boundary_nodes(share)};
+    const Mesh *mesh = partition->mesh;
+    Tracing tracing = {.mesh = mesh, .region = region, .on_boundary = mesh_partition_boundary_nodes(partition)};
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         Kind kind = (Kind)mesh->kinds[cell];
         if (!tracing.lattices[kind].nodes)
@@ -248,9 +248,9 @@ static void add_neighbours(const Mesh *mesh, int cell, Indices *numbers)
             APPEND(*numbers, mesh->neighbours[face_index(mesh, cell, face)]);
 }
 
-static void queue_new_cells(const MeshShare *share, const Indices *numbers, bool *seeds, Indices *queue)
+static void queue_new_cells(const MeshPartition *partition, const Indices *numbers, bool *seeds, Indices *queue)
 {
-    Indices cells = mesh_share_named_cells(share, numbers);
+    Indices cells = mesh_partition_named_cells(partition, numbers);
     FOR_EACH (cell, cells) {
         if (!seeds[*cell])
             APPEND(*queue, *cell);
@@ -259,16 +259,17 @@ static void queue_new_cells(const MeshShare *share, const Indices *numbers, bool
     release(cells.items);
 }
 
-Edge edge_trace_share(const MeshShare *share, const Region *region, bool *seeds, bool spreads, Progress *progress)
+Edge edge_trace_partition(const MeshPartition *partition, const Region *region, bool *seeds, bool spreads,
+                          Progress *progress)
 {
-    const Mesh *mesh = share->mesh;
-    Tracing tracing = tracing_create(share, region);
+    const Mesh *mesh = partition->mesh;
+    Tracing tracing = tracing_create(partition, region);
     Indices queue = {0};
     EdgePieces pieces = {0};
     for (int cell = 0; cell < mesh->cell_count; cell++)
         if (seeds[cell])
             APPEND(queue, cell);
-    for (size_t first = 0; team_any(share->team, first < queue.count);) {
+    for (size_t first = 0; team_any(partition->team, first < queue.count);) {
         size_t end = queue.count, earlier_pieces = pieces.count;
         CellResult *results = NEW(CellResult, end - first);
         Indices reached = {0};
@@ -280,9 +281,9 @@ Edge edge_trace_share(const MeshShare *share, const Region *region, bool *seeds,
             if (spreads && results[k - first].is_cut)
                 add_neighbours(mesh, queue.items[k], &reached);
         }
-        join_pieces(share->team, &pieces, earlier_pieces);
+        join_pieces(partition->team, &pieces, earlier_pieces);
         if (spreads)
-            queue_new_cells(share, &reached, seeds, &queue);
+            queue_new_cells(partition, &reached, seeds, &queue);
         release(reached.items);
         release(results);
         first = end;
@@ -291,11 +292,11 @@ Edge edge_trace_share(const MeshShare *share, const Region *region, bool *seeds,
         subdivision_free(&tracing.lattices[kind]);
     release(tracing.on_boundary);
     release(queue.items);
-    return edge_of_pieces(mesh->dimension, share->periods, pieces);
+    return edge_of_pieces(mesh->dimension, partition->periods, pieces);
 }
 
 Edge edge_trace(const Mesh *mesh, const Region *region, bool *seeds, bool spreads, Progress *progress)
 {
-    MeshShare whole = mesh_share_whole(mesh);
-    return edge_trace_share(&whole, region, seeds, spreads, progress);
+    MeshPartition whole = mesh_partition_whole(mesh);
+    return edge_trace_partition(&whole, region, seeds, spreads, progress);
 }

@@ -10,11 +10,11 @@ static double solid_distance(const void *context, int place, Vector x)
     return surface_distance(((const Shape *)context)->surfaces[place], x);
 }
 
-Shape *shape_create(ShapeDefinition definition, const MeshShare *share, double cell_size)
+Shape *shape_create(ShapeDefinition definition, const MeshPartition *partition, double cell_size)
 {
-    const Mesh *mesh = share->mesh;
+    const Mesh *mesh = partition->mesh;
     Shape *shape = NEW(Shape, 1);
-    *shape = (Shape){.share = *share,
+    *shape = (Shape){.partition = *partition,
                      .mesh = mesh,
                      .surface_count = formula_file_count(definition.text),
                      .size = cell_size,
@@ -49,7 +49,7 @@ void shape_free(Shape *shape)
  * outside, and a bubble's are intersected where it is inside. A half space has no images. */
 static double level_with_images(const Shape *shape, Vector x, double t)
 {
-    const Periods *periods = &shape->share.periods;
+    const Periods *periods = &shape->partition.periods;
     x = periods_wrap(periods, x);
     double level = formula_value(shape->formula, x, t);
     Vector far = combine((double[]){5, 8, 17}, periods->shift, periods->count);
@@ -69,7 +69,8 @@ static double level_with_images(const Shape *shape, Vector x, double t)
 
 double shape_level(const Shape *shape, Vector x, double t)
 {
-    double level = shape->share.periods.count ? level_with_images(shape, x, t) : formula_value(shape->formula, x, t);
+    double level =
+        shape->partition.periods.count ? level_with_images(shape, x, t) : formula_value(shape->formula, x, t);
     if (isnan(level))
         refuse_soon("%s: '%s' is not a number at (%g, %g, %g)", shape->formula->option, shape->formula->text, x.x, x.y,
                     x.z);
@@ -128,14 +129,14 @@ Edge shape_trace(const Shape *shape, int divisions)
         inside[cell] = !shape->moves && level_now(shape, cell_centre(mesh, cell)) > 0;
     }
     if (!shape->moves)
-        mesh_share_mark_changes(&shape->share, inside, seeds);
+        mesh_partition_mark_changes(&shape->partition, inside, seeds);
     Region region = {.context = shape,
                      .size = sizeof(ShapeInCell),
                      .enter = enter_cell,
                      .level = level_in_cell,
                      .divisions = divisions,
                      .precision = 1e-6};
-    Edge edge = edge_trace_share(&shape->share, &region, seeds, !shape->moves, NULL);
+    Edge edge = edge_trace_partition(&shape->partition, &region, seeds, !shape->moves, NULL);
     release(seeds);
     release(inside);
     return edge;
@@ -171,7 +172,7 @@ void shape_prepare(Shape *shape, double time, double reach, bool at_boundary)
     shape->time = time;
     shape->reach = reach;
     shape->moves = at_boundary && shape->formula->uses_time;
-    shape->is_plain = !shape->moves && !team_any(shape->share.team, !is_plain(shape));
+    shape->is_plain = !shape->moves && !team_any(shape->partition.team, !is_plain(shape));
     edge_free(&shape->edge);
     if (!shape->is_plain)
         shape->edge = shape_trace(shape, shape->mesh->dimension == 2 ? FINE_DIVISIONS_2D : FINE_DIVISIONS_3D);

@@ -19,8 +19,8 @@ typedef struct {
 } ShapeDefinition;
 
 typedef struct {
-    MeshShare share;  /* borrowed */
-    const Mesh *mesh; /* the share's */
+    MeshPartition partition; /* borrowed */
+    const Mesh *mesh;        /* the partition's */
     Formula *formula;
     int surface_count;
     Surface **surfaces;
@@ -32,8 +32,8 @@ typedef struct {
     Edge edge;     /* unless it is plain */
 } Shape;
 
-/* Gives levels, but no distances yet. The share's ranks prepare and trace it together. */
-Shape *shape_create(ShapeDefinition definition, const MeshShare *share, double cell_size);
+/* Gives levels, but no distances yet. The partition's ranks prepare and trace it together. */
+Shape *shape_create(ShapeDefinition definition, const MeshPartition *partition, double cell_size);
 void shape_free(Shape *shape);
 /* Makes distances up to `reach` available at a time. Call it before threads ask. With `at_boundary` they are wanted
  * only on the mesh's boundary. */

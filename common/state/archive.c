@@ -27,7 +27,7 @@ void archive_dimension(Archive *archive, const char *name, int *length)
                (Dimension){.name = name, .length = (size_t)*length, .count = (size_t)*length});
 }
 
-void archive_share(Archive *archive, const char *name, int first, int count)
+void archive_partition(Archive *archive, const char *name, int first, int count)
 {
     FOR_EACH (dimension, archive->document.dimensions)
         if (archive->team->size > 1 && !strcmp(dimension->name, name)) {
@@ -37,12 +37,12 @@ void archive_share(Archive *archive, const char *name, int first, int count)
         }
 }
 
-int archive_share_equally(Archive *archive, const char *name, int length)
+int archive_partition_equally(Archive *archive, const char *name, int length)
 {
     const Team *team = archive->team;
-    int first = share_first(length, team->rank, team->size);
-    int count = share_first(length, team->rank + 1, team->size) - first;
-    archive_share(archive, name, first, count);
+    int first = partition_first(length, team->rank, team->size);
+    int count = partition_first(length, team->rank + 1, team->size) - first;
+    archive_partition(archive, name, first, count);
     return count;
 }
 
@@ -123,7 +123,7 @@ static void read_variable(Archive *archive, Variable *v)
     v->values = allocate(variable_bytes(v), 1);
     int id = archive->owner, status = NC_NOERR;
     if (v->shared && archive->parallel_path)
-        archive->team->read_share(archive->team, archive->parallel_path, v);
+        archive->team->read_partition(archive->team, archive->parallel_path, v);
     else if (variable_bytes(v))
         status = v->type == NC_DOUBLE ? nc_get_vara_double(file->id, id, v->start, v->count, v->values)
                  : v->type == NC_INT  ? nc_get_vara_int(file->id, id, v->start, v->count, v->values)

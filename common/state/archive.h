@@ -21,8 +21,8 @@ typedef struct {
 void archive_dimension(Archive *archive, const char *name, int *length);
 /* Of every array over a dimension, this rank holds only a range. That must be the array's first or second dimension.
  * The second function returns the range's length. */
-void archive_share(Archive *archive, const char *name, int first, int count);
-int archive_share_equally(Archive *archive, const char *name, int length);
+void archive_partition(Archive *archive, const char *name, int first, int count);
+int archive_partition_equally(Archive *archive, const char *name, int length);
 /* `dimensions` are names separated by blanks. Reading allocates *values, where `values` is a pointer's address.
  * Returns whether the array is stored. */
 bool archive_array(Archive *archive, const char *name, nc_type type, const char *dimensions, void *values,

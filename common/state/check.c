@@ -30,7 +30,7 @@ static bool link_is_in_range(const State *state, int cell, int face)
         return -1 - neighbour < (int)mesh->boundary_names.count;
     return neighbour < whole_cells(state) && link >= 0 && link < LINK_END &&
            (link & LINK_FACE) < mesh->faces_per_cell &&
-           turn_corner_count(link_turn(link)) == cell_info(mesh, cell)->face_corner_count[face];
+           orientation_corner_count(link_orientation(link)) == cell_info(mesh, cell)->face_corner_count[face];
 }
 
 /* What one side of a face expects of the other. */
@@ -42,8 +42,9 @@ static bool claim_holds(const Mesh *mesh, int first, Claim claim)
 {
     size_t back = face_index(mesh, claim.cell - first, claim.face);
     return claim.face < cell_info(mesh, claim.cell - first)->faces && mesh->neighbours[back] == claim.back_cell &&
-           (mesh->links[back] & LINK_FACE) == claim.back_face && (mesh->links[back] ^ claim.link) & LINK_LEADS &&
-           turn_corner_count(link_turn(mesh->links[back])) == turn_corner_count(link_turn(claim.link));
+           (mesh->links[back] & LINK_FACE) == claim.back_face && (mesh->links[back] ^ claim.link) & LINK_LEFT &&
+           orientation_corner_count(link_orientation(mesh->links[back])) ==
+               orientation_corner_count(link_orientation(claim.link));
 }
 
 static _Noreturn void refuse_cell(const Mesh *mesh, int cell, const char *name)
@@ -70,7 +71,7 @@ void check_mesh(const State *state, const Team *team, const char *name)
 {
     const Mesh *mesh = &state->mesh;
     const Team *holders = state->whole_cell_count ? team : team_of_one();
-    int first = share_first(whole_cells(state), holders->rank, holders->size);
+    int first = partition_first(whole_cells(state), holders->rank, holders->size);
     LIST(Claim) claims = {0};
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         if (!cell_is_in_range(state, cell))

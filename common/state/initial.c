@@ -95,9 +95,11 @@ static void choose_band(Start *start)
     for (int cell = 0; cell < count; cell++)
         full += bulk_value(state->means[cell]) * state->mesh.measures[cell];
     state->mostly_full = full > mesh_measure(&state->mesh) / 2;
+    BulkRule rule = state_bulk_rule(state);
     LIST(int32_t) band = {0};
     for (int cell = 0; cell < count; cell++)
-        if (near[cell] || state_cell_is_pinned(state, cell, state->means[cell]) || touches_other_phase(state, cell))
+        if (near[cell] || cell_is_pinned(&rule, &state->mesh, cell, state->means[cell]) ||
+            touches_other_phase(state, cell))
             APPEND(band, cell);
     release(near);
     release(state->band_cells);

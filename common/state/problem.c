@@ -16,13 +16,13 @@ Shape *problem_shape(const Problem *problem, const Mesh *mesh, bool inflow)
     ShapeDefinition definition = definition_of(problem, inflow);
     if (!definition.text)
         return NULL;
-    MeshShare whole = mesh_share_whole(mesh);
+    MeshPartition whole = mesh_partition_whole(mesh);
     return shape_create(definition, &whole, mesh_size(mesh));
 }
 
-Shape *problem_inflow_over(const Problem *problem, const MeshShare *share, double cell_size)
+Shape *problem_inflow_over(const Problem *problem, const MeshPartition *partition, double cell_size)
 {
-    return shape_create(definition_of(problem, true), share, cell_size);
+    return shape_create(definition_of(problem, true), partition, cell_size);
 }
 
 /* Takes over the facets. The first surface is not copied, since it may be large. */
@@ -52,7 +52,8 @@ void problem_read_surfaces(Problem *problem, const char *formula)
 
 void problem_free(Problem *problem)
 {
-    void *owned[] = {problem->shape, problem->inflow, problem->surfaces.sizes, problem->surfaces.facets};
+    void *owned[] = {problem->shape, problem->inflow, problem->normal_speed, problem->surfaces.sizes,
+                     problem->surfaces.facets};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
     flow_definition_free(&problem->flow);

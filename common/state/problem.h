@@ -8,14 +8,15 @@ typedef struct {
     char *shape, *inflow; /* formulas. The shape is null if no formula and flow tell where the phase should be */
     SurfaceSet surfaces;  /* of the shape, then of the inflow */
     FlowDefinition flow;
+    char *normal_speed;          /* a formula, or null */
     double start_time, end_time; /* the end is negative if there is none */
     bool end_is_default;         /* it is only where the flow's file ends */
 } Problem;
 
 /* The initial shape, or the inflow: null if there is none. */
 Shape *problem_shape(const Problem *problem, const Mesh *mesh, bool inflow);
-/* The inflow, which must exist, on a share of a mesh whose cells are of this size. */
-Shape *problem_inflow_over(const Problem *problem, const MeshShare *share, double cell_size);
+/* The inflow, which must exist, on a partition of a mesh whose cells are of this size. */
+Shape *problem_inflow_over(const Problem *problem, const MeshPartition *partition, double cell_size);
 /* Adds the surfaces that a formula names. */
 void problem_read_surfaces(Problem *problem, const char *formula);
 void problem_free(Problem *problem);

@@ -100,7 +100,7 @@ static void surfaces_and_samples(Archive *a, Problem *p, int dimension, int vers
         archive_array(a, axes[axis], NC_DOUBLE, axes[axis], &s->grid.lines[axis], "grid lines of the velocity file");
     }
     if (a->divides_mesh && !s->grid.counts[0])
-        archive_share_equally(a, "velocity_sample", s->sample_count);
+        archive_partition_equally(a, "velocity_sample", s->sample_count);
     archive_array(a, "velocity_values", NC_DOUBLE, "velocity_time velocity_sample component", &s->values,
                   "values of the velocity file");
 }
@@ -136,6 +136,8 @@ void archive_problem(Archive *a, Problem *p, const Mesh *mesh, int version)
     int container = a->owner;
     if (version >= 2)
         second_format_attributes(a, p);
+    if (version >= 3)
+        archive_text(a, "normal_speed", &p->normal_speed);
     surfaces_and_samples(a, p, mesh->dimension, version);
     if (version >= 2)
         prepared_flow(a, &p->flow, container);

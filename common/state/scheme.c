@@ -108,19 +108,3 @@ bool takes_split_steps(const Scheme *scheme)
     const double least_upwind = 0.5;
     return scheme->fast_steps && scheme->psi && scheme->gamma > 0 && scheme->upwind >= least_upwind;
 }
-
-double scheme_psi_trace(const Scheme *scheme)
-{
-    return scheme->psi_clip > 0 ? 1 / expm1(scheme->psi_clip) : 0;
-}
-
-/* A corner where psi levels off would send ripples into the normals. */
-double scheme_initial_psi(const Scheme *scheme, double phi, double width)
-{
-    if (scheme->psi_clip == 0)
-        return phi - 0.5;
-    if (phi <= 0 || phi >= 1)
-        return width * copysign(scheme->psi_clip, phi - 0.5);
-    double trace = scheme_psi_trace(scheme);
-    return width * log((phi + trace) / (1 - phi + trace));
-}

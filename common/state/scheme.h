@@ -43,7 +43,3 @@ bool scheme_set(Scheme *scheme, const Parameter *parameter, double value);
 Scheme scheme_create(int preset, const Words *settings);
 /* Whether advection and relaxation take turns, as they do not in the classical scheme. */
 bool takes_split_steps(const Scheme *scheme);
-/* What psi0 adds to both sides of the odds, so that it levels off at psi_clip widths. */
-double scheme_psi_trace(const Scheme *scheme);
-/* psi0 where phi and the interface's width are as given. */
-double scheme_initial_psi(const Scheme *scheme, double phi, double width);

@@ -117,6 +117,21 @@ static void take_shapes(Problem *problem, const ProblemOptions *options, const M
     shape_free(problem_shape(problem, mesh, true)); /* a mistake in --inflow is reported now */
 }
 
+/* No formula then tells where the phase should be. */
+static void take_normal_speed(State *state, const char *formula)
+{
+    Problem *problem = &state->problem;
+    if (!formula)
+        return;
+    if (state->mesh.on_sphere)
+        refuse("--normal-speed: a mesh in longitude and latitude cannot have one");
+    formula_free(formula_create_scalar("--normal-speed", formula, NULL)); /* a mistake is reported now */
+    release(problem->normal_speed);
+    release(problem->shape);
+    problem->normal_speed = text_copy(formula);
+    problem->shape = NULL;
+}
+
 void state_start(State *state, int order, int preset, Scheme scheme, ProblemOptions options)
 {
     char velocity[256];
@@ -146,6 +161,7 @@ void state_start(State *state, int order, int preset, Scheme scheme, ProblemOpti
         state_fill_from_fraction_file(state, &options);
     }
     shape_free(shape);
+    take_normal_speed(state, options.normal_speed);
 }
 
 /* A dated file goes on from the date that the state has reached, or from its own first level. */
@@ -163,7 +179,8 @@ void state_continue(State *state, ProblemOptions options)
     FlowOptions *flow = &options.flow;
     if (options.named_case >= 0 || options.shape || options.inflow || options.fraction_file || options.fraction_name ||
         options.start_time)
-        refuse("--continue keeps the state's field and clock; it takes only a flow and --end-time");
+        refuse("--continue keeps the state's field and clock; it takes only a flow, a normal speed and --end-time");
+    take_normal_speed(state, options.normal_speed);
     bool has_field = flow->velocity || flow->stream_function || flow->files.count;
     if (!has_field && (flow->time_factor || flow->walls || flow->divergence >= 0 || flow->cubic || flow->names ||
                        flow->at.count || flow->store || flow->shortest_event > 0))

@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct {
     int named_case; /* or -1 */
-    const char *shape, *inflow;
+    const char *shape, *inflow, *normal_speed;
     const char *fraction_file, *fraction_name;
     const FractionField *fractions;    /* in place of a file */
     const char *start_time, *end_time; /* numbers or dates, or null */

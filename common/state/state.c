@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "element/profile.h"
 
 State *state_of_mesh(Mesh mesh)
 {
@@ -24,6 +25,16 @@ void state_free(State *state)
     release(state);
 }
 
+void state_drop_band(State *state)
+{
+    release(state->band_cells);
+    release(state->phi);
+    release(state->psi);
+    state->band_count = 0;
+    state->band_cells = NULL;
+    state->phi = state->psi = NULL;
+}
+
 void state_add_history(State *state, const char *command)
 {
     char *longer = text_format("%s%s%s", state->history ? state->history : "", state->history ? "\n" : "", command);
@@ -31,24 +42,15 @@ void state_add_history(State *state, const char *command)
     state->history = longer;
 }
 
-static void find_sizes(const State *state, int cell, const Vector *xi, int count, double *sizes)
+LocalSizes state_sizes(const State *state)
 {
-    int corners = state->node_sizes ? cell_info(&state->mesh, cell)->corners : 0;
-    double corner_sizes[MOST_CORNERS], weights[MOST_CORNERS];
-    for (int corner = 0; corner < corners; corner++)
-        corner_sizes[corner] = state->node_sizes[cell_corner(&state->mesh, cell, corner)];
-    for (int i = 0; i < count; i++) {
-        if (corners)
-            corner_weights((Kind)state->mesh.kinds[cell], xi[i], weights);
-        sizes[i] = corners ? inner_product(weights, corner_sizes, corners) : state->size;
-    }
+    return (LocalSizes){.mesh = &state->mesh, .at_nodes = state->node_sizes, .mean = state->size};
 }
 
 double state_size_at(const State *state, int cell, Vector xi)
 {
-    double size;
-    find_sizes(state, cell, &xi, 1, &size);
-    return size;
+    LocalSizes sizes = state_sizes(state);
+    return local_size_at(&sizes, cell, xi);
 }
 
 double state_width_per_size(const State *state)
@@ -63,53 +65,41 @@ double state_width_at(const State *state, int cell, Vector xi)
 
 void state_widths_at(const State *state, int cell, const Vector *xi, int count, double *widths)
 {
-    double per_size = state_width_per_size(state);
-    find_sizes(state, cell, xi, count, widths);
-    for (int i = 0; i < count; i++)
-        widths[i] *= per_size;
+    LocalSizes sizes = state_sizes(state);
+    local_widths_at(&(Widths){.sizes = &sizes, .per_size = state_width_per_size(state)}, cell, xi, count, widths);
 }
 
-MeshShare state_mesh_share(const State *state, const Team *team)
+MeshPartition state_mesh_partition(const State *state, const Team *team)
 {
     return state->whole_cell_count
-               ? mesh_share_create(&state->mesh, state->whole_cell_count, state->whole_node_count, team)
-               : mesh_share_whole(&state->mesh);
+               ? mesh_partition_create(&state->mesh, state->whole_cell_count, state->whole_node_count, team)
+               : mesh_partition_whole(&state->mesh);
 }
 
-double state_profile_reach_over(const State *state, const MeshShare *share)
+double state_profile_reach_over(const State *state, const MeshPartition *partition)
 {
     double size = state->size, diagonal = 0;
     for (int node = 0; state->node_sizes && node < state->mesh.node_count; node++)
         size = larger(size, state->node_sizes[node]);
-    for (int cell = 0; cell < share->mesh->cell_count; cell++)
-        diagonal = larger(diagonal, box_diagonal(cell_box(share->mesh, cell)));
-    team_maximum(share->team, &size, 1);
-    team_maximum(share->team, &diagonal, 1);
+    for (int cell = 0; cell < partition->mesh->cell_count; cell++)
+        diagonal = larger(diagonal, box_diagonal(cell_box(partition->mesh, cell)));
+    team_maximum(partition->team, &size, 1);
+    team_maximum(partition->team, &diagonal, 1);
     return FAR_WIDTHS * size * state_width_per_size(state) + diagonal;
 }
 
 double state_profile_reach(const State *state)
 {
-    MeshShare whole = mesh_share_whole(&state->mesh);
+    MeshPartition whole = mesh_partition_whole(&state->mesh);
     return state_profile_reach_over(state, &whole);
 }
 
-int state_background(const State *state)
+BulkRule state_bulk_rule(const State *state)
 {
-    return state->mostly_full && state->problem.flow.sealed && !state->problem.inflow &&
-           takes_split_steps(&state->scheme);
-}
-
-bool state_cell_is_pinned(const State *state, int cell, double mean)
-{
-    const Mesh *mesh = &state->mesh;
-    bool stands_out = bulk_value(mean) != state_background(state);
-    if (!stands_out && !state->problem.inflow)
-        return false;
-    for (size_t i = face_index(mesh, cell, 0); i < face_index(mesh, cell + 1, 0); i++)
-        if (mesh->neighbours[i] < 0 || (stands_out && mesh->links[i] & LINK_PERIODIC))
-            return true;
-    return false;
+    bool carries_bubble = state->mostly_full && state->problem.flow.sealed && !state->problem.inflow;
+    return (BulkRule){.tolerance = state->scheme.band,
+                      .background = carries_bubble && takes_split_steps(&state->scheme),
+                      .has_inflow = state->problem.inflow};
 }
 
 int state_band_position(const State *state, int cell)
@@ -126,7 +116,7 @@ void state_initial_psi(const State *state, int cell, const double *phi, double *
     double widths[MOST_POINTS];
     state_widths_at(state, cell, element->xi, element->points, widths);
     for (int i = 0; i < element->points; i++)
-        psi[i] = scheme_initial_psi(&state->scheme, phi ? phi[i] : bulk_value(state->means[cell]), widths[i]);
+        psi[i] = profile_psi(state->scheme.psi_clip, phi ? phi[i] : bulk_value(state->means[cell]), widths[i]);
 }
 
 void state_cell_values(const State *state, int cell, double *phi, double *psi)

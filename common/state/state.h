@@ -1,11 +1,13 @@
 /* Everything that passes down the pipe. frpcpf-state(5) describes its file. */
 #pragma once
 #include "base/team.h"
+#include "mesh/local_sizes.h"
 #include "mesh/metrics.h"
+#include "state/bulk.h"
 #include "state/problem.h"
 #include "state/scheme.h"
 
-enum { STATE_FORMAT_VERSION = 2 };
+enum { STATE_FORMAT_VERSION = 3 };
 
 /* The profile is within round-off of 0 or 1 this many widths away. */
 static const double FAR_WIDTHS = 37;
@@ -25,8 +27,9 @@ typedef struct {
 
 typedef struct {
     Mesh mesh;
-    /* Zero, or the lengths of a mesh that is divided: a rank then holds an equal share of each array over its cells,
-     * its nodes or the flow's samples, and the indices in them are those of the whole. Only the solver takes this. */
+    /* Zero, or the lengths of a mesh that is divided: a rank then holds an equal partition of each array over its
+     * cells, its nodes or the flow's samples, and the indices in them are those of the whole. Only the solver takes
+     * this. */
     int whole_cell_count, whole_node_count;
     char *history; /* the commands that made it, a line each */
 
@@ -38,7 +41,7 @@ typedef struct {
     double *node_sizes; /* the local h where the interface's width follows it, or null */
     Clock clock;
 
-    double *means;    /* of phi in every cell: all that a resting cell holds */
+    double *means;    /* of phi in every cell: all that a bulk cell holds */
     bool mostly_full; /* at the start */
     /* Each rank holds its own range of the band. */
     int band_count, points_per_cell;
@@ -64,9 +67,12 @@ State *state_read_image(Input image, ReadOptions options);
 
 State *state_of_mesh(Mesh mesh);
 void state_free(State *state);
+/* Leaves it no band cells and no point values. */
+void state_drop_band(State *state);
 void state_add_history(State *state, const char *command);
 
 /* The local h, and W. */
+LocalSizes state_sizes(const State *state);
 double state_size_at(const State *state, int cell, Vector xi);
 double state_width_per_size(const State *state);
 double state_width_at(const State *state, int cell, Vector xi);
@@ -74,22 +80,11 @@ void state_widths_at(const State *state, int cell, const Vector *xi, int count, 
 /* A distance from the interface beyond which no point of any cell differs from the bulk. */
 double state_profile_reach(const State *state);
 
-/* Both are collective, for a state whose mesh may be divided. The share borrows from the state. */
-MeshShare state_mesh_share(const State *state, const Team *team);
-double state_profile_reach_over(const State *state, const MeshShare *share);
+/* Both are collective, for a state whose mesh may be divided. The partition borrows from the state. */
+MeshPartition state_mesh_partition(const State *state, const Team *team);
+double state_profile_reach_over(const State *state, const MeshPartition *partition);
 
-/* 0 or 1: the phase of a cell away from the interface. */
-static inline int bulk_value(double mean)
-{
-    return mean > 0.5;
-}
-
-/* The phase, 0 or 1, whose resting cells need no upkeep. Where a sealed flow carries a bubble it is 1, and the scheme
- * conserves 1 - phi, which is the same thing. */
-int state_background(const State *state);
-/* Whether the cell must stay in the band for its boundary faces' sake: a resting cell cannot let phase in or out,
- * nor agree with a periodic neighbour on their flux. */
-bool state_cell_is_pinned(const State *state, int cell, double mean);
+BulkRule state_bulk_rule(const State *state);
 /* The cell's place in the band, or -1. */
 int state_band_position(const State *state, int cell);
 /* psi0 at a cell's solution points, from phi there; with a null phi, that of the cell at rest. */

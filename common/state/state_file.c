@@ -103,8 +103,8 @@ static void topology(Transfer *t, Mesh *mesh)
 
     archive_dimension(a, "node", &t->whole_nodes);
     archive_dimension(a, "cell", &t->whole_cells);
-    mesh->node_count = a->divides_mesh ? archive_share_equally(a, "node", t->whole_nodes) : t->whole_nodes;
-    mesh->cell_count = a->divides_mesh ? archive_share_equally(a, "cell", t->whole_cells) : t->whole_cells;
+    mesh->node_count = a->divides_mesh ? archive_partition_equally(a, "node", t->whole_nodes) : t->whole_nodes;
+    mesh->cell_count = a->divides_mesh ? archive_partition_equally(a, "cell", t->whole_cells) : t->whole_cells;
     archive_dimension(a, "corner", &t->corners_per_cell);
     archive_dimension(a, "cell_face", &mesh->faces_per_cell);
     if (mesh->order > 1)
@@ -191,7 +191,7 @@ static void scheme_and_clock(Transfer *t, State *state)
     archive_optional_flag(a, "mostly_full", &state->mostly_full);
 }
 
-/* The band is read in equal shares, and written as the ranks hold it. */
+/* The band is read in equal partitions, and written as the ranks hold it. */
 static void band_dimension(Transfer *t, State *state)
 {
     Archive *a = &t->archive;
@@ -204,9 +204,9 @@ static void band_dimension(Transfer *t, State *state)
     release(counts);
     archive_dimension(a, "band_cell", &total);
     if (t->name)
-        state->band_count = archive_share_equally(a, "band_cell", total);
+        state->band_count = archive_partition_equally(a, "band_cell", total);
     else
-        archive_share(a, "band_cell", first, state->band_count);
+        archive_partition(a, "band_cell", first, state->band_count);
 }
 
 static void field(Transfer *t, State *state)
@@ -241,7 +241,7 @@ static void transfer(Transfer *t, State *state)
     a->owner = NC_GLOBAL;
     archive_note(a, "Conventions", "CF-1.11 UGRID-1.0");
     archive_note(a, "title", "FR-PCPF state");
-    archive_integer_note(a, "frpcpf_format", STATE_FORMAT_VERSION);
+    archive_integer_note(a, "frpcpf_format", t->version);
     archive_note(a, "history", state->history ? state->history : "");
     archive_integer(&t->archive, "dimension", &state->mesh.dimension, 2, 3);
     archive_integer(&t->archive, "order", &state->order, 0, MOST_ORDER);
@@ -282,9 +282,15 @@ static void find_store(char **store, const char *state_name)
     release(folder);
 }
 
+/* The oldest that can hold it, so that earlier releases read what they can run. */
+static int version_needed(const State *state)
+{
+    return state->problem.normal_speed ? 3 : 2;
+}
+
 void state_write(const State *state, const char *path, const Team *team)
 {
-    Transfer t = {.archive.team = team ? team : team_of_one(), .version = STATE_FORMAT_VERSION};
+    Transfer t = {.archive.team = team ? team : team_of_one(), .version = version_needed(state)};
     t.archive.divides_mesh = state->whole_cell_count;
     t.whole_cells = state->whole_cell_count ? state->whole_cell_count : state->mesh.cell_count;
     t.whole_nodes = state->whole_cell_count ? state->whole_node_count : state->mesh.node_count;

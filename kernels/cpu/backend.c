@@ -25,25 +25,6 @@ static void *allocate_rows(size_t bytes)
     return memory;
 }
 
-static void copy_bytes(void *to, const void *from, size_t bytes)
-{
-    memcpy(to, from, bytes);
-}
-
-static void put_items(void *array, const int64_t *first, size_t count, int rows, const double *values)
-{
-    for (size_t k = 0; k < count; k++)
-        for (int row = 0; row < rows; row++)
-            ((real *)array)[first[k] + (int64_t)row * LANES] = (real)*values++;
-}
-
-static void get_items(const void *array, const int64_t *first, size_t count, int rows, double *values)
-{
-    for (size_t k = 0; k < count; k++)
-        for (int row = 0; row < rows; row++)
-            *values++ = ((const real *)array)[first[k] + (int64_t)row * LANES];
-}
-
 /* The lanes whose origins lie in the block that begins at slot `start`. */
 static uint32_t lanes_from(const int32_t *origins, int32_t start)
 {
@@ -113,18 +94,27 @@ static bool flush_subnormals(bool flush)
 #endif
 }
 
-static BlockJob *block_job(const Group *group, const Task *task)
+static StageJobs *stage_jobs(CellTable table)
 {
     static StageJobs *const stages[PYRAMID_BASE + 1][3][MOST_ORDER] = {
         [1][1] = {STAGES_OF_KIND(1, 1)}, [1][2] = {STAGES_OF_KIND(1, 2)}, [2][0] = {STAGES_OF_KIND(2, 0)},
         [2][1] = {STAGES_OF_KIND(2, 1)}, [3][0] = {STAGES_OF_KIND(3, 0)}, [4][0] = {STAGES_OF_KIND(4, 0)},
     };
-    CellTable table = group->layout.table;
-    return stages[table.base][table.extrusions][table.order - 1](task);
+    return stages[table.base][table.extrusions][table.order - 1];
 }
 
-/* Where a thread's share of `count` blocks starts. */
-static int share_start(int count, int thread)
+static bool has_kernels(CellTable table)
+{
+    return stage_jobs(table);
+}
+
+static BlockJob *block_job(const Group *group, const Task *task)
+{
+    return stage_jobs(group->layout.table)(task);
+}
+
+/* Where a thread's part of `count` blocks starts. */
+static int partition_start(int count, int thread)
 {
     return (int)((long)count * thread / omp_get_num_threads());
 }
@@ -148,8 +138,8 @@ static void run(const Group *group, const Task *task, int first, int count)
         return;
     }
 #pragma omp parallel
-    run_blocks(group, task, first + share_start(count, omp_get_thread_num()),
-               first + share_start(count, omp_get_thread_num() + 1));
+    run_blocks(group, task, first + partition_start(count, omp_get_thread_num()),
+               first + partition_start(count, omp_get_thread_num() + 1));
 }
 
 static void run_ahead(const Group *group, const Task *tasks, int count)
@@ -166,8 +156,8 @@ static void run_ahead(const Group *group, const Task *tasks, int count)
         jobs[pass] = block_job(group, &tasks[pass]);
 #pragma omp parallel
     {
-        int first = share_start(group->blocks, omp_get_thread_num());
-        int end = share_start(group->blocks, omp_get_thread_num() + 1);
+        int first = partition_start(group->blocks, omp_get_thread_num());
+        int end = partition_start(group->blocks, omp_get_thread_num() + 1);
         bool before = flush_subnormals(true);
         run_in_tiles(&(Tiling){group, tasks, jobs, count, first, end, tile}, open + first);
         flush_subnormals(before);
@@ -208,12 +198,10 @@ const Backend *WITH_PRECISION(cpu_backend)(void)
     static const Backend backend = {.name = "cpu",
                                     .lanes = LANES,
                                     .real_size = sizeof(real),
-                                    .zips_shares = ZIPS_SHARES,
+                                    .zips_half_fluxes = ZIPS_HALF_FLUXES,
+                                    .has_kernels = has_kernels,
                                     .allocate = allocate_rows,
                                     .release = free,
-                                    .upload = copy_bytes,
-                                    .put = put_items,
-                                    .get = get_items,
                                     .repack = repack,
                                     .run = run,
                                     .run_ahead = run_ahead,

@@ -25,7 +25,7 @@
 #endif
 
 /* AVX2 moves a value between lanes more slowly than it loads it; AVX-512 does not. */
-#define ZIPS_SHARES (VECTOR_BYTES == 32)
+#define ZIPS_HALF_FLUXES (VECTOR_BYTES == 32)
 
 #ifdef SINGLE
 #define INTRINSIC(name) INSTRUCTION_SET(name##_ps)

@@ -14,22 +14,22 @@ POINTWISE const lanes *rows_from(const void *array, uint32_t row)
 POINTWISE void take_from_neighbours(Neighbours from, int size, const void *array, real *restrict values)
 {
     words choice = lane_choice(from.lane);
-    for (const Source *source = from.sources; source < from.sources + from.count; source++) {
-        const uint8_t *matches = from.matches->points[source->turn];
-        const lanes *rows = rows_from(array, source->row);
-        uint32_t bits = source->lanes;
+    for (const Gather *gather = from.gathers; gather < from.gathers + from.count; gather++) {
+        const uint8_t *matches = from.matches->points[gather->orientation];
+        const lanes *rows = rows_from(array, gather->row);
+        uint32_t bits = gather->lanes;
         FOR_UNROLLED (j, 0, size)
             store(values, j, pick(load(values, j), bits, choice, rows[matches[j]]));
     }
 }
 
-#if ZIPS_SHARES
-#include "cpu/zipped_shares.h"
+#if ZIPS_HALF_FLUXES
+#include "cpu/zipped_half_fluxes.h"
 #else
-#include "cpu/plain_shares.h"
+#include "cpu/plain_half_fluxes.h"
 #endif
 
-/* The neighbours' shares, or zero where there are none, less the block's own. */
+/* The neighbours' half fluxes, or zero where there are none, less the block's own. */
 POINTWISE void subtract_from_neighbours(Neighbours from, int size, void *const *arrays, Pair own, Pair result)
 {
     int largest = table_largest_face((CellTable){BASE, EXTRUSIONS, ORDER});

@@ -9,7 +9,8 @@
 #include "cpu/neighbours.h"
 
 #include "cpu/box_relaxation.h"
-#include "jobs/carry.h"
+#include "jobs/advect.h"
+#include "jobs/normal_motion.h"
 #include "jobs/normals.h"
 #include "jobs/stage.h"
 #include "jobs/upkeep.h"
@@ -32,16 +33,17 @@ enum {
         call;                                                                                   \
     }
 
-JOB(share, share_job(&b, room))
-JOB(carry, carry_job(&b, room))
+JOB(half_fluxes, half_fluxes_job(&b, room))
+JOB(advect, advect_job(&b, room))
+JOB(normal_motion, normal_motion_job(&b, room))
 JOB(phase_field_flux, flux_job(&b, room, PHASE_FIELD))
 JOB(advection_flux, flux_job(&b, room, ADVECTION))
-JOB(relaxation_flux, BASE == 1 ? box_relaxation_job(&b, room) : flux_job(&b, room, RELAXATION))
-JOB(redistancing_flux, flux_job(&b, room, REDISTANCING))
+JOB(relaxing_flux, BASE == 1 ? box_relaxation_job(&b, room) : flux_job(&b, room, RELAXATION))
+JOB(pseudo_flux, flux_job(&b, room, REDISTANCING))
 JOB(update, update_job(&b, room))
 JOB(traces, trace_job(&b, room))
 JOB(normals, normals_job(&b, room, task->job))
-JOB(survey, survey_job(&b, room))
+JOB(diagnose, diagnose_job(&b, room))
 JOB(shift, shift_job(&b, room))
 JOB(reset, reset_job(&b, room))
 JOB(blend_levels, blend_job(&b, room))
@@ -50,11 +52,13 @@ BlockJob *STAGE_NAME(BASE, EXTRUSIONS, ORDER)(const Task *task)
 {
     static BlockJob *const fluxes[] = {[PHASE_FIELD] = phase_field_flux,
                                        [ADVECTION] = advection_flux,
-                                       [RELAXATION] = relaxation_flux,
-                                       [REDISTANCING] = redistancing_flux};
-    static BlockJob *const others[] = {
-        [JOB_TRACE] = traces,  [JOB_SHARE] = share,   [JOB_CARRY] = carry,       [JOB_UPDATE] = update,
-        [JOB_DRIFT] = normals, [JOB_SENSE] = normals, [JOB_RESET] = reset,       [JOB_SURVEY] = survey,
-        [JOB_FINISH] = survey, [JOB_SHIFT] = shift,   [JOB_BLEND] = blend_levels};
-    return task->job == JOB_FLUX ? fluxes[task->equation] : others[task->job];
+                                       [RELAXATION] = relaxing_flux,
+                                       [REDISTANCING] = pseudo_flux};
+    static BlockJob *const others[] = {[JOB_TRACE] = traces,      [JOB_HALF_FLUXES] = half_fluxes,
+                                       [JOB_ADVECT] = advect,     [JOB_NORMAL_MOTION] = normal_motion,
+                                       [JOB_UPDATE] = update,     [JOB_COMPRESSION] = normals,
+                                       [JOB_SENSE] = normals,     [JOB_RESET] = reset,
+                                       [JOB_DIAGNOSE] = diagnose, [JOB_LIMIT] = diagnose,
+                                       [JOB_SHIFT] = shift,       [JOB_BLEND] = blend_levels};
+    return task->job == JOB_FLUX ? fluxes[task->flux.equation] : others[task->job];
 }

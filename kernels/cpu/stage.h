@@ -13,5 +13,6 @@ typedef BlockJob *StageJobs(const Task *task);
     STAGE_NAME(base, extrusions, 1), STAGE_NAME(base, extrusions, 2), STAGE_NAME(base, extrusions, 3), \
         STAGE_NAME(base, extrusions, 4), STAGE_NAME(base, extrusions, 5), STAGE_NAME(base, extrusions, 6)
 
-StageJobs STAGES_OF_KIND(1, 1), STAGES_OF_KIND(1, 2), STAGES_OF_KIND(2, 0), STAGES_OF_KIND(2, 1), STAGES_OF_KIND(3, 0),
-    STAGES_OF_KIND(4, 0);
+/* `make quick` links only one of them. */
+__attribute__((weak)) StageJobs STAGES_OF_KIND(1, 1), STAGES_OF_KIND(1, 2), STAGES_OF_KIND(2, 0), STAGES_OF_KIND(2, 1),
+    STAGES_OF_KIND(3, 0), STAGES_OF_KIND(4, 0);

@@ -4,11 +4,6 @@
 
 enum { READY = -1, NEVER = -2 };
 
-static int side_read(Job job)
-{
-    return job == JOB_CARRY ? BOTH_SIDES : job == JOB_UPDATE ? TRAILS : LEADS;
-}
-
 /* A pass, with those that join it, reads what the neighbours of its sides wrote in the passes before, and overwrites
  * only what those same neighbours read then. Returns one of them that is behind, or READY, or NEVER if one is out of
  * reach. */
@@ -19,12 +14,12 @@ static int obstacle(const Tiling *tiling, int block)
     int side = side_read(tiling->tasks[pass].job);
     for (int face = 0; face < faces; face++) {
         const FaceLinks *links = &group->links[(size_t)block * (size_t)faces + (size_t)face];
-        const Source *source = group->sources + first_source(links, side);
-        for (uint32_t left = source_count(links, side); left; left--, source++) {
-            if (source->block < tiling->first || source->block >= tiling->end)
+        const Gather *gather = group->gathers + first_gather(links, side);
+        for (uint32_t left = gather_count(links, side); left; left--, gather++) {
+            if (gather->block < tiling->first || gather->block >= tiling->end)
                 return NEVER;
-            if (source->block > behind && group->passes_done[source->block] < pass)
-                behind = source->block;
+            if (gather->block > behind && group->passes_done[gather->block] < pass)
+                behind = gather->block;
         }
     }
     return behind;

@@ -1,5 +1,5 @@
-/* The CUDA back end. Fields stay on the device; only halos, a tally of each step and newly woken cells cross the bus.
- * Copies are kernels that reach into pinned memory, so they join the step's graph and only a result blocks. */
+/* The CUDA back end. Fields stay on the device; only halos, the diagnostics of each step and newly woken cells cross
+ * the bus. Copies are kernels that reach into pinned memory, so they join the step's graph and only a result blocks. */
 #include <string.h>
 
 #include "cuda/lanes.cuh"
@@ -8,7 +8,8 @@
 
 namespace
 {
-constexpr int THREADS_PER_BLOCK = 128;
+constexpr int THREADS_PER_BLOCK = 128, LANE_SHIFT = sizeof(real) == sizeof(double) ? 2 : 3;
+static_assert(1 << LANE_SHIFT == LANES);
 constexpr size_t MOST_SHARED_BYTES = 48 << 10; /* what every device gives a block without being asked */
 constexpr size_t LEAST_STAGING_BYTES = 1 << 20;
 
@@ -40,9 +41,10 @@ bool needs_scratch(Layout layout)
 size_t shared_bytes(Layout layout, Job job)
 {
     size_t small = 2 * (size_t)(table_points(layout.table) + table_face_points(layout.table)) * LANES * sizeof(real);
-    return needs_scratch(layout)                                     ? 0
-           : job == JOB_FLUX || job == JOB_DRIFT || job == JOB_SENSE ? room_bytes(layout)
-                                                                     : small;
+    return needs_scratch(layout) ? 0
+           : job == JOB_FLUX || job == JOB_COMPRESSION || job == JOB_SENSE || job == JOB_NORMAL_MOTION
+               ? room_bytes(layout)
+               : small;
 }
 
 StageKernel find_kernel(Layout layout, const Task *task)
@@ -86,10 +88,10 @@ class Staging
   public:
     char *host, *device;
 
-    /* Makes room for what is taken next, so that none of it is reclaimed in between. */
-    void reserve(size_t needed)
+    /* Makes room for the pieces that are taken next, so that none of them is reclaimed in between. */
+    void reserve(size_t needed, size_t pieces = 1)
     {
-        needed += 2 * sizeof(uint64_t);
+        needed += pieces * sizeof(uint64_t);
         if (used + needed <= bytes)
             return;
         finish();
@@ -137,29 +139,32 @@ __global__ void copy_words(uint64_t *to, const uint64_t *from, size_t count)
     to[thread_index()] = from[thread_index()];
 }
 
-/* Without a place to go, the bytes go to the staging's twin. */
-void *send(void *to, const void *from, size_t bytes)
+void copy_bytes(void *to, const void *from, size_t bytes)
 {
-    size_t offset = staging.take(bytes), words = (bytes + sizeof(uint64_t) - 1) / sizeof(uint64_t);
-    memcpy(staging.host + offset, from, bytes);
-    to = to ? to : staging.device + offset;
-    queue.add(copy_words, for_threads(words), (uint64_t *)to, (const uint64_t *)(staging.host + offset), words);
-    return to;
+    size_t words = (bytes + sizeof(uint64_t) - 1) / sizeof(uint64_t);
+    queue.add(copy_words, for_threads(words), (uint64_t *)to, (const uint64_t *)from, words);
 }
 
-void upload(void *to, const void *from, size_t bytes)
+/* The copy waits in the queue, so the host can still fill what it will read. */
+void *map_bytes(void *to, size_t bytes)
 {
     staging.reserve(bytes);
-    send(to, from, bytes);
+    char *host = staging.host + staging.take(bytes);
+    copy_bytes(to, host, bytes);
+    return host;
 }
 
-__global__ void move_items(Parcel parcel, bool to_array)
+/* To the staging's twin, in room that has been reserved. */
+const int32_t *send_slots(const int32_t *slots, size_t count)
 {
-    size_t i = thread_index(), rows = (size_t)parcel.rows;
-    if (i >= parcel.count * rows)
-        return;
-    real *element = (real *)parcel.array + parcel.first[i / rows] + i % rows * LANES;
-    real *value = (real *)parcel.message + i;
+    size_t offset = staging.take(count * sizeof *slots);
+    memcpy(staging.host + offset, slots, count * sizeof *slots);
+    copy_bytes(staging.device + offset, staging.host + offset, count * sizeof *slots);
+    return (const int32_t *)(staging.device + offset);
+}
+
+POINTWISE void move_value(real *element, real *value, bool to_array)
+{
     watch(value, !to_array);
     if (to_array)
         *element = *value;
@@ -167,35 +172,43 @@ __global__ void move_items(Parcel parcel, bool to_array)
         *value = *element;
 }
 
-/* Its message is in pinned memory. */
-Parcel staged_parcel(const void *array, const int64_t *first, size_t count, int rows)
+__global__ void move_items(Parcel parcel, bool to_array)
 {
-    size_t message_bytes = count * (size_t)rows * sizeof(real);
-    staging.reserve(count * sizeof *first + message_bytes);
-    const void *on_device = send(nullptr, first, count * sizeof *first);
-    return {const_cast<void *>(array), staging.host + staging.take(message_bytes), (const int64_t *)on_device, count,
-            rows};
+    size_t i = thread_index(), rows = (size_t)parcel.rows;
+    if (i >= parcel.count * rows)
+        return;
+    move_value((real *)parcel.array + parcel.first[i / rows] + i % rows * LANES, (real *)parcel.message + i, to_array);
 }
 
-void put_items(void *array, const int64_t *first, size_t count, int rows, const double *values)
+__global__ void move_rows(Mapping mapping, bool to_array)
 {
-    if (!count)
+    size_t i = thread_index(), rows = (size_t)mapping.rows;
+    if (i >= mapping.count * rows)
         return;
-    Parcel parcel = staged_parcel(array, first, count, rows);
-    for (size_t i = 0; i < count * (size_t)rows; i++)
-        ((real *)parcel.message)[i] = (real)values[i];
-    queue.add(move_items, for_threads(count * (size_t)rows), parcel, true);
+    real *first = (real *)mapping.array + mapped_element(&mapping, i / rows, LANE_SHIFT);
+    move_value(first + i % rows * LANES, (real *)mapping.copy + i, to_array);
 }
 
-void get_items(const void *array, const int64_t *first, size_t count, int rows, double *values)
+void map_rows(Mapping *mappings, int count, bool for_writing)
 {
-    if (!count)
-        return;
-    Parcel parcel = staged_parcel(array, first, count, rows);
-    queue.add(move_items, for_threads(count * (size_t)rows), parcel, false);
+    size_t bytes = 0;
+    for (const Mapping *m = mappings; m < mappings + count; m++)
+        bytes += m->count * ((size_t)m->rows * sizeof(real) + sizeof *m->slots);
+    staging.reserve(bytes, 2 * (size_t)count);
+    for (Mapping *m = mappings; m < mappings + count; m++) {
+        size_t values = m->count * (size_t)m->rows;
+        m->copy = staging.host + staging.take(values * sizeof(real));
+        Mapping on_device = *m;
+        on_device.slots = m->slots ? send_slots(m->slots, m->count) : nullptr;
+        queue.add(move_rows, for_threads(values), on_device, for_writing);
+    }
+    if (!for_writing)
+        staging.finish();
+}
+
+void wait_for_queue()
+{
     staging.finish();
-    for (size_t i = 0; i < count * (size_t)rows; i++)
-        values[i] = ((const real *)parcel.message)[i];
 }
 
 __global__ void repack_rows(real *to, const real *from, const int32_t *origins, size_t rows, size_t count)
@@ -211,8 +224,7 @@ void repack(void *to, const void *from, const int32_t *origins, int blocks, int 
 {
     size_t slots = (size_t)blocks * LANES, count = slots * (size_t)rows;
     staging.reserve(slots * sizeof *origins);
-    const void *on_device = send(nullptr, origins, slots * sizeof *origins);
-    queue.add(repack_rows, for_threads(count), (real *)to, (const real *)from, (const int32_t *)on_device, (size_t)rows,
+    queue.add(repack_rows, for_threads(count), (real *)to, (const real *)from, send_slots(origins, slots), (size_t)rows,
               count);
 }
 
@@ -281,9 +293,10 @@ Backend describe()
     backend.needs_scratch = needs_scratch;
     backend.allocate = allocate_rows;
     backend.release = release_rows;
-    backend.upload = upload;
-    backend.put = put_items;
-    backend.get = get_items;
+    backend.map_bytes = map_bytes;
+    backend.map_rows = map_rows;
+    backend.copy = copy_bytes;
+    backend.wait = wait_for_queue;
     backend.repack = repack;
     backend.run = run_job;
     backend.allocate_message = allocate_message;
@@ -300,15 +313,20 @@ const Backend *WITH_PRECISION(cuda_backend)(int local_rank, DeviceErrorHandler *
     static const Backend backend = describe();
     int devices = 0;
     cudaFuncAttributes attributes;
+    cudaDeviceProp properties;
     cudaError_t status = cudaGetDeviceCount(&devices);
     if (status == cudaSuccess)
         status = devices ? cudaSetDevice(local_rank % devices) : cudaErrorNoDevice;
     if (status == cudaSuccess) /* fails on a device older than the code */
         status = cudaFuncGetAttributes(&attributes, repack_rows);
-    *search = {devices, cudaGetErrorString(status)};
+    if (status == cudaSuccess)
+        status = cudaGetDeviceProperties(&properties, local_rank % devices);
+    *search = {devices, {}, cudaGetErrorString(status)};
     if (status != cudaSuccess)
         return nullptr;
+    memcpy(search->identity, properties.uuid.bytes, sizeof search->identity);
     report_error = on_error;
+    has_failed = false;
     if (!queue.stream)
         create_streams();
     return &backend;

@@ -6,7 +6,8 @@
 
 #include "precision.h"
 
-#define restrict __restrict__
+/* With __restrict__, nvcc would read through the non-coherent cache, which need not see what the kernel has written. */
+#define restrict
 
 #define POINTWISE static __device__ __forceinline__
 #ifdef __CUDACC__

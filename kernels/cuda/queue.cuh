@@ -12,11 +12,14 @@
 namespace
 {
 DeviceErrorHandler *report_error;
+bool has_failed; /* what is then released, as the failure is cleared up, must not fail again */
 
 void check(cudaError_t status, const char *call)
 {
-    if (status != cudaSuccess)
-        report_error(call, cudaGetErrorString(status));
+    if (status == cudaSuccess || has_failed)
+        return;
+    has_failed = true;
+    report_error(call, cudaGetErrorString(status));
 }
 
 #define CHECK(call) check(call, #call)
@@ -52,6 +55,8 @@ class Queue
     {
         std::vector<Launch> launches;
         launches.swap(waiting);
+        if (has_failed)
+            return;
         bool as_graph = launches.size() >= FEWEST_FOR_A_GRAPH;
         if (as_graph)
             CHECK(cudaStreamBeginCapture(stream, cudaStreamCaptureModeRelaxed));

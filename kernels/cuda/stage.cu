@@ -1,7 +1,8 @@
 /* The jobs as kernels. -DNAME names this copy. */
 #include "cuda/workers.cuh"
 
-#include "jobs/carry.h"
+#include "jobs/advect.h"
+#include "jobs/normal_motion.h"
 #include "jobs/normals.h"
 #include "jobs/stage.h"
 #include "jobs/upkeep.h"
@@ -36,17 +37,18 @@ POINTWISE real *room_of(const Block *b)
         call;                                                                                                      \
     }
 
-KERNEL(carry, carry_job(&b, room))
+KERNEL(advect, advect_job(&b, room))
 KERNEL(update, update_job(&b, room))
 #ifdef BASE
-KERNEL(relaxation_flux, flux_job(&b, room, RELAXATION))
-KERNEL(drift, normals_job(&b, room, JOB_DRIFT))
+KERNEL(relaxing_flux, flux_job(&b, room, RELAXATION))
+KERNEL(compression, normals_job(&b, room, JOB_COMPRESSION))
 #else
-KERNEL(share, share_job(&b, room))
-KERNEL(flux, flux_job(&b, room, task.equation))
+KERNEL(half_fluxes, half_fluxes_job(&b, room))
+KERNEL(normal_motion, normal_motion_job(&b, room))
+KERNEL(flux, flux_job(&b, room, task.flux.equation))
 KERNEL(traces, trace_job(&b, room))
 KERNEL(normals, normals_job(&b, room, task.job))
-KERNEL(survey, survey_job(&b, room))
+KERNEL(diagnose, diagnose_job(&b, room))
 KERNEL(shift, shift_job(&b, room))
 KERNEL(reset, reset_job(&b, room))
 KERNEL(blend_levels, blend_job(&b, room))
@@ -56,28 +58,30 @@ KERNEL(blend_levels, blend_job(&b, room))
 StageKernel CUDA_STAGE_NAME(NAME)(const Task *task)
 {
     switch (task->job) {
-    case JOB_CARRY:
-        return carry;
+    case JOB_ADVECT:
+        return advect;
     case JOB_UPDATE:
         return update;
 #ifdef BASE
     case JOB_FLUX:
-        return task->equation == RELAXATION ? relaxation_flux : nullptr;
-    case JOB_DRIFT:
-        return drift;
+        return task->flux.equation == RELAXATION ? relaxing_flux : nullptr;
+    case JOB_COMPRESSION:
+        return compression;
 #else
-    case JOB_SHARE:
-        return share;
+    case JOB_HALF_FLUXES:
+        return half_fluxes;
     case JOB_FLUX:
         return flux;
+    case JOB_NORMAL_MOTION:
+        return normal_motion;
     case JOB_TRACE:
         return traces;
-    case JOB_DRIFT:
+    case JOB_COMPRESSION:
     case JOB_SENSE:
         return normals;
-    case JOB_FINISH:
-    case JOB_SURVEY:
-        return survey;
+    case JOB_LIMIT:
+    case JOB_DIAGNOSE:
+        return diagnose;
     case JOB_SHIFT:
         return shift;
     case JOB_RESET:

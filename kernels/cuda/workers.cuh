@@ -43,8 +43,8 @@ POINTWISE CellTable known_table(CellTable table)
 
 #define FOR_WORK(i, count)                                               \
     for (bool i##_due = true; i##_due; __syncthreads(), i##_due = false) \
-        FOR_FEW (i##_turn, 0, ((count) + WORKERS - 1) / WORKERS)         \
-            if (const int i = i##_turn * WORKERS + (int)(threadIdx.x / LANES); i < (count))
+        FOR_FEW (i##_round, 0, ((count) + WORKERS - 1) / WORKERS)        \
+            if (const int i = i##_round * WORKERS + (int)(threadIdx.x / LANES); i < (count))
 #define FOR_LIGHT_WORK FOR_WORK
 #define FOR_ONE_WORKER() FOR_WORK (one, 1)
 #define FOR_LINES(outer_index, inner_index, part, f, parts) \
@@ -65,9 +65,9 @@ POINTWISE Beyond find_neighbour(Neighbours from)
 #pragma unroll 1
 #endif
     for (uint32_t k = 0; k < from.count; k++)
-        if (has_lane(from.sources[k].lanes))
-            beyond = {(size_t)from.sources[k].row * LANES + from.lane[lane()],
-                      from.matches->points[from.sources[k].turn]};
+        if (has_lane(from.gathers[k].lanes))
+            beyond = {(size_t)from.gathers[k].row * LANES + from.lane[lane()],
+                      from.matches->points[from.gathers[k].orientation]};
     return beyond;
 }
 
@@ -79,10 +79,10 @@ POINTWISE void take_from_neighbours(Neighbours from, int size, const void *array
             store(values, j, load((const real *)array + beyond.first, beyond.matches[j]));
 }
 
-POINTWISE void store_shares(Pair shares, int point, lanes phi, lanes psi)
+POINTWISE void store_half_fluxes(Pair half_fluxes, int point, lanes phi, lanes psi)
 {
-    store(shares.at[PHI], point, phi);
-    store(shares.at[PSI], point, psi);
+    store(half_fluxes.at[PHI], point, phi);
+    store(half_fluxes.at[PSI], point, psi);
 }
 
 POINTWISE void subtract_from_neighbours(Neighbours from, int size, void *const *arrays, Pair own, Pair result)

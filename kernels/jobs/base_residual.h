@@ -2,6 +2,7 @@
  */
 #pragma once
 #include "jobs/pairs.h"
+#include "physics/advection.h"
 
 POINTWISE void sum_whole_base(const Cells *c, Pair from, Pair inward, Pair residual)
 {
@@ -18,7 +19,7 @@ POINTWISE void sum_whole_base(const Cells *c, Pair from, Pair inward, Pair resid
                 int point = outer * f.size + k;
                 lanes u = load(c->flow, row_vector(t, axis, point));
                 add_column(&sums, parts, matrix_of(o, 0, WEAK_DIVERGENCE, axis) + first * f.size + k, f.size,
-                           u * load(from.at[PHI], point), u * load(from.at[PSI], point));
+                           advective_flux(u, load(from.at[PHI], point)), advective_flux(u, load(from.at[PSI], point)));
             }
         FOR_MANY (side, 0, t.base + 1) {
             int size = table_side_size(t, 0, side), start = table_face(t, side).start + outer * size;
@@ -50,9 +51,11 @@ POINTWISE void sum_base_parts(const Block *b, Pair from, Pair inward, Parity par
     FOR_MANY (k, 0, folded_fluxes(t, parity)) {
         Twins rows = mirror->fluxes[k], points = mirror->flux_points[k];
         lanes u = in_register(load(flow, rows.one)), other_u = in_register(load(flow, rows.other));
-        FOR_FIELDS (field)
-            part[field] = multiply_add_lanes(parity == EVEN ? other_u : -other_u, load(from.at[field], points.other),
-                                             u * load(from.at[field], points.one));
+        FOR_FIELDS (field) {
+            lanes one = in_register(advective_flux(u, load(from.at[field], points.one)));
+            lanes other = advective_flux(other_u, load(from.at[field], points.other));
+            part[field] = parity == EVEN ? one + other : one - other;
+        }
         add_column(sums, parts, matrix + k * parts.rows, 1, part[PHI], part[PSI]);
     }
     matrix += folded_fluxes(t, parity) * parts.rows;

@@ -29,8 +29,8 @@ POINTWISE Neighbours neighbours_of(const Block *b, int face, int side)
 {
     const FaceLinks *links = &b->cells.links[face];
     size_t place = (size_t)b->index * (size_t)table_faces(b->cells.layout.table) + (size_t)face;
-    Neighbours neighbours = {b->group->sources + first_source(links, side), source_count(links, side), links->lane,
-                             b->task->matches, b->group->zip_links + place};
+    Neighbours neighbours = {b->group->gathers + first_gather(links, side), gather_count(links, side), links->lane,
+                             b->group->matches, b->group->zip_links + place};
     return neighbours;
 }
 
@@ -39,6 +39,6 @@ POINTWISE void leave_traces(const Block *b, const real *field, void *array)
     const Cells *c = &b->cells;
     real *traces = face_rows_of(b, array);
     FOR_FACES (index, c->layout.table)
-        if (c->links[index].side[TRAILS])
+        if (c->links[index].side[RIGHT_SIDE])
             trace(operators_of(c), index, field, FROM_ROW(traces, table_face(c->layout.table, index).start));
 }

@@ -1,6 +1,6 @@
 /* A cell's operators on a block. The jobs are written once, as loops that a block's workers share: a CPU's thread is
  * the only worker of its block, and a GPU gives a block many. The back end's workers.h defines those loops. Each ends
- * with a barrier, and within one no turn may touch what another writes. */
+ * with a barrier, and within one no iteration may touch what another writes. */
 #pragma once
 #include "physics/cells.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 #include "jobs/block.h"
 #include "physics/bounds.h"
-#include "physics/distance.h"
+#include "physics/redistancing.h"
 
 POINTWISE void limit_cells(const Block *b, real *room)
 {
@@ -13,23 +13,23 @@ POINTWISE void limit_cells(const Block *b, real *room)
     FOR_ONE_WORKER () {
         Spread spread = cell_spread(c, phi);
         store(room, MEAN, spread.mean);
-        store(room, CHANGE, limiter_change(&b->task->physics, spread, shift));
+        store(room, CHANGE, limiter_change(&b->task->diagnose, spread, shift));
     }
     lanes mean = load(room, MEAN), change = load(room, CHANGE);
     FOR_LIGHT_WORK (i, table_points(c->layout.table))
         store(phi, i, load(phi, i) + (shift + change * (load(phi, i) - mean)));
 }
 
-/* JOB_SURVEY and JOB_FINISH. */
-POINTWISE void survey_job(const Block *b, real *room)
+/* JOB_DIAGNOSE and JOB_LIMIT. */
+POINTWISE void diagnose_job(const Block *b, real *room)
 {
     const Cells *c = &b->cells;
-    if (b->task->job == JOB_FINISH)
+    if (b->task->job == JOB_LIMIT)
         limit_cells(b, room);
     FOR_FACES (index, c->layout.table)
         trace(operators_of(c), index, field_of(b, PHI), FROM_ROW(room, table_face(c->layout.table, index).start));
     FOR_ONE_WORKER ()
-        survey_cells(c, field_of(b, PHI), room, &b->task->physics);
+        diagnose_cells(c, field_of(b, PHI), room, &b->task->diagnose);
 }
 
 POINTWISE void shift_job(const Block *b, real *room)
@@ -44,7 +44,7 @@ POINTWISE void shift_job(const Block *b, real *room)
 POINTWISE void reset_job(const Block *b, real *room)
 {
     (void)room;
-    real *psi = field_of(b, PSI), kept = (real)b->task->from_weight;
+    real *psi = field_of(b, PSI), kept = (real)b->task->kept_psi;
     FOR_WORK (i, table_points(b->cells.layout.table)) {
         lanes fresh = initial_psi(&b->cells, &b->task->physics, i, load(field_of(b, PHI), i));
         store(psi, i, fresh + kept * (load(psi, i) - fresh));

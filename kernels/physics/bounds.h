@@ -12,10 +12,10 @@ POINTWISE Spread cell_spread(const Cells *c, const real *phi)
     Spread s = {all(0), load(phi, 0), load(phi, 0)};
     /* Summing departures from one value keeps the mean of a flat cell exact. */
     for (int i = 0; i < table_points(t); i++) {
-        lanes value = load(phi, i), share = c->constants[table_weights(t) + i] * (value - load(phi, 0));
+        lanes value = load(phi, i), weighted = c->constants[table_weights(t) + i] * (value - load(phi, 0));
         if (c->layout.curved)
-            share *= relative_jacobian(c, i);
-        s.mean += share;
+            weighted *= relative_jacobian(c, i);
+        s.mean += weighted;
         s.low = minimum(s.low, value);
         s.high = maximum(s.high, value);
     }
@@ -25,16 +25,16 @@ POINTWISE Spread cell_spread(const Cells *c, const real *phi)
 
 POINTWISE lanes returned_spill(const Cells *c)
 {
-    return load(c->tally, TALLY_SPILL) * load(c->geometry, ROW_INVERSE_MEAN_JACOBIAN);
+    return load(c->diagnostics, CELL_SPILL) * load(c->geometry, ROW_INVERSE_MEAN_JACOBIAN);
 }
 
 /* Zhang and Shu's factor that scales phi about its mean into [0, 1], less one. */
-POINTWISE lanes limiter_change(const Physics *physics, Spread s, lanes shift)
+POINTWISE lanes limiter_change(const DiagnoseTask *task, Spread s, lanes shift)
 {
-    if (!physics->limiter)
+    if (!task->limits)
         return all(0);
-    lanes below = (s.mean + shift + (real)physics->overshoot) / maximum(s.mean - s.low, all(TINY));
-    lanes above = (1 - s.mean - shift + (real)physics->overshoot) / maximum(s.high - s.mean, all(TINY));
+    lanes below = (s.mean + shift + (real)task->overshoot) / maximum(s.mean - s.low, all(TINY));
+    lanes above = (1 - s.mean - shift + (real)task->overshoot) / maximum(s.high - s.mean, all(TINY));
     return maximum(all(0), minimum(all(1), minimum(below, above))) - 1;
 }
 
@@ -42,6 +42,12 @@ POINTWISE lanes limiter_change(const Physics *physics, Spread s, lanes shift)
 typedef struct {
     lanes empty, full;
 } Tolerances;
+
+POINTWISE Tolerances uniform_tolerances(lanes tolerance)
+{
+    Tolerances tolerances = {tolerance, tolerance};
+    return tolerances;
+}
 
 POINTWISE lanes phase_flags(lanes low, lanes high, Tolerances tolerances)
 {
@@ -71,10 +77,13 @@ POINTWISE lanes tightening(lanes net_inflow, lanes gross_flow)
     return (root * root) * (root * root);
 }
 
-POINTWISE Tolerances band_tolerances(const Cells *c, const real *traces, real band)
+POINTWISE Tolerances band_tolerances(const Cells *c, const real *traces, const DiagnoseTask *task)
 {
     CellTable t = c->layout.table;
-    Tolerances tolerances = {all(band), all(band)};
+    real band = (real)task->tolerance;
+    if (task->tightens_everywhere)
+        return uniform_tolerances(band * tightening(all(1), all(1)));
+    Tolerances tolerances = uniform_tolerances(all(band));
     if (c->time_factor == 0)
         return tolerances;
     lanes net[2] = {all(0), all(0)}, gross[2] = {all(TINY), all(TINY)};
@@ -94,7 +103,7 @@ POINTWISE Tolerances band_tolerances(const Cells *c, const real *traces, real ba
 /* Across a feature of four widths, phi comes within about this of the bulk value. */
 #define THIN_SHORTFALL ((real)0.2)
 
-/* Both sides of a feature are in the cell if the sharpening velocities cancel. */
+/* Both sides of a feature are in the cell if the compression velocities cancel. */
 POINTWISE lanes thin_flag(const Cells *c, const real *phi, Spread s)
 {
     CellTable t = c->layout.table;
@@ -104,8 +113,8 @@ POINTWISE lanes thin_flag(const Cells *c, const real *phi, Spread s)
     for (int i = 0; i < table_points(t); i++) {
         lanes weight = maximum(all(0), load(phi, i) * (1 - load(phi, i)) - least_well);
         FOR_AXES (axis, t) {
-            sum.at[axis] += weight * load(c->drift, row_vector(t, axis, i));
-            total += weight * magnitude(load(c->drift, row_vector(t, axis, i)));
+            sum.at[axis] += weight * load(c->compression, row_vector(t, axis, i));
+            total += weight * magnitude(load(c->compression, row_vector(t, axis, i)));
         }
     }
     FOR_AXES (axis, t)
@@ -117,15 +126,15 @@ POINTWISE lanes thin_flag(const Cells *c, const real *phi, Spread s)
 }
 
 /* `traces` has the rows of all faces. */
-POINTWISE void survey_cells(const Cells *c, const real *phi, const real *traces, const Physics *physics)
+POINTWISE void diagnose_cells(const Cells *c, const real *phi, const real *traces, const DiagnoseTask *task)
 {
-    Tolerances tolerances = band_tolerances(c, traces, (real)physics->band);
+    Tolerances tolerances = band_tolerances(c, traces, task);
     Spread s = cell_spread(c, phi);
-    lanes flags = phase_flags(s.low, s.high, tolerances) + (physics->finds_thin ? thin_flag(c, phi, s) : all(0));
+    lanes flags = phase_flags(s.low, s.high, tolerances) + (task->finds_thin ? thin_flag(c, phi, s) : all(0));
     FOR_FACES (index, c->layout.table)
         flags += (real)(4 << 2 * index) * face_flags(table_face(c->layout.table, index), traces, tolerances);
-    store(c->tally, TALLY_MEAN, s.mean);
-    store(c->tally, TALLY_FLAGS, flags);
-    store(c->tally, TALLY_LOW, s.low);
-    store(c->tally, TALLY_HIGH, s.high);
+    store(c->diagnostics, CELL_MEAN, s.mean);
+    store(c->diagnostics, CELL_FLAGS, flags);
+    store(c->diagnostics, CELL_LOW, s.low);
+    store(c->diagnostics, CELL_HIGH, s.high);
 }

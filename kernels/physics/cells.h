@@ -3,7 +3,7 @@
 #pragma once
 #include "backend.h"
 
-/* Three unrolled turns keep a GPU thread's small arrays in registers. */
+/* Three unrolled iterations keep a GPU thread's small arrays in registers. */
 #define FOR_AXES(axis, table) \
     FOR_UNROLLED (axis, 0, 3) \
         if ((axis) < table_dimension(table))
@@ -13,7 +13,7 @@ typedef struct {
     Layout layout;
     const real *constants, *geometry, *flow, *inflow;
     const real *line; /* the operators of a line, which a back end may keep nearer than the other constants */
-    real *drift, *tally;
+    real *compression, *diagnostics;
     const FaceLinks *links;
     real background;
     real time_factor, speed_factor, direction; /* the factor, its magnitude and its sign */
@@ -39,9 +39,9 @@ POINTWISE Cells block_cells(const Group *group, Layout layout, const Task *task,
     c.line = c.constants + table_operator(layout.table, 1, DERIVATIVE, 0);
     c.geometry = block_array(group, layout, GEOMETRY, block);
     c.flow = block_array(group, layout, FLOW, block);
-    c.inflow = own_lane(task->inflow);
-    c.drift = block_array(group, layout, DRIFT, block);
-    c.tally = block_array(group, layout, TALLY, block);
+    c.inflow = own_lane(group->inflow);
+    c.compression = block_array(group, layout, COMPRESSION, block);
+    c.diagnostics = block_array(group, layout, DIAGNOSTICS, block);
     c.links = group->links + (size_t)block * (size_t)table_faces(layout.table);
     c.time_factor = (real)task->time_factor;
     c.speed_factor = (real)fabs(task->time_factor);
@@ -179,4 +179,15 @@ POINTWISE lanes width(const Cells *c, int point)
 POINTWISE lanes face_width(const Cells *c, int face_point)
 {
     return width(c, table_points(c->layout.table) + face_point);
+}
+
+POINTWISE lanes face_area(const Cells *c, int face, int face_point)
+{
+    return load(c->geometry, row_area(c->layout, face, face_point));
+}
+
+/* 1 / |gradient|, but finite where the field is flat. */
+POINTWISE lanes inverse_slope(const Cells *c, Triple gradient)
+{
+    return inverse_root(product(c->layout.table, gradient, gradient) + c->flat_squared);
 }

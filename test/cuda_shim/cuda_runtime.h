@@ -4,7 +4,8 @@
  *
  * SHIM_DEVICES sets the number of devices, SHIM_SEED the shuffle, SHIM_FAIL_AT the runtime call that fails, and
  * SHIM_MEMORY the device's bytes. SHIM_VERBOSE prints the chosen device, and SHIM_COUNT what was launched and moved.
- * With SHIM_OLD the device has no code, and with SHIM_FAULTY it computes wrongly. To try the shim itself,
+ * With SHIM_OLD the device has no code. SHIM_FAULTY is a factor on its inverse roots, in all kernels or in those with
+ * SHIM_FAULTY_THREADS threads a block. To try the shim itself,
  * SHIM_SKIP_BARRIER leaves out that barrier of each thread, SHIM_SKIP_WAITS all waits for events, and SHIM_UNPINNED
  * hands out plain memory for pinned. */
 #pragma once
@@ -36,13 +37,19 @@ inline dim3 blockIdx, blockDim, threadIdx;
 
 template <typename Real> Real rsqrt(Real x)
 {
-    static const bool faulty = getenv("SHIM_FAULTY");
-    return (faulty ? 2 : 1) / sqrt(x);
+    static const Real factor = getenv("SHIM_FAULTY") ? (Real)strtod(getenv("SHIM_FAULTY"), nullptr) : 1;
+    static const long threads = shim::setting("SHIM_FAULTY_THREADS", 0);
+    return (!threads || threads == blockDim.x ? factor : 1) / sqrt(x);
 }
 
 enum cudaError_t { cudaSuccess, cudaErrorInvalidValue, cudaErrorMemoryAllocation, cudaErrorNoDevice, cudaErrorUnknown };
 enum { cudaStreamNonBlocking, cudaEventDisableTiming, cudaStreamCaptureModeRelaxed };
 struct cudaFuncAttributes {
+};
+struct cudaDeviceProp {
+    struct {
+        char bytes[16];
+    } uuid;
 };
 struct cudaGraphExecUpdateResultInfo {
 };
@@ -162,6 +169,13 @@ inline cudaError_t cudaSetDevice(int device)
 {
     if (getenv("SHIM_VERBOSE"))
         fprintf(stderr, "device %d\n", device);
+    return cudaSuccess;
+}
+
+/* A process that is given devices from some number on sees the first of them as its device 0. */
+inline cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device)
+{
+    *properties = {{{(char)(shim::setting("CUDA_VISIBLE_DEVICES", 0) + device)}}};
     return cudaSuccess;
 }
 

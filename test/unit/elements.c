@@ -63,14 +63,14 @@ static void check_folding(const Element *e)
 {
     CellTable t = e->table;
     int dimension = BASE_DIMENSION(t.base);
-    const Vector slope = {{0.7, -0.4, dimension == 3 ? 0.9 : 0}}, heading = {{0.5, 0.2, dimension == 3 ? -0.3 : 0}};
+    const Vector slope = {{0.7, -0.4, dimension == 3 ? 0.9 : 0}}, direction = {{0.5, 0.2, dimension == 3 ? -0.3 : 0}};
     double flux[3 * MOST_POINTS], inward[MOST_FACE_POINTS], parts[2][MOST_TWINS] = {{0}};
     for (int k = 0; k < dimension * e->points; k++)
-        flux[k] = heading.at[k / e->points] * pow(0.3 + dot(slope, e->xi[k % e->points]), t.order);
+        flux[k] = direction.at[k / e->points] * pow(0.3 + dot(slope, e->xi[k % e->points]), t.order);
     for (int side = 0; side <= t.base; side++)
         for (int j = table_face(t, side).start; j < table_face(t, side + 1).start; j++)
-            inward[j] =
-                -dot(heading, kind_info(e->kind)->normal[side]) * pow(0.3 + dot(slope, e->xi[e->points + j]), t.order);
+            inward[j] = -dot(direction, kind_info(e->kind)->normal[side]) *
+                        pow(0.3 + dot(slope, e->xi[e->points + j]), t.order);
     const double *entry = e->constants + table_operator(t, 0, FOLDED, 0);
     for (Parity parity = EVEN; parity <= ODD; parity++)
         for (int k = -folded_fluxes(t, parity); k < folded_sides(t, parity); k++) {
@@ -82,24 +82,24 @@ static void check_folding(const Element *e)
     for (int k = 0; k < 2 * folded_points(t, EVEN); k++) {
         int point = k % 2 ? e->mirror.points[k / 2].other : e->mirror.points[k / 2].one;
         double found = parts[EVEN][k / 2] + (k % 2 ? -1 : 1) * parts[ODD][k / 2];
-        double exact = -t.order * dot(heading, slope) * pow(0.3 + dot(slope, e->xi[point]), t.order - 1);
+        double exact = -t.order * dot(direction, slope) * pow(0.3 + dot(slope, e->xi[point]), t.order - 1);
         CHECK(fabs(found - exact) < 1e-9, "%s p%d: divergence %g at point %d, not %g", kind_names[e->kind], t.order,
               found, point, exact);
     }
 }
 
-/* The share of the cell with x < 0.37, from its subdivision. */
+/* The fraction of the cell with x < 0.37, from its subdivision. */
 static void check_subdivision(Kind kind)
 {
     Subdivision s = subdivision_create(kind, 4, 1);
     double values[125];
     for (int i = 0; i < s.node_count; i++)
         values[i] = 0.37 - s.nodes[i].x;
-    double share = subdivision_shares(&s, values, NULL, NULL).positive;
+    double fraction = subdivision_fractions(&s, values, NULL, NULL).positive;
     double beyond = pow(0.63, BASE_DIMENSION(kind_info(kind)->base));
     if (kind == PYRAMID)
         beyond += 1.5 * 0.37 * 0.63 * 0.63;
-    CHECK(fabs(share - (1 - beyond)) < 1e-13, "%s: share %g", kind_names[kind], share);
+    CHECK(fabs(fraction - (1 - beyond)) < 1e-13, "%s: share %g", kind_names[kind], fraction);
     subdivision_free(&s);
 }
 

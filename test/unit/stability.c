@@ -5,7 +5,7 @@
 #include "base/fail.h"
 #include "check.h"
 #include "mesh/draft.h"
-#include "solver/solver.h"
+#include "solver/method/solver.h"
 #include "state/start.h"
 
 typedef struct {
@@ -49,7 +49,7 @@ static Vector squashed(Vector x, Vector across)
     return along(x, -0.95 * dot(x, across), across);
 }
 
-/* Small noise about phi = 1/2, where the sharpening flux is stationary, evolves linearly. */
+/* Small noise about phi = 1/2, where the compression flux is stationary, evolves linearly. */
 static State *noisy_state(Kind kind, int order, const Regime *regime)
 {
     int dimension = kind_info(kind)->dimension;
@@ -91,7 +91,7 @@ static bool noise_grows(Kind kind, int order, const Regime *regime, double step_
     bool grows = false;
     /* In legs that double, so that an unstable run is seen before it overflows. */
     for (int steps = 1; steps <= most_steps / 2 && !grows; steps *= 2) {
-        Solver *solver = solver_create(state, BACKEND_CPU, team_of_one());
+        Solver *solver = solver_create(state, cpu_backend(false), team_of_one());
         for (int k = 0; k < steps; k++)
             solver_step(solver, state->clock.time + solver_prepare_step(solver, INFINITY));
         solver_finish(solver);
@@ -114,7 +114,7 @@ static double first_step(Kind kind, int order, const Regime *regime, double stif
 {
     State *state = noisy_state(kind, order, regime);
     state->scheme.stiffness = stiffness;
-    Solver *solver = solver_create(state, BACKEND_CPU, team_of_one());
+    Solver *solver = solver_create(state, cpu_backend(false), team_of_one());
     double dt = solver_prepare_step(solver, INFINITY);
     solver_discard(solver);
     state_free(state);

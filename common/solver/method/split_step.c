@@ -1,0 +1,86 @@
+/* Advection is fast and cheap; relaxation, which is diffusion and compression, is slow, stiff and dear. So a step first
+ * advects phi and psi a few widths, then forms the normals once, and then relaxes phi for the same time. */
+#include "solver/method/split_step.h"
+
+#include "solver/method/five_stages.h"
+
+/* Damping keeps the stiffest modes decaying, and the stable region wide enough for compression's waves. Many stages
+ * mean slivers, whose modes must really die: what is left of them grows again in the advection that follows. */
+static const double LEAST_DAMPING = 0.5;
+enum { LIGHTLY_DAMPED_STAGES = 4 };
+
+static void advect(const Stepping *s, Substep substep, int count, bool is_first, bool slows_detail)
+{
+    Task task = queue_task(s->queue, JOB_ADVECT, substep.factor);
+    task.pair = (PairTask){.stage.slows_detail = slows_detail,
+                           .registration = {.opens = s->opens_register && is_first, .all_faces = s->registers_faces}};
+    Task opening = queue_task(s->queue, JOB_HALF_FLUXES, substep.factor);
+    take_five_stage_steps(s->queue, opening, task, count, substep.weight / count);
+}
+
+/* The first-order Runge-Kutta-Chebyshev scheme (van der Houwen and Sommeijer, 1980), whose reach grows as the square of
+ * its stages. Its polynomial is T(shift + slope z) / T(shift). */
+typedef struct {
+    int stages;
+    double angle, shift, slope; /* shift = cosh(angle) */
+} Chebyshev;
+
+static Chebyshev chebyshev_reaching(double reach)
+{
+    for (int stages = (int)larger(1, sqrt(reach / 2));; stages++) {
+        double damping = larger(LEAST_DAMPING, stages - LIGHTLY_DAMPED_STAGES);
+        double shift = 1 + damping / ((double)stages * stages), angle = acosh(shift);
+        double slope = sinh(angle) / (stages * tanh(stages * angle));
+        if ((1 + shift) / slope >= reach)
+            return (Chebyshev){.stages = stages, .angle = angle, .shift = shift, .slope = slope};
+    }
+}
+
+/* Each stage follows from the two before it, so two arrays take turns. */
+static int relax(const Stepping *s, double factor, double dt, bool slows_detail)
+{
+    double rate;
+    Task task = queue_flux_task(s->queue, RELAXATION, PHI, factor);
+    FluxTask *flux = &task.flux;
+    flux->slows_fluxes = slow_stiff_relaxation(s->local, s->control, fabs(factor), &rate);
+    flux->registration.all_faces = s->registers_faces;
+    Chebyshev scheme = chebyshev_reaching(dt * rate / s->scheme->cfl);
+    queue_add(s->queue, queue_field_task(s->queue, JOB_COMPRESSION, PSI, factor));
+    for (int stage = 1; stage <= scheme.stages; stage++) {
+        double growth = (stage > 1 ? 2 : 1) * cosh((stage - 1) * scheme.angle) / cosh(stage * scheme.angle);
+        int after = scheme.stages - stage;
+        flux->stage = (Stage){.from = stage % 2 ? PHI : PHI_WORK,
+                              .base = stage % 2 && stage > 1 ? PHI_WORK : PHI,
+                              .to = stage % 2 && after ? PHI_WORK : PHI,
+                              .step = growth * scheme.slope * dt,
+                              .slows_detail = slows_detail};
+        flux->from_weight = growth * scheme.shift;
+        /* The stages after this one scale what it adds by a polynomial of the second kind. */
+        flux->registration.weight = flux->stage.step * sinh((after + 1) * scheme.angle) / sinh(scheme.angle) *
+                                    cosh(stage * scheme.angle) / cosh(scheme.stages * scheme.angle);
+        flux->skips_traces = !after;
+        task.joins_last = stage == 1;
+        queue_add_stage(s->queue, task);
+    }
+    queue_flush(s->queue);
+    return scheme.stages;
+}
+
+/* A flow that only scales in time is advected exactly by its mean factor; any other is taken anew for each substep. */
+int split_step(const Stepping *s, double dt)
+{
+    const StepControl *control = s->control;
+    double t = s->clock->time, factor = flow_mean_factor(control->flow, t, t + dt);
+    bool varies = flow_is_set_anew(s);
+    double rate = substep_rate(control, varies ? top_factor_within(control, dt) : fabs(factor));
+    double needed = dt * rate / s->scheme->cfl;
+    int substeps = whole_substeps(needed), parts = varies ? substeps : 1;
+    bool slows_detail = needed > 0 && slow_stiff_advection(s->local, control, substeps / needed);
+    for (int k = 0; k < parts; k++) {
+        Substep part = {.from = t + dt * k / parts, .to = t + dt * (k + 1) / parts, .weight = dt / parts};
+        part.factor = varies ? flow_mean_factor(control->flow, part.from, part.to) : factor;
+        enter_substep(s, part);
+        advect(s, part, substeps / parts, !k, slows_detail);
+    }
+    return substeps * FIVE_STAGES + relax(s, factor, dt, slows_detail);
+}

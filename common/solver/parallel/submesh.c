@@ -1,0 +1,292 @@
+#include "solver/parallel/submesh.h"
+
+#include <string.h>
+
+#include "base/key_table.h"
+#include "base/mail.h"
+
+enum { NO_LEVEL = -1, MOST_GROWTH = 2, SPARE_CELLS = 4096 };
+
+struct Submesh {
+    const Team *team;
+    StoredMesh stored;
+    const FlowDefinition *stored_flow;
+    LocalSizes sizes;
+    Flow flow;
+    /* The rest is for a divided mesh. Each cell has nodes and samples of its own, so cells come and go singly. */
+    Mesh mesh;
+    double *node_sizes;
+    FlowDefinition definition;
+    FlowStore store;
+    KeyTable numbers;
+    int capacity, needed; /* the second is the count once the first band was taken, or zero until then */
+    bool *linked;         /* whether a cell's neighbours are cells yet, and not numbers */
+    int samples_per_cell; /* zero unless the flow has values on the mesh */
+    int32_t *sample_numbers;
+    long levels[FLOW_LEVELS];
+    double *values[FLOW_LEVELS], *corrections[FLOW_LEVELS];
+};
+
+static bool is_divided(const Submesh *submesh)
+{
+    return submesh->stored.whole_cells;
+}
+
+static void start_empty(Submesh *submesh)
+{
+    const Mesh *mesh = submesh->stored.sizes.mesh;
+    submesh->mesh = (Mesh){.dimension = mesh->dimension,
+                           .order = mesh->order,
+                           .nodes_per_cell = mesh->nodes_per_cell,
+                           .faces_per_cell = mesh->faces_per_cell,
+                           .other_kinds = mesh->other_kinds,
+                           .on_sphere = mesh->on_sphere};
+    submesh->sizes.mesh = &submesh->mesh;
+    submesh->sizes.at_nodes = submesh->node_sizes = submesh->sizes.at_nodes ? NEW(double, 0) : NULL;
+    FlowDefinition *flow = &submesh->definition;
+    *flow = *submesh->stored_flow;
+    if (flow->store) {
+        size_t values = (size_t)flow->samples.time_count * (size_t)flow->samples.sample_count * (size_t)mesh->dimension;
+        size_t corrections = (size_t)flow->corrected_levels * face_index(mesh, submesh->stored.whole_cells, 0);
+        submesh->store = store_map(flow->store, values + corrections, submesh->team->rank ? -1 : flow->store_checksum);
+        flow->samples.values = (double *)submesh->store.values;
+    }
+    flow->store = NULL;
+    flow->corrections = NULL;
+    flow->closed = flow->samples.lattice.cell_nodes = NULL;
+    if (flow->samples.time_count && !flow->samples.grid.counts[0])
+        submesh->samples_per_cell =
+            flow->samples.lattice.order ? flow->samples.lattice.nodes_per_cell : mesh->nodes_per_cell;
+}
+
+Submesh *submesh_create(const StoredMesh *stored, const FlowDefinition *flow, const Team *team)
+{
+    Submesh *submesh = NEW(Submesh, 1);
+    *submesh =
+        (Submesh){.team = team, .stored = *stored, .stored_flow = flow, .sizes = stored->sizes, .numbers.key_words = 1};
+    for (int slot = 0; slot < FLOW_LEVELS; slot++)
+        submesh->levels[slot] = NO_LEVEL;
+    if (is_divided(submesh))
+        start_empty(submesh);
+    submesh->flow =
+        flow_of_part(is_divided(submesh) ? &submesh->definition : flow, submesh->sizes.mesh, submesh->sizes.mean);
+    return submesh;
+}
+
+void submesh_free(Submesh *submesh)
+{
+    flow_free(&submesh->flow);
+    mesh_free(&submesh->mesh);
+    void *arrays[] = {submesh->node_sizes, submesh->definition.closed, submesh->definition.samples.lattice.cell_nodes,
+                      submesh->linked, submesh->sample_numbers};
+    for (int i = 0; i < LENGTH(arrays); i++)
+        release(arrays[i]);
+    for (int slot = 0; slot < FLOW_LEVELS; slot++) {
+        release(submesh->values[slot]);
+        release(submesh->corrections[slot]);
+    }
+    key_table_free(&submesh->numbers);
+    store_unmap(&submesh->store);
+    release(submesh);
+}
+
+const Mesh *submesh_mesh(const Submesh *submesh)
+{
+    return submesh->sizes.mesh;
+}
+
+const LocalSizes *submesh_sizes(const Submesh *submesh)
+{
+    return &submesh->sizes;
+}
+
+const Flow *submesh_flow(const Submesh *submesh)
+{
+    return &submesh->flow;
+}
+
+const int32_t *submesh_numbers(const Submesh *submesh)
+{
+    return submesh->numbers.keys;
+}
+
+bool submesh_make_room(Submesh *submesh)
+{
+    submesh->needed = submesh->needed ? submesh->needed : submesh->numbers.count;
+    if (submesh->numbers.count <= (long)MOST_GROWTH * submesh->needed + SPARE_CELLS)
+        return false;
+    key_table_free(&submesh->numbers);
+    submesh->mesh.cell_count = submesh->needed = 0;
+    return true;
+}
+
+static void grow(Submesh *submesh)
+{
+    Mesh *mesh = &submesh->mesh;
+    FlowDefinition *flow = &submesh->definition;
+    submesh->capacity = submesh->numbers.count + submesh->numbers.count / 4 + 1;
+    size_t cells = (size_t)submesh->capacity, nodes = cells * (size_t)mesh->nodes_per_cell;
+    size_t faces = cells * (size_t)mesh->faces_per_cell, samples = cells * (size_t)submesh->samples_per_cell;
+    RESIZE(mesh->nodes, nodes);
+    RESIZE(mesh->cell_nodes, nodes);
+    RESIZE(mesh->kinds, cells);
+    RESIZE(mesh->cell_numbers, cells);
+    RESIZE(mesh->measures, cells);
+    RESIZE(mesh->neighbours, faces);
+    RESIZE(mesh->links, faces);
+    RESIZE(submesh->linked, cells);
+    RESIZE(submesh->sample_numbers, samples);
+    if (submesh->node_sizes)
+        submesh->sizes.at_nodes = RESIZE(submesh->node_sizes, nodes);
+    if (submesh->stored_flow->closed)
+        RESIZE(flow->closed, cells);
+    if (flow->samples.lattice.order)
+        RESIZE(flow->samples.lattice.cell_nodes, samples);
+    for (int slot = 0; slot < FLOW_LEVELS; slot++) {
+        if (samples)
+            submesh->flow.slot_values[slot] = RESIZE(submesh->values[slot], samples * (size_t)mesh->dimension);
+        if (flow->corrected_levels)
+            submesh->flow.slot_corrections[slot] = RESIZE(submesh->corrections[slot], faces);
+    }
+}
+
+/* One level of a flow's array, `total` rows of `width`: whole in the store, or else divided among the ranks. */
+typedef struct {
+    const double *in_store, *partition;
+    long level;
+    int total, width;
+} LevelRows;
+
+static void fetch_level_rows(const Team *team, LevelRows from, const int32_t *rows, size_t count, double *to)
+{
+    size_t width = (size_t)from.width;
+    if (!from.in_store) {
+        int held = partition_first(from.total, team->rank + 1, team->size) -
+                   partition_first(from.total, team->rank, team->size);
+        Column column = {from.partition + (size_t)from.level * (size_t)held * width, to, width * sizeof *to};
+        mail_fetch_rows(team, from.total, rows, count, &column, 1);
+        return;
+    }
+    const double *level = from.in_store + (size_t)from.level * (size_t)from.total * width;
+    for (size_t k = 0; k < count; k++)
+        if (rows[k] >= 0)
+            memcpy(to + k * width, level + (size_t)rows[k] * width, width * sizeof *to);
+}
+
+/* For the cells from `first` on. */
+static void fetch_level(Submesh *submesh, int slot, int first)
+{
+    const FlowDefinition *flow = submesh->stored_flow;
+    const Mesh *mesh = &submesh->mesh;
+    size_t count = (size_t)(mesh->cell_count - first), per_cell = (size_t)submesh->samples_per_cell;
+    LevelRows values = {.in_store = submesh->store.values,
+                        .partition = flow->samples.values,
+                        .level = submesh->levels[slot],
+                        .total = flow->samples.sample_count,
+                        .width = mesh->dimension};
+    size_t all_values = (size_t)flow->samples.time_count * (size_t)values.total * (size_t)values.width;
+    LevelRows corrections = {.in_store = submesh->store.values ? submesh->store.values + all_values : NULL,
+                             .partition = flow->corrections,
+                             .level = submesh->levels[slot],
+                             .total = submesh->stored.whole_cells,
+                             .width = mesh->faces_per_cell};
+    if (per_cell)
+        fetch_level_rows(submesh->team, values, submesh->sample_numbers + (size_t)first * per_cell, count * per_cell,
+                         submesh->values[slot] + (size_t)first * per_cell * (size_t)mesh->dimension);
+    if (flow->corrected_levels)
+        fetch_level_rows(submesh->team, corrections, count ? submesh->numbers.keys + first : NULL, count,
+                         submesh->corrections[slot] + face_index(mesh, first, 0));
+}
+
+void submesh_load_levels(Submesh *submesh, const Window *window)
+{
+    for (int slot = 0; slot < FLOW_LEVELS && is_divided(submesh); slot++) {
+        if (submesh->levels[slot] == window->level[slot])
+            continue;
+        submesh->levels[slot] = window->level[slot];
+        if (submesh->levels[slot] != NO_LEVEL)
+            fetch_level(submesh, slot, 0);
+        store_rest(&submesh->store);
+    }
+}
+
+static void fetch_cell_rows(Submesh *submesh, int first, size_t count)
+{
+    const Mesh *from = submesh->stored.sizes.mesh, *to = &submesh->mesh;
+    const FlowDefinition *flow = submesh->stored_flow;
+    size_t word = sizeof(int32_t), face = face_index(to, first, 0), faces = (size_t)to->faces_per_cell;
+    const Column columns[] = {
+        {from->kinds, to->kinds + first, word},
+        {from->cell_nodes, cell_node_list(to, first), (size_t)to->nodes_per_cell * word},
+        {from->cell_numbers, to->cell_numbers + first, sizeof *to->cell_numbers},
+        {from->measures, to->measures + first, sizeof *to->measures},
+        {from->neighbours, to->neighbours + face, faces * word},
+        {from->links, to->links + face, faces * word},
+        {flow->closed, flow->closed ? submesh->definition.closed + first : NULL, word},
+        {!submesh->samples_per_cell    ? NULL
+         : flow->samples.lattice.order ? flow->samples.lattice.cell_nodes
+                                       : from->cell_nodes,
+         submesh->sample_numbers + (size_t)first * (size_t)submesh->samples_per_cell,
+         (size_t)submesh->samples_per_cell * word},
+    };
+    mail_fetch_rows(submesh->team, submesh->stored.whole_cells, count ? submesh->numbers.keys + first : NULL, count,
+                    columns, LENGTH(columns));
+}
+
+static void fetch_nodes(Submesh *submesh, int first)
+{
+    Mesh *mesh = &submesh->mesh;
+    size_t start = (size_t)first * (size_t)mesh->nodes_per_cell,
+           end = (size_t)mesh->cell_count * (size_t)mesh->nodes_per_cell;
+    if (end > INT32_MAX)
+        fail("the band has too many cells for one rank; use more ranks");
+    const Column columns[] = {
+        {submesh->stored.sizes.mesh->nodes, mesh->nodes + start, sizeof(Vector)},
+        {submesh->stored.sizes.at_nodes, submesh->node_sizes ? submesh->node_sizes + start : NULL, sizeof(double)},
+    };
+    mail_fetch_rows(submesh->team, submesh->stored.whole_nodes, mesh->cell_nodes + start, end - start, columns,
+                    LENGTH(columns));
+    for (size_t node = start; node < end; node++)
+        mesh->cell_nodes[node] = mesh->cell_nodes[node] == NO_NODE ? NO_NODE : (int32_t)node;
+    mesh->node_count = (int)end;
+}
+
+/* Those that have a number in the table, and nothing else yet. */
+static void fetch_new_cells(Submesh *submesh)
+{
+    int first = submesh->mesh.cell_count;
+    if (!team_any(submesh->team, submesh->numbers.count > first) && submesh->capacity)
+        return;
+    if (submesh->numbers.count >= submesh->capacity)
+        grow(submesh);
+    submesh->mesh.cell_count = submesh->numbers.count;
+    fetch_cell_rows(submesh, first, (size_t)(submesh->numbers.count - first));
+    fetch_nodes(submesh, first);
+    SharedLattice *lattice = &submesh->definition.samples.lattice;
+    for (int cell = first; cell < submesh->mesh.cell_count; cell++) {
+        submesh->linked[cell] = false;
+        for (int i = 0; i < submesh->samples_per_cell && lattice->order; i++)
+            lattice_nodes_of(lattice, cell)[i] = cell * submesh->samples_per_cell + i;
+    }
+    for (int slot = 0; slot < FLOW_LEVELS; slot++)
+        if (submesh->levels[slot] != NO_LEVEL)
+            fetch_level(submesh, slot, first);
+}
+
+void submesh_take(Submesh *submesh, const int32_t *numbers, size_t count, int32_t *cells)
+{
+    for (size_t k = 0; k < count; k++)
+        cells[k] = is_divided(submesh) ? key_table_add(&submesh->numbers, &numbers[k]) : numbers[k];
+    if (!is_divided(submesh))
+        return;
+    fetch_new_cells(submesh);
+    const Mesh *mesh = &submesh->mesh;
+    for (const int32_t *cell = cells; cell < cells + count; cell++) {
+        int32_t *neighbours = mesh->neighbours + face_index(mesh, *cell, 0);
+        for (int face = 0; !submesh->linked[*cell] && face < cell_info(mesh, *cell)->faces; face++)
+            if (neighbours[face] >= 0)
+                neighbours[face] = key_table_add(&submesh->numbers, &neighbours[face]);
+        submesh->linked[*cell] = true;
+    }
+    fetch_new_cells(submesh);
+}
