@@ -55,3 +55,24 @@ SOLVER_OBJECTS := $(STAGE_OBJECTS) $(CPU_BACKENDS) $(RANK_OBJECTS)
 SOLVER_PROGRAMS := $(BUILD)/bin/frpcpf-advect $(BUILD)/bin/frpcpf-precondition
 $(SOLVER_PROGRAMS): $(SOLVER_OBJECTS) $(DEVICE_OBJECTS)
 $(SOLVER_PROGRAMS): EXTRA_LIBRARIES = $(RANK_LIBRARIES) $(DEVICE_LIBRARIES)
+
+# `make quick` leaves the programs in $(BUILD)/quick with one stage kernel, and neither MPI nor CUDA.
+KIND ?= quad
+ORDER ?= 3
+PRECISION ?= double
+KIND_TABLES := quad=1-1 hex=1-2 tri=2-0 prism=2-1 tet=3-0 pyramid=4-0
+QUICK_STAGE := $(filter $(patsubst $(KIND)=%,%,$(filter $(KIND)=%,$(KIND_TABLES)))-$(ORDER)-$(PRECISION),$(STAGES))
+QUICK_SOLVERS := $(SOLVER_PROGRAMS:$(BUILD)/bin/%=$(BUILD)/quick/%)
+QUICK_OTHERS := $(filter-out $(QUICK_SOLVERS),$(TOOLS:%=$(BUILD)/quick/%))
+
+.PHONY: quick
+quick:
+	$(if $(QUICK_STAGE),,$(error KIND is quad, tri, hex, tet, prism or pyramid; ORDER 1 to 6; PRECISION double or single))
+	@$(AGAIN) $(QUICK_SOLVERS) $(QUICK_OTHERS)
+
+$(QUICK_SOLVERS): $(BUILD)/quick/%: $(QUICK_STAGE:%=$(STAGE_FOLDER)/%.o) $(BUILD)/obj/tools/%.o $(CPU_BACKENDS) \
+    $(call objects,common/ranks/no_mpi.c kernels/cuda/absent.c) $(LIBRARY) $(call remember,quick-stage,$(QUICK_STAGE))
+	$(call link)
+
+$(QUICK_OTHERS): $(BUILD)/quick/%: $(BUILD)/bin/%
+	@mkdir -p $(@D) && ln -sf ../bin/$* $@

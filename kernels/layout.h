@@ -14,7 +14,7 @@ typedef enum {
     PSI_SUM,
     FLOW,         /* the velocity, without the time factor */
     COMPRESSION,  /* its velocity; while redistancing, the smoothed sign; in advection, the half fluxes' speeds */
-    NORMAL_SPEED, /* at the solution points, and then the cell's largest magnitude */
+    MOTION, /* normal motion's physical velocity, and then the cell's top speed */
     GEOMETRY,
     SPARE_GEOMETRY,
     DIAGNOSTICS,
@@ -108,8 +108,8 @@ ALWAYS_INLINE int array_rows(Layout l, int array)
     int points = table_points(l.table), face_points = table_face_points(l.table);
     if (array < FLOW)
         return points;
-    if (array == NORMAL_SPEED)
-        return points + 1;
+    if (array == MOTION)
+        return row_scalar(l.table, 1);
     if (array == GEOMETRY || array == SPARE_GEOMETRY)
         return row_width(l, points + face_points - 1) + 1;
     if (array == SCRATCH)

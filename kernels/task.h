@@ -67,7 +67,6 @@ typedef struct {
     Registration registration;
     void *on_faces[2], *next_on_faces[2]; /* of phi and psi */
     bool is_last;                         /* of advection: it leaves traces in place of half fluxes */
-    Array normal_field;                   /* of normal motion: PSI, or PHI in a scheme that has no psi */
 } PairTask;
 
 /* JOB_FLUX and JOB_UPDATE. */

@@ -100,6 +100,13 @@ module frpcpf
             real(c_double), intent(in) :: fractions(*)
         end function
 
+        integer(c_int) function frpcpf_set_normal_speed(handle, length, speeds) bind(c)
+            import
+            type(c_ptr), value :: handle
+            integer(c_int64_t), value :: length
+            real(c_double), intent(in) :: speeds(*)
+        end function
+
         integer(c_int) function c_frpcpf_read(handle, path) bind(c, name='frpcpf_read')
             import
             type(c_ptr), value :: handle

@@ -175,6 +175,10 @@ class Handle:
         array = _reals(values)
         self._call("set_velocity", c_int(place), c_int64(array.size), array)
 
+    def set_normal_speed(self, speeds: ArrayLike | None) -> None:
+        array = _reals([] if speeds is None else speeds)
+        self._call("set_normal_speed", c_int64(array.size), array)
+
     def advance(self, interval: float) -> None:
         self._call("advance", c_double(interval))
 

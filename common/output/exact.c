@@ -91,8 +91,8 @@ Exact *exact_create(const State *state, const char *name)
 {
     const Problem *problem = &state->problem;
     if (!problem->shape)
-        refuse("%s: has no exact solution, since it began from fractions or changed its flow; compare it with another "
-               "state by --against",
+        refuse("%s: has no exact solution, since it began from fractions, changed its flow or has a normal speed; "
+               "compare it with another state by --against",
                name);
     Exact *exact = NEW(Exact, 1);
     *exact = (Exact){.tracer = tracer_create(state),

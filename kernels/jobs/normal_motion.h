@@ -10,7 +10,7 @@ POINTWISE void lift_jumps(const Block *b, int field, const real *jumps, real *gr
 {
     const Cells *c = &b->cells;
     CellTable t = c->layout.table;
-    lanes top_speed = load(rows_of(b, NORMAL_SPEED), table_points(t));
+    lanes top_speed = load(rows_of(b, MOTION), row_scalar(t, 0));
     differentiate_field(c, field_of(b, b->task->pair.stage.from + field), gradient);
     FOR_WORK (i, table_points(t))
         store(residual, i, all(0));
@@ -57,12 +57,10 @@ POINTWISE void move_along_normals(const Block *b, real *room)
         lift_jumps(b, field, jumps.at[field], gradients.at[field], rates.at[field], room);
     FOR_WORK (i, table_points(t)) {
         Metric metric = metric_at(c, i);
-        Triple slopes[2];
-        FOR_FIELDS (field)
-            slopes[field] = physical_gradient(t, &metric, load_triple(t, gradients.at[field], i));
-        Triple normal = task->normal_field == PSI ? slopes[PSI] : slopes[PHI];
+        Triple velocity = load_triple(t, rows_of(b, MOTION), i);
         FOR_FIELDS (field) {
-            lanes rate = normal_motion_source(c, load(rows_of(b, NORMAL_SPEED), i), normal, slopes[field]) +
+            Triple gradient = physical_gradient(t, &metric, load_triple(t, gradients.at[field], i));
+            lanes rate = normal_motion_source(c, velocity, gradient) +
                          metric.inverse_jacobian * load(rates.at[field], i);
             store(rates.at[field], i, rate);
             store(to.at[field], i, multiply_add((real)task->stage.step, rate, load(base.at[field], i)));

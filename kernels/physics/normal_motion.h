@@ -1,15 +1,16 @@
-/* Motion of the interface through the fluid, at a speed V along its outward normal, as in phase change:
+/* Motion of the interface through the fluid, at a speed V along its outward normal n, as in phase change:
  *
- *     f_t = V n.grad(f)        n = grad(psi) / |grad(psi)|,  for f = phi and psi
+ *     f_t + V n.grad(f) = 0        for f = phi and psi
  *
  * Every level of phi moves alike, so the profile keeps its shape. On a face the gradient takes the mean of the two
- * sides, and the jump is damped, as in the local Lax-Friedrichs flux for Hamilton-Jacobi equations. */
+ * sides, and the jump is damped, as in the local Lax-Friedrichs flux. */
 #pragma once
 #include "physics/boundary.h"
 
-POINTWISE lanes normal_motion_source(const Cells *c, lanes speed, Triple psi_gradient, Triple gradient)
+/* `velocity` is V n. */
+POINTWISE lanes normal_motion_source(const Cells *c, Triple velocity, Triple gradient)
 {
-    return speed * inverse_slope(c, psi_gradient) * product(c->layout.table, psi_gradient, gradient);
+    return -product(c->layout.table, velocity, gradient);
 }
 
 /* Inwards; `jump` is the value beyond the face less the cell's own. */

@@ -2,6 +2,7 @@
 
 #include "base/chunks.h"
 #include "solver/method/five_stages.h"
+#include "solver/method/motion_normals.h"
 
 enum { LEAST_SAMPLED_CELLS = 32 };
 static const double LARGEST_SPEED = 1e30;
@@ -12,7 +13,7 @@ struct NormalMotion {
     const double *cell_speeds;
     int stride; /* of a cell's speeds */
 
-    /* The band's speeds at one time, laid out as NORMAL_SPEED. */
+    /* The band's speeds at one time, at each cell's points and then its largest. */
     bool is_sampled;
     double time;
     double *speeds;
@@ -112,16 +113,51 @@ MotionRates normal_motion_rates(NormalMotion *m, double from, double to)
     return largest_of(rates, sample_at(m, to));
 }
 
+typedef struct {
+    const NormalMotion *m;
+    MotionNormals normals;
+    double *rows; /* of MOTION */
+    size_t stride;
+} Directing;
+
+static void direct_cells(void *context, Chunk chunk)
+{
+    const Directing *d = context;
+    const NormalMotion *m = d->m;
+    for (size_t position = chunk.first; position < chunk.end; position++) {
+        const Element *element = cell_element(m->with.metrics, m->with.band->cells[position]);
+        const double *speeds = m->speeds + position * (size_t)m->stride;
+        double *rows = d->rows + position * d->stride;
+        Vector normals[MOST_POINTS];
+        motion_normals_in(&d->normals, (int)position, inner_product(element->weights, speeds, element->points), normals);
+        for (int axis = 0; axis < table_dimension(element->table); axis++)
+            for (int i = 0; i < element->points; i++)
+                rows[row_vector(element->table, axis, i)] = speeds[i] * normals[i].at[axis];
+        rows[row_scalar(element->table, 0)] = speeds[element->points];
+    }
+}
+
+static void put_velocities(const NormalMotion *m)
+{
+    const Band *band = m->with.band;
+    Directing d = {.m = m,
+                   .normals = motion_normals_create(band, m->with.metrics, m->with.batches, m->with.team),
+                   .stride = (size_t)band->mesh->dimension * (size_t)m->stride};
+    d.rows = reallocate(NULL, (size_t)band->count * d.stride, sizeof *d.rows);
+    for_chunks((size_t)band->count, LEAST_SAMPLED_CELLS, direct_cells, &d);
+    batches_clear(m->with.batches, MOTION);
+    batches_put(m->with.batches, (Rows){.array = MOTION, .stride = (int)d.stride}, d.rows);
+    release(d.rows);
+    motion_normals_free(&d.normals);
+}
+
 int normal_motion_advance(NormalMotion *m, double from, double dt, bool opens_register)
 {
     const Scheme *scheme = m->with.scheme;
     int substeps = whole_substeps(dt * sample_at(m, from + dt / 2).spectral / FIVE_STAGE_REACH / scheme->cfl);
-    batches_clear(m->with.batches, NORMAL_SPEED);
-    batches_put(m->with.batches, (Rows){.array = NORMAL_SPEED, .stride = m->stride}, m->speeds);
+    put_velocities(m);
     Task task = queue_task(m->with.queue, JOB_NORMAL_MOTION, 0);
-    task.pair = (PairTask){.stage = {.from = NO_ARRAY, .to = PHI},
-                           .registration.opens = opens_register,
-                           .normal_field = scheme->psi ? PSI : PHI};
+    task.pair = (PairTask){.stage = {.from = NO_ARRAY, .to = PHI}, .registration.opens = opens_register};
     take_five_stage_steps(m->with.queue, task, task, substeps, dt / substeps);
     return substeps * FIVE_STAGES;
 }
