@@ -2,7 +2,9 @@
 #
 #   make demo | test | bench     set up this machine, build, and run
 #   make peers | race            against Gerris and isoAdvector;  against our first release, from git
-#   make test-gpu | bench-gpu    the CUDA tests, and one table of timings, on a real device
+#   make test-gpu | bench-gpu    the CUDA tests and timings, on a real device
+#   make gpu-kit                 the same as one archive, for a GPU node that has no packages and no network
+#   make quick                   one KIND, ORDER and PRECISION in build/quick, for work on the method
 #   make lint | sanitize | fuzz  the other checks;  make test-slurm runs the batch job under a Slurm of its own
 #   make install | uninstall     with PREFIX and DESTDIR;  make dist | deb
 #
@@ -47,7 +49,7 @@ bench:
 
 bench-gpu:
 	@tools/packaging/set-up build
-	@$(AGAIN) all CUDA=1
+	@$(AGAIN) all $(BUILD)/bench/kernels CUDA=1
 	@$(WITH_TOOLS) pipelines/bench/gpu
 
 FIRST_RELEASE := 206fb4f144077397f82bcba5d320a563d6c74076
@@ -61,6 +63,9 @@ race:
 
 $(BUILD)/bench/peak: $(BUILD)/obj/pipelines/bench/peak.o $(LIBRARY)
 	$(call link)
+
+$(BUILD)/bench/kernels: $(BUILD)/obj/pipelines/bench/kernels.o $(CPU_BACKENDS) $(DEVICE_OBJECTS) $(LIBRARY)
+	$(call link,$(DEVICE_LIBRARIES))
 
 peers:
 	@tools/packaging/set-up build peers

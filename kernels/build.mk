@@ -21,7 +21,8 @@ $(PRECISIONS:%=$(BUILD)/obj/cpu/%.o): $(BUILD)/obj/cpu/%.o: kernels/cpu/backend.
 	@$(COMPILE) $(call precision_flag,$*) -c $< -o $@
 
 # Code for each generation that this nvcc knows, which its later chips run too, and PTX for newer ones. All are
-# assembled from the oldest's PTX, so the slow front end runs once. ptxas's report is kept for `make bench`.
+# assembled from the oldest's PTX, so the slow front end runs once. ptxas's report is kept for `make bench`, and
+# the PTX for the tests.
 ifeq ($(CUDA),1)
 KNOWN_ARCHITECTURES := $(patsubst sm_%,%,$(shell $(NVCC) --list-gpu-code 2> /dev/null))
 CUDA_ARCHITECTURES ?= $(foreach a,60 70 75 80 90 100 120,$(filter $(a),$(KNOWN_ARCHITECTURES)))
@@ -38,11 +39,12 @@ cuda_flags = -std=c++17 -Ikernels $(call precision_flag,$(1)) -DNAME=$(firstword
     $(foreach order,3 4,$(if $(findstring $(order),$(1)),-DORDER=$(order)))
 
 $(CUDA_OBJECTS): $(BUILD)/obj/cuda/%.o: $(call remember,architectures,$(NVCC) $(CUDA_ARCHITECTURES))
-	@mkdir -p $(@D)
+	@mkdir -p $(@:.o=.keep)
 	@echo "  nvcc $(call cuda_source,$*) ($*)"
 	@$(NVCC) -O2 $(call cuda_flags,$*) $(CUDA_TARGETS) -Wno-deprecated-gpu-targets -Xptxas -v -Xcompiler -Wall,-Wextra,-fPIC \
 	    $(if $(WERROR),-Werror all-warnings -Xcompiler -Werror) -MMD -MP -c $(call cuda_source,$*) -o $@ \
-	    2> $(@:.o=.log) || { cat $(@:.o=.log); false; }
+	    --keep --keep-dir $(@:.o=.keep) 2> $(@:.o=.log) || { cat $(@:.o=.log); false; }
+	@cat $(@:.o=.keep)/*.ptx > $(@:.o=.ptx) && rm -r $(@:.o=.keep)
 
 ifeq ($(CUDA),1)
 DEVICE_OBJECTS := $(CUDA_OBJECTS)
@@ -68,7 +70,7 @@ QUICK_OTHERS := $(filter-out $(QUICK_SOLVERS),$(TOOLS:%=$(BUILD)/quick/%))
 .PHONY: quick
 quick:
 	$(if $(QUICK_STAGE),,$(error KIND is quad, tri, hex, tet, prism or pyramid; ORDER 1 to 6; PRECISION double or single))
-	@$(AGAIN) $(QUICK_SOLVERS) $(QUICK_OTHERS)
+	+@$(AGAIN) $(QUICK_SOLVERS) $(QUICK_OTHERS)
 
 $(QUICK_SOLVERS): $(BUILD)/quick/%: $(QUICK_STAGE:%=$(STAGE_FOLDER)/%.o) $(BUILD)/obj/tools/%.o $(CPU_BACKENDS) \
     $(call objects,common/ranks/no_mpi.c kernels/cuda/absent.c) $(LIBRARY) $(call remember,quick-stage,$(QUICK_STAGE))

@@ -39,7 +39,7 @@ crossing_error() {
         frpcpf-advect | frpcpf-error --tolerance mass=1e-12 --tolerance relative=0.01 --tolerance shape=1e-3
 }
 
-@test "phase leaves where the flow leaves, and the history books it" {
+@test "phase leaves where the flow leaves, and the history records it" {
     frmesh-import --box 16x16 | frpcpf-init --shape 'x-0.5' --velocity 1,0 --end-time 1 -o start.nc
     frpcpf-advect start.nc --until 0.25 -o middle.nc
     near "$(info left middle.nc)" 0.25 1e-3

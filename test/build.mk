@@ -4,7 +4,7 @@ TEST_SOURCES := $(wildcard test/unit/*.c)
 UNIT_TESTS := $(TEST_SOURCES:test/unit/%.c=$(BUILD)/test/%)
 SHIM_FOLDER ?= $(BUILD)/obj/shim
 SHIM_OBJECTS := $(CUDA_PARTS:%=$(SHIM_FOLDER)/%.o)
-SHIM_PROGRAMS := $(BUILD)/shim/frpcpf-advect $(BUILD)/shim/frpcpf-precondition
+SHIM_PROGRAMS := $(addprefix $(BUILD)/shim/,frpcpf-advect frpcpf-precondition backend-host kernels)
 
 $(CUDA_PARTS:%=$(BUILD)/obj/shim/%.o): $(BUILD)/obj/shim/%.o: $(FLAGS_FILE)
 	@mkdir -p $(@D)
@@ -14,6 +14,16 @@ $(CUDA_PARTS:%=$(BUILD)/obj/shim/%.o): $(BUILD)/obj/shim/%.o: $(FLAGS_FILE)
 
 $(BUILD)/shim/%: $(BUILD)/obj/tools/%.o $(SOLVER_OBJECTS) $(SHIM_OBJECTS) $(LIBRARY) $(PARTS_FILE)
 	$(call link,$(RANK_LIBRARIES) -lstdc++)
+
+$(BUILD)/obj/test/hosts/backend.o: DEFINES += -Icommon/api
+$(BUILD)/shim/backend-host: $(BUILD)/obj/test/hosts/backend.o $(LIBRARY_PARTS) $(SHIM_OBJECTS) $(LIBRARY) $(PARTS_FILE)
+	$(call link,$(RANK_LIBRARIES) -lstdc++)
+
+$(BUILD)/shim/kernels: $(BUILD)/obj/pipelines/bench/kernels.o $(CPU_BACKENDS) $(SHIM_OBJECTS) $(LIBRARY)
+	$(call link,-lstdc++)
+
+$(BUILD)/test/backend-host: $(BUILD)/obj/test/hosts/backend.o $(SHARED_LIBRARY)
+	$(call link,-L$(BUILD)/lib -Xlinker -rpath=$(abspath $(BUILD))/lib -lfrpcpf)
 
 $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o $(STAGE_OBJECTS) $(CPU_BACKENDS) $(BUILD)/obj/kernels/cuda/absent.o $(LIBRARY)
 	$(call link)
@@ -28,8 +38,8 @@ test:
 
 test-gpu:
 	@tools/packaging/set-up build test
-	@$(AGAIN) all CUDA=1
-	@$(WITH_TOOLS) FRPCPF_TEST_GPU=1 test/run test/cuda.bats
+	@$(AGAIN) all $(BUILD)/test/backend-host CUDA=1
+	@$(WITH_TOOLS) FRPCPF_TEST_BACKEND=cuda test/run test/device.bats
 
 test-slurm:
 	@tools/packaging/set-up build test slurm

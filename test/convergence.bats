@@ -1,5 +1,5 @@
 #!/usr/bin/env bats
-# Plain advection on distorted meshes whose cells list their nodes in random orders.
+# Advection and diffusion on distorted meshes whose cells list their nodes in random orders.
 load lib/helpers
 
 # wave_error KIND N ORDER [MESH OPTION]...: the mean error of a smooth periodic field.
@@ -9,10 +9,10 @@ wave_error() {
     [[ $1 == @(tri|quad|mixed2) ]] || axes=x,y,z velocity=1,0.6,-0.4 end=0.25 cfl=0.7
     if [[ $1 == pyramid ]]; then helper make_vtk pyramids mesh "$2" "${@:4}"; else helper make_mesh "$1" "$2" "${@:4}" > mesh; fi
     frmesh-import mesh --periodic $axes |
-        frpcpf-init -q -p "$3" "${PLAIN_ADVECTION[@]}" \
+        frpcpf-init -q -p "$3" "${PLAIN_ADVECTION[@]}" "${STEPPER[@]}" \
             --shape 1 --velocity $velocity --end-time $end -o wave.nc
     helper wave put wave.nc
-    frpcpf-advect --accept-edits wave.nc --cfl $cfl | frpcpf-extract field | helper wave error $end $velocity
+    frpcpf-advect --accept-edits wave.nc --cfl "${CFL:-$cfl}" | frpcpf-extract field | helper wave error $end $velocity
 }
 
 # converges KIND COARSE FINE ORDER [MESH OPTION]...
@@ -46,6 +46,38 @@ converges() {
     converges mixed2 8 16 3 order=2
     converges mixed3 4 8 3 order=2
     converges tet 4 8 2 order=2
+}
+
+# Its five stages are of third order in time, so the steps are short.
+# bats test_tags=long
+@test "the kernel of split steps, which default runs take, converges at order p + 1" {
+    STEPPER=(--set fast_steps=1 --set gamma=1e-12 --set penalty=0 --set precondition_every=0)
+    for kind in quad tri; do
+        for p in 1 2 3 4 5; do CFL=0.04 converges $kind 8 16 $p; done
+    done
+    CFL=0.1 converges mixed2 8 16 3 order=2
+    CFL=0.2 converges hex 4 7 3
+    CFL=0.2 converges prism 4 7 3
+    CFL=0.2 converges tet 8 11 3
+    CFL=0.2 converges pyramid 4 7 3 0
+}
+
+# diffusion_error KIND N ORDER [INIT OPTION]...: with a flat psi there is no compression, and gamma m W = 0.02 diffuses.
+diffusion_error() {
+    helper make_mesh "$1" "$2" | frmesh-import --periodic x,y | frpcpf-init -q -p "$3" --shape 1 --velocity 1,0 --end-time 0.05 \
+        --set gamma=1 --set width="$(awk "BEGIN { print 0.03 * $3 * $2 }")" --set band=0 --set limiter=0 --set precondition_every=0 "${@:4}" -o wave.nc
+    helper wave put wave.nc
+    frpcpf-advect --accept-edits wave.nc | frpcpf-extract field | helper wave error 0.05 1,0 0.02
+}
+
+# bats test_tags=long
+@test "the LDG operator converges at order p + 1, in both steppers" {
+    for kind in quad tri; do
+        for run in '1 fast_steps=0' '2 fast_steps=0' '3 fast_steps=0' '4 fast_steps=0' '2 dt=2e-5'; do
+            read -r p setting <<< "$run"
+            holds "log($(diffusion_error $kind 8 "$p" --set "$setting") / $(diffusion_error $kind 16 "$p" --set "$setting")) / log(2) > $p + 0.65"
+        done
+    done
 }
 
 @test "a constant stays constant in a uniform flow, on every kind and order, straight or curved" {

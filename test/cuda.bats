@@ -1,84 +1,25 @@
 #!/usr/bin/env bats
-# The CUDA back end against the CPU's: under the host shim, or on a real device with `make test-gpu`.
+# What the CUDA back end does with its device, and how one is chosen: under the host shim, which these tests steer.
 load lib/helpers
 
 DEVICE=$BUILD/shim
-[[ -z ${FRPCPF_TEST_GPU:-} ]] || DEVICE=$BUILD/bin
+export FRPCPF_BACKEND='' FRPCPF_GPU_POINTS=0
 
-needs_shim() { [[ $DEVICE == */shim ]] || skip 'steers the shim'; }
+backend_of() { "$@" --timing 2>&1 > /dev/null | sed -n 's/^backend\t//p'; }
 
-# same_fields STATE STATE LIMIT
-same_fields() {
-    paste <(frpcpf-extract field "$1") <(frpcpf-extract field "$2") |
-        awk -v limit="$3" 'NR > 1 && !(($4 - $9) ^ 2 + ($5 - $10) ^ 2 <= limit ^ 2) { print; exit 1 } END { if (NR < 2 || NF != 10) exit 1 }'
-}
-
-# agrees LIMIT [ADVECT OPTION]...: on start.nc, after the steps and a preconditioning.
-agrees() {
-    frpcpf-advect start.nc --backend cpu "${@:2}" | frpcpf-precondition --backend cpu -o cpu.nc
-    "$DEVICE/frpcpf-advect" start.nc --backend cuda "${@:2}" | "$DEVICE/frpcpf-precondition" --backend cuda -o cuda.nc
-    same_fields cpu.nc cuda.nc "$1"
-}
-
-@test "2D cells agree to 1e-10 after 20 steps, while the band moves" {
-    for kind in quad tri; do
-        frmesh-import --box 12x12 --cell $kind | frpcpf-init --case rider-kothe -o start.nc
-        agrees 1e-10 --steps 20
-        [[ $(info band_cells cuda.nc) -ne $(info band_cells start.nc) ]]
+# bats test_tags=packaging
+@test "no kernel reads through the non-coherent cache, which may miss what the kernel has written" {
+    command -v nvcc || skip 'needs nvcc'
+    [[ -e $BUILD/obj/cuda/any-double.o ]] || skip 'built without CUDA'
+    # CUDA's own sine reads a constant table that way, by whole numbers.
+    reads_reals() { grep -E 'ld\.global\.nc(\.v[24])?\.f(32|64)' "$1" | head -n 3 | grep .; }
+    echo '__global__ void k(double *__restrict__ a, const double *__restrict__ b) { *a = *b; }' > control.cu
+    nvcc -ptx control.cu
+    reads_reals control.ptx
+    for object in "$BUILD"/obj/cuda/*.o; do
+        grep -q '\.entry' "${object%.o}.ptx"
+        [[ -z $(reads_reals "${object%.o}.ptx") ]]
     done
-}
-
-# bats test_tags=long
-@test "3D cells agree to 1e-10 after 20 steps" {
-    for kind in hex:3x3x3 tet:2x2x1 prism:3x2x2; do
-        frmesh-import --box "${kind#*:}" --cell "${kind%:*}" | frpcpf-init -q -p 2 --case leveque --shape 'sphere(.4,.4,.4,.35)' -o start.nc
-        agrees 1e-10 --steps 20
-    done
-}
-
-# bats test_tags=long
-@test "every order agrees on every kind" {
-    for p in 1 4 6; do
-        for kind in mixed2 mixed3 tet; do
-            helper make_mesh $kind "$([[ $kind == tet ]] && echo 1 || echo 2)" | frmesh-import |
-                frpcpf-init -q -p $p --shape 'sphere(.4,.4,0,.45)' --velocity 1,x,0 -o start.nc
-            agrees 1e-10 --steps 1 --precondition-every 0
-        done
-    done
-}
-
-@test "local steps agree, in the kernels of any order and of a fixed one" {
-    for p in 2 3; do
-        slivers -p $p -o start.nc
-        agrees 1e-10 --steps 2 --precondition-every 0
-    done
-}
-
-@test "relaxation by lines agrees with that by points, where quads take local steps" {
-    mesh_with_gmsh wall-layer -setnumber first 0.001
-    frmesh-import mesh.msh | frpcpf-init -q -p 2 --shape 'circle(-1.3,.3,.8)' --stream-function 'y*(1-1/(x^2+y^2))' --end-time 1 -o start.nc
-    agrees 1e-10 --steps 2 --precondition-every 0
-}
-
-@test "paper, cpf and single precision agree, on a curved graded mesh with an inflow and an unsteady flow" {
-    helper make_mesh mixed2 6 order=2 grade=6 | frmesh-import -o mesh.nc
-    for scheme in paper cpf tuned; do
-        frpcpf-init mesh.nc -q -p 2 --scheme $scheme --shape 'circle(.7,.5,.4)' --inflow 'circle(t,.3,.2)' --velocity '1,sin(20*t+x)' -o start.nc
-        agrees 1e-10 --steps 8
-        near "$(info entered cuda.nc) + $(info left cuda.nc)" "$(info entered cpu.nc) + $(info left cpu.nc)" 1e-10
-    done
-    agrees 1e-3 --steps 8 --precision single
-}
-
-# bats test_tags=mpi
-@test "two ranks, each on its own device, write the bytes of one" {
-    needs_mpi
-    vortex 12 2 -q -o start.nc
-    "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 20 -o one.nc
-    SHIM_DEVICES=2 SHIM_VERBOSE=1 SHIM_SEED=5 ranks 2 "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 20 -o two.nc < /dev/null 2> log
-    cmp one.nc two.nc
-    same_fields two.nc <(frpcpf-advect start.nc --backend cpu --steps 20) 1e-10
-    [[ $DEVICE != */shim || $(grep ^device log | sort -u | xargs) == 'device 0 device 1' ]]
 }
 
 @test "without a device, auto falls back to the CPU and cuda exits 3" {
@@ -90,44 +31,55 @@ agrees() {
     done
 }
 
-@test "auto uses a device that agrees with the CPU, and otherwise says why not" {
-    needs_shim
+@test "auto says why it leaves a device that is too old, computes wrongly, gives NaN or fails" {
     vortex 8 2 -q -o start.nc
     frpcpf-advect start.nc --steps 2 --backend cpu -o cpu.nc
-    for precision in double single; do
-        "$DEVICE/frpcpf-advect" start.nc --steps 2 --precision $precision --timing 2>&1 > /dev/null | grep -x $'backend\tcuda'
-    done
-    for fault in SHIM_FAULTY:'differs from the CPU' SHIM_OLD:'present but not used'; do
-        env "${fault%:*}=1" "$DEVICE/frpcpf-advect" start.nc --steps 2 2> log | cmp - cpu.nc
+    for fault in SHIM_FAULTY=2:'differs from the CPU' SHIM_FAULTY=nan:'is not used' SHIM_FAIL_AT=20:'in a trial CUDA' SHIM_OLD=1:'present but not used'; do
+        env "${fault%:*}" "$DEVICE/frpcpf-advect" start.nc --steps 2 2> log | cmp - cpu.nc
         [[ $(wc -l < log) -eq 1 && $(cat log) == *"${fault#*:}"* ]]
     done
+}
+
+@test "the trial finds a fault in the kernels of the run's own kind and order" {
+    # Hexes at p = 3 have 64 threads a block, and at p = 2 they have 48.
+    export SHIM_FAULTY=2 SHIM_FAULTY_THREADS=64
+    for expected in 2:cuda 3:cpu; do
+        frmesh-import --box 2x2x2 | frpcpf-init -q -p "${expected%:*}" --case leveque -o start.nc
+        [[ $(backend_of "$DEVICE/frpcpf-advect" start.nc --steps 0) == "${expected#*:}" ]]
+    done
+}
+
+@test "auto leaves a small problem on the CPU, and the environment can name the back end" {
+    unset FRPCPF_GPU_POINTS
+    vortex 80 3 -q -o start.nc
+    [[ $(backend_of "$DEVICE/frpcpf-advect" start.nc --steps 0) == cpu ]]
+    [[ $(FRPCPF_BACKEND=cuda backend_of "$DEVICE/frpcpf-advect" start.nc --steps 0) == cuda ]]
+    [[ $(FRPCPF_BACKEND=cuda backend_of "$DEVICE/frpcpf-advect" start.nc --steps 0 --backend cpu) == cpu ]]
+    FRPCPF_BACKEND=gpu refuses FRPCPF_BACKEND "$DEVICE/frpcpf-advect" start.nc
+    vortex 80 3 -q --set band=0 -o start.nc
+    [[ $(backend_of "$DEVICE/frpcpf-advect" start.nc --steps 0) == cuda ]]
 }
 
 # bats test_tags=mpi
 @test "ranks that share a device are told so" {
     needs_mpi
-    needs_shim
     vortex 8 2 -q -o start.nc
     for devices in 1 2; do
         SHIM_DEVICES=$devices ranks 2 "$DEVICE/frpcpf-advect" start.nc --steps 1 -o end.nc < /dev/null 2> log
         [[ $(grep -c 'share a GPU' log) -eq $((2 - devices)) ]]
     done
-}
-
-@test "a followed flow, and a projected one on pyramids, agree" {
-    frmesh-import --box 8x8 | frpcpf-init -q -p 2 --shape 'circle(.5,.5,.3)' --velocity 'x-.4,y*t' --divergence follow -o start.nc
-    agrees 1e-10 --steps 5
-    frmesh-import --box 2x1x1 --cell pyramid | frpcpf-init -q -p 1 --shape 'x+y-.8' --velocity 'y,x*z,x' --divergence project --wall all -o start.nc
-    agrees 1e-10 --steps 3
+    # As under --gpus-per-task=1, each rank sees only a device of its own.
+    ranks 1 env CUDA_VISIBLE_DEVICES=0 "$DEVICE/frpcpf-advect" start.nc --steps 1 --timing -o end.nc : \
+        -n 1 env CUDA_VISIBLE_DEVICES=1 "$DEVICE/frpcpf-advect" start.nc --steps 1 --timing -o end.nc < /dev/null 2> log
+    [[ $(cat log) == *$'backend\tcuda'* && $(cat log) != *'share a GPU'* ]]
 }
 
 @test "a failure of any runtime call, or a full device, is reported" {
-    needs_shim
     vortex 8 1 -q -o start.nc
     for call in 0 1 2 3 5 8 13 21 34 55 89 144; do
-        SHIM_FAIL_AT=$call exits 3 'CUDA: cuda' "$DEVICE/frpcpf-advect" start.nc --steps 3
+        SHIM_FAIL_AT=$call exits 3 'CUDA: cuda' "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 3
     done
-    SHIM_MEMORY=100000 exits 3 'memory' "$DEVICE/frpcpf-advect" start.nc --steps 3
+    SHIM_MEMORY=100000 exits 3 'memory' "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 3
 }
 
 # counted [LAUNCHER]...: the shim's counts for 6 steps of start.nc less those for 2, a step's worth in "step".
@@ -139,7 +91,6 @@ counted() {
 count() { awk -v name="$1" '$1 == name { print $2; exit }' "${2:-step}"; }
 
 @test "a step is one graph and one wait, and little crosses the bus, for a steady flow and a series" {
-    needs_shim
     vortex 12 3 -q --set band=0 -o start.nc
     counted env
     holds "$(count launches) == 0 && $(count graphs) == 1 && $(count waits) == 1"
@@ -154,9 +105,8 @@ count() { awk -v name="$1" '$1 == name { print $2; exit }' "${2:-step}"; }
 
 # bats test_tags=long
 @test "the kernels of fixed kind and order agree, and move little more than they must" {
-    needs_shim
     # KIND ORDER POINTS FACE_POINTS. A stage reads and writes two fields and reads their start, reads the flow, and
-    # writes its own faces' two shares and reads its neighbours'.
+    # writes its own faces' two half fluxes and reads its neighbours'.
     for cell in 'hex 3 64 96' 'hex 4 125 150' 'tet 3 20 40' 'tet 4 35 60'; do
         read -r kind order points face_points <<< "$cell"
         frmesh-import --box 2x2x2 --cell "$kind" | frpcpf-init -q -p "$order" --case leveque --shape 'sphere(.4,.4,.4,.45)' --set band=0 -o start.nc
@@ -169,7 +119,6 @@ count() { awk -v name="$1" '$1 == name { print $2; exit }' "${2:-step}"; }
 # bats test_tags=mpi
 @test "two ranks trade one pinned message each way an exchange, and wait only for the halo's stream" {
     needs_mpi
-    needs_shim
     vortex 12 2 -q --set band=0 -o start.nc
     counted ranks 2
     holds "$(count messages) > 0 && $(count messages) <= $(count exchanges) && $(count halo_waits) == $(count exchanges) && $(count waits) == 1"
@@ -177,18 +126,17 @@ count() { awk -v name="$1" '$1 == name { print $2; exit }' "${2:-step}"; }
 }
 
 @test "the shim catches a missing barrier, and a kernel that touches the host's memory" {
-    needs_shim
     vortex 8 3 -q -o start.nc
-    agrees 1e-10 --steps 1
+    "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 1 -o cuda.nc
+    same_fields cuda.nc <(frpcpf-advect start.nc --backend cpu --steps 1) 1e-10
     for fault in SHIM_SKIP_BARRIER=0 SHIM_UNPINNED=1; do
         env $fault "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 1 -o cuda.nc || continue
         run ! same_fields cuda.nc <(frpcpf-advect start.nc --backend cpu --steps 1) 1e-10
     done
 }
 
-@test "the benchmark for devices gives its table" {
-    needs_shim
-    PATH=$DEVICE:$PATH CASES='rider-kothe:8x8:quad:2:3' "$ROOT/pipelines/bench/gpu" > table
-    [[ $(grep -c '^| rider-kothe' table) -eq 2 ]]
-    holds "$(awk -F'|' '/double/ { print $(NF - 1) }' table) < 1e-12"
+@test "the benchmark for devices gives its tables" {
+    PATH=$DEVICE:$PATH KERNELS=$DEVICE/kernels COPY_MEGABYTES=0.01 CASES=rider-kothe:8x8:quad:2:double "$ROOT/pipelines/bench/gpu" > table
+    holds "$(awk -F'|' '/double/ { print $(NF - 1); exit }' table) < 1e-12"
+    holds "$(awk -F'|' '/advection/ { print $(NF - 3) }' table) > 0"
 }

@@ -127,3 +127,8 @@ reported() { read -r ours published < <(awk -v name="$1" '$1 == name { print $2,
     for name in least_circularity top_rise_speed centre_of_mass; do reported $name 0.012; done
     holds "$("$PYTHON" "$HOSTS/rising_bubble.py" 24 0.5 0 | awk 'END { print $2 }') < 2e-3"
 }
+
+@test "the interface moves at each cell's normal speed, and the mass still balances" {
+    host_check normal_speed
+    holds "abs($(measure mass end.nc)) < 1e-13"
+}

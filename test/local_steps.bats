@@ -11,7 +11,7 @@ both_ways() {
     holds "$(measure min local.nc) > -0.002 && $(measure max local.nc) < 1.002"
 }
 
-share_of_work() { awk '$1 == "point_stages" { work[++runs] = $2 } END { print work[1] / work[2] }' local.tsv uniform.tsv; }
+fraction_of_work() { awk '$1 == "point_stages" { work[++runs] = $2 } END { print work[1] / work[2] }' local.tsv uniform.tsv; }
 
 is_as_accurate() { holds "$(measure shape local.nc) < 1.1 * $(measure shape uniform.nc)"; }
 
@@ -19,18 +19,18 @@ is_as_accurate() { holds "$(measure shape local.nc) < 1.1 * $(measure shape unif
     mesh_with_gmsh wall-layer -setnumber first 0.001
     frmesh-import mesh.msh -o mesh.nc
     both_ways mesh.nc -p 2 --shape 'circle(-1.3,.3,.8)' --stream-function 'y*(1-1/(x^2+y^2))' --end-time 1
-    holds "$(share_of_work) < 0.33"
+    holds "$(fraction_of_work) < 0.33"
     is_as_accurate
 }
 
 @test "slivers do not set the step, in a steady flow or an unsteady one" {
     helper make_mesh tet 6 jitter=0.29 bend=0 seed=4 | frmesh-import -o tets.nc
     both_ways tets.nc -p 2 --shape 'sphere(.5,.6,.5,.27)' --velocity '.5-y,x-.5,0' --end-time 1
-    holds "$(share_of_work) < 0.5 && $(measure steps local.nc) < 0.7 * $(measure steps uniform.nc)"
+    holds "$(fraction_of_work) < 0.5 && $(measure steps local.nc) < 0.7 * $(measure steps uniform.nc)"
     is_as_accurate
     helper make_mesh tri 24 jitter=0.28 bend=0 seed=4 | frmesh-import -o triangles.nc
     both_ways triangles.nc --shape 'circle(.5,.7,.2)' --stream-function 'sin(pi*x)*sin(pi*y)*(1+t*cos(pi*x))/pi' --end-time 1
-    holds "$(share_of_work) < 0.6 && $(measure steps local.nc) < 0.8 * $(measure steps uniform.nc)"
+    holds "$(fraction_of_work) < 0.6 && $(measure steps local.nc) < 0.8 * $(measure steps uniform.nc)"
     is_as_accurate
 }
 

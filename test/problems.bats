@@ -146,3 +146,11 @@ sharp_volume() { frpcpf-extract fractions --sharp | awk 'NR > 1 { sum += $2 * $3
     exits 0 'thinner than the interface' frpcpf-init mesh.nc --shape 'rectangle(0.2,0.52,0.8,0.53)' -o out.nc
     [[ -z $(frpcpf-init mesh.nc --case rider-kothe -o out.nc 2>&1) ]]
 }
+
+@test "a setting that rules out split steps says so" {
+    frmesh-import --box 4x4 -o mesh.nc
+    for setting in upwind=0.49 gamma=0 psi=0; do
+        frpcpf-init mesh.nc --shape x-.5 --set $setting 2>&1 > /dev/null | grep 'classical Runge-Kutta'
+        [[ -z $(frpcpf-init mesh.nc --shape x-.5 --set $setting --set fast_steps=0 2>&1 > /dev/null) ]]
+    done
+}

@@ -148,7 +148,7 @@ same_on_any_ranks() {
 }
 
 # bats test_tags=memory
-@test "a rank's memory goes with its share of the mesh" {
+@test "a rank's memory goes with its partition of the mesh" {
     needs_mpi
     peak() {
         frmesh-import --box "$2" | frpcpf-init -q -p 1 --case leveque --shape 'sphere(.5,.5,.5,.05)' "${inflow[@]}" -o start.nc

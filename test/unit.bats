@@ -12,9 +12,16 @@ load lib/helpers
 
 @test "rows above 2 GiB are written in blocks that cover them" { "$BUILD/test/blocks"; }
 
-@test "sums over ranks are exact, and shares of the longest list have their owners" { "$BUILD/test/sums"; }
+@test "sums over ranks are exact, and partitions of the longest list have their owners" { "$BUILD/test/sums"; }
 
 # bats test_tags=memory
 @test "a cache of samples takes memory only where it is filled" { "$BUILD/test/cache"; }
 
 @test "the nearest facet is the one that trying them all finds" { "$BUILD/test/nearest"; }
+
+@test "the multigrid finds a known solution, and says when it has not" { "$BUILD/test/multigrid"; }
+
+@test "the tests' own comparisons take nothing but numbers" {
+    holds '1e-4 < 1e-3 && abs(-.5) == 5E-1'
+    for condition in 'inf < 1e-3' '-nan < 1' 'failed < 1' ' < 1' '1 2 > 5' '2 < 1'; do run ! holds "$condition"; done
+}

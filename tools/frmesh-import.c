@@ -2,6 +2,8 @@
 #include "base/output_file.h"
 #include "base/text.h"
 #include "formats/dataset.h"
+#include "formats/open.h"
+#include "mesh/finish.h"
 #include "state/state.h"
 
 int main(int argc, char **argv)

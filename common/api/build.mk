@@ -3,6 +3,7 @@
 ABI := 1
 PYTHON_FOLDER := lib/python3/dist-packages
 API_OBJECTS := $(call objects,$(wildcard common/api/*.c))
+LIBRARY_PARTS := $(API_OBJECTS) $(filter-out %/launch.o,$(SOLVER_OBJECTS))
 SHARED_LIBRARY := $(BUILD)/lib/libfrpcpf.so.$(ABI)
 API_COPIES := $(BUILD)/include/frpcpf.h $(BUILD)/include/frpcpf.f90 $(BUILD)/$(PYTHON_FOLDER)/frpcpf/__init__.py
 API_FILES := $(API_COPIES) $(BUILD)/$(PYTHON_FOLDER)/frpcpf/py.typed $(BUILD)/lib/libfrpcpf.a $(SHARED_LIBRARY) \
@@ -12,7 +13,7 @@ OBJCOPY ?= objcopy
 all: $(API_FILES)
 
 # One object, in which only our public names are global, so that none of the others can meet a host's.
-$(BUILD)/obj/libfrpcpf.o: $(API_OBJECTS) $(filter-out %/launch.o,$(SOLVER_OBJECTS)) $(DEVICE_OBJECTS) $(LIBRARY) $(PARTS_FILE)
+$(BUILD)/obj/libfrpcpf.o: $(LIBRARY_PARTS) $(DEVICE_OBJECTS) $(LIBRARY) $(PARTS_FILE)
 	@$(LD) -r -d --force-group-allocation $(filter %.o,$^) $(LIBRARY) -o $@
 	@$(OBJCOPY) --wildcard --keep-global-symbol='frpcpf_*' $@
 

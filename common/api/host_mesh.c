@@ -5,6 +5,7 @@
 
 #include "api/host_cells.h"
 #include "base/nearest.h"
+#include "mesh/finish.h"
 
 /* The host's faces as loops of nodes, each after its count. */
 typedef struct {

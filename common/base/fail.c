@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/output_file.h"
+#include "base/pending_file.h"
 
 static const char *tool = "frpcpf";
 static bool silenced;
@@ -101,7 +101,7 @@ void failure_raise_waiting(void)
 {
     if (!trap || !trap->status)
         return;
-    output_discard_pending();
+    pending_file_discard();
     longjmp(trap->resume, 1);
 }
 
@@ -114,7 +114,7 @@ static _Noreturn void finish(int status, const char *line)
         failure_raise_waiting();
     }
     admit_one_thread();
-    output_discard_pending();
+    pending_file_discard();
     if (failure_handler)
         failure_handler(status, line);
     fflush(stdout);

@@ -160,7 +160,7 @@ static void cycle(const Laplacian *g, const double *sources, double *x)
     relax(g, sources, x, true);
 }
 
-void laplacian_solve(Laplacian *g, const double *sources, double tolerance, double *x)
+double laplacian_solve(Laplacian *g, const double *sources, double tolerance, double *x)
 {
     int n = g->count;
     size_t bytes = (size_t)n * sizeof(double);
@@ -183,7 +183,9 @@ void laplacian_solve(Laplacian *g, const double *sources, double tolerance, doub
         }
         before = now;
     }
+    double left = sqrt(inner_product(residual, residual, n) / larger(inner_product(sources, sources, n), 1e-300));
     release(residual);
     release(direction);
     release(work);
+    return left;
 }

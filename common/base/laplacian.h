@@ -14,5 +14,5 @@ typedef struct Laplacian Laplacian;
 Laplacian *laplacian_create(int node_count, const GraphEdge *edges, size_t edge_count);
 void laplacian_free(Laplacian *laplacian);
 /* Finds x such that each node's sum of weight * (x - the other end's x) is its source, to `tolerance` of the sources'
- * norm or as nearly as a few hundred iterations do. */
-void laplacian_solve(Laplacian *laplacian, const double *sources, double tolerance, double *x);
+ * norm or as nearly as a few hundred iterations do. Returns the fraction of that norm that is left. */
+double laplacian_solve(Laplacian *laplacian, const double *sources, double tolerance, double *x);

@@ -11,20 +11,12 @@
 
 #include "base/ledger.h"
 #include "base/memory.h"
+#include "base/pending_file.h"
 #include "base/text.h"
-
-static char *volatile pending;
-
-void output_discard_pending(void)
-{
-    if (pending)
-        unlink(pending);
-    pending = NULL;
-}
 
 static void discard_and_die(int number)
 {
-    output_discard_pending();
+    pending_file_discard();
     signal(number, SIG_DFL);
     raise(number);
 }
@@ -82,7 +74,7 @@ static FILE *open_temporary(Output *output)
     int descriptor = mkstemp(output->temporary);
     if (descriptor < 0)
         return NULL;
-    pending = output->temporary;
+    pending_file_set(output->temporary);
     ledger_note_number(descriptor, close);
     struct stat old;
     mode_t mask = umask(0);
@@ -124,7 +116,7 @@ Output output_open(const char *path)
 
 static void forget_names(Output *output)
 {
-    pending = NULL;
+    pending_file_set(NULL);
     release(output->temporary);
     release(output->target);
 }
@@ -139,7 +131,7 @@ void output_check(const char *path, bool binary)
     if (output_is_regular_file(path)) {
         Output trial = output_open(path);
         close_stream(trial.stream);
-        output_discard_pending();
+        pending_file_discard();
         forget_names(&trial);
     }
 }

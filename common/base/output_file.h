@@ -21,6 +21,3 @@ bool output_is_regular_file(const char *path);
 Output output_open(const char *path);
 void output_close(Output *output);
 void output_finish_standard(void);
-
-/* Removes the temporary file of the open output. Safe in a signal handler. */
-void output_discard_pending(void);

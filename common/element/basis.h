@@ -1,18 +1,7 @@
 /* Nodal polynomial bases: each function is 1 at its own node and 0 at the others. */
 #pragma once
-#include "element/matrix.h"
 #include "element/rule.h"
-
-typedef struct {
-    int dimension, order; /* the dimension may be PYRAMID_BASE */
-    Matrix from_bernstein;
-} SimplexBasis;
-
-SimplexBasis simplex_basis(int dimension, int order, const Vector *nodes);
-/* A row per point: the functions' values (axis -1) or their derivatives along an axis. */
-Matrix simplex_basis_at(const SimplexBasis *basis, const Vector *points, int count, int axis);
-/* The same for the Bernstein polynomials. The last ones are the monomials of top degree, up to a factor. */
-Matrix bernstein_at(int dimension, int order, const Vector *points, int count, int axis);
+#include "element/simplex_basis.h"
 
 typedef struct {
     CellTable table;

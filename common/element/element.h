@@ -1,18 +1,6 @@
 /* A cell kind at one order: its points and the flux reconstruction operators that recover nodal DG. */
 #pragma once
-#include "element/basis.h"
-#include "operator_table.h"
-
-typedef struct {
-    Kind kind;
-    CellTable table;
-    const Basis *basis;
-    int points, face_points;
-    Vector xi[MOST_POINTS + MOST_FACE_POINTS]; /* the solution points, then each face's flux points */
-    double *constants;                         /* laid out as operator_table.h says */
-    const double *weights, *face_weights;      /* within the constants */
-    Mirror mirror;
-} Element;
+#include "element/reference.h"
 
 /* Built once and kept. Call it before threads do. */
 const Element *element_of(Kind kind, int order);

@@ -1,7 +1,8 @@
 #include "element/pyramid.h"
 
-#include "base/memory.h"
-#include "element/basis.h"
+#include <math.h>
+
+#include "cell_table.h"
 
 /* B_index^degree(t), which is zero for an index out of range. */
 static double line_bernstein(int degree, int index, double t)
@@ -48,7 +49,7 @@ void pyramid_bernstein(int order, const double *xi, int axis, double *values)
 }
 
 /* Newton's method on the Jacobi polynomial for the weight (1 - z)^2, with the roots found so far divided out. */
-static void find_layer_heights(int count, double *heights)
+void pyramid_layer_heights(int count, double *heights)
 {
     for (int root = 0; root < count; root++) {
         double z = 0;
@@ -65,42 +66,4 @@ static void find_layer_heights(int count, double *heights)
         }
         heights[root] = z;
     }
-}
-
-Rule pyramid_solution_rule(int order)
-{
-    int size = BASE_POINTS(PYRAMID_BASE, order);
-    Rule rule = {0, NEW(Vector, size), NEW(double, size)};
-    double heights[MOST_ORDER + 1];
-    find_layer_heights(order + 1, heights);
-    for (int layer = 0; layer <= order; layer++) {
-        Rule line = simplex_solution_rule(1, order - layer);
-        double width = 1 - heights[layer];
-        for (int j = 0; j < line.count; j++)
-            for (int i = 0; i < line.count; i++)
-                rule.points[rule.count++] = vector(width * line.points[i].x, width * line.points[j].x, heights[layer]);
-        rule_free(line);
-    }
-    SimplexBasis basis = simplex_basis(PYRAMID_BASE, order, rule.points);
-    Rule exact = pyramid_exact_rule(order);
-    Matrix values = simplex_basis_at(&basis, exact.points, exact.count, -1);
-    for (int k = 0; k < exact.count; k++)
-        for (int i = 0; i < size; i++)
-            rule.weights[i] += exact.weights[k] * matrix_row(values, k)[i];
-    matrix_free(values);
-    matrix_free(basis.from_bernstein);
-    rule_free(exact);
-    return rule;
-}
-
-Rule pyramid_exact_rule(int degree)
-{
-    Rule rule = cell_rule(HEX, -1, simplex_exact_rule, degree + 2);
-    for (int i = 0; i < rule.count; i++) {
-        double width = 1 - rule.points[i].z;
-        rule.points[i].x *= width;
-        rule.points[i].y *= width;
-        rule.weights[i] *= 3 * width * width;
-    }
-    return rule;
 }

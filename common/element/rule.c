@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "element/pyramid.h"
+#include "element/simplex_basis.h"
 #include "element/simplex_orbits.h"
 
 static Rule rule_new(int count)
@@ -79,6 +80,46 @@ static void add_orbit(Rule *rule, int dimension, const double *barycentric, doub
             rule->weights[rule->count++] = weight;
         }
     }
+}
+
+/* Exact up to `degree` in each of a, b and z of pyramid.h. */
+static Rule pyramid_exact_rule(int degree)
+{
+    Rule rule = cell_rule(HEX, -1, simplex_exact_rule, degree + 2);
+    for (int i = 0; i < rule.count; i++) {
+        double width = 1 - rule.points[i].z;
+        rule.points[i].x *= width;
+        rule.points[i].y *= width;
+        rule.weights[i] *= 3 * width * width;
+    }
+    return rule;
+}
+
+/* Layers of Gauss points that thin out towards the apex. The weights integrate the whole space. */
+static Rule pyramid_solution_rule(int order)
+{
+    int size = BASE_POINTS(PYRAMID_BASE, order);
+    Rule rule = {0, NEW(Vector, size), NEW(double, size)};
+    double heights[MOST_ORDER + 1];
+    pyramid_layer_heights(order + 1, heights);
+    for (int layer = 0; layer <= order; layer++) {
+        Rule line = simplex_solution_rule(1, order - layer);
+        double width = 1 - heights[layer];
+        for (int j = 0; j < line.count; j++)
+            for (int i = 0; i < line.count; i++)
+                rule.points[rule.count++] = vector(width * line.points[i].x, width * line.points[j].x, heights[layer]);
+        rule_free(line);
+    }
+    SimplexBasis basis = simplex_basis(PYRAMID_BASE, order, rule.points);
+    Rule exact = pyramid_exact_rule(order);
+    Matrix values = simplex_basis_at(&basis, exact.points, exact.count, -1);
+    for (int k = 0; k < exact.count; k++)
+        for (int i = 0; i < size; i++)
+            rule.weights[i] += exact.weights[k] * matrix_row(values, k)[i];
+    matrix_free(values);
+    matrix_free(basis.from_bernstein);
+    rule_free(exact);
+    return rule;
 }
 
 Rule simplex_solution_rule(int dimension, int order)

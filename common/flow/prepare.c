@@ -8,6 +8,7 @@
 #include "flow/resampler.h"
 #include "flow/survey.h"
 #include "flow/walls.h"
+#include "formats/open.h"
 
 /* Of a volume, relative, over a run. */
 static const double NEGLIGIBLE_GROWTH = 1e-4;

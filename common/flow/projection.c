@@ -240,7 +240,12 @@ static void add_gradient(Projection *p, const double *sources, double *correctio
                                 mesh->faces_per_cell);
     double size = sqrt(inner_product(sources, sources, mesh->cell_count) / larger(fluxes, 1e-300));
     if (size > TOLERANCE) {
-        laplacian_solve(p->laplacian, sources, TOLERANCE / smaller(size, 1), potential);
+        double left =
+            smaller(size, 1) * laplacian_solve(p->laplacian, sources, TOLERANCE / smaller(size, 1), potential);
+        if (!(left <= 100 * TOLERANCE))
+            warn("the projection did not converge: %.2g of the fluxes is still out of balance, and is passed on from "
+                 "cell to cell, which may distort the flow; the mesh's worst cells are the likely cause",
+                 left);
         FOR_EACH (passage, p->passages)
             add_speed(p, passage->index,
                       (potential[passage->cell] - (passage->other < 0 ? 0 : potential[passage->other])) /

@@ -5,6 +5,7 @@
 #include "base/knots.h"
 #include "flow/flow.h"
 #include "flow/reconstruction.h"
+#include "mesh/finish.h"
 
 /* A cell is land unless more than this fraction of the data round its centre is sea. */
 static const double LEAST_WETNESS = 0.55;

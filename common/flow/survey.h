@@ -2,9 +2,6 @@
 #pragma once
 #include "flow/flow.h"
 
-/* Unless told of shorter events, a survey looks at this many equal parts of its span. */
-enum { SCAN_INTERVALS = 4096 };
-
 /* Replaces the definition's survey by one from `start` to `until`. If that is not later, it goes on for the time that
  * the flow takes to cross the mesh. Refuses a velocity that is not finite. The flow must be the definition's. */
 void survey_flow(FlowDefinition *definition, const Flow *flow, double start, double until);

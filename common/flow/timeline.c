@@ -1,7 +1,6 @@
 #include "flow/timeline.h"
 
 #include "base/knots.h"
-#include "flow/survey.h"
 
 enum { SIGNAL_PROBES = 16, MOST_SCAN_INTERVALS = 1 << 24, MOST_JUMPS = 4096, MOST_INTERVALS = 96, FEWEST_SCANNED = 8 };
 

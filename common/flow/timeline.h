@@ -3,6 +3,9 @@
 #include "flow/flow.h"
 #include "flow/probes.h"
 
+/* Unless told of shorter events, a survey looks at this many equal parts of its span. */
+enum { SCAN_INTERVALS = 4096 };
+
 /* The flow at one time, boiled down to numbers that change when it does. */
 typedef struct {
     Vector field; /* a weighted sum of the formula over some probes */

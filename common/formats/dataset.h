@@ -70,8 +70,8 @@ struct Dataset {
     double thickness;
 };
 
-/* Several paths, or a pattern, make a series. Formats are told by content. */
-Dataset *dataset_open(const Words *paths, const DataRequest *request);
+/* An empty one, for a reader to fill. */
+Dataset *dataset_create(const char *name);
 Level dataset_level(Dataset *dataset, int level);
 void level_free(Level *level);
 void dataset_close(Dataset *dataset);
@@ -80,10 +80,5 @@ void dataset_close(Dataset *dataset);
 double dataset_parse_time(const Dataset *dataset, const char *option, const char *text);
 /* The VALUE of the last NAME=VALUE with this name, or null. */
 const char *request_value(const DataRequest *request, const char *name);
-
-/* The cells of any file that frmesh-import reads; a null path is standard input. */
-Draft draft_read(const char *path, const ImportOptions *options);
-/* The same from memory. Takes over the input. */
-Draft draft_of_input(Input input, const ImportOptions *options);
-/* A dataset from memory. Takes over the input. */
-Dataset *dataset_of_input(Input input, const DataRequest *request);
+/* Refuses points that are not those of the first level, but for rounding. */
+void check_mesh_stays(const char *name, const Vector *first, size_t first_count, const Vector *now, size_t count);

@@ -17,11 +17,6 @@ bool foam_is_steady(const char *folder);
 void refuse_foreign(const Input *input);
 void refuse_foreign_netcdf(const Netcdf *file);
 
-/* One file or folder, as its reader leaves it. */
-Dataset *dataset_of_path(const char *path, const DataRequest *request);
-/* Refuses points that are not those of the first level, but for rounding. */
-void check_mesh_stays(const char *name, const Vector *first, size_t first_count, const Vector *now, size_t count);
-
 typedef struct {
     char *name, *standard_name; /* the second may be null */
     Location location;

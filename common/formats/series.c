@@ -5,6 +5,7 @@
 
 #include "base/path.h"
 #include "formats/readers.h"
+#include "formats/recognise.h"
 
 typedef struct {
     double time;

@@ -43,10 +43,6 @@ int draft_boundary(Draft *draft, const char *name);
 /* `size` is NXxNY[xNZ] and `extent` X0:X1,Y0:Y1[,Z0:Z1] or null. A negative kind means quads or hexes. */
 Draft draft_box(const char *size, const char *extent, int kind);
 
-/* Takes over the draft. Refuses a mesh that cannot be used, naming cells and nodes as the input does. `blends`, unless
- * it is null, gets the draft's for the caller to release; they leave out the nodes of a refinement. */
-Mesh draft_finish(Draft *draft, const ImportOptions *options, Blends *blends);
-
 /* The steps of draft_finish that have files of their own. */
 void orient_cells(Draft *draft);
 void sort_cells(Mesh *mesh);

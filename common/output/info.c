@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "flow/survey.h"
+#include "flow/timeline.h"
 #include "output/tables.h"
 #include "solver/parallel/partition.h"
 

@@ -1,5 +1,5 @@
 /* Finds the exact solution's edge from where each cell's points came from. */
-#include "output/exact.h"
+#include "output/exact_region.h"
 
 /* The order of the interpolation, where a cubic does not do. */
 enum { HIGHER_ORDER = 5 };

@@ -1,7 +1,7 @@
 /* Carries a 2D edge forwards, adding markers from the initial curve wherever it stretches or bends. */
 #include <omp.h>
 
-#include "output/exact.h"
+#include "output/exact_region.h"
 
 enum { DEEPEST = 22, MOST_MARKERS = 4000000 };
 

@@ -2,7 +2,7 @@
 #pragma once
 #include <cairo.h>
 
-#include "picture/picture.h"
+#include "picture/options.h"
 
 typedef struct {
     const PictureOptions *options;

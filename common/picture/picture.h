@@ -1,17 +1,5 @@
 /* PNG and SVG pictures of states, through cairo. */
 #pragma once
-#include "geometry/contour.h"
-
-enum { FILL_PHI, FILL_PSI, FILL_NONE };
-extern const char *const fill_names[];
-
-typedef struct {
-    bool svg;
-    long size; /* of a panel's longer side, in pixels */
-    const char *zoom, *slice, *view, *title;
-    int fill; /* negative for phi in a panel of one state, and none in an overlay */
-    bool exact, mesh, panels;
-    ContourOptions contour;
-} PictureOptions;
+#include "picture/options.h"
 
 void write_picture(FILE *stream, State *const *states, int count, const PictureOptions *options);

@@ -1,5 +1,5 @@
 /* The published test cases, each only a set of options. */
-#include "state/start.h"
+#include "state/problem_options.h"
 
 const char *const case_names[] = {"zalesak", "rudman", "rider-kothe", "leveque", NULL};
 

@@ -1,6 +1,7 @@
 /* The phase from a solver's volume fractions: the region where their smooth interpolant exceeds 1/2. */
 #include "flow/resampler.h"
-#include "state/start.h"
+#include "formats/open.h"
+#include "state/fill.h"
 
 typedef struct {
     const Mesh *mesh;

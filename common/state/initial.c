@@ -1,6 +1,6 @@
 /* The field at the start: the resting profile of the phase, with point values only near the interface. */
 #include "element/profile.h"
-#include "state/start.h"
+#include "state/fill.h"
 
 typedef struct {
     State *state;

@@ -1,5 +1,5 @@
 /* The local cell size, which the interface's width follows on a graded mesh. */
-#include "state/start.h"
+#include "state/fill.h"
 
 /* Sizes within this factor of h count as one size, so a mesher's scatter does not ripple the interface. */
 static const double UNIFORM_RATIO = 1.5;

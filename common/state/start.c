@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "state/fill.h"
+
 static bool is_series(const Dataset *dataset)
 {
     return dataset && dataset->times.count > 1;
@@ -138,6 +140,10 @@ void state_start(State *state, int order, int preset, Scheme scheme, ProblemOpti
     double seconds;
     if (options.end_time && !calendar_seconds(STANDARD, options.end_time, &seconds))
         parse_number("--end-time", options.end_time); /* a mistake is reported before any file is read */
+    if (scheme.fast_steps && !takes_split_steps(&scheme))
+        warn(
+            "fast_steps needs psi=1, gamma above 0 and upwind of at least 0.5, so this run takes classical Runge-Kutta "
+            "steps, which are several times as many; --set fast_steps=0 asks for that");
     clear_field(state, order, preset, scheme);
     Mesh *mesh = &state->mesh;
     if (options.named_case >= 0)

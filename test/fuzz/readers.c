@@ -6,10 +6,12 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "formats/open.h"
 #include "formats/point_list.h"
 #include "formats/readers.h"
 #include "formats/stl.h"
 #include "formula/formula.h"
+#include "mesh/finish.h"
 #include "output/tables.h"
 
 // NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names

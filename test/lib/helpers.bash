@@ -7,7 +7,9 @@ DATA=$ROOT/test/data
 PATH=$BUILD/bin:$PATH
 # Debian's readers (VTK, meshio, xarray) are installed for the system's Python.
 PYTHON=${PYTHON:-/usr/bin/python3}
-PLAIN_ADVECTION=(--set gamma=0 --set strain=0 --set limiter=0 --set band=0)
+PLAIN_ADVECTION=(--set gamma=0 --set fast_steps=0 --set strain=0 --set limiter=0 --set band=0)
+# Bytes are the same only on one back end.
+export FRPCPF_BACKEND=cpu
 export DATA PLAIN_ADVECTION OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
 export OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_btl=self,vader OMPI_MCA_pml=ob1 OMP_WAIT_POLICY=passive
@@ -17,9 +19,13 @@ setup() {
     cd "$BATS_TEST_TMPDIR" || return
 }
 
-# holds 'AWK CONDITION': the numbers are already in the text; an empty one or a NaN fails.
+# holds 'AWK CONDITION': the numbers are already in the text. To awk any other word, such as inf or nan, would be zero,
+# and two numbers side by side one text, so those fail, as a missing number does.
 holds() {
-    [[ $1 != *nan* ]] && awk "function abs(x) { return x < 0 ? -x : x } BEGIN { exit !($1) }" && return
+    local bare
+    bare=$(sed -E 's/([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?/0/g; s/\b(abs|log|exp|sqrt|sin|cos|atan0|int)\(/(/g' <<< "${1//$'\n'/ }")
+    [[ ! $bare =~ [[:alpha:]_]|[0\)]\ *[0\(] ]] &&
+        awk "function abs(x) { return x < 0 ? -x : x } BEGIN { exit !($1) }" && return
     echo "does not hold: $1" >&2
     return 1
 }
@@ -88,4 +94,10 @@ stays_full() {
     local low high
     read -r low high < <(frpcpf-init -q "$@" --shape 1 --inflow 1 --set band=0 | frpcpf-advect --steps "${STEPS:-10}" | measure min,max)
     holds "1 - $low < 1e-10 && $high - 1 < 1e-10"
+}
+
+# same_fields STATE STATE LIMIT: phi and psi agree at every point.
+same_fields() {
+    paste <(frpcpf-extract field "$1") <(frpcpf-extract field "$2") |
+        awk -v limit="$3" 'NR > 1 && !(($4 - $9) ^ 2 + ($5 - $10) ^ 2 <= limit ^ 2) { print; exit 1 } END { if (NR < 2 || NF != 10) exit 1 }'
 }

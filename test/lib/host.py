@@ -187,6 +187,30 @@ def side_by_side():
     assert all((alone[n] == together[n]).all() and (alone[n] == restarted[n]).all() for n in (16, 20))
 
 
+def normal_speed():
+    """Each cell has its own speed, so a flat front keeps the right pace on each side of a change; it can be ended."""
+    with square(40) as handle:
+        x, y = handle.get_positions(Place.CELLS).T
+        handle.set_shape("0.3-x")
+        give(handle, Place.NODES, np.zeros_like)
+        handle.set_normal_speed(np.where(x < 0.5, 0.4, 0.1))
+        handle.advance(0.25)
+        assert abs(handle.get_fractions().mean() - 0.4) < 1e-3
+        handle.advance(1.25)
+        assert abs(handle.get_fractions().mean() - 0.6) < 2e-3
+        for bad in (y[:5], np.full_like(y, np.nan)):
+            try:
+                handle.set_normal_speed(bad)
+                sys.exit("bad speeds were taken")
+            except Error as error:
+                assert error.status == Status.REFUSED
+        handle.set_normal_speed(None)
+        before = handle.get_fractions()
+        handle.advance(1)
+        assert (handle.get_fractions() == before).all()
+        handle.write("end.nc")
+
+
 def go_on(path):
     """From a state alone; prints the fractions at its start."""
     with Handle() as handle:

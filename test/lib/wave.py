@@ -1,4 +1,4 @@
-"""A smooth periodic field. usage: wave.py put STATE  or  wave.py error TIME U,V[,W] < FIELD"""
+"""A smooth periodic field. usage: wave.py put STATE  or  wave.py error TIME U,V[,W] [DIFFUSIVITY] < FIELD"""
 
 import subprocess
 import sys
@@ -21,4 +21,6 @@ if sys.argv[1] == "put":
 else:
     field = np.loadtxt(sys.stdin, skiprows=1)
     velocity = np.array([*map(float, sys.argv[3].split(",")), 0][:3])
-    print(abs(field[:, 3] - wave(field[:, :3] - float(sys.argv[2]) * velocity)).mean())
+    time, diffusivity = float(sys.argv[2]), float([*sys.argv, 0][4])
+    decay = np.exp(-8 * np.pi**2 * diffusivity * time)  # in 2D
+    print(abs(field[:, 3] - 0.5 - decay * (wave(field[:, :3] - time * velocity) - 0.5)).mean())

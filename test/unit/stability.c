@@ -5,6 +5,7 @@
 #include "base/fail.h"
 #include "check.h"
 #include "mesh/draft.h"
+#include "mesh/finish.h"
 #include "solver/method/solver.h"
 #include "state/start.h"
 

@@ -31,7 +31,7 @@ int main(void)
         for (int rank = 0; rank < ranks; rank++) {
             int first = partition_first(INT32_MAX, rank, ranks), last = partition_first(INT32_MAX, rank + 1, ranks) - 1;
             CHECK(partition_owner(INT32_MAX, first, ranks) == rank && partition_owner(INT32_MAX, last, ranks) == rank,
-                  "rank %d of %d does not own its share of the longest list", rank, ranks);
+                  "rank %d of %d does not own its partition of the longest list", rank, ranks);
         }
     return failures != 0;
 }

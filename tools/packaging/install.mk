@@ -10,7 +10,7 @@ installed_page = "$(ROOT)/share/man/man$(subst .,,$(suffix $(1)))/$(notdir $(1))
 source_files = { git ls-files --error-unmatch $(1) 2> /dev/null || find $(1) -type f; }
 ARCHIVE := frpcpf-$(VERSION)
 
-.PHONY: install uninstall dist deb package
+.PHONY: install uninstall dist deb package gpu-kit
 install: all
 	install -D -t "$(ROOT)/bin" $(PROGRAMS)
 	$(foreach page,$(MANUAL),install -D -m 644 $(page) $(call installed_page,$(page)) &&) true
@@ -50,3 +50,11 @@ package:
 	    'Maintainer: FR-PCPF maintainers' "Depends: $${depends#*=}" 'Recommends: openmpi-bin, fonts-dejavu-core, python3-numpy' \
 	    'Description: high-order capturing of two-phase interfaces on unstructured meshes' > root/DEBIAN/control
 	dpkg-deb --root-owner-group --build $(PACKAGE)/root $(BUILD)
+
+KIT := $(BUILD)/kit
+KIT_ARCHITECTURES := $(if $(filter file undefined,$(origin CUDA_ARCHITECTURES)),90,$(CUDA_ARCHITECTURES))
+gpu-kit:
+	@tools/packaging/set-up build test
+	@$(AGAIN) all $(KIT)/test/backend-host $(KIT)/bench/kernels BUILD=$(KIT) MARCH=x86-64-v3 MPI=0 CUDA=1 \
+	    CUDA_ARCHITECTURES='$(KIT_ARCHITECTURES)'
+	@tools/packaging/gpu-kit/pack $(KIT) $(BUILD)/gpu-kit.tar.gz

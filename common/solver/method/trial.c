@@ -4,6 +4,7 @@
 
 #include "base/ledger.h"
 #include "mesh/draft.h"
+#include "mesh/finish.h"
 #include "solver/method/solver.h"
 #include "state/start.h"
 

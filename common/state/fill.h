@@ -1,0 +1,20 @@
+/* The field at the start. */
+#pragma once
+#include "state/problem_options.h"
+#include "state/state.h"
+
+/* The phase at the start, by its signed distance. */
+typedef struct {
+    double (*distance)(const void *context, Place place, Vector x);
+    const void *context;
+    bool has_volume; /* the interface is then moved along its normal until the phase has this volume */
+    double volume;
+} Phase;
+
+/* Fill the field of a state that has a problem and sizes but no field yet: with the resting profile of a phase, or with
+ * that of a solver's volume fractions, from memory or a file. */
+void state_fill(State *state, const Phase *phase);
+void state_fill_from_fractions(State *state, const FractionField *field);
+void state_fill_from_fraction_file(State *state, const ProblemOptions *options);
+/* The local sizes h where the mesh is graded, or null. */
+double *graded_sizes(const Mesh *mesh, double mean_size);
