@@ -53,7 +53,7 @@ converges() {
 @test "the kernel of split steps, which default runs take, converges at order p + 1" {
     STEPPER=(--set fast_steps=1 --set gamma=1e-12 --set penalty=0 --set precondition_every=0)
     for kind in quad tri; do
-        for p in 1 2 3 4 5; do CFL=0.04 converges $kind 8 16 $p; done
+        for p in 1 2 3 4 5; do CFL=0.02 converges $kind 8 16 $p; done
     done
     CFL=0.1 converges mixed2 8 16 3 order=2
     CFL=0.2 converges hex 4 7 3

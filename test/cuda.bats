@@ -11,14 +11,14 @@ backend_of() { "$@" --timing 2>&1 > /dev/null | sed -n 's/^backend\t//p'; }
 @test "no kernel reads through the non-coherent cache, which may miss what the kernel has written" {
     command -v nvcc || skip 'needs nvcc'
     [[ -e $BUILD/obj/cuda/any-double.o ]] || skip 'built without CUDA'
-    # CUDA's own sine reads a constant table that way, by whole numbers.
-    reads_reals() { grep -E 'ld\.global\.nc(\.v[24])?\.f(32|64)' "$1" | head -n 3 | grep .; }
+    # CUDA's own sine may read its constant tables that way, just after it has named one.
+    noncoherent_loads() { awk '/mov.*__cudart_/ { table = NR } /ld\.global\.nc/ && (!table || NR > table + 40) { print; found = 1 } END { exit !found }' "$1"; }
     echo '__global__ void k(double *__restrict__ a, const double *__restrict__ b) { *a = *b; }' > control.cu
     nvcc -ptx control.cu
-    reads_reals control.ptx
+    noncoherent_loads control.ptx
     for object in "$BUILD"/obj/cuda/*.o; do
         grep -q '\.entry' "${object%.o}.ptx"
-        [[ -z $(reads_reals "${object%.o}.ptx") ]]
+        [[ -z $(noncoherent_loads "${object%.o}.ptx") ]]
     done
 }
 
@@ -41,9 +41,9 @@ backend_of() { "$@" --timing 2>&1 > /dev/null | sed -n 's/^backend\t//p'; }
 }
 
 @test "the trial finds a fault in the kernels of the run's own kind and order" {
-    # Hexes at p = 3 have 64 threads a block, and at p = 2 they have 48.
-    export SHIM_FAULTY=2 SHIM_FAULTY_THREADS=64
-    for expected in 2:cuda 3:cpu; do
+    # Hexes at p = 4 have 128 threads a block, and at p = 2 they have 64.
+    export SHIM_FAULTY=2 SHIM_FAULTY_THREADS=128
+    for expected in 2:cuda 4:cpu; do
         frmesh-import --box 2x2x2 | frpcpf-init -q -p "${expected%:*}" --case leveque -o start.nc
         [[ $(backend_of "$DEVICE/frpcpf-advect" start.nc --steps 0) == "${expected#*:}" ]]
     done

@@ -50,19 +50,18 @@ none() { ! grep -E "$1"; }
     uses_only_earlier solver/{parallel,band,storage,method}
     includes | grep -E '^(solver/(parallel|band|storage)/|state/bulk)' | grep -v ' state/bulk.h' | none ' state/'
     statements '[pbs]*' | none '\b(State|Scheme|Clock|Problem)\b'
-    statements method | grep -wq Clock
+    statements method | grep -wc Clock
 }
 
 @test "only the band writes the means" {
     writes='means\[[^=]*\] *[-+*]?=[^=]|owned_means_to_write|memcpy\([^,]*means'
-    statements band | grep -qE "$writes"
+    statements band | grep -cE "$writes"
     statements '[pms]*' | none "$writes"
 }
 
 @test "no part reaches through another" {
-    part='(state|scheme|clock|team|device|submesh|owners|halo|owned|band|bulk|redistribution|batches|coefficients|inflow|links|queue|control|local)'
+    part='(state|team|device|submesh|owners|halo|owned|band|bulk|redistribution|batches|coefficients|inflow|links|queue|control|local)'
     through="(->|\\.)$part->$part\\b"
     grep -qE "$through" <<< 'queue->links->batches->band'
-    # The state is data, and no part: its scheme and clock are members of it.
-    statements '*' | sed -E 's/state->(scheme|clock)/state/g' | none "$through"
+    statements '*' | none "$through"
 }

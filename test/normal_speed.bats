@@ -2,11 +2,21 @@
 # An interface that moves through the fluid, against the exact radii and areas.
 load lib/helpers
 
+# The contour's points, one a line. A binary STL has 50 bytes a facet, whose first corner follows its normal.
+points() {
+    if [[ $(info dimension "$1") == 2 ]]; then
+        frpcpf-extract contour "$1" | awk 'NR > 1 && NF { print $1, $2, 0 }'
+    else
+        frpcpf-extract contour --format stl "$1" | "$PYTHON" -c 'import struct, sys
+for facet in struct.iter_unpack("<12x3f26x", sys.stdin.buffer.read()[84:]): print(*facet)'
+    fi
+}
+
 # radii X,Y,Z STATE: the least, mean and largest distance of the contour from a point.
 radii() {
-    frpcpf-extract contour --format tsv "$2" | awk -v centre="$1" 'BEGIN { split(centre, c, ",") } NR == 1 { solid = $3 == "z"; next } NF {
-        r = sqrt(($1 - c[1]) ^ 2 + ($2 - c[2]) ^ 2 + solid * ($3 - c[3]) ^ 2); sum += r
-        if (!n++ || r < low) low = r; if (r > high) high = r } END { print low, sum / n, high }'
+    points "$2" | awk -v centre="$1" 'BEGIN { split(centre, c, ",") } {
+        r = sqrt(($1 - c[1]) ^ 2 + ($2 - c[2]) ^ 2 + ($3 - c[3]) ^ 2); sum += r
+        if (NR == 1 || r < low) low = r; if (r > high) high = r } END { print low, sum / NR, high }'
 }
 
 # is_round X,Y,Z RADIUS TOLERANCE: end.nc is that circle or sphere, and its mass balances.
@@ -14,7 +24,7 @@ is_round() {
     local low mean high
     read -r low mean high < <(radii "$1" end.nc)
     near "$mean" "$2" "$3"
-    holds "$high - $low < 2 * $3 * $2 && abs($(measure mass end.nc)) < 1e-13"
+    holds "$high - $low < 2 * $3 * ($2) && abs($(measure mass end.nc)) < 1e-13"
 }
 
 # grows_and_shrinks X,Y,Z TOLERANCE [INIT OPTION]...: on mesh.nc.

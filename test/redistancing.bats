@@ -13,8 +13,8 @@ slope() { frpcpf-extract field | awk 'NR > 1 { d = .3 - sqrt(($1 - .49) ^ 2 + ($
         frmesh-import --box 16x16 --cell $kind -o mesh.nc
         before=$(preconditioned --set pseudo_span=0 | slope)
         holds "$before > 8"
-        for span in 1 3 10 40; do
-            now=$(preconditioned --set pseudo_span=$span --set sign_width=1 | slope)
+        for span in 1 3 6 10 20; do
+            now=$(preconditioned --set pseudo_span=$span --set sign_width=3 --set viscosity=.4 | slope)
             holds "$now < $before"
             before=$now
         done

@@ -7,6 +7,9 @@ enum { LEAST_CELLS = 64 };
 /* A sum of directions that is shorter than this fraction of its terms is not lengthened all the way. */
 static const double LEAST_AGREEMENT = 0.5;
 
+/* A cell whose mean is this near 0 or 1, or beyond, has only ripples. Their crests would spread as a phase does. */
+static const double LEAST_MIXTURE = 1e-4;
+
 typedef struct {
     MotionNormals *normals;
     const double *phi;
@@ -32,13 +35,14 @@ static void average_gradients(void *context, Chunk chunk)
     const MotionNormals *normals = a->normals;
     const Band *band = normals->band;
     for (size_t position = chunk.first; position < chunk.end; position++) {
-        int cell = band->cells[position], points = cell_element(normals->metrics, cell)->points;
+        int cell = band->cells[position];
+        const Element *element = cell_element(normals->metrics, cell);
         const double *phi = a->phi + position * a->stride;
+        if (fabs(inner_product(element->weights, phi, element->points) - 0.5) > 0.5 - LEAST_MIXTURE)
+            continue;
         CellMap map;
         cell_map(band->mesh, cell, &map);
-        Vector slope = {0};
-        for (int i = 0; i < points; i++) /* departures from one value leave a flat cell no gradient */
-            slope = along(slope, phi[i] - phi[0], a->slopes[map.kind][i]);
+        Vector slope = combine(phi, a->slopes[map.kind], element->points);
         Frame frame = map_frame(&map, kind_info(map.kind)->centre);
         normals->gradients[position] = scaled(band->mesh->measures[cell], frame_gradient(&frame, slope));
     }
