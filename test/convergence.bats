@@ -12,7 +12,7 @@ wave_error() {
         frpcpf-init -q -p "$3" "${PLAIN_ADVECTION[@]}" "${STEPPER[@]}" \
             --shape 1 --velocity $velocity --end-time $end -o wave.nc
     helper wave put wave.nc
-    frpcpf-advect --accept-edits wave.nc --cfl "${CFL:-$cfl}" | frpcpf-extract field | helper wave error $end $velocity
+    frpcpf-advect -q --accept-edits wave.nc --cfl "${CFL:-$cfl}" | frpcpf-extract field | helper wave error $end $velocity
 }
 
 # converges KIND COARSE FINE ORDER [MESH OPTION]...
@@ -20,7 +20,7 @@ converges() {
     local coarse fine
     coarse=$(wave_error "$1" "$2" "${@:4}")
     fine=$(wave_error "$1" "$3" "${@:4}")
-    holds "log($coarse / $fine) / log($3 / $2) > $4 + 0.65"
+    holds "log($coarse / $fine) / log($3 / $2) > $4 + ${EXCESS:-0.65}"
 }
 
 # bats test_tags=long
@@ -48,12 +48,13 @@ converges() {
     converges tet 4 8 2 order=2
 }
 
-# Its five stages are of third order in time, so the steps are short.
+# Its five stages are of third order in time, so the steps are short. Its half upwinding is slower to reach p + 1,
+# so it is held to the order that theory gives on any mesh.
 # bats test_tags=long
-@test "the kernel of split steps, which default runs take, converges at order p + 1" {
-    STEPPER=(--set fast_steps=1 --set gamma=1e-12 --set penalty=0 --set precondition_every=0)
+@test "the kernel of split steps, which default runs take, converges at order p + 1/2 or better" {
+    EXCESS=0.5 STEPPER=(--set fast_steps=1 --set gamma=1e-12 --set penalty=0 --set precondition_every=0)
     for kind in quad tri; do
-        for p in 1 2 3 4 5; do CFL=0.02 converges $kind 8 16 $p; done
+        for p in 1 2 3 4 5; do CFL=0.05 converges $kind 8 16 $p; done
     done
     CFL=0.1 converges mixed2 8 16 3 order=2
     CFL=0.2 converges hex 4 7 3
