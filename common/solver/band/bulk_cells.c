@@ -1,8 +1,9 @@
 #include "solver/band/bulk_cells.h"
 
 #include "base/chunks.h"
+#include "solver/band/outflows.h"
 
-enum { LEAST_SAMPLED_CELLS = 16 };
+enum { LEAST_CELLS = 1024 };
 
 /* A level's net flux out of each listed cell, over the cell's measure. */
 typedef struct {
@@ -15,7 +16,6 @@ struct BulkCells {
     BulkNeeds with;
     bool pins_are_checked;
     CellList numbers; /* ascending */
-    int32_t *cells;
     Outflows outflows[FLOW_LEVELS];
 };
 
@@ -30,49 +30,38 @@ static int place_of(const BulkCells *bulk, size_t k)
     return bulk->numbers.items[k] - bulk->with.owners->first;
 }
 
-static double cell_outflow(const FlowSampler *sampler, const Mesh *mesh, int cell, long level)
+/* Lists the outflows of the window's levels that are not known. Returns false, on every rank
+ * alike, if it need not look. */
+static bool list_unknown(BulkCells *bulk, const Window *window, OutflowRequests *requests)
 {
-    CellMetrics metrics;
-    Vector velocity[MOST_FACE_POINTS];
-    double fluxes[MOST_FACE_POINTS];
-    cell_metrics(sampler->metrics, cell, &metrics);
-    sample_face_fluxes(sampler, cell, &metrics, level, velocity, fluxes);
-    const Element *element = metrics.element;
-    return inner_product(element->face_weights, fluxes, element->face_points) * kind_info(element->kind)->measure /
-           cell_volume(mesh, cell);
-}
-
-typedef struct {
-    const BulkCells *bulk;
-    Outflows *outflows;
-} Sampling;
-
-static void sample_outflows(void *context, Chunk chunk)
-{
-    const Sampling *sampling = context;
-    const BulkCells *bulk = sampling->bulk;
-    const Mesh *mesh = submesh_mesh(bulk->with.submesh);
-    Outflows *outflows = sampling->outflows;
-    for (size_t k = chunk.first; k < chunk.end; k++)
-        if (isnan(outflows->values[k]))
-            outflows->values[k] = cell_outflow(bulk->with.sampler, mesh, bulk->cells[k], outflows->level);
-}
-
-static const double *outflows_of(BulkCells *bulk, int slot, long level)
-{
-    Outflows *outflows = &bulk->outflows[slot];
     size_t count = bulk->numbers.count;
-    if (!outflows->values || outflows->level != level) {
-        RESIZE(outflows->values, count);
+    bool looked = false;
+    for (int slot = 0; slot < FLOW_LEVELS; slot++) {
+        Outflows *outflows = &bulk->outflows[slot];
+        bool is_new = !outflows->values || outflows->level != window->level[slot];
+        if (window->level[slot] < 0 || (!is_new && outflows->complete))
+            continue;
+        if (is_new)
+            RESIZE(outflows->values, count);
+        outflows->level = window->level[slot];
+        outflows->complete = looked = true;
         for (size_t k = 0; k < count; k++)
-            outflows->values[k] = NAN;
-        outflows->level = level;
-        outflows->complete = false;
+            if (is_new || isnan(outflows->values[k]))
+                APPEND(*requests, (OutflowRequest){bulk->numbers.items[k], (int32_t)k, outflows->level});
     }
-    if (!outflows->complete)
-        for_chunks(count, LEAST_SAMPLED_CELLS, sample_outflows, &(Sampling){bulk, outflows});
-    outflows->complete = true;
-    return outflows->values;
+    return looked;
+}
+
+static void complete_outflows(BulkCells *bulk, const Window *window)
+{
+    OutflowRequests requests = {0};
+    if (!list_unknown(bulk, window, &requests))
+        return;
+    double *found = find_outflows(bulk->with.submesh, bulk->with.sampler, bulk->with.team, &requests);
+    for (size_t k = 0; k < requests.count; k++)
+        bulk->outflows[requests.items[k].level % FLOW_LEVELS].values[requests.items[k].tag] = found[k];
+    release(found);
+    release(requests.items);
 }
 
 /* A region that follows the flow stays full. */
@@ -87,20 +76,37 @@ static void register_growth(const BulkCells *bulk, const double *outflows, doubl
     *left += exact_total(&losses, bulk->with.team);
 }
 
+typedef struct {
+    const BulkCells *bulk;
+    double *means;
+    double weights[FLOW_LEVELS];
+} Advancing;
+
+static void subtract_outflows(void *context, Chunk chunk)
+{
+    const Advancing *d = context;
+    const BulkCells *bulk = d->bulk;
+    for (int slot = 0; slot < FLOW_LEVELS; slot++) {
+        const double *outflows = bulk->outflows[slot].values;
+        double weight = d->weights[slot];
+        for (size_t k = chunk.first; k < chunk.end && weight != 0; k++)
+            d->means[place_of(bulk, k)] -= weight * outflows[k];
+    }
+}
+
 void bulk_cells_advance(BulkCells *bulk, const Window *window, const double *weights, double *entered, double *left)
 {
-    double *means = owned_means_to_write(bulk->with.owned);
-    for (int slot = 0; slot < FLOW_LEVELS && has_outflows(bulk); slot++) {
-        if (weights[slot] == 0)
-            continue;
-        const double *outflows = outflows_of(bulk, slot, window->level[slot]);
-        double weight = bulk->with.rule->background ? -weights[slot] : weights[slot];
-        if (bulk->with.divergence == FOLLOW)
-            register_growth(bulk, outflows, weight, entered, left);
-        else
-            for (size_t k = 0; k < bulk->numbers.count; k++)
-                means[place_of(bulk, k)] -= weight * outflows[k];
+    if (!has_outflows(bulk))
+        return;
+    complete_outflows(bulk, window);
+    Advancing d = {.bulk = bulk, .means = owned_means_to_write(bulk->with.owned)};
+    for (int slot = 0; slot < FLOW_LEVELS; slot++) {
+        d.weights[slot] = bulk->with.rule->background ? -weights[slot] : weights[slot];
+        if (bulk->with.divergence == FOLLOW && weights[slot] != 0)
+            register_growth(bulk, bulk->outflows[slot].values, d.weights[slot], entered, left);
     }
+    if (bulk->with.divergence != FOLLOW)
+        for_chunks(bulk->numbers.count, LEAST_CELLS, subtract_outflows, &d);
 }
 
 static void add_waking(const Owners *owners, int place, Members *waking)
@@ -121,12 +127,6 @@ void bulk_cells_list_waking(BulkCells *bulk, Members *waking)
         if (!awake[place] && cell_is_pinned(rule, owners->mesh, owned_cell(owners, place), means[place]))
             add_waking(owners, place, waking);
     bulk->pins_are_checked = true;
-}
-
-static void take_cells(BulkCells *bulk)
-{
-    RESIZE(bulk->cells, bulk->numbers.count);
-    submesh_take(bulk->with.submesh, bulk->numbers.items, bulk->numbers.count, bulk->cells);
 }
 
 /* `origins` are each cell's place in the old list, or -1. */
@@ -166,7 +166,6 @@ void bulk_cells_follow_band(BulkCells *bulk, const Notices *notices)
     release(origins);
     release(bulk->numbers.items);
     bulk->numbers = (CellList){.items = numbers, .count = count, .capacity = most};
-    take_cells(bulk);
 }
 
 BulkCells *bulk_cells_create(BulkNeeds needs)
@@ -180,7 +179,6 @@ BulkCells *bulk_cells_create(BulkNeeds needs)
     for (int place = 0; place < needs.owners->count; place++)
         if (!awake[place] && bulk_value(means[place]) != needs.rule->background)
             APPEND(bulk->numbers, needs.owners->first + place);
-    take_cells(bulk);
     return bulk;
 }
 
@@ -196,6 +194,5 @@ void bulk_cells_free(BulkCells *bulk)
 {
     bulk_cells_forget_flow(bulk);
     release(bulk->numbers.items);
-    release(bulk->cells);
     release(bulk);
 }

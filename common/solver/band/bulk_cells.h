@@ -19,7 +19,7 @@ typedef struct {
     Divergence divergence;
 } BulkNeeds;
 
-/* Both are collective, and come after the band has taken its cells. The notices are those that this owner got. */
+/* Both come after the band has taken its cells. The notices are those that this owner got. */
 BulkCells *bulk_cells_create(BulkNeeds needs);
 void bulk_cells_follow_band(BulkCells *bulk, const Notices *notices);
 void bulk_cells_free(BulkCells *bulk);
