@@ -20,7 +20,7 @@ static Powers powers_of(const LocalFit *fit, int term)
 }
 
 /* How much of w^2 goes with a term. */
-static double share_of_height(const LocalFit *fit, int term)
+static double height_weight(const LocalFit *fit, int term)
 {
     Powers powers = powers_of(fit, term);
     return powers.u + powers.v == 2 && powers.u != 1 ? (fit->is_curve ? 1 : 0.5) : 0;
@@ -55,7 +55,7 @@ static void add_point(const LocalFit *fit, FitPoint point, Equations *equations)
     fill_powers(at.x, u);
     fill_powers(at.y, v);
     for (int i = 0; i < fit->terms; i++) {
-        terms[i] = u[powers_of(fit, i).u] * v[powers_of(fit, i).v] + share_of_height(fit, i) * at.z * at.z;
+        terms[i] = u[powers_of(fit, i).u] * v[powers_of(fit, i).v] + height_weight(fit, i) * at.z * at.z;
         double weighted = weight * terms[i];
         for (int j = 0; j <= i; j++)
             equations->matrix[i][j] += weighted * terms[j];
@@ -139,7 +139,7 @@ bool local_fit(int dimension, SurfacePoint origin, double radius, const FitPoint
         for (int j = i + 1; j < n; j++)
             value -= equations.matrix[j][i] * fit->coefficients[j];
         fit->coefficients[i] = value / equations.matrix[i][i];
-        bending[i] = share_of_height(fit, i) > 0 ? 2 : 0;
+        bending[i] = height_weight(fit, i) > 0 ? 2 : 0;
     }
     fit->curvature_spread = sqrt(solve_forwards(&equations, n, bending)) / (radius * radius);
     return true;
@@ -165,7 +165,7 @@ static Derivatives derivatives_at(const LocalFit *fit, Vector at)
     Derivatives f = {.value = at.z, .gradient.z = 1};
     for (int i = 0; i < fit->terms; i++) {
         Powers p = powers_of(fit, i);
-        double c = fit->coefficients[i], of_height = c * share_of_height(fit, i);
+        double c = fit->coefficients[i], of_height = c * height_weight(fit, i);
         f.value -= c * u[p.u] * v[p.v] + of_height * at.z * at.z;
         f.gradient.x -= c * differentiated(u, p.u, 1) * v[p.v];
         f.gradient.y -= c * u[p.u] * differentiated(v, p.v, 1);

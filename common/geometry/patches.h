@@ -13,7 +13,7 @@ typedef struct {
 typedef struct {
     LIST(Patch) patches;
     int *vertices;    /* patch after patch */
-    FitPoint *points; /* likewise, weighted by their share of the contour's measure in cells */
+    FitPoint *points; /* likewise, weighted by their part of the contour's measure in cells */
     Lists neighbours;
 } Patches;
 

@@ -75,8 +75,8 @@ gain = len(coarse) / len(fine)
 print(f"errors: {len(coarse) / PIXELS**2:.2e} and {len(fine) / PIXELS**2:.2e}")
 print("thinner than\tshare of the work\terror\ttimes faster\twith local steps")
 for limit in (0.005, 0.01, 0.015, 0.02, 0.03, 0.04):
-    share = np.average(np.array(widths) < limit, weights=np.array(works))
+    fraction = np.average(np.array(widths) < limit, weights=np.array(works))
     error = (fine < limit).sum() + (coarse >= limit).sum()
     uniform_work = 4 ** (np.log(len(fine) / error) / np.log(gain))
-    speeds = [uniform_work / (share + (1 - share) * cost) for cost in (1 / 2, 1 / 4)]
-    print(f"{limit}\t{share:.2f}\t{error / PIXELS**2:.2e}\t{speeds[0]:.2f}\t{speeds[1]:.2f}")
+    speeds = [uniform_work / (fraction + (1 - fraction) * cost) for cost in (1 / 2, 1 / 4)]
+    print(f"{limit}\t{fraction:.2f}\t{error / PIXELS**2:.2e}\t{speeds[0]:.2f}\t{speeds[1]:.2f}")

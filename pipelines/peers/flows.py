@@ -72,6 +72,6 @@ def spiral_fractions(n: int, time: float, lines: int = 32) -> Array:
     change = np.zeros((n + 1, n))
     for x0, y0, x1, y1 in zip(xs, ys, xs[1:], ys[1:]):
         for line in range(int(np.ceil(min(y0, y1))), int(np.ceil(max(y0, y1)))):
-            cell, share = divmod(x0 + (line - y0) / (y1 - y0) * (x1 - x0), 1)
-            change[int(cell) : int(cell) + 2, line // lines] += np.sign(y0 - y1) * np.array([1 - share, share])
+            cell, fraction = divmod(x0 + (line - y0) / (y1 - y0) * (x1 - x0), 1)
+            change[int(cell) : int(cell) + 2, line // lines] += np.sign(y0 - y1) * np.array([1 - fraction, fraction])
     return np.asarray(np.cumsum(change, axis=0)[:n] / lines)

@@ -1,4 +1,4 @@
-"""Prints the share of a disc's area that a contour has wrong, against markers carried through a cubic spline of the
+"""Prints the fraction of a disc's area that a contour has wrong, against markers carried through a cubic spline of the
 cells' values in OpenFOAM's cavity. usage: cavity.py U_FILE TIME CONTOUR.tsv"""
 
 import re

@@ -133,7 +133,7 @@ def json_field(name):
 
 
 def png_colour(path, across, down):
-    """Prints a picture's width, and its colour at shares of the width and height."""
+    """Prints a picture's width, and its colour at fractions of the width and height."""
     from vtkmodules.vtkIOImage import vtkPNGReader
 
     reader = vtkPNGReader()
