@@ -39,6 +39,12 @@ ends_at() {
     done
 }
 
+@test "the far tails of a pulse leave a state that the next tool reads" {
+    for rate in 20 35 50 80; do
+        disc --velocity "0,.2*$rate/sqrt(pi)*exp(-($rate*(t-1.234))^2)" --end-time 3 | frpcpf-advect | ends_at .3 .7
+    done
+}
+
 @test "the shortest event that is seen is stated, and can be lowered" {
     [[ $(disc --velocity 't,0' --end-time 4.096 | info shortest_event) == 0.001 ]]
     disc --velocity '(t>.70002)*(t<.70012)*3000,0' --end-time 2 --shortest-event 1e-4 | frpcpf-advect | ends_at .6 .5

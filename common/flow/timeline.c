@@ -7,6 +7,7 @@ enum { SIGNAL_PROBES = 16, MOST_SCAN_INTERVALS = 1 << 24, MOST_JUMPS = 4096, MOS
 /* Fractions of the largest value: the error of the cubics between a formula's levels, that of a cubic through the time
  * factor over a step, and the smallest jump that ends a stretch. */
 static const double LEVEL_TOLERANCE = 5e-5, FACTOR_TOLERANCE = 1e-3, LEAST_JUMP = 1e-5;
+static const double ENDLESS_SPANS = 1e9;
 static const double GOLDEN = 0.6180339887498949;
 
 typedef struct {
@@ -194,7 +195,9 @@ static void cover(Dividing *d, double start, double end)
         cover(d, (start + end) / 2, end);
         return;
     }
-    APPEND(d->stretches, (Stretch){end, intervals, isfinite(step) ? step : 0, vigour(d, &range)});
+    /* In the far tail of a pulse the step is finite, but beyond any run. */
+    APPEND(d->stretches,
+           (Stretch){end, intervals, step < ENDLESS_SPANS * timeline->span ? step : 0, vigour(d, &range)});
 }
 
 void timeline_divide(Timeline *timeline, double largest, Survey *survey)

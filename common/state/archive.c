@@ -135,8 +135,11 @@ static void check_finite(const Archive *archive, const Variable *v)
 {
     const double *values = v->values;
     for (size_t i = 0; v->type == NC_DOUBLE && i < variable_bytes(v) / sizeof(double); i++)
-        if (!(fabs(values[i]) < 1e100))
+        if (!(fabs(values[i]) < 1e100)) {
+            if (!archive->file)
+                fail("the state is not written, since its %s would hold a value that is not finite", v->name);
             refuse("%s: the state is damaged: %s holds a value that is not finite", archive->file->name, v->name);
+        }
 }
 
 static void move_array(Archive *archive, Variable variable, void *values, const char *description)
@@ -151,8 +154,7 @@ static void move_array(Archive *archive, Variable variable, void *values, const 
     if (!exchange_checksum(archive, "crc32", checksum(archive, &variable)))
         refuse("%s: the state is damaged: variable %s fails its checksum. " WAY_BACK_IN, archive->file->name,
                variable.name);
-    if (archive->file)
-        check_finite(archive, &variable);
+    check_finite(archive, &variable);
 }
 
 bool archive_array(Archive *archive, const char *name, nc_type type, const char *dimensions, void *values,
