@@ -44,6 +44,20 @@ is_as_accurate() { holds "$(measure shape local.nc) < 1.1 * $(measure shape unif
     [[ $(measure steps local.nc) == "$(measure steps uniform.nc)" ]]
 }
 
+@test "a front that enters through thin cells stays in bounds" {
+    for thickness in 0.01 0.1 0.13 0.3; do
+        {
+            printf '%s\n' '# vtk DataFile Version 3.0' row ASCII 'DATASET RECTILINEAR_GRID' 'DIMENSIONS 17 18 1'
+            echo X_COORDINATES 17 double {0..16} Y_COORDINATES 18 double 0 $thickness {1..16} Z_COORDINATES 1 double 0
+        } | frmesh-import -o mesh.nc
+        both_ways mesh.nc --inflow 1 --velocity 0,1 --end-time 3
+    done
+    for seed in 1 2 3; do
+        helper make_mesh tri 16 jitter=0.28 bend=0 seed=$seed | frmesh-import -o mesh.nc
+        both_ways mesh.nc --inflow 1 --velocity .3,1 --end-time 0.2
+    done
+}
+
 @test "regular cells take none" {
     for cells in quad:16x16 tri:16x16 hex:5x5x5 tet:4x4x4 prism:4x4x4; do
         frmesh-import --box "${cells#*:}" --cell "${cells%:*}" -o mesh.nc

@@ -49,8 +49,11 @@ void find_binding_rates(const LocalSteps *local, StepControl *control)
     release(advections);
     release(crossings);
     team_maximum(local->team, most, FINDINGS);
-    /* The band's front loses a step at such a cell, and makes it up in the slower ones round it. */
     rates[RATE_ADVECTION] = most[BINDING];
+    /* The band's front loses a step at such a cell, and the profile's tail gives it time to make that up. A front that
+     * enters has no tail, and would pile up in the cell. */
+    if (local->has_inflow)
+        return;
     rates[RATE_CROSSING] = smaller(rates[RATE_CROSSING], most[CROSSING_RATIO] * most[BINDING]);
     rates[RATE_RENEWAL] = renewal_rate(control->model, rates[RATE_CROSSING], rates[RATE_TRAVEL]);
 }

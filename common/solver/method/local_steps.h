@@ -15,6 +15,7 @@ typedef struct {
     const Team *team;
     const Batches *batches;
     const Coefficients *coefficients;
+    bool has_inflow;
 } LocalSteps;
 
 /* All are collective. This sets the control's rates to those that bind the step once local steps are taken. */
