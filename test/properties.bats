@@ -59,3 +59,23 @@ keeps_mass_and_bounds() {
         frpcpf-error end.nc --tolerance l1=1e-5 --tolerance shape=0
     done
 }
+
+@test "a flat interface in pure shear stays one flat line" {
+    kinds=(quad tri)
+    RANDOM=27
+    for trial in {1..8}; do
+        kind=${kinds[trial % 2]} size=$((RANDOM % 17 + 16)) order=$((RANDOM % 3 + 2)) height=0.$((RANDOM % 40 + 480))
+        if ((trial % 4 < 2)); then
+            along=x across=y column=2 velocity=y-.5,0
+        else
+            along=y across=x column=1 velocity=0,x-.5
+        fi
+        echo "trial $trial: $kind $size p$order $across = $height"
+        read -r lines offset < <(frmesh-import --box "${size}x$size" --cell "$kind" --periodic $along |
+            frpcpf-init -q -p $order --shape "$height-$across" --velocity $velocity --end-time 100 | frpcpf-advect |
+            frpcpf-extract contour | awk -v c=$column -v h="$height" '
+                NR > 1 && NF { lines += !($NF in seen); seen[$NF]; if (($c - h) ^ 2 > most) most = ($c - h) ^ 2 }
+                END { print lines, sqrt(most) }')
+        holds "$lines == 1 && $offset * $size < 0.02"
+    done
+}

@@ -150,14 +150,15 @@ double regular_relaxation(const RateModel *model, double mobility_floor, double 
     double h = model->size, speed = travel * h, width = h * model->width_per_size;
     double jump = model->dimension * jump_radius[0][model->order - 1] / h;
     double diffusion = model->dimension * diffusion_radius[0][model->order - 1] / (h * h);
-    return (speed + mobility_floor) * relaxation_rate_per_mobility(physics, jump, diffusion, width) +
+    return (larger(speed, least_speed(physics, width, strain)) + mobility_floor) *
+               relaxation_rate_per_mobility(physics, jump, diffusion, width) +
            (2 * physics->penalty + strain_speed(physics, width, strain) / 2) * jump;
 }
 
 /* Points of a cell that share their faces' vectors and their width. */
 typedef struct {
     FaceVectors faces;
-    double width, strain_speed;
+    double width, strain_speed, least_speed;
     const Vector *velocity;
     int count;
 } Points;
@@ -195,13 +196,13 @@ static void widen_rates(const RateModel *model, const Points *points, double *ra
         speed = larger(speed, here);
         crossing = larger(crossing, crossings[i]);
         advection = larger(advection, advections[i]);
-        decay = larger(decay, physics->upwind * advections[i] + here * per_mobility);
-        wave = larger(wave, advections[i] + here * compression);
+        decay = larger(decay, physics->upwind * advections[i] + larger(here, points->least_speed) * per_mobility);
+        wave = larger(wave, advections[i] + larger(here, points->least_speed) * compression);
     }
     double travel = smaller(speed * model->width_per_size / points->width, MOST_SIZES_IN_A_CELL * crossing);
     const double found[RATE_COUNT] = {
         [RATE_ADVECTION] = faces->allowance * advection,
-        [RATE_RELAXATION] = speed * per_mobility + straining,
+        [RATE_RELAXATION] = larger(speed, points->least_speed) * per_mobility + straining,
         [RATE_DECAY] = decay + straining,
         [RATE_WAVE] = WAVE_OVER_JUMP * (wave + straining),
         [RATE_CROSSING] = crossing,
@@ -216,14 +217,26 @@ static void widen_rates(const RateModel *model, const Points *points, double *ra
         rates[rate] = larger(rates[rate], found[rate]);
 }
 
-Rates cell_rates(const void *rate_model, const CellMetrics *cell, const Vector *velocity, const double *widths)
+static void find_speeds(const Vector *velocity, int count, double least, double *speeds)
+{
+    for (int i = 0; i < count; i++)
+        speeds[i] = dot(velocity[i], velocity[i]);
+#pragma omp simd
+    for (int i = 0; i < count; i++)
+        speeds[i] = larger(least, sqrt(speeds[i]));
+}
+
+Rates cell_rates(const void *rate_model, const CellMetrics *cell, const Vector *velocity, const double *widths,
+                 double *speeds)
 {
     const RateModel *model = rate_model;
     int count = cell->element->points;
     double strain = mean_strain(cell, velocity + count);
     Rates rates = {.at[RATE_STRAIN] = strain};
     Points points = {.strain_speed = strain_speed(&model->physics, widths[0], strain),
+                     .least_speed = least_speed(&model->physics, widths[0], strain),
                      .count = cell->uniform && !model->graded ? count : 1};
+    find_speeds(velocity, count + cell->element->face_points, points.least_speed, speeds);
     for (int i = 0; i < count; i += points.count) {
         if (!i || !cell->uniform)
             points.faces = face_vectors(cell, i);

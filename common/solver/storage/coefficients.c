@@ -41,15 +41,6 @@ static void sample_geometry(const Coefficients *c, Layout layout, int cell, cons
            (size_t)(layout.graded ? element->points + element->face_points : 1) * sizeof *rows);
 }
 
-static void find_speeds(const Vector *velocity, int count, double *speeds)
-{
-    for (int i = 0; i < count; i++)
-        speeds[i] = dot(velocity[i], velocity[i]);
-#pragma omp simd
-    for (int i = 0; i < count; i++)
-        speeds[i] = sqrt(speeds[i]);
-}
-
 static void sample_flow(const Coefficients *c, Layout layout, int cell, const CellMetrics *metrics,
                         const double *widths, long level, double *rows)
 {
@@ -62,9 +53,10 @@ static void sample_flow(const Coefficients *c, Layout layout, int cell, const Ce
     memcpy(rows + row_face_normal(t, 0), flow.values + inner_values, (size_t)element->face_points * sizeof *rows);
     if (layout.dilates)
         memcpy(rows + row_dilation(t, 0), flow.dilation, (size_t)element->points * sizeof *rows);
-    find_speeds(flow.velocity, element->points, rows + row_scalar(t, 0));
-    find_speeds(flow.velocity + element->points, element->face_points, rows + row_face_scalar(t, 0));
-    Rates rates = c->with.find_rates(c->with.rate_model, metrics, flow.velocity, widths);
+    double speeds[MOST_POINTS + MOST_FACE_POINTS];
+    Rates rates = c->with.find_rates(c->with.rate_model, metrics, flow.velocity, widths, speeds);
+    memcpy(rows + row_scalar(t, 0), speeds, (size_t)element->points * sizeof *rows);
+    memcpy(rows + row_face_scalar(t, 0), speeds + element->points, (size_t)element->face_points * sizeof *rows);
     memcpy(rows + array_rows(layout, FLOW), &rates, sizeof rates);
 }
 

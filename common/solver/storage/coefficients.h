@@ -10,8 +10,10 @@ typedef struct {
     double at[MOST_RATES];
 } Rates;
 
-/* `velocity` and `widths` are at the solution points, then the flux points. Threads call it. */
-typedef Rates RateFinder(const void *model, const CellMetrics *cell, const Vector *velocity, const double *widths);
+/* `velocity` and `widths` are at the solution points, then the flux points. It also sets the speeds there that the
+ * mobility goes by. Threads call it. */
+typedef Rates RateFinder(const void *model, const CellMetrics *cell, const Vector *velocity, const double *widths,
+                         double *speeds);
 
 typedef struct {
     const Device *device;
