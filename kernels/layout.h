@@ -12,9 +12,9 @@ typedef enum {
     PSI_WORK,
     PHI_SUM, /* classical RK4's running sum */
     PSI_SUM,
-    FLOW,         /* the velocity, without the time factor */
-    COMPRESSION,  /* its velocity; while redistancing, the smoothed sign; in advection, the half fluxes' speeds */
-    MOTION, /* normal motion's physical velocity, and then the cell's top speed */
+    FLOW,        /* the velocity, without the time factor */
+    COMPRESSION, /* its velocity; while redistancing, the smoothed sign; in advection, the half fluxes' speeds */
+    MOTION,      /* normal motion's physical velocity, and then the cell's top speed */
     GEOMETRY,
     SPARE_GEOMETRY,
     DIAGNOSTICS,

@@ -25,8 +25,8 @@ uses_only_earlier() {
 # The solver's sources, without comments and with each statement on one line.
 statements() {
     local file
-    for file in "$ROOT"/common/solver/$1/*.[ch]; do
-        tr '\n' ' ' < "$file" | sed -E 's|/\*([^*]\|\*[^/])*\*/||g' | tr ';' '\n' | sed "s|^ *|${file##*/solver/}: |"
+    for file in $(cd "$ROOT/common/solver" && compgen -G "$1/*.[ch]"); do
+        tr '\n' ' ' < "$ROOT/common/solver/$file" | sed -E 's|/\*([^*]\|\*[^/])*\*/||g' | tr ';' '\n' | sed "s|^ *|$file: |"
     done
 }
 

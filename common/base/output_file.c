@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -13,24 +12,6 @@
 #include "base/memory.h"
 #include "base/pending_file.h"
 #include "base/text.h"
-
-static void discard_and_die(int number)
-{
-    pending_file_discard();
-    signal(number, SIG_DFL);
-    raise(number);
-}
-
-/* Signals that the tool handles or ignores are left alone. */
-static void discard_on_signals(void)
-{
-    const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
-    for (int i = 0; i < LENGTH(numbers); i++) {
-        struct sigaction present;
-        if (!sigaction(numbers[i], NULL, &present) && present.sa_handler == SIG_DFL)
-            signal(numbers[i], discard_and_die);
-    }
-}
 
 static bool names_a_descriptor(const char *path)
 {
@@ -70,7 +51,7 @@ static FILE *open_temporary(Output *output)
     int folder = folder_length(output->target);
     output->temporary = text_format("%.*s.%.200s.XXXXXX", folder, output->target, output->target + folder);
     if (!failure_is_trapped())
-        discard_on_signals();
+        pending_file_discard_on_signals();
     int descriptor = mkstemp(output->temporary);
     if (descriptor < 0)
         return NULL;

@@ -3,5 +3,6 @@
 
 /* Borrows the name; null for none. */
 void pending_file_set(const char *name);
-/* Safe in a signal handler. */
 void pending_file_discard(void);
+/* Signals that the program handles or ignores are left alone. */
+void pending_file_discard_on_signals(void);

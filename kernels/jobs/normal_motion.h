@@ -60,8 +60,8 @@ POINTWISE void move_along_normals(const Block *b, real *room)
         Triple velocity = load_triple(t, rows_of(b, MOTION), i);
         FOR_FIELDS (field) {
             Triple gradient = physical_gradient(t, &metric, load_triple(t, gradients.at[field], i));
-            lanes rate = normal_motion_source(c, velocity, gradient) +
-                         metric.inverse_jacobian * load(rates.at[field], i);
+            lanes rate =
+                normal_motion_source(c, velocity, gradient) + metric.inverse_jacobian * load(rates.at[field], i);
             store(rates.at[field], i, rate);
             store(to.at[field], i, multiply_add((real)task->stage.step, rate, load(base.at[field], i)));
         }

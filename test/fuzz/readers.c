@@ -9,6 +9,7 @@
 #include "formats/open.h"
 #include "formats/point_list.h"
 #include "formats/readers.h"
+#include "formats/recognise.h"
 #include "formats/stl.h"
 #include "formula/formula.h"
 #include "mesh/finish.h"

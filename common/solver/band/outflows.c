@@ -55,7 +55,7 @@ double *find_outflows(Submesh *submesh, const FlowSampler *sampler, const Team *
     }
     int *helpers = NEW(int, requests->count);
     for (size_t k = 0; k < requests->count; k++)
-        helpers[k] = (int)((before + k) * ranks / total);
+        helpers[k] = (int)((before + k) / (total / ranks + 1));
     Mail mail = mail_send(team, requests->items, requests->count, sizeof(OutflowRequest), helpers);
     double *answers = sample_here(submesh, sampler, mail.items, mail.count);
     double *outflows = mail_answer(&mail, answers, sizeof *answers);

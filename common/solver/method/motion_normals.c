@@ -112,7 +112,8 @@ void motion_normals_in(const MotionNormals *normals, int position, double speed,
         Vector direction = face_direction(normals, position, face, speed);
         mean = along(mean, 1.0 / info->faces, direction);
         for (int axis = 0; axis < 3; axis++)
-            slopes[axis] = along(slopes[axis], table_face_weight(element->table, face) * info->normal[face].at[axis], direction);
+            slopes[axis] =
+                along(slopes[axis], table_face_weight(element->table, face) * info->normal[face].at[axis], direction);
     }
     for (int i = 0; i < element->points; i++)
         at_points[i] = lengthened(plus(mean, combine(minus(element->xi[i], info->centre).at, slopes, 3)), 1);

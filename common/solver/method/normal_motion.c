@@ -129,7 +129,8 @@ static void direct_cells(void *context, Chunk chunk)
         const double *speeds = m->speeds + position * (size_t)m->stride;
         double *rows = d->rows + position * d->stride;
         Vector normals[MOST_POINTS];
-        motion_normals_in(&d->normals, (int)position, inner_product(element->weights, speeds, element->points), normals);
+        motion_normals_in(&d->normals, (int)position, inner_product(element->weights, speeds, element->points),
+                          normals);
         for (int axis = 0; axis < table_dimension(element->table); axis++)
             for (int i = 0; i < element->points; i++)
                 rows[row_vector(element->table, axis, i)] = speeds[i] * normals[i].at[axis];
