@@ -64,6 +64,26 @@ score() { read -r median worst normal position < <("$PYTHON" "$ROOT/pipelines/be
     holds "$median < 2 && $worst < 10"
 }
 
+# curvatures COLUMN < TABLE: the least and the greatest that are not zero.
+curvatures() { awk -v c="$1" 'NR > 1 && $c { if (!n++ || $c < low) low = $c; if ($c > high) high = $c } END { print low, high }'; }
+
+@test "curvature is as good across a periodic seam as inside, also where the interface grazes it" {
+    for kind in quad tri; do
+        for travel in 1.2202 1.3 1.5 1.7797 1.78; do
+            read -r low high < <(frmesh-import --box 32x32 --cell $kind --periodic x,y |
+                frpcpf-init -q --shape 'circle(.5,.5,.28)' --velocity 1,1 --end-time $travel | frpcpf-advect |
+                frpcpf-extract contour | curvatures 5)
+            near "$low" 1/.28 0.04
+            near "$high" 1/.28 0.04
+        done
+    done
+    read -r low high < <(frmesh-import --box 20x20x20 --periodic x,y,z |
+        frpcpf-init -q --shape 'sphere(.5,.5,.5,.3)' --velocity 1,1,.8 --end-time .3 | frpcpf-advect |
+        frpcpf-extract fractions --geometry | curvatures 7)
+    near "$low" 2/.3 0.02
+    near "$high" 2/.3 0.02
+}
+
 @test "fractions, probes and grids carry the geometry" {
     frmesh-import --box 12x12 --cell tri --refine 1 | frpcpf-init --shape 'circle(.4,.5,.3)' --velocity .1,0 --end-time 1 | frpcpf-advect -o disc.nc
     read -r length curvature outwards cells < <(frpcpf-extract fractions disc.nc --geometry | awk 'NR > 1 { sum += $8; turn += $7 * $8

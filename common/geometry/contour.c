@@ -9,6 +9,8 @@
 /* The mean gap in phi between a clean profile and its polynomial stays below the first, and the gap at a node
  * that they put on different sides below the second. Both are for the level 1/2, and less towards 0 and 1. */
 static const double CLEAN_GAP = 0.02, CLEAN_FLIP = 0.1;
+/* In cells. A shorter period makes a slab, and fits are better within it. */
+static const double LEAST_PERIOD = 6.5;
 
 typedef struct {
     const State *state;
@@ -325,6 +327,9 @@ Contour contour_create(const State *state, const ContourOptions *options)
 {
     const Mesh *mesh = &state->mesh;
     Contour contour = {.dimension = mesh->dimension, .time = state->clock.time};
+    for (int k = 0; k < mesh->shift_count; k++)
+        if (norm(mesh->shifts[k]) > LEAST_PERIOD * mesh_size(mesh))
+            contour.shifts[contour.shift_count++] = mesh->shifts[k];
     int divisions = options->divisions     ? (int)options->divisions
                     : mesh->dimension == 2 ? 2 * state->order + 2
                                            : state->order;

@@ -20,6 +20,8 @@ typedef struct {
 typedef struct {
     int dimension;
     double time;
+    Vector shifts[MOST_SHIFTS]; /* the periodic translations along which it goes on */
+    int shift_count;
     LIST(ContourVertex) vertices;
     LIST(ContourPiece) pieces;
 } Contour;

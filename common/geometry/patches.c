@@ -1,5 +1,7 @@
 #include "geometry/patches.h"
 
+#include "geometry/seams.h"
+
 /* In cells. */
 static const double CURVE_PATCH_RADIUS = 0.3, SURFACE_PATCH_RADIUS = 0.8;
 
@@ -62,19 +64,24 @@ static Patch grow_patch(const Cutting *cutting, Patches *all, int seed, int firs
 static Lists join_patches(const Cutting *cutting, const Patches *all)
 {
     Joints joints = {0};
+    Lists twins = seam_twins(cutting->contour);
+    const Lists ways[] = {cutting->joined, twins};
     int *seen_from = NEW(int, all->patches.count); /* plus one */
     for (int number = 0; number < (int)all->patches.count; number++) {
         const Patch *patch = &all->patches.items[number];
-        for (const int *vertex = all->vertices + patch->first; vertex < all->vertices + patch->first + patch->count;
-             vertex++)
-            for (size_t j = cutting->joined.starts[*vertex]; j < cutting->joined.starts[*vertex + 1]; j++) {
-                int other = cutting->patch_of[cutting->joined.items[j]];
-                if (other != number && seen_from[other] != number + 1)
+        const int *vertices = all->vertices + patch->first;
+        for (const Lists *way = ways; way < ways + LENGTH(ways); way++)
+            for (int k = 0; k < patch->count; k++)
+                for (size_t j = way->starts[vertices[k]]; j < way->starts[vertices[k] + 1]; j++) {
+                    int other = cutting->patch_of[way->items[j]];
+                    if (other == NO_PATCH || other == number || seen_from[other] == number + 1)
+                        continue;
                     APPEND(joints, (Membership){number, other});
-                seen_from[other] = number + 1;
-            }
+                    seen_from[other] = number + 1;
+                }
     }
     release(seen_from);
+    lists_free(twins);
     return lists_of(all->patches.count, joints.items, joints.count);
 }
 

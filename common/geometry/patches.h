@@ -1,4 +1,5 @@
-/* A contour cut into small connected patches, which know their neighbours along it. Caps are left out. */
+/* A contour cut into small connected patches, which know their neighbours along it and across seams. Caps are left out.
+ */
 #pragma once
 #include "base/lists.h"
 #include "geometry/contour.h"

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "geometry/patches.h"
+#include "geometry/seams.h"
 
 /* Windows' radii, in cells: the first, the one that measures the ripples, and that below which a residual says little.
  */
@@ -21,18 +22,23 @@ static const double MOST_MISS = 0.1, MOST_SHIFT = 0.015;
 
 enum { MOST_WINDOWS = 24, MOST_FIT_POINTS = 1500, MOST_WINDOW_PATCHES = 1500, RIPPLE_SAMPLES = 500 };
 
+typedef struct {
+    int patch;
+    Vector shift; /* the sum of the seams that were crossed to reach it */
+} Member;
+
 /* The patches that can be reached from one without leaving a ball about it. */
 typedef struct {
     const Patches *all;
-    int dimension;
+    const Contour *contour;
     int *marks, mark; /* a patch is in the window if it has the present mark */
-    LIST(int) members;
+    LIST(Member) members;
     LIST(FitPoint) points;
 } Window;
 
-static Window window_create(const Patches *all, int dimension)
+static Window window_create(const Patches *all, const Contour *contour)
 {
-    return (Window){.all = all, .dimension = dimension, .marks = NEW(int, all->patches.count)};
+    return (Window){.all = all, .contour = contour, .marks = NEW(int, all->patches.count)};
 }
 
 static void window_free(Window *window)
@@ -46,25 +52,29 @@ static void window_start(Window *window, int patch)
 {
     window->marks[patch] = ++window->mark;
     window->members.count = 0;
-    APPEND(window->members, patch);
+    APPEND(window->members, (Member){.patch = patch});
 }
 
 /* Returns false if the contour turns away inside the radius. */
 static bool window_widen(Window *window, const Patch *middle, double radius)
 {
     const Lists *neighbours = &window->all->neighbours;
+    const Patch *patches = window->all->patches.items;
     for (size_t k = 0; k < window->members.count; k++) {
-        int member = window->members.items[k];
-        SurfacePoint centre = window->all->patches.items[member].centre;
-        if (distance(centre.x, middle->centre.x) > radius)
+        Member member = window->members.items[k];
+        SurfacePoint centre = patches[member.patch].centre;
+        if (distance(plus(centre.x, member.shift), middle->centre.x) > radius)
             continue;
         if (!(dot(centre.normal, middle->centre.normal) > LEAST_FACING))
             return false;
-        for (size_t j = neighbours->starts[member]; j < neighbours->starts[member + 1]; j++)
-            if (window->marks[neighbours->items[j]] != window->mark) {
-                window->marks[neighbours->items[j]] = window->mark;
-                APPEND(window->members, neighbours->items[j]);
-            }
+        for (size_t j = neighbours->starts[member.patch]; j < neighbours->starts[member.patch + 1]; j++) {
+            int next = neighbours->items[j];
+            if (window->marks[next] == window->mark)
+                continue;
+            window->marks[next] = window->mark;
+            Vector crossed = seam_shift(window->contour, patches[next].centre.x, centre.x);
+            APPEND(window->members, (Member){next, plus(member.shift, crossed)});
+        }
     }
     return true;
 }
@@ -75,23 +85,25 @@ static void gather_points(Window *window)
     const Patch *patches = window->all->patches.items;
     int total = 0, next = 0;
     FOR_EACH (member, window->members)
-        total += patches[*member].count;
+        total += patches[member->patch].count;
     int stride = 1 + total / MOST_FIT_POINTS;
     window->points.count = 0;
     FOR_EACH (member, window->members) {
-        for (; next < patches[*member].count; next += stride) {
-            FitPoint point = window->all->points[patches[*member].first + next];
+        for (; next < patches[member->patch].count; next += stride) {
+            FitPoint point = window->all->points[patches[member->patch].first + next];
+            point.x = plus(point.x, member->shift);
             point.weight *= stride;
             APPEND(window->points, point);
         }
-        next -= patches[*member].count;
+        next -= patches[member->patch].count;
     }
 }
 
 static bool window_fit(Window *window, const Patch *middle, double radius, LocalFit *fit)
 {
     gather_points(window);
-    return local_fit(window->dimension, middle->centre, radius, window->points.items, (int)window->points.count, fit);
+    return local_fit(window->contour->dimension, middle->centre, radius, window->points.items,
+                     (int)window->points.count, fit);
 }
 
 static int compare_sizes(const void *a, const void *b)
@@ -100,11 +112,11 @@ static int compare_sizes(const void *a, const void *b)
 }
 
 /* In cells: the median residual of fits that are a few cells wide. */
-static double ripple_size(const Patches *all, int dimension)
+static double ripple_size(const Patches *all, const Contour *contour)
 {
     double sizes[RIPPLE_SAMPLES] = {0};
     size_t count = 0;
-    Window window = window_create(all, dimension);
+    Window window = window_create(all, contour);
     for (size_t k = 0; k < all->patches.count; k += 1 + all->patches.count / RIPPLE_SAMPLES) {
         const Patch *patch = &all->patches.items[k];
         double radius = RIPPLE_RADIUS * patch->cell_size;
@@ -166,10 +178,10 @@ static void apply_fit(const LocalFit *fit, ContourVertex *vertex)
 void contour_smooth(Contour *contour)
 {
     Patches all = patches_create(contour);
-    double ripples = ripple_size(&all, contour->dimension);
+    double ripples = ripple_size(&all, contour);
 #pragma omp parallel
     {
-        Window window = window_create(&all, contour->dimension);
+        Window window = window_create(&all, contour);
 #pragma omp for schedule(dynamic, 16)
         for (size_t number = 0; number < all.patches.count; number++) {
             const Patch *patch = &all.patches.items[number];

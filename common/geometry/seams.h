@@ -1,0 +1,10 @@
+/* A contour ends at a periodic seam, and goes on from the seam's other side. */
+#pragma once
+#include "base/lists.h"
+#include "geometry/contour.h"
+
+/* For each vertex, those that are near it across a seam or a gap in one. Empty unless the mesh is periodic. */
+Lists seam_twins(const Contour *contour);
+
+/* Zero, or the one periodic translation that brings `x` nearest to `target`. */
+Vector seam_shift(const Contour *contour, Vector x, Vector target);
