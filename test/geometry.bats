@@ -84,6 +84,15 @@ curvatures() { awk -v c="$1" 'NR > 1 && $c { if (!n++ || $c < low) low = $c; if 
     near "$high" 2/.3 0.02
 }
 
+@test "a filament that breaks up has no curvature beyond what the profile can hold" {
+    for kind in quad tri; do
+        frmesh-import --box 16x16 --cell $kind | frpcpf-init --case rider-kothe --end-time 3 | frpcpf-advect -q -o end.nc
+        read -r low high < <(frpcpf-extract contour end.nc | curvatures 5)
+        width=$(info interface_width end.nc)
+        holds "$low * $width > -1.001 && $high * $width < 1.001 && $high * $width > 0.2"
+    done
+}
+
 @test "fractions, probes and grids carry the geometry" {
     frmesh-import --box 12x12 --cell tri --refine 1 | frpcpf-init --shape 'circle(.4,.5,.3)' --velocity .1,0 --end-time 1 | frpcpf-advect -o disc.nc
     read -r length curvature outwards cells < <(frpcpf-extract fractions disc.nc --geometry | awk 'NR > 1 { sum += $8; turn += $7 * $8

@@ -326,7 +326,8 @@ static bool is_seed(const March *march, int cell)
 Contour contour_create(const State *state, const ContourOptions *options)
 {
     const Mesh *mesh = &state->mesh;
-    Contour contour = {.dimension = mesh->dimension, .time = state->clock.time};
+    Contour contour = {
+        .dimension = mesh->dimension, .time = state->clock.time, .width_per_size = state_width_per_size(state)};
     for (int k = 0; k < mesh->shift_count; k++)
         if (norm(mesh->shifts[k]) > LEAST_PERIOD * mesh_size(mesh))
             contour.shifts[contour.shift_count++] = mesh->shifts[k];

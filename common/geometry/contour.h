@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     int dimension;
-    double time;
+    double time, width_per_size;
     Vector shifts[MOST_SHIFTS]; /* the periodic translations along which it goes on */
     int shift_count;
     LIST(ContourVertex) vertices;

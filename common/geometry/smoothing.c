@@ -175,6 +175,15 @@ static void apply_fit(const LocalFit *fit, ContourVertex *vertex)
     vertex->curvature = point.curvature;
 }
 
+/* The profile holds no drop whose radius is below its width, so a tighter bend is noise. */
+static void bound_curvature(Contour *contour)
+{
+    FOR_EACH (vertex, contour->vertices) {
+        double most = (contour->dimension - 1) / (contour->width_per_size * vertex->cell_size);
+        vertex->curvature = clamp(vertex->curvature, -most, most);
+    }
+}
+
 void contour_smooth(Contour *contour)
 {
     Patches all = patches_create(contour);
@@ -193,4 +202,5 @@ void contour_smooth(Contour *contour)
         window_free(&window);
     }
     patches_free(&all);
+    bound_curvature(contour);
 }

@@ -8,5 +8,5 @@
 #include "geometry/contour.h"
 
 /* Moves each vertex onto its fit, and gives it the fit's normal and curvature. One on a feature that is too small for
- * any fit is left as it is. */
+ * any fit keeps its own, up to the curvature of a drop whose radius is the profile's width. */
 void contour_smooth(Contour *contour);
