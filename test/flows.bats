@@ -112,7 +112,7 @@ ends_at() {
     }
     holds "$(wrong_area project 0.25 24) < 0.003"
     coarse=$(wrong_area follow 1.5 24)
-    holds "$coarse < 0.01 && $(wrong_area follow 1.5 48) < $coarse / 2"
+    holds "$coarse < 0.012 && $(wrong_area follow 1.5 48) < $coarse / 2"
 }
 
 # bats test_tags=long

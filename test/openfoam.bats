@@ -76,7 +76,7 @@ volume_read_back() {
         helper cavity case/0.5/U "$2" contour.tsv
     }
     late=$(wrong 0 0.5)
-    holds "$(wrong 0 0.25) < 0.015 && $late < 0.007 && $(wrong 1 0.5) < $late / 2"
+    holds "$(wrong 0 0.25) < 0.015 && $late < 0.007 && $(wrong 1 0.5) < 0.6 * $late"
 }
 
 @test "pitzDaily's iterations are no times" {

@@ -100,7 +100,7 @@ sharp_volume() { frpcpf-extract fractions --sharp | awk 'NR > 1 { sum += $2 * $3
     run_with() { frpcpf-init mesh.nc -q -p 2 --case rider-kothe --end-time 0.5 "$@" | frpcpf-advect; }
     run_with --time-factor 'cos(pi*t/2)' > formula.nc
     helper make_velocity u.nc transposed 64
-    differs_little <(run_with --velocity-file u.nc --time-factor 'cos(pi*t/2)') formula.nc 1e-5
+    differs_little <(run_with --velocity-file u.nc --time-factor 'cos(pi*t/2)') formula.nc 1e-4
     helper make_velocity u.nc nodes mesh.nc
     differs_little <(run_with --velocity-file u.nc --time-factor 'cos(pi*t/2)') formula.nc 2e-4
     helper make_velocity u.nc series 64

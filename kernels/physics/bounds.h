@@ -103,11 +103,11 @@ POINTWISE Tolerances band_tolerances(const Cells *c, const real *traces, const D
 /* Across a feature of four widths, phi comes within about this of the bulk value. */
 #define THIN_SHORTFALL ((real)0.2)
 
-/* Both sides of a feature are in the cell if the compression velocities cancel. */
+/* Both sides of a feature are in the cell if the compression velocities mostly cancel. */
 POINTWISE lanes thin_flag(const Cells *c, const real *phi, Spread s)
 {
     CellTable t = c->layout.table;
-    const real least_well = (real)0.15, most_agreement = (real)0.2;
+    const real least_well = (real)0.15, most_agreement = (real)0.3;
     Triple sum = zero_triple();
     lanes total = all(0), net = all(0);
     for (int i = 0; i < table_points(t); i++) {
