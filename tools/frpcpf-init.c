@@ -18,7 +18,7 @@ int main(int argc, char **argv)
     const Option options[] = {
         {"order", 'p', "ORDER", "polynomial order, 1 to 6 (default 3)", .integer = &order, .lowest = 1,
          .highest = MOST_ORDER, .recorded = true},
-        {"scheme", 0, "NAME", "tuned (default), paper or cpf", .choice = &preset, .choices = scheme_names,
+        {"scheme", 0, "NAME", "tuned (default), smooth, paper or cpf", .choice = &preset, .choices = scheme_names,
          .recorded = true},
         {"set", 0, "NAME=VALUE", "change one parameter of the scheme; may be repeated", .words = &settings,
          .recorded = true},

@@ -30,6 +30,7 @@ typedef struct {
 typedef struct {
     int cell;
     CellMap map;
+    CellStretch stretch;
     const Subdivision *lattice;
     const Basis *basis;
     double phi[MOST_POINTS], distance[MOST_POINTS];             /* at the solution points */
@@ -141,6 +142,14 @@ static bool edge_ends_contour(const Mesh *mesh, const MarchCell *c, int a, int b
     return false;
 }
 
+static void measure_vertex(const State *state, const MarchCell *c, Vector xi, ContourVertex *vertex)
+{
+    double size = state_size_at(state, c->cell, xi), across = norm(stretched(&c->stretch, vertex->normal));
+    vertex->layer = layer_at(&state->mesh, c->cell, vertex->x);
+    vertex->cell_size = size * largest_stretch_beside(&c->stretch, vertex->layer.across);
+    vertex->width = size * state_width_per_size(state) * larger(1, across);
+}
+
 /* The vertex on the edge between two lattice nodes, or on the node itself if they are the same. */
 static int vertex_between(March *march, const MarchCell *c, int a, int b, Vector cap_normal)
 {
@@ -150,11 +159,12 @@ static int vertex_between(March *march, const MarchCell *c, int a, int b, Vector
     if (index == march->contour->vertices.count) {
         Vector xi = a == b ? c->lattice->nodes[a] : crossing(march, c, a, b);
         Vector normal = a == b ? cap_normal : outward_normal(c, xi);
-        APPEND(march->contour->vertices, (ContourVertex){.x = map_position(&c->map, xi),
-                                                         .normal = normal,
-                                                         .curvature = a == b ? 0 : curvature(c, xi, normal),
-                                                         .level = march->level,
-                                                         .cell_size = state_size_at(march->state, c->cell, xi)});
+        ContourVertex vertex = {.x = map_position(&c->map, xi),
+                                .normal = normal,
+                                .curvature = a == b ? 0 : curvature(c, xi, normal),
+                                .level = march->level};
+        measure_vertex(march->state, c, xi, &vertex);
+        APPEND(march->contour->vertices, vertex);
     }
     march->contour->vertices.items[index].ends_contour |= edge_ends_contour(&march->state->mesh, c, a, b);
     return (int)index;
@@ -223,7 +233,8 @@ static void cap_simplex(March *march, const MarchCell *c, const int *nodes, int 
 static bool is_distance_like(const MarchCell *c, const Element *element)
 {
     for (int i = 0; i < element->points; i++)
-        if (fabs(c->phi[i] - 0.5) < 0.4 && fabs(norm(distance_gradient(c, element->xi[i])) - 1) > 0.15)
+        if (fabs(c->phi[i] - 0.5) < 0.4 &&
+            fabs(norm(stretched(&c->stretch, distance_gradient(c, element->xi[i]))) - 1) > 0.15)
             return false;
     return true;
 }
@@ -233,6 +244,7 @@ static void load_cell(March *march, int cell, MarchCell *c)
     const State *state = march->state;
     c->cell = cell;
     cell_map(&state->mesh, cell, &c->map);
+    c->stretch = state_stretch(state, cell);
     c->lattice = cell_lattice(&march->lattices, cell);
     const Element *element = element_of(c->map.kind, state->order);
     c->basis = element->basis;
@@ -326,8 +338,7 @@ static bool is_seed(const March *march, int cell)
 Contour contour_create(const State *state, const ContourOptions *options)
 {
     const Mesh *mesh = &state->mesh;
-    Contour contour = {
-        .dimension = mesh->dimension, .time = state->clock.time, .width_per_size = state_width_per_size(state)};
+    Contour contour = {.dimension = mesh->dimension, .time = state->clock.time};
     for (int k = 0; k < mesh->shift_count; k++)
         if (norm(mesh->shifts[k]) > LEAST_PERIOD * mesh_size(mesh))
             contour.shifts[contour.shift_count++] = mesh->shifts[k];

@@ -1,12 +1,15 @@
 /* Level sets of phi: lines in 2D, and in 3D a closed surface. */
 #pragma once
+#include "geometry/layer.h"
 #include "state/state.h"
 
 typedef struct {
     Vector x, normal; /* out of the phase */
     double curvature; /* positive for a drop; the sum of the principal ones in 3D */
     double level;
-    double cell_size;
+    double cell_size; /* h, or the length of a stretched cell */
+    double width;     /* of the profile */
+    Layer layer;
     bool ends_contour; /* it lies in the boundary, or in a periodic seam */
 } ContourVertex;
 
@@ -19,7 +22,7 @@ typedef struct {
 
 typedef struct {
     int dimension;
-    double time, width_per_size;
+    double time;
     Vector shifts[MOST_SHIFTS]; /* the periodic translations along which it goes on */
     int shift_count;
     LIST(ContourVertex) vertices;

@@ -130,9 +130,19 @@ static double ripple_size(const Patches *all, const Contour *contour)
     return sizes[count / 2];
 }
 
+/* `near` is a vertex at or beside x. */
+static SurfacePoint fitted_point(const LocalFit *fit, Vector x, const ContourVertex *near)
+{
+    SurfacePoint point = fit_nearest(fit, x);
+    if (fit->is_curve)
+        point.curvature += curvature_across(near->layer, point.normal, point.curvature, near->cell_size);
+    return point;
+}
+
 static bool widest_fit(Window *window, int number, double ripples, LocalFit *best)
 {
     const Patch *patch = &window->all->patches.items[number];
+    const ContourVertex *seed = &window->contour->vertices.items[window->all->vertices[patch->first]];
     double lowest = -INFINITY, highest = INFINITY, radius = FIRST_RADIUS * patch->cell_size,
            noise = ripples * patch->cell_size;
     double tolerance = 0, last_residual = 0, largest_ripples = 2 * MOST_RESIDUAL * noise;
@@ -142,7 +152,7 @@ static bool widest_fit(Window *window, int number, double ripples, LocalFit *bes
          k < MOST_WINDOWS && window->members.count < MOST_WINDOW_PATCHES && window_widen(window, patch, radius); k++) {
         LocalFit fit;
         if (window_fit(window, patch, radius, &fit)) {
-            double curvature = fit_nearest(&fit, patch->centre.x).curvature,
+            double curvature = fitted_point(&fit, patch->centre.x, seed).curvature,
                    doubt = CONFIDENCE * noise * fit.curvature_spread;
             lowest = larger(lowest, curvature - doubt);
             highest = smaller(highest, curvature + doubt);
@@ -165,7 +175,7 @@ static bool widest_fit(Window *window, int number, double ripples, LocalFit *bes
 
 static void apply_fit(const LocalFit *fit, ContourVertex *vertex)
 {
-    SurfacePoint point = fit_nearest(fit, vertex->x);
+    SurfacePoint point = fitted_point(fit, vertex->x, vertex);
     double miss = distance(point.x, vertex->x) / vertex->cell_size;
     if (!isfinite(point.curvature) || !(miss < MOST_MISS))
         return;
@@ -179,7 +189,7 @@ static void apply_fit(const LocalFit *fit, ContourVertex *vertex)
 static void bound_curvature(Contour *contour)
 {
     FOR_EACH (vertex, contour->vertices) {
-        double most = (contour->dimension - 1) / (contour->width_per_size * vertex->cell_size);
+        double most = (contour->dimension - 1) / vertex->width;
         vertex->curvature = clamp(vertex->curvature, -most, most);
     }
 }

@@ -21,6 +21,11 @@ double local_size_at(const LocalSizes *sizes, int cell, Vector xi)
     return size;
 }
 
+CellStretch cell_stretch(const LocalSizes *sizes, int cell)
+{
+    return sizes->stretches ? sizes->stretches[cell] : (CellStretch){0};
+}
+
 void local_widths_at(const Widths *widths, int cell, const Vector *xi, int count, double *values)
 {
     find_sizes(widths->sizes, cell, xi, count, values);

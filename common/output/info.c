@@ -154,7 +154,7 @@ static void write_run(FILE *stream, const State *state)
                 state->mesh.on_sphere && flow->samples.time_count ? flow->samples.top_speed * flow->survey.top_factor
                                                                   : flow->survey.speed);
     number_line(stream, "interface_width", state->size * state_width_per_size(state));
-    number_line(stream, "width_follows_cells", state->node_sizes != NULL);
+    number_line(stream, "width_follows_cells", state->node_sizes || state->stretches);
     number_line(stream, "time", state->clock.time);
     number_line(stream, "steps", (double)state->clock.step);
     number_line(stream, "preconditioned_step", (double)state->clock.preconditioned_step);

@@ -31,15 +31,23 @@ typedef struct {
     const Exact *exact;
     int cell;
     CellMap map;
+    CellStretch stretch;
     int hint;
 } Target;
+
+static double target_distance(const void *context, Vector xi)
+{
+    const Target *target = context;
+    return exact_distance(target->exact, target->cell, map_position(&target->map, xi), false);
+}
 
 static double target_phi(Target *target, Vector xi)
 {
     const Comparison *c = target->comparison;
-    if (target->exact)
-        return resting_profile(exact_distance(target->exact, target->cell, map_position(&target->map, xi), false) /
-                               state_width_at(c->state, target->cell, xi));
+    if (target->exact) {
+        double factor = stretch_across(&target->stretch, &target->map, (CellDistance){target_distance, target}, xi);
+        return resting_profile(target_distance(target, xi) / (factor * state_width_at(c->state, target->cell, xi)));
+    }
     Place place = {target->cell, xi};
     if (!c->same_mesh)
         place = locate_nearest(&c->locator, map_position(&target->map, xi), target->hint);
@@ -106,7 +114,7 @@ static double compare_shapes(Target *target, int sign)
 /* `sign` is that of the exact solution over the cell, or 0 if it may change. */
 static void compare_cell(const Comparison *c, int cell, const Exact *exact, int sign)
 {
-    Target target = {c, exact, cell, .hint = -1};
+    Target target = {c, exact, cell, .stretch = state_stretch(c->state, cell), .hint = -1};
     cell_map(&c->state->mesh, cell, &target.map);
     double low = INFINITY, high = -INFINITY;
     if (c->wants_profile || !exact)
@@ -131,8 +139,9 @@ static void compare_with_solution(Comparison *c, const char *name)
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         double d = exact_distance(exact, cell, cell_centre(mesh, cell), true),
                clear = fabs(d) - 0.6 * box_diagonal(cell_box(mesh, cell));
-        if (clear > near_widths * state_width_at(c->state, cell, cell_info(mesh, cell)->centre) &&
-            state_band_position(c->state, cell) < 0)
+        CellStretch stretch = state_stretch(c->state, cell);
+        double width = largest_stretch(&stretch) * state_width_at(c->state, cell, cell_info(mesh, cell)->centre);
+        if (clear > near_widths * width && state_band_position(c->state, cell) < 0)
             c->errors[cell] = constant_error(c->state, cell, d > 0);
         else
             compare_cell(c, cell, exact, clear > 0 ? (d > 0 ? 1 : -1) : 0);

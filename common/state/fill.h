@@ -16,5 +16,9 @@ typedef struct {
 void state_fill(State *state, const Phase *phase);
 void state_fill_from_fractions(State *state, const FractionField *field);
 void state_fill_from_fraction_file(State *state, const ProblemOptions *options);
+/* The factor by which the scheme `smooth` widens the profile of the field that the state has. */
+double smooth_widening(const State *state);
 /* The local sizes h where the mesh is graded, or null. */
 double *graded_sizes(const Mesh *mesh, double mean_size);
+/* The stretch of each cell, or null if none has any. */
+CellStretch *cell_stretches(const LocalSizes *sizes);

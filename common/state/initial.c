@@ -10,9 +10,22 @@ typedef struct {
     double shift; /* of the interface, outwards, in widths */
 } Start;
 
+/* As if the cell were not stretched. */
 static double widths_at(const Start *start, int cell, Vector xi, Vector x)
 {
     return start->phase->distance(start->phase->context, (Place){cell, xi}, x) / state_width_at(start->state, cell, xi);
+}
+
+typedef struct {
+    const Phase *phase;
+    int cell;
+    CellMap map;
+} PhaseInCell;
+
+static double distance_in_cell(const void *context, Vector xi)
+{
+    const PhaseInCell *in = context;
+    return in->phase->distance(in->phase->context, (Place){in->cell, xi}, map_position(&in->map, xi));
 }
 
 /* The distance in widths at each solution point. Gives up, and returns false, at one that is within `nearest` of the
@@ -20,10 +33,14 @@ static double widths_at(const Start *start, int cell, Vector xi, Vector x)
 static bool sample_widths(const Start *start, int cell, double nearest, double *widths)
 {
     const KindMetrics *kind = &start->metrics->kinds[start->state->mesh.kinds[cell]];
-    CellMap map;
-    cell_map(&start->state->mesh, cell, &map);
+    CellStretch stretch = state_stretch(start->state, cell);
+    PhaseInCell in;
+    in.phase = start->phase;
+    cell_map(&start->state->mesh, in.cell = cell, &in.map);
     for (int i = 0; i < kind->element->points; i++) {
-        widths[i] = widths_at(start, cell, kind->element->xi[i], sampled_position(&map, &kind->at_points, i));
+        Vector xi = kind->element->xi[i];
+        widths[i] = widths_at(start, cell, xi, sampled_position(&in.map, &kind->at_points, i)) /
+                    stretch_across(&stretch, &in.map, (CellDistance){distance_in_cell, &in}, xi);
         if (fabs(widths[i] + start->shift) < nearest)
             return false;
     }
@@ -62,8 +79,9 @@ static bool is_near(const Start *start, int cell, double tolerance)
     state->means[cell] = widths > 0;
     if (fabs(widths) < start->reach)
         return true;
-    if (fabs(widths) >
-        0.6 * box_diagonal(cell_box(mesh, cell)) / state_width_at(state, cell, centre) + 1.1 * start->reach)
+    CellStretch stretch = state_stretch(state, cell);
+    double reach = 1.1 * start->reach * largest_stretch(&stretch);
+    if (fabs(widths) > 0.6 * box_diagonal(cell_box(mesh, cell)) / state_width_at(state, cell, centre) + reach)
         return false;
     return !sample_widths(start, cell, start->reach, values) ||
            take_profile(start, cell, values, values).departure > tolerance;
@@ -177,6 +195,7 @@ void state_fill(State *state, const Phase *phase)
 {
     const Mesh *mesh = &state->mesh;
     Start start = {.state = state, .phase = phase, .metrics = metrics_create(mesh, state->order)};
+    release(state->means);
     state->means = NEW(double, mesh->cell_count);
     for (Kind kind = 0; kind < KIND_COUNT; kind++)
         if (start.metrics->kinds[kind].element)

@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "base/vector.h"
 
-const char *const scheme_names[] = {"tuned", "paper", "cpf", NULL};
+const char *const scheme_names[] = {"tuned", "paper", "cpf", "smooth", NULL};
 
 #define TYPE_OF(member) _Generic(member, bool : FLAG_PARAMETER, long : COUNT_PARAMETER, double : REAL_PARAMETER)
 #define NAMED(name) #name, offsetof(Scheme, name), TYPE_OF((Scheme){0}.name)
@@ -41,7 +41,7 @@ const Parameter scheme_parameters[] = {
     {NAMED(viscosity),             0.4,   0.15,  0,     100},
     {NAMED(sensor_centre),         -5,    -5,    -100,  100},
     {NAMED(sensor_spread),         5e3,   5e3,   1e-3,  1e9},
-    {NAMED(pseudo_span),           0.15,  1,     0,     100},
+    {NAMED(pseudo_span),           0.15,  2.7,   0,     100},
     {NAMED(pseudo_step),           0.5,   1,     1e-2,  100},
     {NAMED(pseudo_penalty),        0.1,   0.1,   0,     100},
     {NAMED(residual),              0,     0,     0,     1e30},
@@ -95,8 +95,12 @@ Scheme scheme_create(int preset, const Words *settings)
 {
     Scheme scheme = {0};
     for (const Parameter *parameter = scheme_parameters; parameter->name; parameter++)
-        scheme_set(&scheme, parameter, preset == TUNED ? parameter->tuned : parameter->paper);
+        scheme_set(&scheme, parameter, preset == PAPER || preset == CPF ? parameter->paper : parameter->tuned);
     scheme.psi = preset != CPF;
+    if (preset == SMOOTH) { /* the profile's tails are followed far out, since an error there soon outweighs the rest */
+        scheme.psi_clip = 16;
+        scheme.band = 1e-7;
+    }
     for (size_t i = 0; settings && i < settings->count; i++)
         apply_setting(&scheme, settings->items[i]);
     return scheme;

@@ -1,4 +1,4 @@
-/* The one parameter set of which `tuned`, `paper` and `cpf` are presets. frpcpf-init(1) describes each. */
+/* The one parameter set of which `tuned`, `smooth`, `paper` and `cpf` are presets. frpcpf-init(1) describes each. */
 #pragma once
 #include <stddef.h>
 
@@ -31,7 +31,7 @@ typedef struct {
     double lowest, highest;
 } Parameter;
 
-enum { TUNED, PAPER, CPF };
+enum { TUNED, PAPER, CPF, SMOOTH };
 extern const char *const scheme_names[];
 /* Ends with an entry without a name. */
 extern const Parameter scheme_parameters[];

@@ -101,6 +101,8 @@ static void clear_field(State *state, int order, int preset, Scheme scheme)
     old->history = NULL;
     state_free(old);
     state->node_sizes = scheme.graded ? graded_sizes(&state->mesh, state->size) : NULL;
+    LocalSizes sizes = state_sizes(state);
+    state->stretches = scheme.graded ? cell_stretches(&sizes) : NULL;
 }
 
 static void take_shapes(Problem *problem, const ProblemOptions *options, const Mesh *mesh)
@@ -134,6 +136,18 @@ static void take_normal_speed(State *state, const char *formula)
     problem->shape = NULL;
 }
 
+static void fill_field(State *state, Shape *shape, const ProblemOptions *options)
+{
+    if (shape) {
+        shape_prepare(shape, state->clock.time, state_profile_reach(state), false);
+        state_fill(state, &(Phase){.distance = shape_distance_at, .context = shape});
+    } else if (options->fractions) {
+        state_fill_from_fractions(state, options->fractions);
+    } else {
+        state_fill_from_fraction_file(state, options);
+    }
+}
+
 void state_start(State *state, int order, int preset, Scheme scheme, ProblemOptions options)
 {
     char velocity[256];
@@ -158,13 +172,14 @@ void state_start(State *state, int order, int preset, Scheme scheme, ProblemOpti
     RunTimes times = first_times(&options, dataset);
     state->clock.time = state->problem.start_time = times.start;
     take_flow(state, &options, dataset, times);
-    if (shape) {
-        shape_prepare(shape, times.start, state_profile_reach(state), false);
-        state_fill(state, &(Phase){.distance = shape_distance_at, .context = shape});
-    } else if (options.fractions) {
-        state_fill_from_fractions(state, options.fractions);
-    } else {
-        state_fill_from_fraction_file(state, &options);
+    fill_field(state, shape, &options);
+    double widening = preset == SMOOTH ? smooth_widening(state) : 1;
+    if (widening > 1) {
+        state->scheme.width *= widening;
+        state->record_count = 0;
+        shape_free(shape); /* it was prepared for the narrower profile */
+        shape = problem_shape(&state->problem, mesh, false);
+        fill_field(state, shape, &options);
     }
     shape_free(shape);
     take_normal_speed(state, options.normal_speed);

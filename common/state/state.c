@@ -17,7 +17,8 @@ void state_free(State *state)
 {
     mesh_free(&state->mesh);
     problem_free(&state->problem);
-    void *arrays[] = {state->history, state->node_sizes, state->means, state->band_cells, state->phi, state->psi};
+    void *arrays[] = {state->history,    state->node_sizes, state->stretches, state->means,
+                      state->band_cells, state->phi,        state->psi};
     for (int i = 0; i < LENGTH(arrays); i++)
         release(arrays[i]);
     for (int column = 0; column < RECORD_COLUMNS; column++)
@@ -44,7 +45,8 @@ void state_add_history(State *state, const char *command)
 
 LocalSizes state_sizes(const State *state)
 {
-    return (LocalSizes){.mesh = &state->mesh, .at_nodes = state->node_sizes, .mean = state->size};
+    return (LocalSizes){
+        .mesh = &state->mesh, .at_nodes = state->node_sizes, .mean = state->size, .stretches = state->stretches};
 }
 
 double state_size_at(const State *state, int cell, Vector xi)
@@ -69,6 +71,12 @@ void state_widths_at(const State *state, int cell, const Vector *xi, int count, 
     local_widths_at(&(Widths){.sizes = &sizes, .per_size = state_width_per_size(state)}, cell, xi, count, widths);
 }
 
+CellStretch state_stretch(const State *state, int cell)
+{
+    LocalSizes sizes = state_sizes(state);
+    return cell_stretch(&sizes, cell);
+}
+
 MeshPartition state_mesh_partition(const State *state, const Team *team)
 {
     return state->whole_cell_count
@@ -85,6 +93,8 @@ double state_profile_reach_over(const State *state, const MeshPartition *partiti
         diagonal = larger(diagonal, box_diagonal(cell_box(partition->mesh, cell)));
     team_maximum(partition->team, &size, 1);
     team_maximum(partition->team, &diagonal, 1);
+    if (state->stretches)
+        size = larger(size, diagonal);
     return FAR_WIDTHS * size * state_width_per_size(state) + diagonal;
 }
 

@@ -37,8 +37,9 @@ typedef struct {
     int preset;
     Scheme scheme;
     Problem problem;
-    double size;        /* h */
-    double *node_sizes; /* the local h where the interface's width follows it, or null */
+    double size;            /* h */
+    double *node_sizes;     /* the local h where the interface's width follows it, or null */
+    CellStretch *stretches; /* of each cell, where the width follows that too, or null */
     Clock clock;
 
     double *means;    /* of phi in every cell: all that a bulk cell holds */
@@ -77,6 +78,7 @@ double state_size_at(const State *state, int cell, Vector xi);
 double state_width_per_size(const State *state);
 double state_width_at(const State *state, int cell, Vector xi);
 void state_widths_at(const State *state, int cell, const Vector *xi, int count, double *widths);
+CellStretch state_stretch(const State *state, int cell);
 /* A distance from the interface beyond which no point of any cell differs from the bulk. */
 double state_profile_reach(const State *state);
 

@@ -165,7 +165,8 @@ static void scheme_and_clock(Transfer *t, State *state)
     archive_container(a, "scheme", "parameters of the scheme");
     char *preset = t->name ? NULL : text_copy(scheme_names[state->preset]);
     archive_text(a, "preset", &preset);
-    for (state->preset = 0; preset && state->preset < CPF && strcmp(preset, scheme_names[state->preset]) != 0;)
+    for (state->preset = 0;
+         preset && scheme_names[state->preset + 1] && strcmp(preset, scheme_names[state->preset]) != 0;)
         state->preset++;
     release(preset);
     archive_number(a, "cell_size", &state->size);
@@ -209,6 +210,16 @@ static void band_dimension(Transfer *t, State *state)
         archive_partition(a, "band_cell", first, state->band_count);
 }
 
+static void stretches(Transfer *t, State *state)
+{
+    const int whole = sizeof(CellStretch) / sizeof(double);
+    int entries = state->stretches ? whole : 0;
+    archive_dimension(&t->archive, "stretch_entry", &entries);
+    check_that(!entries || entries == whole, t->name, "its dimension stretch_entry is out of range");
+    archive_array(&t->archive, "cell_stretch", NC_DOUBLE, "cell stretch_entry", &state->stretches,
+                  "three vectors e, of which the stretch is the identity plus the sum of e e^T");
+}
+
 static void field(Transfer *t, State *state)
 {
     static const char *const columns[RECORD_COLUMNS] = {"record_time", "record_step", "record_volume", "record_entered",
@@ -220,6 +231,8 @@ static void field(Transfer *t, State *state)
         archive_array(a, "node_size", NC_DOUBLE, "node", &state->node_sizes, "local cell size h");
         note_location(t, &state->mesh, true);
     }
+    if (t->version >= 3)
+        stretches(t, state);
     archive_dimension(a, "record", &state->record_count);
     for (int column = 0; column < RECORD_COLUMNS; column++)
         archive_array(a, columns[column], NC_DOUBLE, "record", &state->records[column], "mass history");
@@ -285,7 +298,7 @@ static void find_store(char **store, const char *state_name)
 /* The oldest that can hold it, so that earlier releases read what they can run. */
 static int version_needed(const State *state)
 {
-    return state->problem.normal_speed ? 3 : 2;
+    return state->problem.normal_speed || state->stretches ? 3 : 2;
 }
 
 void state_write(const State *state, const char *path, const Team *team)

@@ -3,7 +3,7 @@ _frpcpf() {
     local current=$2 words=
     case $3 in
         --case) words='zalesak rudman rider-kothe leveque' ;;
-        --scheme) words='tuned paper cpf' ;;
+        --scheme) words='tuned smooth paper cpf' ;;
         --cell) words='quad tri hex tet prism pyramid' ;;
         --precision) words='double single' ;;
         --backend) words='auto cpu cuda' ;;

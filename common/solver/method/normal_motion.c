@@ -125,12 +125,16 @@ static void direct_cells(void *context, Chunk chunk)
     const Directing *d = context;
     const NormalMotion *m = d->m;
     for (size_t position = chunk.first; position < chunk.end; position++) {
-        const Element *element = cell_element(m->with.metrics, m->with.band->cells[position]);
+        int cell = m->with.band->cells[position];
+        const Element *element = cell_element(m->with.metrics, cell);
         const double *speeds = m->speeds + position * (size_t)m->stride;
         double *rows = d->rows + position * d->stride;
         Vector normals[MOST_POINTS];
         motion_normals_in(&d->normals, (int)position, inner_product(element->weights, speeds, element->points),
                           normals);
+        CellStretch stretch = cell_stretch(m->with.sizes, cell);
+        for (int i = 0; i < element->points && is_stretched(&stretch); i++)
+            normals[i] = unstretched(&stretch, normals[i]); /* as the kernels' gradients are stretched */
         for (int axis = 0; axis < table_dimension(element->table); axis++)
             for (int i = 0; i < element->points; i++)
                 rows[row_vector(element->table, axis, i)] = speeds[i] * normals[i].at[axis];

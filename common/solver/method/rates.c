@@ -101,31 +101,36 @@ static double diffusion_rate(CellTable t, const Vector *l)
     return rate;
 }
 
-static FaceVectors face_vectors(const CellMetrics *cell, int point)
+static FaceVectors face_vectors(const CellMetrics *cell, const CellStretch *stretch, int point)
 {
     CellTable t = cell->element->table;
     FaceVectors faces = {.count = table_faces(t), .allowance = edge_allowance[t.base - 1]};
+    Vector stretched_l[MOST_FACES];
     for (int face = 0; face < faces.count; face++) {
         Vector normal = combine(kind_info(cell->element->kind)->normal[face].at, cell->adjugate[point], 3);
         Vector l = faces.l[face] = scaled(table_face_weight(t, face) / cell->jacobian[point], normal);
         faces.radius[face] = jump_radius[table_face(t, face).factor ? 0 : t.base - 1][t.order - 1];
-        double length = norm(l);
-        faces.jump += faces.radius[face] * length / 2;
-        faces.crossing += length / 2;
+        stretched_l[face] = stretched(stretch, l);
+        faces.jump += faces.radius[face] * norm(stretched_l[face]) / 2;
+        faces.crossing += norm(l) / 2;
     }
-    faces.diffusion = diffusion_rate(t, faces.l);
+    faces.diffusion = diffusion_rate(t, stretched_l);
     return faces;
 }
 
-/* The size of the symmetric part of the cell's mean grad(u), by Gauss's theorem: the largest n.grad(u).n in 2D. */
-static double mean_strain(const CellMetrics *cell, const Vector *face_velocity)
+/* The size of the symmetric part of the cell's mean grad(u), by Gauss's theorem: the largest n.grad(u).n in 2D. In a
+ * stretched cell it is that of S^-1 grad(u) S. */
+static double mean_strain(const CellMetrics *cell, const CellStretch *stretch, const Vector *face_velocity)
 {
     const Element *element = cell->element;
     Vector gradient[3] = {0};
-    for (int j = 0; j < element->face_points; j++)
+    for (int j = 0; j < element->face_points; j++) {
+        Vector velocity = is_stretched(stretch) ? unstretched(stretch, face_velocity[j]) : face_velocity[j];
         for (int axis = 0; axis < 3; axis++)
-            gradient[axis] =
-                along(gradient[axis], element->face_weights[j] * face_velocity[j].at[axis], cell->normal[j]);
+            gradient[axis] = along(gradient[axis], element->face_weights[j] * velocity.at[axis], cell->normal[j]);
+    }
+    for (int axis = 0; axis < 3; axis++)
+        gradient[axis] = stretched(stretch, gradient[axis]);
     double squares = 0;
     for (int k = 0; k < 9; k++) {
         double entry = (gradient[k / 3].at[k % 3] + gradient[k % 3].at[k / 3]) / 2;
@@ -226,12 +231,13 @@ static void find_speeds(const Vector *velocity, int count, double least, double 
         speeds[i] = larger(least, sqrt(speeds[i]));
 }
 
-Rates cell_rates(const void *rate_model, const CellMetrics *cell, const Vector *velocity, const double *widths,
-                 double *speeds)
+Rates cell_rates(const void *rate_model, const CellGeometry *geometry, const Vector *velocity, double *speeds)
 {
     const RateModel *model = rate_model;
+    const CellMetrics *cell = &geometry->metrics;
+    const double *widths = geometry->widths;
     int count = cell->element->points;
-    double strain = mean_strain(cell, velocity + count);
+    double strain = mean_strain(cell, &geometry->stretch, velocity + count);
     Rates rates = {.at[RATE_STRAIN] = strain};
     Points points = {.strain_speed = strain_speed(&model->physics, widths[0], strain),
                      .least_speed = least_speed(&model->physics, widths[0], strain),
@@ -239,7 +245,7 @@ Rates cell_rates(const void *rate_model, const CellMetrics *cell, const Vector *
     find_speeds(velocity, count + cell->element->face_points, points.least_speed, speeds);
     for (int i = 0; i < count; i += points.count) {
         if (!i || !cell->uniform)
-            points.faces = face_vectors(cell, i);
+            points.faces = face_vectors(cell, &geometry->stretch, i);
         points.width = widths[i];
         points.velocity = velocity + i;
         widen_rates(model, &points, rates.at);
@@ -247,11 +253,11 @@ Rates cell_rates(const void *rate_model, const CellMetrics *cell, const Vector *
     return rates;
 }
 
-double cell_redistancing_rate(const Physics *physics, const CellMetrics *cell, double size)
+double cell_redistancing_rate(const Physics *physics, const CellMetrics *cell, const CellStretch *stretch, double size)
 {
     double rate = 0, dimension = table_dimension(cell->element->table);
     for (int i = 0; i < (cell->uniform ? 1 : cell->element->points); i++) {
-        FaceVectors faces = face_vectors(cell, i);
+        FaceVectors faces = face_vectors(cell, stretch, i);
         double wave = WAVE_OVER_JUMP * faces.jump / sqrt(dimension);
         rate = larger(rate, redistancing_rate(physics, size, faces.jump, faces.diffusion, wave));
     }

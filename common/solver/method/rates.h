@@ -42,7 +42,7 @@ double renewal_rate(const RateModel *model, double crossing, double travel);
 double regular_advection(const RateModel *model, double travel);
 double regular_relaxation(const RateModel *model, double mobility_floor, double travel, double strain);
 /* The largest rate of redistancing, times the cell's size. */
-double cell_redistancing_rate(const Physics *physics, const CellMetrics *cell, double size);
+double cell_redistancing_rate(const Physics *physics, const CellMetrics *cell, const CellStretch *stretch, double size);
 
 /* The longest step in which the interface stays within the band, at a RATE_CROSSING. */
 double band_step(double crossing);

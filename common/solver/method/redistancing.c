@@ -57,7 +57,8 @@ static double rate_of_cell(const RedistancingNeeds *with, const Physics *physics
     CellMetrics metrics;
     cell_metrics_unplaced(with->metrics, cell, &metrics);
     double size = local_size_at(with->sizes, cell, cell_info(with->band->mesh, cell)->centre);
-    return cell_redistancing_rate(physics, &metrics, size);
+    CellStretch stretch = cell_stretch(with->sizes, cell);
+    return cell_redistancing_rate(physics, &metrics, &stretch, size);
 }
 
 static void rate_cells(void *context, Chunk chunk)

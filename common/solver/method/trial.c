@@ -41,7 +41,7 @@ static State *trial_run(const Backend *backend, const State *real, TrialCase tri
     problem.inflow = trial.is_general ? problem.shape : NULL;
     problem.normal_speed = real->problem.normal_speed ? "0.5" : NULL;
     problem.end_time = "1";
-    state_start(state, real->order, real->preset, scheme, problem);
+    state_start(state, real->order, TUNED, scheme, problem);
 
     Solver *solver = solver_create(state, backend, team_of_one());
     solver_precondition(solver);

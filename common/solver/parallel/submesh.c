@@ -16,6 +16,7 @@ struct Submesh {
     /* The rest is for a divided mesh. Each cell has nodes and samples of its own, so cells come and go singly. */
     Mesh mesh;
     double *node_sizes;
+    CellStretch *stretches;
     FlowDefinition definition;
     FlowStore store;
     KeyTable numbers;
@@ -43,6 +44,7 @@ static void start_empty(Submesh *submesh)
                            .on_sphere = mesh->on_sphere};
     submesh->sizes.mesh = &submesh->mesh;
     submesh->sizes.at_nodes = submesh->node_sizes = submesh->sizes.at_nodes ? NEW(double, 0) : NULL;
+    submesh->sizes.stretches = submesh->stretches = submesh->sizes.stretches ? NEW(CellStretch, 0) : NULL;
     FlowDefinition *flow = &submesh->definition;
     *flow = *submesh->stored_flow;
     if (flow->store) {
@@ -77,8 +79,12 @@ void submesh_free(Submesh *submesh)
 {
     flow_free(&submesh->flow);
     mesh_free(&submesh->mesh);
-    void *arrays[] = {submesh->node_sizes, submesh->definition.closed, submesh->definition.samples.lattice.cell_nodes,
-                      submesh->linked, submesh->sample_numbers};
+    void *arrays[] = {submesh->node_sizes,
+                      submesh->stretches,
+                      submesh->definition.closed,
+                      submesh->definition.samples.lattice.cell_nodes,
+                      submesh->linked,
+                      submesh->sample_numbers};
     for (int i = 0; i < LENGTH(arrays); i++)
         release(arrays[i]);
     for (int slot = 0; slot < FLOW_LEVELS; slot++) {
@@ -138,6 +144,8 @@ static void grow(Submesh *submesh)
     RESIZE(submesh->sample_numbers, samples);
     if (submesh->node_sizes)
         submesh->sizes.at_nodes = RESIZE(submesh->node_sizes, nodes);
+    if (submesh->stretches)
+        submesh->sizes.stretches = RESIZE(submesh->stretches, cells);
     if (submesh->stored_flow->closed)
         RESIZE(flow->closed, cells);
     if (flow->samples.lattice.order)
@@ -222,6 +230,7 @@ static void fetch_cell_rows(Submesh *submesh, int first, size_t count)
         {from->measures, to->measures + first, sizeof *to->measures},
         {from->neighbours, to->neighbours + face, faces * word},
         {from->links, to->links + face, faces * word},
+        {submesh->stored.sizes.stretches, submesh->stretches ? submesh->stretches + first : NULL, sizeof(CellStretch)},
         {flow->closed, flow->closed ? submesh->definition.closed + first : NULL, word},
         {!submesh->samples_per_cell    ? NULL
          : flow->samples.lattice.order ? flow->samples.lattice.cell_nodes

@@ -19,34 +19,38 @@ typedef struct {
     bool geometry, slots[FLOW_LEVELS];
 } Wanted;
 
-static void sample_geometry(const Coefficients *c, Layout layout, int cell, const CellMetrics *metrics,
-                            const double *widths, double *rows)
+/* The kernels take gradients with the stretched adjugate, so each of theirs is S times the true one. Advection does not
+ * use it, and the faces' areas stay true. */
+static void sample_geometry(const Coefficients *c, Layout layout, int cell, const CellGeometry *geometry, double *rows)
 {
+    const CellMetrics *metrics = &geometry->metrics;
     const Element *element = metrics->element;
     const KindInfo *info = kind_info(element->kind);
     rows[ROW_INVERSE_MEAN_JACOBIAN] = info->measure / cell_volume(c->with.band->mesh, cell);
     rows[ROW_CELL_SIZE] = local_size_at(c->with.sizes, cell, info->centre);
     for (int i = 0; i < (layout.curved ? element->points : 1); i++) {
         rows[row_metric(layout, 0, i)] = 1 / metrics->jacobian[i];
-        for (int entry = 0; entry < info->dimension * info->dimension; entry++)
-            rows[row_metric(layout, 1 + entry, i)] =
-                metrics->adjugate[i][entry / info->dimension].at[entry % info->dimension];
+        for (int axis = 0; axis < info->dimension; axis++) {
+            Vector adjugate = stretched(&geometry->stretch, metrics->adjugate[i][axis]);
+            for (int k = 0; k < info->dimension; k++)
+                rows[row_metric(layout, 1 + axis * info->dimension + k, i)] = adjugate.at[k];
+        }
     }
     for (int index = 0; index < info->faces; index++) {
         Face face = table_face(element->table, index);
         for (int j = face.start; j < face.start + (layout.curved ? face.size : 1); j++)
             rows[row_area(layout, index, j)] = norm(metrics->normal[j]);
     }
-    memcpy(rows + row_width(layout, 0), widths,
+    memcpy(rows + row_width(layout, 0), geometry->widths,
            (size_t)(layout.graded ? element->points + element->face_points : 1) * sizeof *rows);
 }
 
-static void sample_flow(const Coefficients *c, Layout layout, int cell, const CellMetrics *metrics,
-                        const double *widths, long level, double *rows)
+static void sample_flow(const Coefficients *c, Layout layout, int cell, const CellGeometry *geometry, long level,
+                        double *rows)
 {
     CellFlow flow;
-    sample_cell_flow(c->with.sampler, cell, metrics, level, &flow);
-    const Element *element = metrics->element;
+    sample_cell_flow(c->with.sampler, cell, &geometry->metrics, level, &flow);
+    const Element *element = geometry->metrics.element;
     CellTable t = element->table;
     int inner_values = table_dimension(t) * element->points;
     memcpy(rows + row_vector(t, 0, 0), flow.values, (size_t)inner_values * sizeof *rows);
@@ -54,7 +58,7 @@ static void sample_flow(const Coefficients *c, Layout layout, int cell, const Ce
     if (layout.dilates)
         memcpy(rows + row_dilation(t, 0), flow.dilation, (size_t)element->points * sizeof *rows);
     double speeds[MOST_POINTS + MOST_FACE_POINTS];
-    Rates rates = c->with.find_rates(c->with.rate_model, metrics, flow.velocity, widths, speeds);
+    Rates rates = c->with.find_rates(c->with.rate_model, geometry, flow.velocity, speeds);
     memcpy(rows + row_scalar(t, 0), speeds, (size_t)element->points * sizeof *rows);
     memcpy(rows + row_face_scalar(t, 0), speeds + element->points, (size_t)element->face_points * sizeof *rows);
     memcpy(rows + array_rows(layout, FLOW), &rates, sizeof rates);
@@ -75,19 +79,19 @@ static size_t record_size(Layout layout, Wanted wanted)
 
 static void sample_record(const Coefficients *c, Layout layout, int cell, Wanted wanted, double *record)
 {
-    CellMetrics metrics;
+    CellGeometry geometry;
     bool needs_positions = flow_sampler_needs_positions(c->with.sampler);
-    (needs_positions ? cell_metrics : cell_metrics_unplaced)(c->with.metrics, cell, &metrics);
-    const Element *element = metrics.element;
-    double widths[MOST_POINTS + MOST_FACE_POINTS];
-    local_widths_at(c->with.widths, cell, element->xi, element->points + element->face_points, widths);
+    (needs_positions ? cell_metrics : cell_metrics_unplaced)(c->with.metrics, cell, &geometry.metrics);
+    const Element *element = geometry.metrics.element;
+    geometry.stretch = cell_stretch(c->with.sizes, cell);
+    local_widths_at(c->with.widths, cell, element->xi, element->points + element->face_points, geometry.widths);
     if (wanted.geometry) {
-        sample_geometry(c, layout, cell, &metrics, widths, record);
+        sample_geometry(c, layout, cell, &geometry, record);
         record += array_rows(layout, GEOMETRY);
     }
     for (int slot = 0; slot < FLOW_LEVELS; slot++)
         if (wanted.slots[slot]) {
-            sample_flow(c, layout, cell, &metrics, widths, c->levels[slot], record);
+            sample_flow(c, layout, cell, &geometry, c->levels[slot], record);
             record += array_rows(layout, FLOW) + MOST_RATES;
         }
 }

@@ -2,6 +2,7 @@
  * that bound the step are found as each level is sampled, and kept with it. */
 #pragma once
 #include "flow/cell_flow.h"
+#include "mesh/local_sizes.h"
 #include "solver/storage/batches.h"
 
 enum { MOST_RATES = 12 };
@@ -10,10 +11,15 @@ typedef struct {
     double at[MOST_RATES];
 } Rates;
 
-/* `velocity` and `widths` are at the solution points, then the flux points. It also sets the speeds there that the
+typedef struct {
+    CellMetrics metrics;
+    CellStretch stretch;
+    double widths[MOST_POINTS + MOST_FACE_POINTS];
+} CellGeometry;
+
+/* `velocity`, like the widths, is at the solution points, then the flux points. It also sets the speeds there that the
  * mobility goes by. Threads call it. */
-typedef Rates RateFinder(const void *model, const CellMetrics *cell, const Vector *velocity, const double *widths,
-                         double *speeds);
+typedef Rates RateFinder(const void *model, const CellGeometry *cell, const Vector *velocity, double *speeds);
 
 typedef struct {
     const Device *device;

@@ -34,6 +34,18 @@ struct Inflow {
     double time;
 };
 
+typedef struct {
+    const Shape *shape;
+    CellMap map;
+} ShapeInCell;
+
+static double distance_in_cell(const void *context, Vector xi)
+{
+    const ShapeInCell *in = context;
+    Vector inside = along(xi, INWARD_FRACTION, minus(kind_info(in->map.kind)->centre, xi));
+    return shape_distance_beside(in->shape, map_position(&in->map, xi), map_position(&in->map, inside));
+}
+
 static void evaluate_face(const Inflow *inflow, Inlet inlet, double *values)
 {
     const Element *element = cell_element(inflow->metrics, inlet.cell);
@@ -41,12 +53,13 @@ static void evaluate_face(const Inflow *inflow, Inlet inlet, double *values)
     const Vector *xi = element->xi + element->points + face.start;
     double widths[MOST_POINTS_ON_FACE];
     local_widths_at(inflow->widths, inlet.cell, xi, face.size, widths);
-    CellMap map;
-    cell_map(inflow->metrics->mesh, inlet.cell, &map);
+    CellStretch stretch = cell_stretch(inflow->widths->sizes, inlet.cell);
+    ShapeInCell in;
+    in.shape = inflow->region.shape;
+    cell_map(inflow->metrics->mesh, inlet.cell, &in.map);
     for (int j = 0; j < face.size; j++) {
-        Vector inside = map_position(&map, along(xi[j], INWARD_FRACTION, minus(kind_info(map.kind)->centre, xi[j])));
-        double distance = shape_distance_beside(inflow->region.shape, map_position(&map, xi[j]), inside);
-        values[j] = resting_profile(distance / widths[j]);
+        double factor = stretch_across(&stretch, &in.map, (CellDistance){distance_in_cell, &in}, xi[j]);
+        values[j] = resting_profile(distance_in_cell(&in, xi[j]) / (factor * widths[j]));
         values[face.size + j] = profile_psi(inflow->widths->psi_clip, values[j], widths[j]);
     }
 }
