@@ -5,24 +5,16 @@ static const double LEAST_PIVOT = 1e-7;
 /* Points make a strip if their variance across it is below this fraction of that along it. */
 static const double STRIP_VARIANCE = 0.05;
 
-/* The powers of u and v in each term. */
-enum { CURVE_TERMS = 7, STRIP_TERMS = 8, MOST_POWER = 6 };
-typedef struct {
-    int u, v;
-} Powers;
-static const Powers curve_powers[STRIP_TERMS] = {{0, 0}, {1, 0}, {2, 0}, {3, 0}, {4, 0}, {5, 0}, {6, 0}, {0, 1}};
-static const Powers surface_powers[MOST_FIT_TERMS] = {{0, 0}, {1, 0}, {0, 1}, {2, 0}, {0, 2}, {1, 1}, {3, 0}, {2, 1},
-                                                      {1, 2}, {0, 3}, {4, 0}, {3, 1}, {2, 2}, {1, 3}, {0, 4}};
+/* In radii. Where the points' mean is further from the origin, as at a wall, a high degree would magnify their ripples.
+ */
+static const double MOST_OFFSET = 0.2;
 
-static Powers powers_of(const LocalFit *fit, int term)
-{
-    return (fit->is_curve ? curve_powers : surface_powers)[term];
-}
+enum { CURVE_DEGREE = 6, SURFACE_DEGREE = 4, LOPSIDED_DEGREE = 3, MOST_POWER = CURVE_DEGREE };
 
 /* How much of w^2 goes with a term. */
 static double height_weight(const LocalFit *fit, int term)
 {
-    Powers powers = powers_of(fit, term);
+    Powers powers = fit->powers[term];
     return powers.u + powers.v == 2 && powers.u != 1 ? (fit->is_curve ? 1 : 0.5) : 0;
 }
 
@@ -55,7 +47,7 @@ static void add_point(const LocalFit *fit, FitPoint point, Equations *equations)
     fill_powers(at.x, u);
     fill_powers(at.y, v);
     for (int i = 0; i < fit->terms; i++) {
-        terms[i] = u[powers_of(fit, i).u] * v[powers_of(fit, i).v] + height_weight(fit, i) * at.z * at.z;
+        terms[i] = u[fit->powers[i].u] * v[fit->powers[i].v] + height_weight(fit, i) * at.z * at.z;
         double weighted = weight * terms[i];
         for (int j = 0; j <= i; j++)
             equations->matrix[i][j] += weighted * terms[j];
@@ -87,8 +79,12 @@ static double solve_forwards(const Equations *equations, int n, double *values)
     return inner_product(values, values, n);
 }
 
-/* If the points make a strip, turns u along it and takes the terms of one. */
-static void adapt_to_strip(LocalFit *fit, const FitPoint *points, int count)
+/* The points' mean and covariance in u and v. */
+typedef struct {
+    double u, v, uu, uv, vv;
+} Moments;
+
+static Moments moments_of(const LocalFit *fit, const FitPoint *points, int count)
 {
     double weight = 0, u = 0, v = 0, uu = 0, uv = 0, vv = 0;
     for (int k = 0; k < count; k++) {
@@ -101,17 +97,31 @@ static void adapt_to_strip(LocalFit *fit, const FitPoint *points, int count)
         uv += own * at.x * at.y;
         vv += own * at.y * at.y;
     }
-    uu -= u * u / weight;
-    uv -= u * v / weight;
-    vv -= v * v / weight;
-    double mean = (uu + vv) / 2, gap = hypot((uu - vv) / 2, uv);
+    u /= weight;
+    v /= weight;
+    return (Moments){u, v, uu / weight - u * u, uv / weight - u * v, vv / weight - v * v};
+}
+
+/* If the points make a strip, turns u along it. */
+static void adapt_to_strip(LocalFit *fit, Moments m)
+{
+    double mean = (m.uu + m.vv) / 2, gap = hypot((m.uu - m.vv) / 2, m.uv);
     if (!(mean - gap < STRIP_VARIANCE * (mean + gap)))
         return;
-    double angle = atan2(2 * uv, uu - vv) / 2;
+    double angle = atan2(2 * m.uv, m.uu - m.vv) / 2;
     fit->axes[0] = combine((double[]){cos(angle), sin(angle)}, fit->axes, 2);
     fit->axes[1] = cross(fit->axes[2], fit->axes[0]);
     fit->is_curve = true;
-    fit->terms = STRIP_TERMS;
+}
+
+static void take_terms(LocalFit *fit, int dimension)
+{
+    int degree = fit->is_lopsided ? LOPSIDED_DEGREE : fit->is_curve ? CURVE_DEGREE : SURFACE_DEGREE;
+    for (int sum = 0; sum <= degree; sum++)
+        for (int v = 0; v <= (fit->is_curve ? 0 : sum); v++)
+            fit->powers[fit->terms++] = (Powers){sum - v, v};
+    if (fit->is_curve && dimension == 3)
+        fit->powers[fit->terms++] = (Powers){0, 1};
 }
 
 bool local_fit(int dimension, SurfacePoint origin, double radius, const FitPoint *points, int count, LocalFit *fit)
@@ -119,12 +129,14 @@ bool local_fit(int dimension, SurfacePoint origin, double radius, const FitPoint
     Vector across = dimension == 2 || fabs(origin.normal.z) < 0.5 ? axis_vector(2) : axis_vector(0);
     Vector tangent = unit(cross(across, origin.normal));
     *fit = (LocalFit){.is_curve = dimension == 2,
-                      .terms = dimension == 2 ? CURVE_TERMS : MOST_FIT_TERMS,
                       .origin = origin.x,
                       .axes = {tangent, cross(origin.normal, tangent), origin.normal},
                       .radius = radius};
+    Moments moments = moments_of(fit, points, count);
     if (dimension == 3)
-        adapt_to_strip(fit, points, count);
+        adapt_to_strip(fit, moments);
+    fit->is_lopsided = hypot(moments.u, moments.v) > MOST_OFFSET;
+    take_terms(fit, dimension);
     Equations equations = {0};
     for (int k = 0; k < count; k++)
         add_point(fit, points[k], &equations);
@@ -164,7 +176,7 @@ static Derivatives derivatives_at(const LocalFit *fit, Vector at)
     fill_powers(at.y, v);
     Derivatives f = {.value = at.z, .gradient.z = 1};
     for (int i = 0; i < fit->terms; i++) {
-        Powers p = powers_of(fit, i);
+        Powers p = fit->powers[i];
         double c = fit->coefficients[i], of_height = c * height_weight(fit, i);
         f.value -= c * u[p.u] * v[p.v] + of_height * at.z * at.z;
         f.gradient.x -= c * differentiated(u, p.u, 1) * v[p.v];

@@ -8,8 +8,14 @@
 enum { MOST_FIT_TERMS = 15 };
 
 typedef struct {
-    bool is_curve; /* or a strip too narrow to show a bend across it, such as the surface in a thin slab */
+    int u, v;
+} Powers;
+
+typedef struct {
+    bool is_curve;    /* or a strip too narrow to show a bend across it, such as the surface in a thin slab */
+    bool is_lopsided; /* its points lie mostly to one side of the origin */
     int terms;
+    Powers powers[MOST_FIT_TERMS];
     Vector origin, axes[3]; /* u, v and w */
     double radius;          /* the unit of the frame */
     double coefficients[MOST_FIT_TERMS];
