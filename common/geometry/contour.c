@@ -13,6 +13,11 @@ static const double CLEAN_GAP = 0.02, CLEAN_FLIP = 0.1;
 static const double LEAST_PERIOD = 6.5;
 
 typedef struct {
+    double value;
+    int cell; /* that gave it */
+} SharedNode;
+
+typedef struct {
     const State *state;
     Lattices lattices;
     int divisions;
@@ -21,7 +26,7 @@ typedef struct {
     Contour *contour;
     size_t first_vertex;
     KeyTable shared_nodes, edges;
-    LIST(double) shared_values;
+    LIST(SharedNode) shared_values;
     int private_nodes; /* they get negative names */
     bool *queued;
     LIST(int) queue;
@@ -36,6 +41,7 @@ typedef struct {
     double phi[MOST_POINTS], distance[MOST_POINTS];             /* at the solution points */
     double own[MOST_LATTICE_NODES], values[MOST_LATTICE_NODES]; /* phi less the level: the cell's, and as agreed */
     int names[MOST_LATTICE_NODES];
+    bool is_crossed; /* by the level, in its own values */
     bool clean; /* phi is a profile of the distance polynomial, which then places the contour better than its own */
 } MarchCell;
 
@@ -69,8 +75,8 @@ static void name_node(March *march, MarchCell *c, int node)
                 key[k] = ids[k], key[4 + k] = (int32_t)lround(weights[corner] * march->divisions * march->divisions);
     c->names[node] = key_table_add(&march->shared_nodes, key);
     if (c->names[node] == (int)march->shared_values.count)
-        APPEND(march->shared_values, c->own[node]);
-    c->values[node] = march->shared_values.items[c->names[node]];
+        APPEND(march->shared_values, (SharedNode){c->own[node], c->cell});
+    c->values[node] = march->shared_values.items[c->names[node]].value;
 }
 
 /* phi's own polynomial gives poor derivatives; that through W logit(phi), which is nearly a distance, good ones. */
@@ -174,11 +180,23 @@ typedef struct {
     int count, ends[4][2];
 } Polygon;
 
+/* A cell that lies to one side of the level has a sliver of contour only where phi jumps across the level at its face.
+ * That belongs to the cell beyond. */
+static int owner_of(const March *march, const MarchCell *c, const Polygon *polygon)
+{
+    for (int end = 0; end < 2 && !c->is_crossed; end++) {
+        int node = polygon->ends[0][end];
+        if ((c->values[node] > 0) != (c->own[node] > 0))
+            return march->shared_values.items[c->names[node]].cell;
+    }
+    return c->cell;
+}
+
 /* Turned to face along `outward`, which is judged in the reference cell with every crossing at its edge's middle. */
 static void add_polygon(March *march, const MarchCell *c, Polygon polygon, Vector outward, Vector cap_normal)
 {
     Vector middle[4] = {0};
-    int v[4] = {0};
+    int v[4] = {0}, cell = owner_of(march, c, &polygon);
     for (int k = 0; k < polygon.count; k++) {
         middle[k] = plus(c->lattice->nodes[polygon.ends[k][0]], c->lattice->nodes[polygon.ends[k][1]]);
         v[k] = vertex_between(march, c, polygon.ends[k][0], polygon.ends[k][1], cap_normal);
@@ -186,10 +204,10 @@ static void add_polygon(March *march, const MarchCell *c, Polygon polygon, Vecto
     Vector second = polygon.count == 2 ? axis_vector(2) : minus(middle[2], middle[0]);
     bool right = dot(cross(minus(middle[1], middle[0]), second), outward) > 0;
     if (polygon.count == 2)
-        APPEND(march->contour->pieces, (ContourPiece){.vertex = {v[!right], v[right]}, .cell = c->cell});
+        APPEND(march->contour->pieces, (ContourPiece){.vertex = {v[!right], v[right]}, .cell = cell});
     for (int k = 2; k < polygon.count; k++)
         APPEND(march->contour->pieces, (ContourPiece){.vertex = {v[0], v[k - right], v[k - !right]},
-                                                      .cell = c->cell,
+                                                      .cell = cell,
                                                       .is_cap = norm(cap_normal) > 0});
 }
 
@@ -266,8 +284,10 @@ static void load_cell(March *march, int cell, MarchCell *c)
      */
     double tolerance = 4 * march->level * (1 - march->level);
     c->clean = gap < CLEAN_GAP * tolerance && worst_flip < CLEAN_FLIP * tolerance && is_distance_like(c, element);
+    c->is_crossed = false;
     for (int node = 0; node < c->lattice->node_count; node++) {
         c->own[node] = (c->clean ? profile : c->own)[node] - march->level;
+        c->is_crossed |= (c->own[node] > 0) != (c->own[0] > 0);
         name_node(march, c, node);
     }
 }

@@ -1,10 +1,11 @@
 /* The width of the scheme `smooth`.
  *
- * A profile that is resolved by polynomials of degree p is misplaced by about h (h / W)^p, which is of first order
- * while W follows h. Widening it by (R / h)^(2 / p), for a shape of radius R, makes that h^3. */
+ * A run misplaces the profile by about h (h / W)^3, which is of first order while W follows h. Curvature loses nearly
+ * one order more. For both to be of third order W must hardly shrink: W = c h (R / h)^(7/8), for a shape of radius R.
+ */
 #include "state/fill.h"
 
-static const double WIDTH_FACTOR = 0.45;
+static const double WIDTH_FACTOR = 0.075, WIDTH_POWER = 0.875;
 
 /* R / W, where R = dimension * measure / area is a ball's radius. The profile gives area * W = the integral of
  * phi (1 - phi). */
@@ -26,6 +27,6 @@ static double radius_in_widths(const State *state)
 
 double smooth_widening(const State *state)
 {
-    double cells = radius_in_widths(state) * state_width_per_size(state);
-    return larger(1, WIDTH_FACTOR * pow(larger(0, cells), smaller(1, 2.0 / state->order)));
+    double per_size = state_width_per_size(state), cells = larger(0, radius_in_widths(state)) * per_size;
+    return larger(1, state->scheme.width * WIDTH_FACTOR * pow(cells, WIDTH_POWER) / per_size);
 }
