@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/output_file.h"
+#include "geometry/gaps.h"
 #include "state/start.h"
 
 static const char *const interpolation_names[] = {"linear", "cubic", NULL};
@@ -85,6 +86,8 @@ int main(int argc, char **argv)
         state_continue(state, problem);
     else
         state_start(state, order ? (int)order : 3, preset, scheme, problem);
+    if (!continues && !messages_quiet())
+        warn_of_narrow_gaps(state);
 
     state_add_history(state, command.history);
     state_write(state, command.output, NULL);

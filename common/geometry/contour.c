@@ -406,3 +406,15 @@ Vector contour_area_vector(const Contour *contour, const ContourPiece *piece)
     return contour->dimension == 2 ? cross(edge, axis_vector(2))
                                    : scaled(0.5, cross(edge, minus(vertices[piece->vertex[2]].x, first)));
 }
+
+static Box vertex_box(const void *vertices, int vertex)
+{
+    Box box = empty_box();
+    box_include(&box, ((const ContourVertex *)vertices)[vertex].x);
+    return box;
+}
+
+BoxTree contour_vertex_tree(const Contour *contour)
+{
+    return box_tree_build((int)contour->vertices.count, vertex_box, contour->vertices.items);
+}

@@ -1,5 +1,6 @@
 /* Level sets of phi: lines in 2D, and in 3D a closed surface. */
 #pragma once
+#include "base/box_tree.h"
 #include "geometry/layer.h"
 #include "state/state.h"
 
@@ -44,3 +45,5 @@ void contour_free(Contour *contour);
 
 /* Out of the phase. */
 Vector contour_area_vector(const Contour *contour, const ContourPiece *piece);
+/* There must be some vertices. */
+BoxTree contour_vertex_tree(const Contour *contour);

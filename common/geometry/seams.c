@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-#include "base/box_tree.h"
-
 /* In cells. Each side places the contour by its own polynomial. So one that grazes the seam may cross it on one side
  * only, which leaves a sliver there, or a gap between two ends on the same side. */
 static const double MOST_GAP = 1;
@@ -16,13 +14,6 @@ typedef struct {
     LIST(Membership) twins;
 } Search;
 
-static Box vertex_box(const void *vertices, int vertex)
-{
-    Box box = empty_box();
-    box_include(&box, ((const ContourVertex *)vertices)[vertex].x);
-    return box;
-}
-
 static void join_if_near(void *context, int number)
 {
     Search *search = context;
@@ -34,6 +25,11 @@ static void join_if_near(void *context, int number)
     }
 }
 
+Vector seam_image(const Contour *contour, Vector x, int k)
+{
+    return k ? along(x, k < 0 ? -1 : 1, contour->shifts[abs(k) - 1]) : x;
+}
+
 Lists seam_twins(const Contour *contour)
 {
     const ContourVertex *vertices = contour->vertices.items;
@@ -41,13 +37,13 @@ Lists seam_twins(const Contour *contour)
     if (!contour->shift_count || !count)
         return lists_of(contour->vertices.count, NULL, 0);
     Search search = {.vertices = vertices};
-    BoxTree tree = box_tree_build(count, vertex_box, vertices);
+    BoxTree tree = contour_vertex_tree(contour);
     for (search.end = 0; search.end < count; search.end++) {
         const ContourVertex *end = &vertices[search.end];
         Vector reach = scaled(MOST_GAP * end->cell_size, vector(1, 1, 1));
         for (int k = -contour->shift_count; k <= contour->shift_count && end->ends_contour; k++) {
             search.is_same_side = !k;
-            search.image = k ? along(end->x, k < 0 ? -1 : 1, contour->shifts[abs(k) - 1]) : end->x;
+            search.image = seam_image(contour, end->x, k);
             box_tree_visit(&tree, (Box){minus(search.image, reach), plus(search.image, reach)}, join_if_near, &search);
         }
     }
