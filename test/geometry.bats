@@ -64,24 +64,53 @@ score() { read -r median worst normal position < <("$PYTHON" "$ROOT/pipelines/be
     holds "$median < 2 && $worst < 10"
 }
 
-# curvatures COLUMN < TABLE: the least and the greatest that are not zero.
-curvatures() { awk -v c="$1" 'NR > 1 && $c { if (!n++ || $c < low) low = $c; if ($c > high) high = $c } END { print low, high }'; }
-
 @test "curvature is as good across a periodic seam as inside, also where the interface grazes it" {
     for kind in quad tri; do
         for travel in 1.2202 1.3 1.5 1.7797 1.78; do
-            read -r low high < <(frmesh-import --box 32x32 --cell $kind --periodic x,y |
+            frmesh-import --box 32x32 --cell $kind --periodic x,y |
                 frpcpf-init -q --shape 'circle(.5,.5,.28)' --velocity 1,1 --end-time $travel | frpcpf-advect |
-                frpcpf-extract contour | curvatures 5)
-            near "$low" 1/.28 0.04
-            near "$high" 1/.28 0.04
+                frpcpf-extract contour | curvature_is 5 1/.28 0.04
         done
     done
-    read -r low high < <(frmesh-import --box 20x20x20 --periodic x,y,z |
+    frmesh-import --box 20x20x20 --periodic x,y,z |
         frpcpf-init -q --shape 'sphere(.5,.5,.5,.3)' --velocity 1,1,.8 --end-time .3 | frpcpf-advect |
-        frpcpf-extract fractions --geometry | curvatures 7)
-    near "$low" 2/.3 0.02
-    near "$high" 2/.3 0.02
+        frpcpf-extract fractions --geometry | curvature_is 7 2/.3 0.02
+}
+
+@test "a cap that slides along a wall keeps its curvature, whatever its angle" {
+    for height in -.17 -.1 0 .12 .2; do
+        for mesh in 32x32:quad 64x64:quad 64x64:tri; do
+            frmesh-import --box "${mesh%:*}" --cell "${mesh#*:}" |
+                frpcpf-init -q --shape "circle(.33,$height,.28)" --velocity 1,0 --end-time .35 | frpcpf-advect |
+                frpcpf-extract contour | curvature_is 5 1/.28 "$([[ $mesh == *quad ]] && echo 0.03 || echo 0.08)"
+        done
+    done
+}
+
+@test "a cell that lies to one side of phi = 1/2 holds no interface" {
+    for kind in quad tri; do
+        for order in 2 3; do
+            frmesh-import --box 16x16 --cell $kind | frpcpf-init -p $order --case rider-kothe --end-time 4 | frpcpf-advect -q -o end.nc
+            frpcpf-extract fractions --sharp --geometry end.nc |
+                awk 'NR > 1 && $8 > 0 { count++; if ($2 == 0 || $2 == 1) { print; wrong++ } } END { exit wrong || !count }'
+        done
+    done
+}
+
+# bats test_tags=long
+@test "under smooth, a turning circle and ellipse converge at about third order in shape and curvature" {
+    for case in 'circle(.5,.75,.15) .5,.75 .15,.15' "$ELLIPSE .5,.72 .2,.12"; do
+        read -r shape centre axes <<< "$case"
+        for n in 32 96; do
+            frmesh-import --box ${n}x$n | frpcpf-init --scheme smooth --shape "$shape" --velocity '.5-y,x-.5' \
+                --end-time 6.283185307179586 | frpcpf-advect -o end.nc
+            frpcpf-extract contour end.nc -o line.tsv
+            score line.tsv ellipsoid "$centre" "$axes"
+            shapes[n]=$(measure shape end.nc) medians[n]=$median
+        done
+        holds "${shapes[32]} > 3^3 * ${shapes[96]} && ${medians[32]} > 3^2.7 * ${medians[96]}"
+    done
+    [[ $(info scheme end.nc) == smooth ]]
 }
 
 @test "a filament that breaks up has no curvature beyond what the profile can hold" {

@@ -117,7 +117,7 @@ lines() { frpcpf-extract contour "$1" | awk 'NR > 1 && NF { seen[$NF] } END { fo
     refuses 'one cell a step' frpcpf-advect start.nc --dt .3
 }
 
-@test "a state of format 3 goes on, and only a state with a normal speed has that format" {
+@test "a state of format 3 goes on, and a state that needs no more has format 2" {
     frpcpf-advect "$DATA/format-3.nc" -o end.nc
     is_round .5,.5,0 .35 0.01
     [[ $(info normal_speed end.nc) == .1 ]]

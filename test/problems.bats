@@ -147,6 +147,15 @@ sharp_volume() { frpcpf-extract fractions --sharp | awk 'NR > 1 { sum += $2 * $3
     [[ -z $(frpcpf-init mesh.nc --case rider-kothe -o out.nc 2>&1) ]]
 }
 
+@test "drops or bubbles that are near enough to exchange phase get a warning, across a seam too" {
+    frmesh-import --box 32x32 --periodic x -o mesh.nc
+    said() { frpcpf-init mesh.nc --shape "$1" -o state.nc 2>&1; }
+    pair='union(circle(.35,.5,.2),circle(.66,.5,.05))'
+    for shape in "$pair" "-$pair"; do [[ $(said "$shape") == *'near (0.58'*'8.6 interface widths apart, and below 14'* ]]; done
+    [[ $(said 'union(circle(.22,.5,.2),circle(.86,.5,.12))') == *'5.8 interface widths apart, and below 8'* ]]
+    for shape in 'union(circle(.35,.5,.2),circle(.71,.5,.05))' 'circle(0,.5,.04)' '.02-abs(y-.5)'; do [[ ! $(said "$shape") ]]; done
+}
+
 @test "a setting that rules out split steps says so" {
     frmesh-import --box 4x4 -o mesh.nc
     for setting in upwind=0.49 gamma=0 psi=0; do

@@ -38,6 +38,11 @@ same_on_any_ranks() {
     done
 }
 
+@test "long cells, whose stretch the width follows" {
+    frmesh-import --box 48x10 --cell tri | frpcpf-init --shape 'circle(.5,.6,.3)' --velocity '.5-y,x-.5' -o start.nc
+    same_on_any_ranks 30
+}
+
 @test "slivers, which take local steps" {
     slivers -o start.nc
     same_on_any_ranks 12

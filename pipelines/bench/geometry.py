@@ -73,7 +73,7 @@ def main(path: str, shape: str, first: str, second: str) -> None:
     normal = np.linalg.norm(ours.normals - exact.normals, axis=1)[counted]
     offset = ((ours.points - exact.points) * exact.normals).sum(axis=1)[counted]
     print(
-        f"{np.median(curvature):.2f} {np.percentile(curvature, 99):.2f} {np.median(normal):.1e} {np.sqrt(np.mean(offset**2)):.1e}"
+        f"{np.median(curvature):.2g} {np.percentile(curvature, 99):.3g} {np.median(normal):.1e} {np.sqrt(np.mean(offset**2)):.1e}"
     )
 
 

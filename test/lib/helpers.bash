@@ -101,3 +101,13 @@ same_fields() {
     paste <(frpcpf-extract field "$1") <(frpcpf-extract field "$2") |
         awk -v limit="$3" 'NR > 1 && !(($4 - $9) ^ 2 + ($5 - $10) ^ 2 <= limit ^ 2) { print; exit 1 } END { if (NR < 2 || NF != 10) exit 1 }'
 }
+
+# curvatures COLUMN < TABLE: the least and the greatest that are not zero.
+curvatures() { awk -v c="$1" 'NR > 1 && $c { if (!n++ || $c < low) low = $c; if ($c > high) high = $c } END { print low, high }'; }
+
+# curvature_is COLUMN EXPECTED RELATIVE_TOLERANCE < TABLE
+curvature_is() {
+    local low high
+    read -r low high < <(curvatures "$1")
+    near "$low" "$2" "$3" && near "$high" "$2" "$3"
+}
