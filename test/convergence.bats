@@ -66,7 +66,8 @@ converges() {
 # diffusion_error KIND N ORDER [INIT OPTION]...: with a flat psi there is no compression, and gamma m W = 0.02 diffuses.
 diffusion_error() {
     helper make_mesh "$1" "$2" | frmesh-import --periodic x,y | frpcpf-init -q -p "$3" --shape 1 --velocity 1,0 --end-time 0.05 \
-        --set gamma=1 --set width="$(awk "BEGIN { print 0.03 * $3 * $2 }")" --set band=0 --set limiter=0 --set precondition_every=0 "${@:4}" -o wave.nc
+        --set gamma=1 --set width="$(awk "BEGIN { print 0.03 * $3 * $2 }")" --set band=0 --set limiter=0 --set precondition_every=0 \
+        --set graded=0 "${@:4}" -o wave.nc
     helper wave put wave.nc
     frpcpf-advect --accept-edits wave.nc | frpcpf-extract field | helper wave error 0.05 1,0 0.02
 }

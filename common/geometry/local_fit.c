@@ -11,11 +11,18 @@ static const double MOST_OFFSET = 0.2;
 
 enum { CURVE_DEGREE = 6, SURFACE_DEGREE = 4, LOPSIDED_DEGREE = 3, MOST_POWER = CURVE_DEGREE };
 
-/* How much of w^2 goes with a term. */
+static bool is_bend(Powers powers)
+{
+    return powers.u + powers.v == 2 && powers.u != 1;
+}
+
+/* How much of w^2 goes with a term. A lopsided fit has few terms in u, so it needs to be exact for a circle there. */
 static double height_weight(const LocalFit *fit, int term)
 {
     Powers powers = fit->powers[term];
-    return powers.u + powers.v == 2 && powers.u != 1 ? (fit->is_curve ? 1 : 0.5) : 0;
+    if (fit->is_curve || fit->is_lopsided)
+        return powers.u == 2 && powers.v == 0;
+    return is_bend(powers) ? 0.5 : 0;
 }
 
 static Vector in_frame(const LocalFit *fit, Vector x)
@@ -102,24 +109,30 @@ static Moments moments_of(const LocalFit *fit, const FitPoint *points, int count
     return (Moments){u, v, uu / weight - u * u, uv / weight - u * v, vv / weight - v * v};
 }
 
-/* If the points make a strip, turns u along it. */
-static void adapt_to_strip(LocalFit *fit, Moments m)
+static void turn_axes(LocalFit *fit, double angle)
 {
-    double mean = (m.uu + m.vv) / 2, gap = hypot((m.uu - m.vv) / 2, m.uv);
-    if (!(mean - gap < STRIP_VARIANCE * (mean + gap)))
-        return;
-    double angle = atan2(2 * m.uv, m.uu - m.vv) / 2;
     fit->axes[0] = combine((double[]){cos(angle), sin(angle)}, fit->axes, 2);
     fit->axes[1] = cross(fit->axes[2], fit->axes[0]);
-    fit->is_curve = true;
+}
+
+/* Turns u along a strip, or else towards the side on which the points lie. */
+static void adapt_to_points(LocalFit *fit, Moments m)
+{
+    double mean = (m.uu + m.vv) / 2, gap = hypot((m.uu - m.vv) / 2, m.uv);
+    bool is_strip = !fit->is_curve && mean - gap < STRIP_VARIANCE * (mean + gap);
+    double angle = is_strip ? atan2(2 * m.uv, m.uu - m.vv) / 2 : atan2(m.v, m.u);
+    fit->is_lopsided = fabs(m.u * cos(angle) + m.v * sin(angle)) > MOST_OFFSET;
+    if (is_strip || (fit->is_lopsided && !fit->is_curve))
+        turn_axes(fit, angle);
+    fit->is_curve |= is_strip;
 }
 
 static void take_terms(LocalFit *fit, int dimension)
 {
-    int degree = fit->is_lopsided ? LOPSIDED_DEGREE : fit->is_curve ? CURVE_DEGREE : SURFACE_DEGREE;
-    for (int sum = 0; sum <= degree; sum++)
+    for (int sum = 0; sum <= (fit->is_curve ? CURVE_DEGREE : SURFACE_DEGREE); sum++)
         for (int v = 0; v <= (fit->is_curve ? 0 : sum); v++)
-            fit->powers[fit->terms++] = (Powers){sum - v, v};
+            if (!fit->is_lopsided || sum <= LOPSIDED_DEGREE || v == sum)
+                fit->powers[fit->terms++] = (Powers){sum - v, v};
     if (fit->is_curve && dimension == 3)
         fit->powers[fit->terms++] = (Powers){0, 1};
 }
@@ -132,10 +145,7 @@ bool local_fit(int dimension, SurfacePoint origin, double radius, const FitPoint
                       .origin = origin.x,
                       .axes = {tangent, cross(origin.normal, tangent), origin.normal},
                       .radius = radius};
-    Moments moments = moments_of(fit, points, count);
-    if (dimension == 3)
-        adapt_to_strip(fit, moments);
-    fit->is_lopsided = hypot(moments.u, moments.v) > MOST_OFFSET;
+    adapt_to_points(fit, moments_of(fit, points, count));
     take_terms(fit, dimension);
     Equations equations = {0};
     for (int k = 0; k < count; k++)
@@ -151,7 +161,7 @@ bool local_fit(int dimension, SurfacePoint origin, double radius, const FitPoint
         for (int j = i + 1; j < n; j++)
             value -= equations.matrix[j][i] * fit->coefficients[j];
         fit->coefficients[i] = value / equations.matrix[i][i];
-        bending[i] = height_weight(fit, i) > 0 ? 2 : 0;
+        bending[i] = is_bend(fit->powers[i]) ? 2 : 0;
     }
     fit->curvature_spread = sqrt(solve_forwards(&equations, n, bending)) / (radius * radius);
     return true;

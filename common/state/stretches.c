@@ -1,9 +1,9 @@
 /* The cells' stretch, which the interface's width follows where they are long and thin. */
 #include "state/fill.h"
 
-/* Cells up to this many times as long as h resolve the profile. The triangles and tets of a box just pass. */
+/* Cells up to this many times as long as h resolve the profile. The halves of squares do not, along their diagonal. */
 static const double ORDINARY_LENGTH[KIND_COUNT] = {
-    [TRI] = 1.18, [QUAD] = 1.1, [TET] = 1.5, [HEX] = 1.1, [PRISM] = 1.18, [PYRAMID] = 1.5};
+    [TRI] = 1.05, [QUAD] = 1.1, [TET] = 1.5, [HEX] = 1.1, [PRISM] = 1.05, [PYRAMID] = 1.5};
 
 /* Four times the covariance of a cell's corners, over h^2. For a box its eigenvalues are the edges' squares. */
 typedef struct {

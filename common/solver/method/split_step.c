@@ -9,6 +9,10 @@
 static const double LEAST_DAMPING = 0.5;
 enum { LIGHTLY_DAMPED_STAGES = 4 };
 
+/* In substeps. One that is near the stability limit magnifies the jump at the band's edge some tenfold, and the next
+ * damps it. So a step that is cut short, as the last before an output is, does not consist of only such a one. */
+static const double SAFE_LONE_SUBSTEP = 0.6, WHOLE_SUBSTEP = 0.9999;
+
 static void advect(const Stepping *s, Substep substep, int count, bool is_first, bool slows_detail)
 {
     Task task = queue_task(s->queue, JOB_ADVECT, substep.factor);
@@ -74,7 +78,8 @@ int split_step(const Stepping *s, double dt)
     bool varies = flow_is_set_anew(s);
     double rate = substep_rate(control, varies ? top_factor_within(control, dt) : fabs(factor));
     double needed = dt * rate / s->scheme->cfl;
-    int substeps = whole_substeps(needed), parts = varies ? substeps : 1;
+    int substeps = whole_substeps(needed + (needed > SAFE_LONE_SUBSTEP && needed < WHOLE_SUBSTEP)),
+        parts = varies ? substeps : 1;
     bool slows_detail = needed > 0 && slow_stiff_advection(s->local, control, substeps / needed);
     for (int k = 0; k < parts; k++) {
         Substep part = {.from = t + dt * k / parts, .to = t + dt * (k + 1) / parts, .weight = dt / parts};
