@@ -1,5 +1,6 @@
 /* Carries the interface with the flow. */
 #include "base/fail.h"
+#include "base/kept_inputs.h"
 #include "base/output_file.h"
 #include "ranks/ranks.h"
 #include "solver/method/backend_choice.h"
@@ -26,7 +27,7 @@ static void change_scheme(Scheme *scheme, Changes changes)
 
 int main(int argc, char **argv)
 {
-    ReadOptions reading = {.team = ranks_start(), .divides_mesh = true};
+    ReadOptions reading = {.team = ranks_start(), .divides_mesh = true, .may_be_replaced = true};
     RunOptions run = {.until = -1, .steps = -1, .checkpoint_every = -1, .max_wall = -1};
     Changes changes = {.precondition_every = -1, .precision = -1};
     int backend = BACKEND_AUTO;
@@ -74,6 +75,10 @@ int main(int argc, char **argv)
         reading.divides_mesh = false;
         state = state_read(command.input, reading);
     }
+    const char *outputs[] = {command.output, run.checkpoint};
+    for (int i = 0; i < LENGTH(outputs); i++)
+        if (output_is_regular_file(outputs[i]))
+            check_replaces_no_input(outputs[i]); /* such as the flow store, before a long run */
     change_scheme(&state->scheme, changes);
     state_add_history(state, command.history);
     bool finished = run_to_end(state, choose_backend(backend, state, reading.team), &run, reading.team);

@@ -120,14 +120,15 @@ static void extract_series(const Request *request, const char *const *inputs, si
         refuse("a pvd series needs -o NAME.pvd, since its grids are written beside it");
     char **names = NEW(char *, count);
     double *times = NEW(double, count);
-    const char *slash = strrchr(path, '/');
-    int stem = (int)strlen(path) - (text_ends_with(path, ".pvd") ? 4 : 0);
+    const char *own_name = path_last_part(path);
+    char *stem = text_as_xml_can_hold(own_name);
+    stem[strlen(stem) - (text_ends_with(stem, ".pvd") ? 4 : 0)] = 0;
     for (size_t i = 0; i < count; i++) {
         State *state = state_read(inputs[i], request->reading);
-        char *grid = text_format("%.*s-%04zu.vtu", stem, path, i);
+        names[i] = text_format("%s-%04zu.vtu", stem, i);
+        char *grid = text_format("%.*s%s", (int)(own_name - path), path, names[i]);
         choose_format(request->what, AS_PVD, state->mesh.dimension);
         extract(request, &state, 1, grid);
-        names[i] = text_copy(grid + (slash ? slash + 1 - path : 0));
         times[i] = state->clock.time;
         release(grid);
         state_free(state);
@@ -138,6 +139,7 @@ static void extract_series(const Request *request, const char *const *inputs, si
     for (size_t i = 0; i < count; i++)
         release(names[i]);
     release(names);
+    release(stem);
     release(times);
 }
 

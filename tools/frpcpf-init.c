@@ -1,18 +1,36 @@
 /* Puts a shape, a flow and a scheme on a mesh. */
 #include <string.h>
 
+#include "base/kept_inputs.h"
 #include "base/output_file.h"
 #include "geometry/gaps.h"
 #include "state/start.h"
 
 static const char *const interpolation_names[] = {"linear", "cubic", NULL};
 
+static void check_store_name(const char *store, const Command *command)
+{
+    if (store && command->output && (!strcmp(store, command->output) || are_one_file(store, command->output)))
+        refuse("--flow-store and -o name the same file");
+    if (store && are_one_file(store, command->input))
+        refuse("--flow-store: %s is the input, and writing it would destroy that; choose another name", store);
+}
+
+/* A state that stays on disk still needs its store. One that is piped in or replaced does not. */
+static void release_old_store(const State *state, const Command *command)
+{
+    bool stays =
+        input_is_regular_file(command->input) && !(command->output && are_one_file(command->input, command->output));
+    if (state->problem.flow.store && !stays)
+        release_input(state->problem.flow.store);
+}
+
 int main(int argc, char **argv)
 {
     ProblemOptions problem = NO_PROBLEM_OPTIONS;
     FlowOptions *flow = &problem.flow;
     bool continues = false;
-    ReadOptions reading = {.mesh_will_do = true};
+    ReadOptions reading = {.may_be_replaced = true};
     long order = 0;
     int preset = -1;
     Words settings = {0};
@@ -77,11 +95,12 @@ int main(int argc, char **argv)
     preset = preset < 0 ? TUNED : preset;
     Scheme scheme = scheme_create(preset, &settings);
     output_check(command.output, true);
-    if (flow->store && command.output && !strcmp(flow->store, command.output))
-        refuse("--flow-store and -o name the same file");
+    check_store_name(flow->store, &command);
 
     reading.mesh_will_do = !continues;
     State *state = state_read(command.input, reading);
+    if (flow->store)
+        release_old_store(state, &command);
     if (continues)
         state_continue(state, problem);
     else

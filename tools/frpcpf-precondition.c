@@ -6,7 +6,7 @@
 
 int main(int argc, char **argv)
 {
-    ReadOptions reading = {.team = ranks_start(), .divides_mesh = true};
+    ReadOptions reading = {.team = ranks_start(), .divides_mesh = true, .may_be_replaced = true};
     int backend = BACKEND_AUTO, precision = -1;
     const Option options[] = {
         OPTION_PRECISION(&precision),

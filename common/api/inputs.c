@@ -3,6 +3,7 @@
 
 #include "api/handle.h"
 #include "api/host_cells.h"
+#include "base/kept_inputs.h"
 
 int frpcpf_set_mesh(frpcpf *handle, int dimension, int64_t node_count, const double *nodes, int64_t cell_count,
                     const int *types, int64_t entry_count, const int64_t *entries)
@@ -163,6 +164,7 @@ int frpcpf_read(frpcpf *handle, const char *path)
     BEGIN_CALL(handle);
     need_argument(path, "path");
     State *state = state_read_image(input_read(path, "a state"), (ReadOptions){.mesh_will_do = true});
+    release_input(path);
     if (state->mesh.on_sphere)
         refuse("%s: is in longitude and latitude, which the library does not take", path);
     if (handle->host)

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/fail.h"
+#include "base/kept_inputs.h"
 #include "base/ledger.h"
 #include "base/memory.h"
 
@@ -44,6 +45,7 @@ Input input_read(const char *path, const char *expected)
         refuse("%s: %s", input.name, strerror(errno));
     if (!is_standard(path))
         ledger_note_number(descriptor, close);
+    keep_input(path);
     if (isatty(descriptor))
         refuse("%s: is a terminal; name a file or pipe in %s (see '%s --help')", input.name, expected, messages_tool());
 

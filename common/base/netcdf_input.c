@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/kept_inputs.h"
 #include "base/ledger.h"
 #include "base/memory.h"
 #include "base/netcdf_header.h"
@@ -67,6 +68,7 @@ Netcdf netcdf_open(const char *path, const char *expected)
     int descriptor = open(absolute, O_RDONLY);
     if (descriptor < 0 || fstat(descriptor, &status))
         refuse("%s: %s", path, strerror(errno));
+    keep_input(path);
     Input mapped = {path, mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, descriptor, 0),
                     (size_t)status.st_size};
     if (mapped.bytes == MAP_FAILED)

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/kept_inputs.h"
 #include "base/ledger.h"
 #include "base/memory.h"
 #include "base/pending_file.h"
@@ -83,6 +84,7 @@ Output output_open(const char *path)
 {
     Output output = {.stream = stdout, .name = path ? path : "standard output"};
     if (output_is_regular_file(path)) {
+        check_replaces_no_input(path);
         output.target = link_target(path);
         output.stream = open_temporary(&output);
     } else if (path) {
@@ -131,6 +133,8 @@ static void sync_folder(const char *path)
 
 void output_close(Output *output)
 {
+    if (output->temporary) /* more may have been read since it was opened */
+        check_replaces_no_input(output->name);
     bool failed = fflush(output->stream) || ferror(output->stream);
     failed = failed || (output->temporary && fsync(fileno(output->stream)));
     failed = failed || (output->stream != stdout && close_stream(output->stream));

@@ -6,6 +6,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/kept_inputs.h"
+
 char *path_join(const char *folder, const char *name)
 {
     if (*name == '/' || !strcmp(folder, "."))
@@ -90,6 +92,7 @@ char *path_named_by(const char *owner, const char *name)
         refuse("%s: it names %s: %s", owner, path, strerror(errno));
     if (!S_ISREG(status.st_mode))
         refuse("%s: it names %s, which is not a regular file", owner, path);
+    keep_input(path);
     char *relative = path_from(folder, path);
     if (!told && !strncmp(relative, "../", 3)) {
         complain("%s: reading %s, which it names outside its own folder", owner, path);

@@ -288,12 +288,30 @@ void write_json_text(FILE *stream, const char *text)
     fputc('"', stream);
 }
 
+/* Not even a reference can stand for these. */
+static bool is_barred_from_xml(unsigned code)
+{
+    return (code < ' ' && !strchr("\t\n\r", (int)code)) || (code | 1) == 0xffff;
+}
+
+char *text_as_xml_can_hold(const char *text)
+{
+    char *result = NEW(char, 3 * strlen(text) + 1), *end = result;
+    for (const char *start = text; *text; start = text) {
+        unsigned code = next_character(&text);
+        bool is_spelt = is_barred_from_xml(code) || (code >= 0x80 && text == start + 1);
+        for (; start < text; start++)
+            end += sprintf(end, is_spelt ? "x%02X" : "%c", (unsigned char)*start);
+    }
+    return result;
+}
+
 void write_xml_text(FILE *stream, const char *text)
 {
     while (*text) {
         unsigned code = next_character(&text);
-        if ((code < ' ' && !strchr("\t\n\r", (int)code)) || (code | 1) == 0xffff)
-            fputc('?', stream); /* XML cannot hold these, even as references. */
+        if (is_barred_from_xml(code))
+            fputc('?', stream);
         else if (code < ' ' || code > '~' || strchr("<>&\"'", (int)code))
             fprintf(stream, "&#%u;", code);
         else

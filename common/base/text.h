@@ -41,6 +41,10 @@ int parse_choice(const char *option, const char *text, const char *const *names)
 /* The name that `text` nearly spells, or null. */
 const char *nearest_name(const char *text, const char *const *names);
 
+/* The text with each byte that is not UTF-8, or that XML cannot hold, spelt as xE9 and so on. The caller releases it.
+ */
+char *text_as_xml_can_hold(const char *text);
+
 /* Users' text, written so that it stays text. */
 void write_tsv_text(FILE *stream, const char *text);
 void write_json_text(FILE *stream, const char *text);

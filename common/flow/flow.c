@@ -7,14 +7,10 @@ static size_t level_size(const Flow *flow)
     return (size_t)flow->definition->samples.sample_count * (size_t)flow->mesh->dimension;
 }
 
-static void open_store(Flow *flow)
+StoreLayout flow_store_layout(const FlowDefinition *d, int dimension, size_t faces)
 {
-    const FlowDefinition *d = flow->definition;
-    size_t values = (size_t)d->samples.time_count * level_size(flow);
-    flow->store =
-        store_map(d->store, values + (size_t)d->corrected_levels * face_index_count(flow->mesh), d->store_checksum);
-    flow->values = flow->store.values;
-    flow->corrections = d->corrected_levels ? flow->values + values : NULL;
+    return (StoreLayout){.levels = {(size_t)d->samples.time_count, (size_t)d->corrected_levels},
+                         .level_sizes = {(size_t)d->samples.sample_count * (size_t)dimension, faces}};
 }
 
 Flow flow_create(const FlowDefinition *definition, const Mesh *mesh)
@@ -27,8 +23,7 @@ Flow flow_of_part(const FlowDefinition *d, const Mesh *mesh, double cell_size)
     Flow flow = {.definition = d,
                  .mesh = mesh,
                  .step = 0.01 * cell_size,
-                 .values = d->samples.values,
-                 .corrections = d->corrections};
+                 .is_corrected = d->corrections || (d->store && d->corrected_levels)};
     if (d->velocity) {
         Formula *u = flow.velocity = formula_create("--velocity", d->velocity, NULL);
         bool idle_third = u->result_count == 3 && formula_vector(u, vector(0.37, 0.61, 0), 0.43).z == 0;
@@ -44,7 +39,8 @@ Flow flow_of_part(const FlowDefinition *d, const Mesh *mesh, double cell_size)
             refuse("--time-factor: '%s' may depend on t only; put the rest in the velocity", d->time_factor);
     }
     if (d->store)
-        open_store(&flow);
+        flow.store = store_open(d->store, flow_store_layout(d, mesh->dimension, face_index_count(mesh)),
+                                d->store_checksum, team_of_one());
     return flow;
 }
 
@@ -53,7 +49,7 @@ void flow_free(Flow *flow)
     formula_free(flow->velocity);
     formula_free(flow->stream_function);
     formula_free(flow->time_factor);
-    store_unmap(&flow->store);
+    store_close(flow->store);
 }
 
 static bool has_formula_levels(const Flow *flow)
@@ -263,7 +259,10 @@ void window_weights(const Window *window, double from, double to, double *weight
 const double *flow_level_values(const Flow *flow, long level)
 {
     const double *in_slot = flow->slot_values[level % FLOW_LEVELS];
-    return in_slot ? in_slot : flow->values + (size_t)level * level_size(flow);
+    if (in_slot)
+        return in_slot;
+    return flow->store ? store_level(flow->store, STORED_VALUES, level)
+                       : flow->definition->samples.values + (size_t)level * level_size(flow);
 }
 
 const double *flow_corrections(const Flow *flow, long level, int cell)
@@ -271,8 +270,12 @@ const double *flow_corrections(const Flow *flow, long level, int cell)
     const Mesh *mesh = flow->mesh;
     if (flow->slot_corrections[level % FLOW_LEVELS])
         return flow->slot_corrections[level % FLOW_LEVELS] + face_index(mesh, cell, 0);
-    return flow->corrections ? flow->corrections + (size_t)level * face_index_count(mesh) + face_index(mesh, cell, 0)
-                             : NULL;
+    if (!flow->is_corrected)
+        return NULL;
+    if (flow->store)
+        return store_part(flow->store, STORED_CORRECTIONS, level, face_index(mesh, cell, 0),
+                          (size_t)mesh->faces_per_cell);
+    return flow->definition->corrections + (size_t)level * face_index_count(mesh) + face_index(mesh, cell, 0);
 }
 
 Vector flow_level(const Flow *flow, long level, Vector x, Place place)
@@ -305,11 +308,11 @@ Vector flow_field(const Flow *flow, double t, Vector x, Place place)
 {
     bool is_formula = has_formula_levels(flow);
     Vector u = is_formula ? flow_formula(flow, t, x) : vector(0, 0, 0);
-    if (is_formula && !flow->corrections)
+    if (is_formula && !flow->is_corrected)
         return u;
     if (flow_needs_place(flow) && flow_closed(flow, place.cell) & DRY)
         return vector(0, 0, 0);
-    if (!flow_has_levels(flow) && !flow->corrections)
+    if (!flow_has_levels(flow) && !flow->is_corrected)
         return flow_level(flow, 0, x, place);
     Window window = flow_window(flow, t);
     double weights[FLOW_LEVELS], speeds[MOST_FACES] = {0};
@@ -317,10 +320,10 @@ Vector flow_field(const Flow *flow, double t, Vector x, Place place)
     for (int k = 0; k < window.count; k++) {
         if (!is_formula)
             u = along(u, weights[k], flow_level(flow, window.first_level + k, x, place));
-        for (int face = 0; face < flow->mesh->faces_per_cell && flow->corrections; face++)
+        for (int face = 0; face < flow->mesh->faces_per_cell && flow->is_corrected; face++)
             speeds[face] += weights[k] * flow_corrections(flow, window.first_level + k, place.cell)[face];
     }
-    return flow->corrections ? plus(u, correction_at(flow, speeds, place)) : u;
+    return flow->is_corrected ? plus(u, correction_at(flow, speeds, place)) : u;
 }
 
 Vector flow_velocity(const Flow *flow, double t, Vector x, Place place)

@@ -9,9 +9,9 @@ typedef struct {
     const FlowDefinition *definition;
     const Mesh *mesh;
     Formula *velocity, *stream_function, *time_factor;
-    double step; /* for the stream function's differences */
-    FlowStore store;
-    const double *values, *corrections; /* the definition's, or the store's */
+    double step;       /* for the stream function's differences */
+    bool is_corrected; /* as the definition was when this was made */
+    FlowStore *store;  /* of the values and corrections; null if the definition has them */
     /* Where the mesh is a part, these are set in their place, for the levels in each slot. */
     const double *slot_values[FLOW_LEVELS], *slot_corrections[FLOW_LEVELS];
 } Flow;
@@ -36,6 +36,8 @@ typedef struct {
 Flow flow_create(const FlowDefinition *definition, const Mesh *mesh);
 /* For a part of a mesh whose cells are of this size. */
 Flow flow_of_part(const FlowDefinition *definition, const Mesh *mesh, double cell_size);
+/* Of a whole mesh that has this many entries in a level of corrections. */
+StoreLayout flow_store_layout(const FlowDefinition *definition, int dimension, size_t faces);
 void flow_free(Flow *flow);
 
 /* Whether more than the time factor changes. */

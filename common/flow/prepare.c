@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "base/kept_inputs.h"
 #include "base/output_file.h"
 #include "flow/projection.h"
 #include "flow/resampler.h"
@@ -93,6 +94,7 @@ static void read_samples(Preparing *p, double origin)
 {
     Dataset *dataset = p->dataset;
     VelocitySamples *samples = &p->definition->samples;
+    dataset_describe(dataset);
     Resampler *resampler = resampler_create(dataset, p->mesh, p->order, samples);
     size_t size = (size_t)samples->sample_count * (size_t)p->mesh->dimension;
     samples->time_count = (int)dataset->times.count;
@@ -138,7 +140,7 @@ static double project_levels(Preparing *p)
         changes += energy.change;
         flows += energy.flow;
         write_level(p, corrections, size);
-        store_rest(&p->flow.store);
+        store_rest(p->flow.store);
         level_free(&given);
     }
     projection_free(projection);
@@ -176,14 +178,21 @@ static void deal_with_divergence(Preparing *p, bool must_keep)
             : "");
 }
 
+static FlowStore *open_written(const Preparing *p)
+{
+    StoreLayout layout = flow_store_layout(p->definition, p->mesh->dimension, face_index_count(p->mesh));
+    return store_open(p->store.temporary, layout, -1, team_of_one());
+}
+
 static void finish_store(Preparing *p)
 {
     FlowDefinition *definition = p->definition;
-    FlowStore whole = store_map(p->store.temporary, (size_t)ftell(p->store.stream) / sizeof(double), -1);
+    FlowStore *whole = open_written(p);
     definition->store = text_copy(p->store.name);
-    definition->store_checksum = store_checksum(&whole);
-    store_unmap(&whole);
+    definition->store_checksum = store_checksum(whole);
+    store_close(whole);
     output_close(&p->store);
+    keep_input(definition->store);
     release(definition->samples.values);
     release(definition->corrections);
     definition->samples.values = definition->corrections = NULL;
@@ -222,8 +231,7 @@ FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const 
     if (dataset)
         read_samples(&p, times.origin);
     if (options->store)
-        p.flow.store = store_map(p.store.temporary, (size_t)ftell(p.store.stream) / sizeof(double), -1);
-    p.flow.values = options->store ? p.flow.store.values : definition.samples.values;
+        p.flow.store = open_written(&p);
     survey_flow(&definition, &p.flow, times.start, times.end);
     deal_with_divergence(&p, options->divergence == KEEP);
     flow_free(&p.flow);

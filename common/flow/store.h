@@ -1,16 +1,26 @@
-/* A flow store: the doubles of a prepared series in a file of their own, mapped so that only the levels in use take
- * memory. */
+/* A flow store: the doubles of a prepared series in a file of their own. Only what is in use takes memory, and all of
+ * it is checked as it is read, since the file may be overwritten during a run. */
 #pragma once
 #include <stddef.h>
 
-typedef struct {
-    const double *values; /* null if there is no store */
-    size_t count;
-} FlowStore;
+#include "base/team.h"
 
-/* Refuses a file of another size, or with another CRC-32 unless `checksum` is negative. */
-FlowStore store_map(const char *path, size_t count, double checksum);
-void store_unmap(FlowStore *store);
-/* Gives back the memory that reading has taken. */
-void store_rest(const FlowStore *store);
+typedef struct FlowStore FlowStore;
+
+/* The file has all levels of values, and then all levels of corrections. */
+typedef enum { STORED_VALUES, STORED_CORRECTIONS } StoredArray;
+
+typedef struct {
+    size_t levels[2], level_sizes[2];
+} StoreLayout;
+
+/* Collective. Refuses a file of another size, or with another CRC-32 unless `checksum` is negative. */
+FlowStore *store_open(const char *path, StoreLayout layout, double checksum, const Team *team);
+/* These two take a null store. The second gives back the memory that reading has taken. */
+void store_close(FlowStore *store);
+void store_rest(FlowStore *store);
 double store_checksum(const FlowStore *store);
+
+/* A whole level, or `count` of its values. Threads may call them. The result lasts until the store rests. */
+const double *store_level(FlowStore *store, StoredArray array, long level);
+const double *store_part(FlowStore *store, StoredArray array, long level, size_t first, size_t count);

@@ -136,7 +136,7 @@ static void measure_crossings(Walls *w)
 #pragma omp parallel for schedule(dynamic, 64) if (w->boundary.sides.count > 2000)
         for (int side = 0; side < (int)w->boundary.sides.count; side++)
             add_level(w, side, &insides[side], level, 1.0 / (double)tried);
-        store_rest(&w->flow->store);
+        store_rest(w->flow->store);
     }
     release(insides);
 }

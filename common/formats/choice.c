@@ -183,6 +183,23 @@ static void add_named(Search *s, const char *words, bool as_part)
     names_free(&names);
 }
 
+/* A file's one vector serves, unless its name says that it is something else. */
+static void add_only_vector(Search *s)
+{
+    Names others = names_split(
+        "displace normal tangent force moment stress strain vort grad coord position accel magnet electric heat", " ");
+    int count = 0, only = -1;
+    FOR_EACH (field, *s->fields)
+        if (is_vector(field) && find_field(s, field->name) == field - s->fields->items)
+            count++, only = (int)(field - s->fields->items);
+    FOR_EACH (word, others)
+        if (count == 1 && strcasestr(s->fields->items[only].name, *word))
+            count = 0;
+    if (count == 1)
+        APPEND(s->found, (Choice){1, {only}, -1, false});
+    names_free(&others);
+}
+
 static void find_velocities(Search *s)
 {
     add_triples(s, 0, 1);
@@ -196,6 +213,8 @@ static void find_velocities(Search *s)
         add_triples(s, PLAIN_TRIPLES, LENGTH(usual_triples));
     if (!s->found.count)
         add_named(s, "veloc", true);
+    if (!s->found.count)
+        add_only_vector(s);
 }
 
 static _Noreturn void refuse_several(const Search *s)
@@ -252,6 +271,21 @@ Choice choose_field(const char *name, const Fields *fields, const DataRequest *r
     release(s.found.items);
     check_choice(&s, &choice);
     return choice;
+}
+
+char *choice_text(const Choice *choice, const Fields *fields)
+{
+    char *text = text_copy("");
+    for (int k = 0; k < choice->count + (choice->divisor >= 0); k++) {
+        char *longer = text_format("%s%s%s", text,
+                                   k == choice->count ? "/"
+                                   : k                ? ","
+                                                      : "",
+                                   fields->items[k < choice->count ? choice->fields[k] : choice->divisor].name);
+        release(text);
+        text = longer;
+    }
+    return text;
 }
 
 void take_component(const Choice *choice, int part, const Field *field, Vector *values)

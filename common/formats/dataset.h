@@ -13,6 +13,7 @@ typedef struct {
     Words at;          /* NAME=VALUE: one depth, member or time */
     const Mesh *mesh;  /* that the field is wanted on; null for FOR_MESH */
     bool ignore_periodic;
+    const char *region; /* of an OpenFOAM case, for FOR_MESH; otherwise `at` has it */
 } DataRequest;
 
 typedef enum { AT_POINTS, AT_CELLS } Location;
@@ -62,6 +63,11 @@ struct Dataset {
     LIST(double) times; /* ascending, at least one; seconds since 1970 if dated */
     bool has_times, dated;
     Calendar calendar;
+    double clock_seconds; /* in a unit of those times, or zero if the file does not say */
+
+    /* For the line that says what was understood; any may be null. */
+    char *field, *speed_unit;
+    const char *frame, *length_unit;
 
     Level (*read)(Dataset *dataset, int level);
     void (*close)(void *reader);
@@ -73,6 +79,8 @@ struct Dataset {
 /* An empty one, for a reader to fill. */
 Dataset *dataset_create(const char *name);
 Level dataset_level(Dataset *dataset, int level);
+/* Tells the user the field, its frame and units, its extent and its times. */
+void dataset_describe(const Dataset *dataset);
 void level_free(Level *level);
 void dataset_close(Dataset *dataset);
 

@@ -7,4 +7,4 @@
 typedef LIST(Vector) Points;
 
 /* A header settles the separator, and which columns are x, y and z if it names them. Takes over the input. */
-Points parse_point_list(Input input, int dimension);
+Points parse_point_list(Input input, int dimension, bool on_sphere);

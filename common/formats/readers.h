@@ -3,6 +3,9 @@
 #include "base/netcdf_input.h"
 #include "formats/dataset.h"
 
+/* Each reader has a table of what its format can say, and of what becomes of each item. */
+typedef enum { HONOURED, HARMLESS, REFUSED } Handling;
+
 /* These three take over their input. */
 Draft draft_gmsh(Input input, const ImportOptions *options);
 void vtk_open(Dataset *dataset, Input input, const DataRequest *request);
@@ -37,5 +40,7 @@ typedef struct {
 
 /* Refuses a choice that is not clear, listing the candidates. */
 Choice choose_field(const char *name, const Fields *fields, const DataRequest *request);
+/* Their names, as --velocity-name takes them. The caller releases the text. */
+char *choice_text(const Choice *choice, const Fields *fields);
 /* Puts one chosen field's values in their place: `part` counts the components, and then the divisor. */
 void take_component(const Choice *choice, int part, const Field *field, Vector *values);

@@ -6,9 +6,10 @@
 #include "base/path.h"
 #include "formats/readers.h"
 #include "formats/recognise.h"
+#include "formats/restarts.h"
 
 typedef struct {
-    double time;
+    double time, start; /* the second is its file's first */
     int file, level;
 } Entry;
 
@@ -81,6 +82,37 @@ static int compare_entries(const void *a, const void *b)
     return one->time != other->time ? (one->time < other->time ? -1 : 1) : one->file - other->file;
 }
 
+/* A file that starts later is taken to have been written later. */
+static int compare_by_file(const void *a, const void *b)
+{
+    const Entry *one = a, *other = b;
+    return one->start != other->start ? (one->start < other->start ? -1 : 1)
+           : one->file != other->file ? one->file - other->file
+                                      : one->level - other->level;
+}
+
+static void drop_abandoned(const char *name, Series *series)
+{
+    Entry *entries = series->entries.items;
+    size_t count = series->entries.count, kept = 0;
+    qsort(entries, count, sizeof *entries, compare_by_file);
+    double *times = NEW(double, count);
+    size_t repeats = 0;
+    for (size_t k = 0; k < count; k++) {
+        times[k] = entries[k].time;
+        repeats += k && entries[k].start == entries[k - 1].start && entries[k].file != entries[k - 1].file;
+    }
+    if (2 * repeats >= series->paths.count)
+        refuse("%s: the files share their times, so they are no series; pieces of one mesh go in a .pvtu file", name);
+    bool *abandoned = are_times_of_one_run(times, count) ? NULL : find_abandoned_times(name, times, count);
+    for (size_t k = 0; k < count; k++)
+        if (!abandoned || !abandoned[k])
+            entries[kept++] = entries[k];
+    series->entries.count = kept;
+    release(abandoned);
+    release(times);
+}
+
 static void take_layout(Dataset *dataset, Dataset *first)
 {
     Dataset whole = *first;
@@ -95,6 +127,7 @@ static void take_layout(Dataset *dataset, Dataset *first)
     first->grid = (Grid){0};
     first->soup = (Soup){0};
     first->walls = (Names){0};
+    first->field = first->speed_unit = NULL;
 }
 
 static void add_file(Dataset *dataset, Series *series, int file)
@@ -111,9 +144,16 @@ static void add_file(Dataset *dataset, Series *series, int file)
         part->has_times != dataset->has_times)
         refuse("%s: its field or its times are not of the same kind as those of %s", part->name,
                series->paths.items[0]);
+    if (!part->dated && part->clock_seconds != dataset->clock_seconds)
+        refuse("%s: its unit of time is not that of %s", part->name, series->paths.items[0]);
+    if (part->dated && part->calendar != dataset->calendar &&
+        part->calendar + dataset->calendar != STANDARD + PROLEPTIC)
+        refuse("%s: its calendar is not that of %s", part->name, series->paths.items[0]);
+    if (!part->times.count)
+        APPEND(part->times, 0);
+    double start = part->has_times ? part->times.items[0] : time_in_name(part->name);
     for (int level = 0; level < (int)part->times.count; level++)
-        APPEND(series->entries,
-               (Entry){part->has_times ? part->times.items[level] : time_in_name(part->name), file, level});
+        APPEND(series->entries, (Entry){part->has_times ? part->times.items[level] : start, start, file, level});
 }
 
 void series_open(Dataset *dataset, const Names *paths, const DataRequest *request)
@@ -128,15 +168,8 @@ void series_open(Dataset *dataset, const Names *paths, const DataRequest *reques
         warn("%s: the files hold no times, so the last number in each name is taken as its time", dataset->name);
     dataset->has_times = true;
 
-    /* A model that restarts writes the time at the joint twice. */
-    if (series->entries.items)
-        qsort(series->entries.items, series->entries.count, sizeof(Entry), compare_entries);
+    drop_abandoned(dataset->name, series);
+    qsort(series->entries.items, series->entries.count, sizeof(Entry), compare_entries);
     FOR_EACH (entry, series->entries)
-        if (!dataset->times.count || entry->time > dataset->times.items[dataset->times.count - 1]) {
-            series->entries.items[dataset->times.count] = *entry;
-            APPEND(dataset->times, entry->time);
-        }
-    if (2 * dataset->times.count <= series->entries.count)
-        refuse("%s: the files share their times, so they are no series; pieces of one mesh go in a .pvtu file",
-               dataset->name);
+        APPEND(dataset->times, entry->time);
 }

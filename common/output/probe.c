@@ -17,11 +17,12 @@ static void parse_points(const char *option, const char *text, int dimension, in
 }
 
 /* Points that the user named come first; `named` gets their number. */
-static Points gather_points(const ProbeOptions *options, int dimension, size_t *named)
+static Points gather_points(const ProbeOptions *options, const Mesh *mesh, size_t *named)
 {
+    int dimension = mesh->dimension;
     Points points = {0};
     if (options->points_file)
-        points = parse_point_list(input_read(options->points_file, "a list of points"), dimension);
+        points = parse_point_list(input_read(options->points_file, "a list of points"), dimension, mesh->on_sphere);
     for (size_t i = 0; i < options->at.count; i++) {
         Vector x = {0};
         parse_points("--at", options->at.items[i], dimension, 1, &x);
@@ -41,7 +42,7 @@ static Points gather_points(const ProbeOptions *options, int dimension, size_t *
 void write_probes(FILE *stream, const State *state, const ProbeOptions *options)
 {
     size_t named, outside = 0;
-    Points points = gather_points(options, state->mesh.dimension, &named);
+    Points points = gather_points(options, &state->mesh, &named);
     Locator locator = locator_create(&state->mesh);
     Periods periods = mesh_periods(&state->mesh);
     Place *places = NEW(Place, points.count);

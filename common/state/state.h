@@ -56,8 +56,9 @@ typedef struct {
 typedef struct {
     bool mesh_will_do;
     bool accept_edits;
-    bool divides_mesh; /* if it can: the file is named, and needs no migration or new means */
-    const Team *team;  /* null for one process */
+    bool may_be_replaced; /* by an output of this process */
+    bool divides_mesh;    /* if it can: the file is named, and needs no migration or new means */
+    const Team *team;     /* null for one process */
 } ReadOptions;
 
 /* Both are collective. A null path is standard input or output. */

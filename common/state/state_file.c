@@ -2,6 +2,7 @@
  * under which the old layout is still read. */
 #include <string.h>
 
+#include "base/kept_inputs.h"
 #include "base/output_file.h"
 #include "base/path.h"
 #include "state/archive.h"
@@ -382,8 +383,10 @@ static State *read_file(Netcdf file, const char *parallel_path, ReadOptions opti
         check_field(state, t.archive.team, file.name);
     if (state->order && t.version == 1)
         migrate_problem(&state->problem, state->mesh.dimension, state->clock.time);
-    if (state->problem.flow.store)
+    if (state->problem.flow.store) {
         find_store(&state->problem.flow.store, file.name);
+        keep_input(state->problem.flow.store);
+    }
     if (state->order && options.accept_edits)
         recompute_means(state);
     return state;
@@ -399,7 +402,7 @@ State *state_read_image(Input image, ReadOptions options)
     return read_file(netcdf_open_image(image, expected(options)), NULL, options);
 }
 
-State *state_read(const char *path, ReadOptions options)
+static State *read_path(const char *path, ReadOptions options)
 {
     const Team *team = options.team;
     if (!team || team->size == 1)
@@ -418,4 +421,12 @@ State *state_read(const char *path, ReadOptions options)
     memset(image.bytes + image.size, 0, INPUT_PADDING);
     input_free(&own);
     return state_read_image(image, options);
+}
+
+State *state_read(const char *path, ReadOptions options)
+{
+    State *state = read_path(path, options);
+    if (options.may_be_replaced)
+        release_input(path);
+    return state;
 }

@@ -185,7 +185,7 @@ static void read_option(Input input)
         parse_numbers("--box", text, "xX,", values, 6);
         break;
     default:
-        parse_point_list(input, 2);
+        parse_point_list(input, 2, false);
     }
 }
 

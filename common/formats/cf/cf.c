@@ -1,7 +1,8 @@
 /* A netCDF file as a dataset, by the conventions of CF, UGRID and SGRID. */
 #include <string.h>
 
-#include "formats/cf/component.h"
+#include "formats/cf/conventions.h"
+#include "formats/cf/turning.h"
 #include "formats/cf/ugrid.h"
 #include "mesh/locator.h"
 
@@ -9,10 +10,10 @@ typedef struct {
     Netcdf file;
     Components components;
     const Mesh *mesh;
-    Locator locator;       /* made when a faulty value has to be placed */
-    LIST(Vector) points;   /* of the soup */
-    Grid grid;             /* the dataset's, whose lines it borrows */
-    bool along_grid_lines; /* the components are those along a curvilinear grid */
+    Locator locator;     /* made when a faulty value has to be placed */
+    LIST(Vector) points; /* of the soup */
+    Grid grid;           /* the dataset's, whose lines it borrows */
+    Turning turning;
 } Reader;
 
 /* A fault outside the mesh harms nobody. */
@@ -26,16 +27,6 @@ static bool lies_in_mesh(Reader *r, const Dataset *dataset, size_t index)
     if (!r->locator.mesh)
         r->locator = locator_create(r->mesh);
     return locate(&r->locator, r->grid.counts[0] ? x : r->points.items[index], -1).cell >= 0;
-}
-
-/* The direction in which an index of the grid grows, true in angle on a sphere too. */
-static Vector grid_direction(const Reader *r, bool on_sphere, size_t index, int axis)
-{
-    size_t nx = r->components.at->taps[0].count, step = axis ? nx : 1, at = axis ? index / nx : index % nx;
-    size_t last = r->components.at->taps[axis].count - 1;
-    Vector direction = minus(r->points.items[index + (at < last ? step : 0)], r->points.items[index - (at ? step : 0)]);
-    direction.x *= on_sphere ? cos(r->points.items[index].y * M_PI / 180) : 1;
-    return unit(direction);
 }
 
 static Level read_level(Dataset *dataset, int index)
@@ -57,9 +48,7 @@ static Level read_level(Dataset *dataset, int index)
             continue;
         for (int k = 0; k < 3; k++)
             u->at[k] = isnan(u->at[k]) ? 0 : u->at[k];
-        if (r->along_grid_lines)
-            *u = along(scaled(u->x, grid_direction(r, dataset->on_sphere, i, 0)), u->y,
-                       grid_direction(r, dataset->on_sphere, i, 1));
+        *u = turned(&r->turning, i, *u);
     }
     return level;
 }
@@ -72,6 +61,7 @@ static void close_reader(void *reader)
     netcdf_close(&r->file);
     locator_free(&r->locator);
     release(r->points.items);
+    release(r->turning.axes);
     release(r);
 }
 
@@ -83,11 +73,11 @@ static Choice any_gridded_variable(const Netcdf *file, const Fields *fields)
             fields->items[variable].components ? netcdf_shape(file, variable) : (NetcdfShape){.rank = 0};
         unsigned roles = 0;
         for (int i = 0; i < shape.rank; i++)
-            roles |= 1U << dimension_info(file, shape.dimensions[i]).role;
+            roles |= 1U << dimension_info(file, variable, shape.dimensions[i]).role;
         if (shape.rank >= 2 && ((roles & 3) == 3 || variable_role(file, variable) == ROLE_X))
-            return (Choice){.count = 1, .fields = {variable}};
+            return (Choice){.count = 1, .fields = {variable}, .divisor = -1};
     }
-    return (Choice){0};
+    return (Choice){.divisor = -1};
 }
 
 static bool choose_components(Reader *r, Dataset *dataset, const DataRequest *request)
@@ -113,6 +103,7 @@ static bool choose_components(Reader *r, Dataset *dataset, const DataRequest *re
     if (request->purpose == FOR_VELOCITY && r->components.count < wanted)
         refuse("%s: has no variable w; a 3D flow needs u, v and w", dataset->name);
     dataset->is_plain = choice.by_usual_names;
+    dataset->field = choice_text(&choice, &fields);
     fields_free(&fields);
     return choice.count;
 }
@@ -168,7 +159,8 @@ static void select_other_dimensions(Reader *r, const DataRequest *request)
         component_crop(c);
     }
     FOR_EACH (word, request->at) {
-        bool known = !strncasecmp(*word, "time=", 5) || request->purpose != FOR_VELOCITY;
+        bool known =
+            !strncasecmp(*word, "time=", 5) || !strncasecmp(*word, "axes=", 5) || request->purpose != FOR_VELOCITY;
         FOR_EACH (text, used)
             known |= *text && *text - 1 == strchr(*word, '=');
         if (!known)
@@ -176,52 +168,6 @@ static void select_other_dimensions(Reader *r, const DataRequest *request)
                    r->components.at->shape.name);
     }
     release(used.items);
-}
-
-static void read_times(Dataset *dataset, const Netcdf *file, int variable, double factor)
-{
-    char *units = netcdf_text(file, variable, "units"), *calendar = netcdf_text(file, variable, "calendar");
-    const char *since = units ? strcasestr(units, " since ") : NULL;
-    double origin = 0, *values = netcdf_values(file, variable);
-    NetcdfShape shape = netcdf_shape(file, variable);
-    dataset->calendar = calendar_named(calendar);
-    dataset->dated = since && calendar_seconds(dataset->calendar, since + strlen(" since "), &origin);
-    dataset->has_times = true;
-    if (dataset->dated && (factor = seconds_per_unit(file, variable)) == 0)
-        refuse("%s: the units of %s, '%s', are not those of a time", file->name, shape.name, units);
-    for (size_t i = 0; i < shape.count; i++) {
-        APPEND(dataset->times, (dataset->dated ? origin : 0) + factor * values[i]);
-        if (!(fabs(dataset->times.items[i]) < 1e30) || (i && dataset->times.items[i] <= dataset->times.items[i - 1]))
-            refuse("%s: %s must be finite and in order, and value %zu is not", file->name, shape.name, i);
-    }
-    release(units);
-    release(calendar);
-    release(values);
-}
-
-/* Returns the clock's unit in seconds. */
-static double find_times(Dataset *dataset, const Reader *r, const DataRequest *request)
-{
-    const Netcdf *file = &r->file;
-    const Component *u = r->components.at;
-    int place = u->place[ROLE_TIME],
-        variable = place < 0 ? find_coordinate(file, ROLE_TIME, NULL, 0) : u->dimensions[place].coordinate;
-    size_t count = place < 0 ? 1 : u->shape.lengths[place];
-    for (const Component *c = u; c < u + r->components.count; c++)
-        if ((c->place[ROLE_TIME] < 0 ? 1 : c->shape.lengths[c->place[ROLE_TIME]]) != count)
-            refuse("%s: %s and %s must have the same times", file->name, c->shape.name, u->shape.name);
-    if (variable < 0 && count > 1 && !request_value(request, "time"))
-        refuse("%s: its dimension %s has no coordinate variable; add one, or choose a level by its index with "
-               "--velocity-at time=0",
-               file->name, u->dimensions[place].name);
-    for (size_t i = 0; i < count && variable < 0; i++)
-        APPEND(dataset->times, (double)i);
-    double own_seconds, seconds = seconds_per_unit(file, variable);
-    bool converts = speed_per_unit(file, u->variable, &own_seconds) > 0 && seconds > 0;
-    dataset->is_plain &= !converts || seconds == own_seconds;
-    if (variable >= 0)
-        read_times(dataset, file, variable, converts ? seconds / own_seconds : 1);
-    return dataset->dated ? 1 : own_seconds;
 }
 
 /* Speeds become the coordinates' unit, or metres if that is a degree or not given, over the clock's. */
@@ -234,34 +180,35 @@ static void convert_speeds(Dataset *dataset, Reader *r, int x, double clock_seco
         char *units = netcdf_text(file, c->variable, "units");
         if (c == r->components.at) {
             dataset->on_sphere =
-                is_longitude(file, x) && (speed > 0 || (!units && (!dataset->is_plain || dataset->dated)));
+                is_in_degrees(file, x) && (speed > 0 || (!units && (!dataset->is_plain || dataset->dated)));
             if (speed == 0 &&
                 (dataset->on_sphere || (dataset->dated && dataset->times.count > 1) || (units && strpbrk(units, "/-"))))
                 warn("%s: %s has no units of speed, so it is taken as %s per %s", file->name, c->shape.name,
                      dataset->on_sphere ? "metres" : "the mesh's unit", dataset->dated ? "second" : "unit of time");
         }
         c->scale *= speed > 0 ? speed * clock_seconds / metres : 1;
+        if (speed > 0 && !dataset->speed_unit)
+            dataset->speed_unit = text_copy(units);
         release(units);
     }
+    dataset->length_unit = dataset->on_sphere              ? "degrees"
+                           : metres_per_unit(file, x) == 1 ? "m"
+                           : metres == 1000                ? "km"
+                                                           : NULL;
     if (dataset->on_sphere && r->mesh->dimension == 3)
         refuse("%s: longitude and latitude drive only a 2D mesh; choose a depth with --velocity-at", file->name);
 }
 
-static bool follows_grid_lines(const Reader *r)
+static Placement lay_out(Dataset *dataset, Reader *r, const DataRequest *request)
 {
-    const Component *u = &r->components.at[0], *v = &r->components.at[1];
-    if (r->components.count < 2 || attribute_has(&r->file, u->variable, "standard_name", "eastward"))
-        return false;
-    return u->shape.dimensions[u->place[ROLE_X]] != v->shape.dimensions[v->place[ROLE_X]] ||
-           attribute_has(&r->file, u->variable, "standard_name", "x_");
-}
-
-static int lay_out(Dataset *dataset, Reader *r, const DataRequest *request)
-{
-    int x = lay_out_rectilinear(dataset, &r->file, &r->components, request);
-    if (x == NO_LAYOUT && (x = lay_out_curvilinear(dataset, &r->file, &r->components, request)) != NO_LAYOUT)
-        r->along_grid_lines = follows_grid_lines(r);
-    return x != NO_LAYOUT ? x : lay_out_list(dataset, &r->file, &r->components, request);
+    if (!choose_components(r, dataset, request))
+        return (Placement){.x = NO_LAYOUT};
+    for (int k = 0; k < r->components.count; k++)
+        check_attributes(&r->file, &r->components.at[k], request);
+    Placement placement = lay_out_rectilinear(dataset, &r->file, &r->components, request);
+    if (placement.x == NO_LAYOUT)
+        placement = lay_out_curvilinear(dataset, &r->file, &r->components, request);
+    return placement.x != NO_LAYOUT ? placement : lay_out_list(dataset, &r->file, &r->components, request);
 }
 
 void cf_open(Dataset *dataset, Netcdf file, const DataRequest *request)
@@ -272,12 +219,13 @@ void cf_open(Dataset *dataset, Netcdf file, const DataRequest *request)
     dataset->close = close_reader;
     dataset->has_land = true;
     refuse_foreign_netcdf(&file);
-    if (request->purpose == FOR_MESH && ugrid_topology(&file) >= 0) {
-        Ugrid ugrid = ugrid_layout(&file, ugrid_topology(&file));
-        ugrid_read(&file, &ugrid, &dataset->soup);
+    if (request->purpose == FOR_MESH && ugrid_topology(&file, NO_OWNER) >= 0) {
+        Ugrid ugrid = ugrid_layout(&file, ugrid_topology(&file, NO_OWNER));
+        ugrid_read(&file, &ugrid, NULL, &dataset->soup);
         return;
     }
-    int x = choose_components(r, dataset, request) ? lay_out(dataset, r, request) : NO_LAYOUT;
+    Placement placement = lay_out(dataset, r, request);
+    int x = placement.x;
     if (x == NO_LAYOUT && request->purpose == FOR_MESH)
         refuse("%s: has no 2D UGRID topology (a variable with a face_node_connectivity attribute that names another), "
                "and no "
@@ -293,9 +241,13 @@ void cf_open(Dataset *dataset, Netcdf file, const DataRequest *request)
     dataset->count = first->taps[0].count * first->taps[1].count * first->taps[2].count;
     if (dataset->count > INT32_MAX)
         refuse("%s: has more than %d values in a level", file.name, INT32_MAX);
-    double clock_seconds = find_times(dataset, r, request);
-    if (request->purpose == FOR_VELOCITY)
+    double clock_seconds = read_times(dataset, &file, &r->components, request);
+    if (request->purpose == FOR_VELOCITY) {
         convert_speeds(dataset, r, x, clock_seconds);
+        r->turning = find_turning(dataset, &file, &r->components, &placement, request);
+    }
+    release(placement.longitudes);
+    release(placement.latitudes);
     dataset->is_plain &= !dataset->dated;
     r->grid = dataset->grid;
     FOR_EACH (point, dataset->soup.points)

@@ -8,7 +8,7 @@ Component component_create(const Netcdf *file, int variable)
 {
     Component c = {.variable = variable, .shape = netcdf_shape(file, variable), .place = {-1, -1, -1, -1}, .scale = 1};
     for (int i = 0; i < c.shape.rank; i++) {
-        c.dimensions[i] = dimension_info(file, c.shape.dimensions[i]);
+        c.dimensions[i] = dimension_info(file, variable, c.shape.dimensions[i]);
         c.counts[i] = 1;
         if (!c.shape.lengths[i] || c.shape.lengths[i] > INT32_MAX)
             refuse("%s: dimension %s of %s is empty, or longer than %d", file->name, c.dimensions[i].name, c.shape.name,
@@ -16,6 +16,12 @@ Component component_create(const Netcdf *file, int variable)
         if (c.dimensions[i].role == ROLE_TIME && (c.place[ROLE_TIME] < 0 || c.shape.lengths[i] > 1))
             c.place[ROLE_TIME] = i;
     }
+    /* A forecast that was issued once runs along its lead time. */
+    for (int i = 0; i < c.shape.rank; i++)
+        if (c.dimensions[i].coordinate >= 0 && c.shape.lengths[i] > 1 &&
+            (c.place[ROLE_TIME] < 0 || c.shape.lengths[c.place[ROLE_TIME]] == 1) &&
+            attribute_is(file, c.dimensions[i].coordinate, "standard_name", "forecast_period"))
+            c.place[ROLE_TIME] = i;
     return c;
 }
 
@@ -43,7 +49,8 @@ void component_crop(Component *c)
     for (int axis = 0; axis < 3; axis++) {
         int low = INT32_MAX, high = 0;
         if (c->place[axis] < 0) {
-            APPEND(c->taps[axis], (Tap){1, {0}, {1}});
+            if (!c->taps[axis].count)
+                APPEND(c->taps[axis], (Tap){1, {0}, {1}});
             continue;
         }
         FOR_EACH (tap, c->taps[axis])
@@ -60,9 +67,10 @@ void component_crop(Component *c)
 }
 
 /* Land counts as still water beside it, and stays land where no value near by is sea. */
-static double tapped(const double *block, const size_t *strides, const Tap *x, const Tap *y, const Tap *z)
+static double tapped(const Component *c, const double *block, const size_t *strides, const Tap *x, const Tap *y,
+                     const Tap *z)
 {
-    double sum = 0;
+    double sum = 0, first = NAN;
     bool wet = false;
     for (int k = 0; k < z->count; k++)
         for (int j = 0; j < y->count; j++)
@@ -70,25 +78,12 @@ static double tapped(const double *block, const size_t *strides, const Tap *x, c
                 double weight = x->weight[i] * y->weight[j] * z->weight[k];
                 double value = block[(size_t)x->index[i] * strides[0] + (size_t)y->index[j] * strides[1] +
                                      (size_t)z->index[k] * strides[2]];
+                first = isnan(first) ? value : first;
+                value -= c->is_longitude ? 360 * round((value - first) / 360) : 0;
                 sum += isnan(value) ? 0 : weight * value;
                 wet |= !isnan(value) && weight > 0.1;
             }
     return !wet ? NAN : fabs(sum) < 1e30 ? sum : INFINITY;
-}
-
-/* ROMS leaves zeros on land, and marks it in mask_u and mask_v. */
-static void apply_mask(const Netcdf *file, const Component *c, double *block)
-{
-    char *name = text_format("mask_%.1s", c->shape.name);
-    int mask = netcdf_variable(file, name), rank = c->shape.rank;
-    release(name);
-    NetcdfShape shape = mask < 0 ? (NetcdfShape){.rank = 0} : netcdf_shape(file, mask);
-    if (shape.rank != 2 || rank < 2 || memcmp(shape.dimensions, c->shape.dimensions + rank - 2, 2 * sizeof(int)) != 0)
-        return;
-    double *wet = netcdf_slab(file, mask, c->start + rank - 2, c->counts + rank - 2);
-    for (size_t i = 0; i < c->counts[rank - 2] * c->counts[rank - 1]; i++)
-        block[i] = wet[i] == 0 ? NAN : block[i];
-    release(wet);
 }
 
 double *component_read(const Netcdf *file, const Component *c, int level)
@@ -101,12 +96,12 @@ double *component_read(const Netcdf *file, const Component *c, int level)
         for (int i = c->shape.rank - 1; i >= c->place[axis] && c->place[axis] >= 0; i--)
             strides[axis] = i == c->shape.rank - 1 ? 1 : strides[axis] * c->counts[i + 1];
     double *block = netcdf_slab(file, c->variable, start, c->counts);
-    apply_mask(file, c, block);
+    apply_land_mask(file, c, start, block);
     double *values = NEW(double, c->taps[0].count * c->taps[1].count * c->taps[2].count), *value = values;
     FOR_EACH (z, c->taps[2])
         FOR_EACH (y, c->taps[1])
             FOR_EACH (x, c->taps[0])
-                *value++ = c->scale * tapped(block, strides, x, y, z);
+                *value++ = c->scale * tapped(c, block, strides, x, y, z);
     release(block);
     return values;
 }
@@ -132,15 +127,4 @@ void component_refuse(const Netcdf *file, const Component *c, int level, size_t 
     }
     refuse("%s: %s%s at %s is not finite; give 0 where nothing flows, or declare a _FillValue for land", file->name,
            c->shape.rank == 1 ? text_format("value %zu of ", at[0]) : "", c->shape.name, place);
-}
-
-bool is_longitude(const Netcdf *file, int variable)
-{
-    char name[NC_MAX_NAME + 1] = "";
-    if (variable < 0)
-        return false;
-    nc_inq_varname(file->id, variable, name);
-    return attribute_has(file, variable, "units", "degree") ||
-           (metres_per_unit(file, variable) == 0 &&
-            (strcasestr(name, "lon") || attribute_has(file, variable, "standard_name", "longitude")));
 }

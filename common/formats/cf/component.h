@@ -16,6 +16,9 @@ typedef struct {
     int place[ROLE_NONE]; /* of x, y, z and time among the dimensions, or -1; a list of points is x */
     LIST(Tap) taps[3];    /* for each line of the dataset along that axis */
     double scale;
+    bool is_longitude; /* its values are the same modulo 360 */
+    /* Along x and y: 0 at the cells' centres; 1 or -1 on the faces after or before the centres of the same index. */
+    int face_sides[2];
 } Component;
 
 typedef struct {
@@ -36,11 +39,23 @@ double *component_read(const Netcdf *file, const Component *component, int level
 /* Refuses the value that component_read gave at `index`, naming its dimensions. */
 _Noreturn void component_refuse(const Netcdf *file, const Component *component, int level, size_t index);
 
-/* The ways in which the values can lie. Each sets the components' places and taps, and the dataset's grid or soup,
- * and returns the variable that holds x; or changes nothing and returns NO_LAYOUT. */
-enum { NO_LAYOUT = -2, NO_COORDINATE = -1 };
-int lay_out_rectilinear(Dataset *dataset, const Netcdf *file, Components *components, const DataRequest *request);
-int lay_out_curvilinear(Dataset *dataset, const Netcdf *file, Components *components, const DataRequest *request);
-int lay_out_list(Dataset *dataset, const Netcdf *file, Components *components, const DataRequest *request);
+/* Makes a block of the component's values NaN where the file's mask has land. */
+void apply_land_mask(const Netcdf *file, const Component *component, const size_t *start, double *block);
 
-bool is_longitude(const Netcdf *file, int variable);
+enum { NO_LAYOUT = -2, NO_COORDINATE = -1 };
+
+typedef struct {
+    int x; /* the variable that holds it, or one of the above */
+    enum { RECTILINEAR, CURVILINEAR, LISTED } kind;
+    bool is_staggered;
+    double *longitudes, *latitudes; /* of a layer's points, where the file has them beside its x and y; or null */
+} Placement;
+
+/* The ways in which the values can lie. Each sets the components' places and taps, and the dataset's grid or soup; or
+ * changes nothing and gives NO_LAYOUT. */
+Placement lay_out_rectilinear(Dataset *dataset, const Netcdf *file, Components *components, const DataRequest *request);
+Placement lay_out_curvilinear(Dataset *dataset, const Netcdf *file, Components *components, const DataRequest *request);
+Placement lay_out_list(Dataset *dataset, const Netcdf *file, Components *components, const DataRequest *request);
+
+/* Sets the dataset's times. Returns the seconds in the unit of time that speeds must then have. */
+double read_times(Dataset *dataset, const Netcdf *file, const Components *components, const DataRequest *request);

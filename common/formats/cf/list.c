@@ -35,11 +35,11 @@ static int list_dimension(const Component *c, const Mesh *mesh)
     return best;
 }
 
-static Points read_points(const Netcdf *file, int dimension, int axes, size_t count)
+static Points read_points(const Netcdf *file, int owner, int dimension, int axes, size_t count)
 {
     Points points = {.items = NEW(Vector, count), .count = count};
     for (int axis = 0; axis < axes; axis++) {
-        int variable = find_coordinate(file, (Role)axis, &dimension, 1);
+        int variable = find_coordinate(file, owner, (Role)axis, IN_ANY_UNIT, &dimension, 1);
         double *values = variable < 0 ? NULL : netcdf_values(file, variable);
         for (size_t i = 0; i < count && values; i++)
             points.items[i].at[axis] = isfinite(values[i]) ? values[i] : 1e30;
@@ -104,30 +104,30 @@ static void add_taps(const Netcdf *file, Components *components, int dimension, 
     }
 }
 
-int lay_out_list(Dataset *dataset, const Netcdf *file, Components *components, const DataRequest *request)
+Placement lay_out_list(Dataset *dataset, const Netcdf *file, Components *components, const DataRequest *request)
 {
     const Component *first = components->at;
     const Mesh *mesh = request->mesh;
-    int topology = mesh && mesh->dimension == 2 ? ugrid_topology(file) : -1,
+    int topology = mesh && mesh->dimension == 2 ? ugrid_topology(file, first->variable) : -1,
         dimension = mesh ? list_dimension(first, mesh) : -1;
     Ugrid ugrid = topology < 0 ? (Ugrid){.node_dimension = -1, .face_dimension = -1} : ugrid_layout(file, topology);
     bool on_faces = place_of(first, ugrid.face_dimension) >= 0,
          on_own_mesh = on_faces || place_of(first, ugrid.node_dimension) >= 0;
     dimension = on_faces ? ugrid.face_dimension : on_own_mesh ? ugrid.node_dimension : dimension;
     if (dimension < 0)
-        return NO_LAYOUT;
+        return (Placement){.x = NO_LAYOUT};
     if (topology >= 0 && !on_own_mesh)
         refuse("%s: %s lies neither at the nodes nor at the faces of the file's mesh", file->name, first->shape.name);
     size_t count = first->shape.lengths[place_of(first, dimension)];
-    Points points = read_points(file, dimension, mesh->dimension, count);
+    Points points = read_points(file, first->variable, dimension, mesh->dimension, count);
     bool in_order = !on_faces && are_the_nodes(&points, mesh);
     if (on_own_mesh && !(in_order && mesh->order > 1)) {
-        ugrid_read(file, &ugrid, &dataset->soup);
+        ugrid_read(file, &ugrid, mesh, &dataset->soup);
         dataset->location = on_faces ? AT_CELLS : AT_POINTS;
         dataset->first_cell = ugrid.start;
         add_taps(file, components, dimension, NULL, count);
         release(points.items);
-        return ugrid.coordinates[0];
+        return (Placement){.x = ugrid.coordinates[0], .kind = LISTED};
     }
     if (!points.count && count != (size_t)given_nodes(mesh))
         refuse("%s: %s has %zu values and the mesh has %d nodes; values on a grid need a coordinate variable for each "
@@ -137,5 +137,5 @@ int lay_out_list(Dataset *dataset, const Netcdf *file, Components *components, c
     add_taps(file, components, dimension, matches, (size_t)given_nodes(mesh));
     release(matches);
     release(points.items);
-    return find_coordinate(file, ROLE_X, &dimension, 1);
+    return (Placement){.x = find_coordinate(file, first->variable, ROLE_X, IN_ANY_UNIT, &dimension, 1), .kind = LISTED};
 }

@@ -4,6 +4,7 @@
 
 #include "base/knots.h"
 #include "formats/cf/component.h"
+#include "formats/cf/sgrid.h"
 
 /* A coordinate made ascending, with the place of each value in the file. */
 typedef struct {
@@ -22,7 +23,7 @@ static Axis read_axis(const Netcdf *file, const Component *c, int role, double f
 {
     int variable = c->dimensions[c->place[role]].coordinate, n = (int)c->shape.lengths[c->place[role]];
     double *values = netcdf_values(file, variable);
-    for (int i = 1, wraps = role == ROLE_X && is_longitude(file, variable); i < n && wraps; i++)
+    for (int i = 1, wraps = role == ROLE_X && is_in_degrees(file, variable); i < n && wraps; i++)
         values[i] -= fabs(values[i] - values[i - 1]) > 300 ? 360 * round((values[i] - values[i - 1]) / 360) : 0;
     bool reversed = factor * values[0] > factor * values[n - 1];
     Axis axis = {n, NEW(double, n), NEW(int, n)};
@@ -127,17 +128,89 @@ static void fill_soup(Soup *soup, const Grid *grid, int dimension)
     }
 }
 
-int lay_out_rectilinear(Dataset *dataset, const Netcdf *file, Components *components, const DataRequest *request)
+static int find_earth_coordinate(const Netcdf *file, const Component *c, Role role)
+{
+    int dimensions[2] = {c->shape.dimensions[find_place(c, ROLE_X)], c->shape.dimensions[find_place(c, ROLE_Y)]};
+    return find_coordinate(file, c->variable, role, IN_DEGREES, dimensions, 2);
+}
+
+/* Its values say nothing of where the points are: it counts them, or has no unit while other coordinates do. */
+static bool has_index_axis(const Netcdf *file, const Component *c)
+{
+    int x = c->dimensions[find_place(c, ROLE_X)].coordinate;
+    int dimensions[2] = {c->shape.dimensions[find_place(c, ROLE_X)], c->shape.dimensions[find_place(c, ROLE_Y)]};
+    int other = find_coordinate(file, c->variable, ROLE_X, IN_ANY_UNIT, dimensions, 2);
+    if (metres_per_unit(file, x) > 0 || attribute_has(file, x, "units", "degree"))
+        return false;
+    double unused;
+    bool counts = attribute_has(file, x, "standard_name", "index");
+    if (counts && other < 0 && speed_per_unit(file, c->variable, &unused) > 0 && sgrid_topology(file) < 0)
+        refuse("%s: %s only counts the points of %s, and no variable says where they are; add the grid's 2D longitudes "
+               "and latitudes, as with 'ncks -A -v lon_u,lat_u,lon_v,lat_v GRID.nc FILE.nc'",
+               file->name, netcdf_shape(file, x).name, c->shape.name);
+    return other >= 0 ? counts || is_in_degrees(file, other) || metres_per_unit(file, other) > 0
+                      : counts && sgrid_topology(file) >= 0;
+}
+
+/* A longitude or latitude of the whole grid at the dataset's points, from any that lies over two of its axes. */
+static double *read_on_lines(const Netcdf *file, const Component *u, Role role, const Grid *grid)
+{
+    int variable = find_earth_coordinate(file, u, role);
+    for (int other = 0; other < variable_count(file) && variable < 0; other++)
+        if (variable_role(file, other) == role && is_in_degrees(file, other) && netcdf_shape(file, other).rank == 2) {
+            Component c = component_create(file, other);
+            variable = find_place(&c, ROLE_X) >= 0 && find_place(&c, ROLE_Y) >= 0 ? other : -1;
+        }
+    if (variable < 0)
+        return NULL;
+    Component c = component_create(file, variable);
+    c.place[ROLE_TIME] = -1;
+    c.is_longitude = role == ROLE_X;
+    for (int axis = 0; axis < 2; axis++) {
+        if ((c.place[axis] = find_place(&c, (Role)axis)) < 0)
+            refuse("%s: %s does not lie over the axes of %s", file->name, c.shape.name, u->shape.name);
+        Axis own = read_axis(file, &c, axis, 1);
+        if (axis == ROLE_X && is_in_degrees(file, c.dimensions[c.place[axis]].coordinate))
+            wrap_longitudes(&own, grid->lines[0][grid->counts[0] / 2]);
+        for (int i = 0; i < grid->counts[axis]; i++)
+            APPEND(c.taps[axis], tap_between(own.knots, own.indices, own.count, 2, grid->lines[axis][i]));
+        axis_free(own);
+    }
+    component_crop(&c);
+    double *values = component_read(file, &c, 0);
+    component_free(&c);
+    return values;
+}
+
+/* Each component's own axis against the other's, which is that of the cells' centres. */
+static bool find_face_sides(const Netcdf *file, Components *components)
+{
+    bool is_staggered = false;
+    for (int k = 0; k < 2 && components->count >= 2; k++) {
+        Component *own = &components->at[k], *other = &components->at[1 - k];
+        double *faces = netcdf_slab(file, own->dimensions[own->place[k]].coordinate, (size_t[]){0}, (size_t[]){1});
+        double *centres =
+            netcdf_slab(file, other->dimensions[other->place[k]].coordinate, (size_t[]){0}, (size_t[]){2});
+        double offset = (*faces - centres[0]) / (centres[1] - centres[0]);
+        own->face_sides[k] = (offset > 0.1) - (offset < -0.1);
+        is_staggered |= own->face_sides[k];
+        release(faces);
+        release(centres);
+    }
+    return is_staggered;
+}
+
+Placement lay_out_rectilinear(Dataset *dataset, const Netcdf *file, Components *components, const DataRequest *request)
 {
     const Mesh *mesh = request->mesh;
     Component *all = components->at;
     for (int k = 0; k < components->count; k++)
-        if (find_place(&all[k], ROLE_X) < 0 || find_place(&all[k], ROLE_Y) < 0)
-            return NO_LAYOUT;
+        if (find_place(&all[k], ROLE_X) < 0 || find_place(&all[k], ROLE_Y) < 0 || has_index_axis(file, &all[k]))
+            return (Placement){.x = NO_LAYOUT};
     int x = all->dimensions[find_place(all, ROLE_X)].coordinate;
-    int dimension = mesh                                                                               ? mesh->dimension
-                    : components->count == 3 && find_place(all, ROLE_Z) >= 0 && !is_longitude(file, x) ? 3
-                                                                                                       : 2;
+    int dimension = mesh ? mesh->dimension
+                    : components->count == 3 && find_place(all, ROLE_Z) >= 0 && !is_in_degrees(file, x) ? 3
+                                                                                                        : 2;
     for (int k = 0; k < components->count; k++)
         for (int role = 0; role < dimension; role++)
             if ((all[k].place[role] = find_place(&all[k], (Role)role)) < 0)
@@ -163,5 +236,10 @@ int lay_out_rectilinear(Dataset *dataset, const Netcdf *file, Components *compon
     }
     if (!mesh)
         fill_soup(&dataset->soup, &dataset->grid, dimension);
-    return x;
+    Placement placement = {.x = x, .kind = RECTILINEAR, .is_staggered = find_face_sides(file, components)};
+    if (request->purpose == FOR_VELOCITY && !attribute_has(file, x, "units", "east")) {
+        placement.longitudes = read_on_lines(file, all, ROLE_X, &dataset->grid);
+        placement.latitudes = read_on_lines(file, all, ROLE_Y, &dataset->grid);
+    }
+    return placement;
 }

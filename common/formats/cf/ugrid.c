@@ -1,25 +1,19 @@
-#include <string.h>
-
 #include "formats/cf/ugrid.h"
 #include "formats/cf/variables.h"
 
-/* The variable that word number `place` of an attribute names, or -1. */
-static int named_variable(const Netcdf *file, int topology, const char *attribute, int place)
+static bool is_flat_topology(const Netcdf *file, int variable)
 {
-    char *text = netcdf_text(file, topology, attribute), *rest = NULL;
-    const char *word = text ? strtok_r(text, " \t,", &rest) : NULL;
-    for (; word && place; place--)
-        word = strtok_r(NULL, " \t,", &rest);
-    int variable = word ? netcdf_variable(file, word) : -1;
-    release(text);
-    return variable;
+    return variable >= 0 && netcdf_number(file, variable, "topology_dimension", 2) == 2 &&
+           named_variable(file, variable, "face_node_connectivity", 0) >= 0;
 }
 
-int ugrid_topology(const Netcdf *file)
+int ugrid_topology(const Netcdf *file, int field)
 {
+    int named = field == NO_OWNER ? -1 : named_variable(file, field, "mesh", 0);
+    if (is_flat_topology(file, named))
+        return named;
     for (int variable = 0; variable < variable_count(file); variable++)
-        if (netcdf_number(file, variable, "topology_dimension", 2) == 2 &&
-            named_variable(file, variable, "face_node_connectivity", 0) >= 0)
+        if (is_flat_topology(file, variable))
             return variable;
     return -1;
 }
@@ -75,7 +69,82 @@ static void take_face(Soup *soup, long long number, const double *row, size_t st
     soup_add_cell(soup, number, POLYGON, 1, nodes->items, nodes->count);
 }
 
-void ugrid_read(const Netcdf *file, const Ugrid *ugrid, Soup *soup)
+static Box face_box(const Soup *soup, const SoupCell *cell)
+{
+    Box box = empty_box();
+    for (int i = 0; i < cell->count; i++)
+        box_include(&box, soup->points.items[soup_indices(soup, cell)[i]]);
+    return box;
+}
+
+static bool is_torn(const Soup *soup, const SoupCell *cell)
+{
+    Box box = face_box(soup, cell);
+    return box.high.x - box.low.x > 180;
+}
+
+static bool any_is_torn(const Soup *soup)
+{
+    FOR_EACH (cell, soup->cells)
+        if (is_torn(soup, cell))
+            return true;
+    return false;
+}
+
+/* The longitude opposite the middle of the widest span that no face covers; NaN if they go right round. */
+static double middle_longitude(const Soup *soup)
+{
+    enum { SLICES = 3600 };
+    bool covered[SLICES] = {0};
+    FOR_EACH (cell, soup->cells)
+        for (int i = 0; i < cell->count; i++) {
+            const int32_t *nodes = soup_indices(soup, cell);
+            double from = remainder(soup->points.items[nodes[i]].x, 360),
+                   span = remainder(soup->points.items[nodes[(i + 1) % cell->count]].x - from, 360);
+            long last = isfinite(span) ? lround((720 + from + larger(span, 0)) * SLICES / 360) : 0;
+            for (long k = last ? lround((720 + from + smaller(span, 0)) * SLICES / 360) : 1; k <= last; k++)
+                covered[k % SLICES] = true;
+        }
+    double middle = NAN;
+    for (int k = 0, run = 0, longest = 0; k < 2 * SLICES; k++)
+        if ((run = covered[k % SLICES] ? 0 : run + 1) > longest) {
+            longest = run;
+            middle = fmod((k - (run - 1) / 2.0) * 360 / SLICES + 180, 360);
+        }
+    return middle;
+}
+
+/* Far from the target a globe's faces are torn by the seam or folded over a pole, and are of no use. */
+static void keep_faces_near(Soup *soup, const Mesh *target)
+{
+    const double margin = 10;
+    Box near = box_padded(mesh_box(target), margin);
+    size_t kept = 0;
+    FOR_EACH (cell, soup->cells) {
+        Box box = face_box(soup, cell);
+        if (box.high.x - box.low.x < 90 && box.low.x < near.high.x && box.high.x > near.low.x &&
+            box.low.y < near.high.y && box.high.y > near.low.y)
+            soup->cells.items[kept++] = *cell;
+    }
+    soup->cells.count = kept ? kept : soup->cells.count;
+}
+
+static void wrap_longitudes(Soup *soup, const Mesh *target)
+{
+    if (!target && !any_is_torn(soup))
+        return;
+    double middle = target ? box_centre(mesh_box(target)).x : middle_longitude(soup);
+    if (isnan(middle))
+        refuse("%s: its mesh goes right round the globe, which a plane of longitude and latitude cannot hold; make a "
+               "mesh of the region with frmesh-import --box, and give this file as its --velocity-file",
+               soup->name);
+    FOR_EACH (point, soup->points)
+        point->x -= isfinite(point->x) ? 360 * round((point->x - middle) / 360) : 0;
+    if (target && any_is_torn(soup))
+        keep_faces_near(soup, target);
+}
+
+void ugrid_read(const Netcdf *file, const Ugrid *ugrid, const Mesh *target, Soup *soup)
 {
     double *x = netcdf_values(file, ugrid->coordinates[0]), *y = netcdf_values(file, ugrid->coordinates[1]);
     for (size_t node = 0, count = netcdf_shape(file, ugrid->coordinates[0]).count; node < count; node++)
@@ -88,6 +157,9 @@ void ugrid_read(const Netcdf *file, const Ugrid *ugrid, Soup *soup)
     for (size_t cell = 0; cell < count; cell++)
         take_face(soup, (long long)cell + ugrid->start, table + cell * (ugrid->transposed ? 1 : width),
                   ugrid->transposed ? count : 1, width, &nodes);
+    if (attribute_has(file, ugrid->coordinates[0], "units", "degree") ||
+        attribute_is(file, ugrid->coordinates[0], "standard_name", "longitude"))
+        wrap_longitudes(soup, target);
     void *spent[] = {x, y, table, nodes.items};
     for (int i = 0; i < LENGTH(spent); i++)
         release(spent[i]);

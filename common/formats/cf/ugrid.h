@@ -1,4 +1,4 @@
-/* The first 2D topology of a UGRID file. */
+/* A 2D topology of a UGRID file. */
 #pragma once
 #include "base/netcdf_input.h"
 #include "mesh/soup.h"
@@ -10,7 +10,8 @@ typedef struct {
     bool transposed; /* the table is of corners by faces */
 } Ugrid;
 
-/* Its variable, or -1. */
-int ugrid_topology(const Netcdf *file);
+/* The one that a field's `mesh` attribute names, or else the first; or -1. The field may be NO_OWNER. */
+int ugrid_topology(const Netcdf *file, int field);
 Ugrid ugrid_layout(const Netcdf *file, int topology);
-void ugrid_read(const Netcdf *file, const Ugrid *ugrid, Soup *soup);
+/* `target` is the mesh that a field is wanted on, or null. */
+void ugrid_read(const Netcdf *file, const Ugrid *ugrid, const Mesh *target, Soup *soup);

@@ -19,7 +19,7 @@ bool attribute_has(const Netcdf *file, int variable, const char *name, const cha
     return found;
 }
 
-static bool is_among(const char *word, const char *words)
+bool is_among(const char *word, const char *words)
 {
     Names names = names_split(words, " ");
     bool found = false;
@@ -27,6 +27,54 @@ static bool is_among(const char *word, const char *words)
         found |= word && !strcasecmp(word, *name);
     names_free(&names);
     return found;
+}
+
+bool attribute_is(const Netcdf *file, int variable, const char *name, const char *words)
+{
+    char *text = netcdf_text(file, variable, name);
+    bool found = is_among(text, words);
+    release(text);
+    return found;
+}
+
+int named_variable(const Netcdf *file, int owner, const char *attribute, int place)
+{
+    char *text = netcdf_text(file, owner, attribute);
+    Names words = names_split(text, " \t,");
+    int variable = (size_t)place < words.count ? netcdf_variable(file, words.items[place]) : -1;
+    names_free(&words);
+    release(text);
+    return variable;
+}
+
+bool is_in_degrees(const Netcdf *file, int variable)
+{
+    char name[NC_MAX_NAME + 1] = "";
+    if (variable < 0)
+        return false;
+    nc_inq_varname(file->id, variable, name);
+    return attribute_has(file, variable, "units", "degree") ||
+           (metres_per_unit(file, variable) == 0 && (strcasestr(name, "lon") || strcasestr(name, "lat") ||
+                                                     attribute_has(file, variable, "standard_name", "itude")));
+}
+
+char *find_origin_word(char *units)
+{
+    static const char *const words[] = {" since ", " after ", " from ", " ref ", "@", " as %"};
+    char *found = NULL;
+    for (int k = 0; k < LENGTH(words) && units && !found; k++)
+        found = strcasestr(units, words[k]);
+    return found;
+}
+
+static bool has_time_origin(const Netcdf *file, int variable)
+{
+    char *units = netcdf_text(file, variable, "units"), *word = find_origin_word(units);
+    if (word)
+        *word = 0;
+    bool is_time = word && (seconds_per_unit(units) > 0 || attribute_has(file, variable, "units", " since "));
+    release(units);
+    return is_time;
 }
 
 static Role role_of_attribute(const Netcdf *file, int variable, const char *attribute, const char *const *words)
@@ -68,7 +116,7 @@ Role variable_role(const Netcdf *file, int variable)
     Role role = role_of_attribute(file, variable, "axis", axes);
     role = role != ROLE_NONE ? role : role_of_attribute(file, variable, "standard_name", standard_names);
     role = role != ROLE_NONE ? role : role_of_attribute(file, variable, "units", units);
-    if (role != ROLE_NONE || attribute_has(file, variable, "units", " since "))
+    if (role != ROLE_NONE || has_time_origin(file, variable))
         return role != ROLE_NONE ? role : ROLE_TIME;
     char name[NC_MAX_NAME + 1] = "";
     int dimension;
@@ -105,15 +153,46 @@ static bool lies_over(const Netcdf *file, int variable, const int *dimensions, i
     return matched == rank;
 }
 
-int find_coordinate(const Netcdf *file, Role role, const int *dimensions, int rank)
+static bool names_coordinate(const Netcdf *file, int owner, int variable)
 {
-    for (int variable = 0; variable < variable_count(file); variable++)
-        if (lies_over(file, variable, dimensions, rank) && variable_role(file, variable) == role)
-            return variable;
-    return -1;
+    char name[NC_MAX_NAME + 1] = "", *named = owner == NO_OWNER ? NULL : netcdf_text(file, owner, "coordinates");
+    nc_inq_varname(file->id, variable, name);
+    Names words = names_split(named, " \t,");
+    bool found = names_find(&words, name) >= 0;
+    names_free(&words);
+    release(named);
+    return found;
 }
 
-DimensionInfo dimension_info(const Netcdf *file, int dimension)
+static bool is_coordinate(const Netcdf *file, int variable, Role role, UnitKind unit, const int *dimensions, int rank)
+{
+    return lies_over(file, variable, dimensions, rank) && variable_role(file, variable) == role &&
+           (unit == IN_ANY_UNIT || is_in_degrees(file, variable) == (unit == IN_DEGREES));
+}
+
+int find_coordinate(const Netcdf *file, int owner, Role role, UnitKind unit, const int *dimensions, int rank)
+{
+    int first = -1;
+    for (int variable = 0; variable < variable_count(file); variable++)
+        if (is_coordinate(file, variable, role, unit, dimensions, rank)) {
+            if (owner == NO_OWNER || names_coordinate(file, owner, variable))
+                return variable;
+            first = first < 0 ? variable : first;
+        }
+    return first;
+}
+
+bool coordinate_has_rival(const Netcdf *file, int owner, int coordinate, const int *dimensions, int rank)
+{
+    UnitKind unit = is_in_degrees(file, coordinate) ? IN_DEGREES : IN_LENGTHS;
+    bool found = false;
+    for (int other = 0; other < variable_count(file) && !found; other++)
+        found =
+            other != coordinate && is_coordinate(file, other, variable_role(file, coordinate), unit, dimensions, rank);
+    return found && !names_coordinate(file, owner, coordinate);
+}
+
+DimensionInfo dimension_info(const Netcdf *file, int owner, int dimension)
 {
     DimensionInfo info = {.role = ROLE_NONE};
     netcdf_check(file, nc_inq_dimname(file->id, dimension, info.name), "a dimension");
@@ -124,7 +203,7 @@ DimensionInfo dimension_info(const Netcdf *file, int dimension)
         return info;
     int found[ROLE_NONE];
     for (Role role = ROLE_X; role < ROLE_NONE; role++)
-        found[role] = find_coordinate(file, role, &dimension, 1);
+        found[role] = find_coordinate(file, owner, role, IN_ANY_UNIT, &dimension, 1);
     info.is_list = found[ROLE_X] >= 0 && found[ROLE_Y] >= 0;
     for (Role role = ROLE_X; role < ROLE_NONE && !info.is_list; role++)
         if (found[role] >= 0) {
@@ -140,7 +219,7 @@ int component_place(const Netcdf *file, const NetcdfShape *shape)
 {
     for (int i = shape->rank - 1; i >= 0; i--)
         if ((shape->lengths[i] == 2 || shape->lengths[i] == 3) &&
-            dimension_info(file, shape->dimensions[i]).role == ROLE_NONE)
+            dimension_info(file, NO_OWNER, shape->dimensions[i]).role == ROLE_NONE)
             return i;
     return -1;
 }
@@ -188,10 +267,7 @@ static double unit_in(const char *text, const char *base)
 
 static double variable_unit_in(const Netcdf *file, int variable, const char *base)
 {
-    char *units = variable < 0 ? NULL : netcdf_text(file, variable, "units"),
-         *since = units ? strcasestr(units, " since ") : NULL;
-    if (since)
-        *since = 0;
+    char *units = variable < 0 ? NULL : netcdf_text(file, variable, "units");
     /* People write ms-1 for m s-1, which is never meant as a rate per millisecond. */
     bool run_together = units && is_among(units, "ms-1 ms^-1 ms**-1 mps");
     double factor = units && *units ? unit_in(run_together ? "m/s" : ut_trim(units, UT_ASCII), base) : 0;
@@ -204,9 +280,12 @@ double metres_per_unit(const Netcdf *file, int variable)
     return variable_unit_in(file, variable, "m");
 }
 
-double seconds_per_unit(const Netcdf *file, int variable)
+double seconds_per_unit(const char *unit)
 {
-    return variable_unit_in(file, variable, "s");
+    char *trimmed = text_copy(unit);
+    double seconds = *ut_trim(trimmed, UT_ASCII) ? unit_in(trimmed + strspn(trimmed, " "), "s") : 0;
+    release(trimmed);
+    return seconds;
 }
 
 double speed_per_unit(const Netcdf *file, int variable, double *own_seconds)

@@ -217,12 +217,24 @@ static void add_cell(Making *m, int type)
         add_patterned_cell(m, type);
 }
 
-/* A cell that another piece owns, that finer cells cover, or that is blanked. */
-static bool is_ghost(const VtkPiece *piece, size_t cell)
+/* A cell is hidden with any of its points. */
+static bool has_hidden_node(const VtkPiece *piece, const int32_t *nodes, size_t count)
 {
-    enum { DUPLICATE = 1, REFINED = 8, HIDDEN = 32 };
-    double mark = cell < piece->ghosts.count ? piece->ghosts.values[cell] : 0;
-    return mark > 0 && (piece->ghosts_are_levels || (mark < 256 && (int)mark & (DUPLICATE | REFINED | HIDDEN)));
+    bool found = false;
+    for (size_t i = 0; i < count && piece->hidden[AT_POINTS].count; i++)
+        found |= piece_hides(piece, AT_POINTS, (size_t)nodes[i]);
+    return found;
+}
+
+static bool is_last_cell_hidden(Making *m)
+{
+    Indices faces = {0};
+    soup_cell_faces(&m->soup, &m->soup.cells.items[m->soup.cells.count - 1], &faces);
+    bool found = false;
+    for (size_t at = 0; at < faces.count; at += 1 + (size_t)faces.items[at])
+        found |= has_hidden_node(m->piece, faces.items + at + 1, (size_t)faces.items[at]);
+    release(faces.items);
+    return found;
 }
 
 static void add_listed_cells(Making *m)
@@ -244,14 +256,16 @@ static void add_listed_cells(Making *m)
             at = piece->faces.values + (size_t)face_start;
             stop = piece->faces.values + (size_t)(face_start = face_end);
         }
-        if (is_ghost(piece, (size_t)m->cell))
+        if (piece_hides(piece, AT_CELLS, (size_t)m->cell))
             continue;
         for (; at < stop && type != VTK_POLYHEDRON; at++)
             APPEND(m->nodes, checked_node(m, *at));
-        if (type == VTK_POLYHEDRON)
+        if (type == VTK_POLYHEDRON) {
             add_polyhedron(m, at, stop);
-        else
+            m->soup.cells.count -= piece->hidden[AT_POINTS].count && is_last_cell_hidden(m);
+        } else if (!has_hidden_node(piece, m->nodes.items, m->nodes.count)) {
             add_cell(m, type);
+        }
     }
 }
 
@@ -270,7 +284,7 @@ static void add_structured_cells(Making *m)
             corners[c] = (cell % counts[0] + (c & 1)) * steps[0] +
                          (cell / counts[0] % counts[1] + (c >> 1 & 1)) * steps[1] +
                          (cell / counts[0] / counts[1] + (c >> 2)) * steps[2];
-        if (!is_ghost(m->piece, (size_t)cell))
+        if (!piece_hides(m->piece, AT_CELLS, (size_t)cell) && !has_hidden_node(m->piece, corners, 1U << dimension))
             soup_add_cell(&m->soup, cell, dimension == 2 ? QUAD : HEX, 1, corners, 1U << dimension);
     }
 }

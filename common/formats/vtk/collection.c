@@ -5,6 +5,7 @@
 
 #include "base/path.h"
 #include "base/scanner.h"
+#include "formats/restarts.h"
 
 enum { DEEPEST_FILE = 4, MOST_FILES = 1000000 };
 
@@ -81,6 +82,9 @@ static VtkEntries pvd_entries(const Input *input)
         if (!xml_attribute(element, "file"))
             continue;
         xml_numbers(&file, element, "timestep", &entry.time, 1);
+        const char *part = xml_attribute(element, "part");
+        if (part && (!text_number(part, part + strlen(part), &entry.part) || !isfinite(entry.part)))
+            entry.part = 0;
         entry.path = path_named_by(input->name, xml_attribute(element, "file"));
         APPEND(entries, entry);
     }
@@ -96,12 +100,81 @@ static int compare_entries(const void *a, const void *b)
     return one->time != other->time ? (one->time < other->time ? -1 : 1) : one->place - other->place;
 }
 
+static int compare_parts(const void *a, const void *b)
+{
+    const VtkEntry *one = a, *other = b;
+    return one->part != other->part ? (one->part < other->part ? -1 : 1) : one->place - other->place;
+}
+
+/* A script that lists a folder puts flow_10 before flow_2. */
+static bool are_listed_by_name(const VtkEntry *entries, size_t count)
+{
+    bool is_sorted = true, is_unnatural = false;
+    for (size_t k = 1; k < count; k++) {
+        is_sorted &= strcmp(entries[k - 1].path, entries[k].path) < 0;
+        is_unnatural |= strverscmp(entries[k - 1].path, entries[k].path) > 0;
+    }
+    return is_sorted && is_unnatural;
+}
+
+/* A restart shows as a step back, between runs that go forwards. Shuffled or reversed lists have more steps back. */
+static bool shows_restart(const double *times, size_t count)
+{
+    size_t steps_back = 0;
+    for (size_t k = 1; k < count; k++)
+        steps_back += times[k] <= times[k - 1];
+    return steps_back && 2 * steps_back < count && !are_times_of_one_run(times, count);
+}
+
+/* Marks the entries of one part that a restart abandoned, by a time that is NaN. Pieces that are not told apart by
+ * `part` stand together, as many at each time as at the first. */
+static void mark_abandoned(const char *name, VtkEntry *entries, size_t count)
+{
+    size_t pieces = 1, moments = 0, *moment_of = NEW(size_t, count);
+    double *times = NEW(double, count);
+    while (pieces < count && entries[pieces].time == entries[0].time)
+        pieces++;
+    for (size_t k = 0, together = 0; k < count; k++, together++) {
+        if (!k || entries[k].time != entries[k - 1].time || together == pieces)
+            times[moments++] = entries[k].time, together = 0;
+        moment_of[k] = moments - 1;
+    }
+    bool is_restarted = shows_restart(times, moments) && !are_listed_by_name(entries, count);
+    bool *abandoned = is_restarted ? find_abandoned_times(name, times, moments) : NULL;
+    for (size_t k = 0; k < count && abandoned; k++)
+        entries[k].time = abandoned[moment_of[k]] ? NAN : entries[k].time;
+    release(abandoned);
+    release(times);
+    release(moment_of);
+}
+
+static void drop_abandoned(const char *name, VtkEntries *entries)
+{
+    bool quiet = messages_quiet();
+    qsort(entries->items, entries->count, sizeof *entries->items, compare_parts);
+    for (size_t first = 0, end = 0; first < entries->count; first = end) {
+        while (end < entries->count && !(entries->items[end].part > entries->items[first].part))
+            end++;
+        mark_abandoned(name, entries->items + first, end - first);
+        messages_set_quiet(true); /* the other parts are like the first */
+    }
+    messages_set_quiet(quiet);
+    size_t kept = 0;
+    FOR_EACH (entry, *entries)
+        if (isnan(entry->time))
+            release(entry->path);
+        else
+            entries->items[kept++] = *entry;
+    entries->count = kept;
+}
+
 VtkEntries vtk_series_entries(const Input *input)
 {
     bool json = *first_mark(input) == '{';
     if (!json && !(*first_mark(input) == '<' && opens_with(input, "<Collection")))
         return (VtkEntries){0};
     VtkEntries entries = json ? json_entries(input) : pvd_entries(input);
+    drop_abandoned(input->name, &entries);
     qsort(entries.items, entries.count, sizeof *entries.items, compare_entries);
     return entries;
 }

@@ -6,6 +6,7 @@ typedef struct {
     double time;
     char *path;
     int place; /* in the file */
+    double part;
 } VtkEntry;
 typedef LIST(VtkEntry) VtkEntries;
 

@@ -8,7 +8,11 @@
 #include "formats/binary.h"
 #include "formats/vtk/piece.h"
 
-enum { WORD_SIZE = 256 };
+enum { WORD_SIZE = 256, POLY_LISTS = 4 };
+
+/* VTK numbers poly data's cells in this order, whatever the file's. */
+static const char *const poly_keywords[POLY_LISTS] = {"VERTICES", "LINES", "POLYGONS", "TRIANGLE_STRIPS"};
+static const int poly_types[POLY_LISTS] = {2, 4, 7, 6};
 
 typedef struct {
     Scanner scanner;
@@ -19,6 +23,7 @@ typedef struct {
     Location location;
     size_t tuples; /* of each attribute */
     double origin[3], spacing[3];
+    Numbers poly_nodes[POLY_LISTS], poly_offsets[POLY_LISTS];
 } Reading;
 
 static const struct {
@@ -202,10 +207,10 @@ static void read_field_data(Reading *r)
             continue;
         size_t components = read_components(r), tuples = read_count(r, "the number of tuples");
         bool is_time = !r->in_attributes && (!strcmp(name, "TimeValue") || !strcasecmp(name, "time"));
-        Numbers values = read_typed(r, components * tuples, is_time || piece_wants(r->wanted, name));
+        Numbers values = read_typed(r, components * tuples, is_time || piece_wants(r->wanted, name, r->location));
         if (is_time && values.count)
-            r->piece.time = values.values[0], r->piece.has_time = true;
-        if (r->in_attributes)
+            replace(&r->piece.times, (Numbers){values.values, 1});
+        else if (r->in_attributes)
             piece_add_field(&r->piece, name, r->location, (int)components, values);
         else
             release(values.values);
@@ -242,7 +247,7 @@ static bool read_attribute(Reading *r)
             }
         }
         piece_add_field(&r->piece, name, r->location, (int)components,
-                        read_values(r, type, components * r->tuples, piece_wants(r->wanted, name)));
+                        read_values(r, type, components * r->tuples, piece_wants(r->wanted, name, r->location)));
         skip_metadata(r);
         return true;
     }
@@ -257,13 +262,9 @@ static void read_triple(Reading *r, double *values)
 
 static bool read_poly_cells(Reading *r)
 {
-    static const char *const keywords[] = {"VERTICES", "LINES", "POLYGONS", "TRIANGLE_STRIPS"};
-    static const int types[] = {2, 4, 7, 6};
-    for (int k = 0; k < LENGTH(keywords); k++)
-        if (scanner_accept(&r->scanner, keywords[k])) {
-            Numbers connectivity = {0}, offsets = {0};
-            read_cell_list(r, &connectivity, &offsets);
-            piece_add_cells(&r->piece, types[k], connectivity, offsets);
+    for (int k = 0; k < POLY_LISTS; k++)
+        if (scanner_accept(&r->scanner, poly_keywords[k])) {
+            read_cell_list(r, &r->poly_nodes[k], &r->poly_offsets[k]);
             return true;
         }
     return false;
@@ -330,6 +331,9 @@ VtkPiece vtk_read_legacy(const Input *input, const VtkWanted *wanted)
     scanner_word(&r.scanner, kind, sizeof kind);
     while (scanner_more(&r.scanner))
         read_section(&r);
+    for (int k = 0; k < POLY_LISTS; k++)
+        if (r.poly_offsets[k].values)
+            piece_add_cells(&r.piece, poly_types[k], r.poly_nodes[k], r.poly_offsets[k]);
     if (!strcasecmp(kind, "STRUCTURED_POINTS") && r.piece.extent[0] && !r.piece.lines[0].values &&
         !r.piece.lines[1].values && !r.piece.lines[2].values)
         piece_set_image(&r.piece, (double[]){0, 0, 0}, r.origin, r.spacing, NULL);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "formats/vtk/special.h"
+
 size_t piece_point_count(const VtkPiece *piece)
 {
     const int *n = piece->extent;
@@ -64,36 +66,45 @@ void piece_add_cells(VtkPiece *piece, int type, Numbers connectivity, Numbers of
     release(offsets.values);
 }
 
-static bool marks_ghosts(const char *name)
+bool piece_wants(const VtkWanted *wanted, const char *name, Location location)
 {
-    return !strcmp(name, "vtkGhostType") || !strcmp(name, "vtkGhostLevels") || !strcmp(name, "avtGhostZones");
+    return special_array_hides(name, location) || names_find(&wanted->fields, name) >= 0;
 }
 
-bool piece_wants(const VtkWanted *wanted, const char *name)
+static void hide(Numbers *hidden, const char *name, Location location, Numbers values)
 {
-    return (wanted->cells && marks_ghosts(name)) || names_find(&wanted->fields, name) >= 0;
+    for (size_t i = 0; i < values.count; i++)
+        if (special_value_hides(name, location, values.values[i])) {
+            if (hidden->count < values.count)
+                extend(hidden, NULL, values.count - hidden->count, 0);
+            hidden->values[i] = 1;
+        }
 }
 
 void piece_add_field(VtkPiece *piece, const char *name, Location location, int components, Numbers values)
 {
-    if (!marks_ghosts(name)) {
-        APPEND(piece->fields, (Field){.name = text_copy(name),
-                                      .location = location,
-                                      .components = components,
-                                      .count = values.count / (size_t)components,
-                                      .values = values.values});
-    } else if (location == AT_CELLS && !piece->ghosts.values) {
-        piece->ghosts = values;
-        piece->ghosts_are_levels = strcmp(name, "vtkGhostType") != 0;
-    } else {
+    if (is_special_array(name)) {
+        hide(&piece->hidden[location], name, location, values);
         release(values.values);
+        return;
     }
+    APPEND(piece->fields, (Field){.name = text_copy(name),
+                                  .location = location,
+                                  .components = components,
+                                  .count = values.count / (size_t)components,
+                                  .values = values.values});
+}
+
+bool piece_hides(const VtkPiece *piece, Location location, size_t index)
+{
+    return index < piece->hidden[location].count && piece->hidden[location].values[index] != 0;
 }
 
 void piece_free(VtkPiece *piece)
 {
-    Numbers all[] = {piece->points,  piece->lines[0], piece->lines[1], piece->lines[2],     piece->connectivity,
-                     piece->offsets, piece->types,    piece->faces,    piece->face_offsets, piece->ghosts};
+    Numbers all[] = {piece->points,       piece->lines[0],  piece->lines[1],  piece->lines[2],
+                     piece->connectivity, piece->offsets,   piece->types,     piece->faces,
+                     piece->face_offsets, piece->hidden[0], piece->hidden[1], piece->times};
     for (int i = 0; i < LENGTH(all); i++)
         release(all[i].values);
     fields_free(&piece->fields);

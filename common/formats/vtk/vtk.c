@@ -48,6 +48,8 @@ static void take_piece_values(const Dataset *dataset, const VtkPiece *piece, siz
                    reader->wanted.fields.items[part], count);
         take_component(&reader->choice, part, found, values);
     }
+    for (size_t i = 0; i < count && piece->hidden[dataset->location].count; i++)
+        values[i] = piece_hides(piece, dataset->location, i) ? vector(0, 0, 0) : values[i];
 }
 
 static size_t value_count(const Dataset *dataset, const VtkPiece *piece)
@@ -58,7 +60,10 @@ static size_t value_count(const Dataset *dataset, const VtkPiece *piece)
 static Level read_level(Dataset *dataset, int index)
 {
     const Reader *reader = dataset->reader;
-    VtkParts parts = load_parts(reader, index, &reader->wanted);
+    VtkWanted wanted = reader->wanted;
+    bool is_series = reader->starts.count > 2;
+    wanted.step = is_series ? 0 : index;
+    VtkParts parts = load_parts(reader, is_series ? index : 0, &wanted);
     Soup points = {.name = dataset->name};
     size_t count = 0;
     for (size_t k = 0; k < parts.pieces.count && k < reader->holds_cells.count; k++)
@@ -154,6 +159,7 @@ static void choose(Dataset *dataset, Reader *reader, const VtkParts *parts, cons
     for (int k = 0; k < choice.count + (choice.divisor >= 0); k++)
         APPEND(reader->wanted.fields,
                text_copy(fields->items[k < choice.count ? choice.fields[k] : choice.divisor].name));
+    dataset->field = choice_text(&choice, fields);
     dataset->location = fields->items[choice.fields[0]].location;
     dataset->components = choice.count * fields->items[choice.fields[0]].components;
     for (size_t k = 0; k < parts->pieces.count; k++)
@@ -195,6 +201,22 @@ static bool lies_in_steady_case(const char *path)
     return steady;
 }
 
+static void take_own_times(Dataset *dataset, const VtkPiece *piece)
+{
+    const Numbers *times = &piece->times;
+    if (dataset->times.count > 1 && times->count > 1)
+        refuse("%s: has %zu time steps of its own, and is itself one level of a series; give it alone", piece->name,
+               times->count);
+    if (times->count > 1)
+        dataset->times.count = 0;
+    for (size_t k = 0, none = !dataset->times.count; k < times->count && none; k++) {
+        if (times->count > 1 && (!isfinite(times->values[k]) || (k && times->values[k] <= times->values[k - 1])))
+            refuse("%s: its TimeValues must be finite and in order, and value %zu is not", piece->name, k);
+        if (isfinite(times->values[k]))
+            APPEND(dataset->times, times->values[k]);
+    }
+}
+
 void vtk_open(Dataset *dataset, Input input, const DataRequest *request)
 {
     Reader *reader = dataset->reader = NEW(Reader, 1);
@@ -210,15 +232,14 @@ void vtk_open(Dataset *dataset, Input input, const DataRequest *request)
 
     VtkParts parts = load_parts(reader, 0, &(VtkWanted){.cells = true});
     const VtkPiece *first = join_pieces(dataset, reader, &parts);
-    if (!dataset->times.count && first->has_time && isfinite(first->time))
-        APPEND(dataset->times, first->time);
+    take_own_times(dataset, first);
     dataset->has_times = dataset->times.count > 0;
     if (request->purpose != FOR_MESH) {
         choose(dataset, reader, &parts, &first->fields, request);
         dataset->holds_iterations = dataset->times.count > 1 && lies_in_steady_case(dataset->name);
     }
     if (request->purpose == FOR_VELOCITY && parts.pieces.count == 1 && dataset->location == AT_POINTS &&
-        !first->ghosts.count)
+        !first->hidden[AT_POINTS].count && !first->hidden[AT_CELLS].count)
         take_grid(dataset, first, request->mesh->dimension);
     vtk_parts_free(&parts);
 }

@@ -160,3 +160,10 @@ bool xml_numbers(const XmlFile *file, const XmlElement *element, const char *nam
     }
     return text;
 }
+
+void xml_blank(XmlElement *element)
+{
+    *element->name = 0;
+    names_free(&element->attributes);
+    element->attributes = (Names){0};
+}

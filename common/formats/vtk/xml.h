@@ -29,6 +29,8 @@ void xml_free(XmlFile *file);
 /* Both give null for what is not there, and take a null element. */
 const char *xml_attribute(const XmlElement *element, const char *name);
 const XmlElement *xml_child(const XmlElement *element, const char *name);
+/* Leaves it no name and no attributes, so that nothing finds it. */
+void xml_blank(XmlElement *element);
 _Noreturn void xml_refuse(const XmlFile *file, const XmlElement *element, const char *format, ...) PRINTF_LIKE(3);
 /* Sets `count` numbers from an attribute; false if the element lacks it. */
 bool xml_numbers(const XmlFile *file, const XmlElement *element, const char *name, double *values, int count);
@@ -37,4 +39,4 @@ bool xml_numbers(const XmlFile *file, const XmlElement *element, const char *nam
 Numbers xml_array(const XmlFile *file, const XmlElement *array, double most);
 
 /* Appends the pieces of a file that holds its own data. */
-void xml_read_pieces(const XmlFile *file, const VtkWanted *wanted, VtkPieces *pieces);
+void xml_read_pieces(XmlFile *file, const VtkWanted *wanted, VtkPieces *pieces);

@@ -134,8 +134,11 @@ static void read_structure(const XmlFile *file, const XmlElement *element, VtkPi
         return;
     }
     const XmlElement *line = coordinates ? coordinates->first_child : NULL;
-    for (int axis = 0; axis < 3 && coordinates; axis++, line = line ? line->next : NULL)
+    for (int axis = 0; axis < 3 && coordinates; axis++, line = line ? line->next : NULL) {
+        while (line && !*line->name)
+            line = line->next;
         piece->lines[axis] = exact_array(file, element, line, "coordinates", piece->extent[axis]);
+    }
 }
 
 static void read_fields(const XmlFile *file, const XmlElement *element, const VtkWanted *wanted, VtkPiece *piece)
@@ -147,22 +150,50 @@ static void read_fields(const XmlFile *file, const XmlElement *element, const Vt
             double count = (double)(location == AT_POINTS ? piece_point_count(piece) : piece_cell_count(piece));
             if (name)
                 piece_add_field(piece, name, location, (int)components,
-                                piece_wants(wanted, name) ? exact_array(file, element, array, name, components * count)
-                                                          : (Numbers){0});
+                                piece_wants(wanted, name, location)
+                                    ? exact_array(file, element, array, name, components * count)
+                                    : (Numbers){0});
         }
 }
 
-static void read_time(const XmlFile *file, const XmlElement *grid, VtkPiece *piece)
+static Numbers listed_numbers(const XmlFile *file, const XmlElement *element, const char *attribute)
 {
-    const XmlElement *data = xml_child(grid, "FieldData"), *array = named_array(data, "TimeValue");
-    array = array ? array : named_array(data, "time");
-    Numbers time = array && !strcmp(array->name, "DataArray") ? xml_array(file, array, 1e6) : (Numbers){0};
-    piece->has_time = time.count == 1;
-    piece->time = piece->has_time ? time.values[0] : 0;
-    release(time.values);
+    Names words = names_split(xml_attribute(element, attribute), " \t\r\n");
+    Numbers numbers = {NEW(double, words.count), words.count};
+    for (size_t k = 0; k < words.count; k++)
+        if (!text_number(words.items[k], words.items[k] + strlen(words.items[k]), &numbers.values[k]))
+            xml_refuse(file, element, "its %s are not all numbers", attribute);
+    names_free(&words);
+    return numbers;
 }
 
-void xml_read_pieces(const XmlFile *file, const VtkWanted *wanted, VtkPieces *pieces)
+/* An array that lists its steps belongs to no other. */
+static void drop_other_steps(const XmlFile *file, XmlElement *parent, int step)
+{
+    for (XmlElement *child = parent->first_child; child; child = child->next) {
+        Numbers steps = xml_attribute(child, "TimeStep") ? listed_numbers(file, child, "TimeStep") : (Numbers){0};
+        bool belongs = !steps.count;
+        for (size_t k = 0; k < steps.count; k++)
+            belongs |= steps.values[k] == step;
+        release(steps.values);
+        drop_other_steps(file, child, step);
+        if (!belongs)
+            xml_blank(child);
+    }
+}
+
+static Numbers read_times(const XmlFile *file, const XmlElement *grid)
+{
+    if (xml_attribute(grid, "TimeValues"))
+        return listed_numbers(file, grid, "TimeValues");
+    const XmlElement *data = xml_child(grid, "FieldData"), *array = named_array(data, "TimeValue");
+    array = array ? array : named_array(data, "time");
+    Numbers times = array && !strcmp(array->name, "DataArray") ? xml_array(file, array, 1e6) : (Numbers){0};
+    times.count = times.count == 1;
+    return times;
+}
+
+void xml_read_pieces(XmlFile *file, const VtkWanted *wanted, VtkPieces *pieces)
 {
     const char *type = xml_attribute(file->root, "type");
     const XmlElement *grid = xml_child(file->root, type);
@@ -171,6 +202,7 @@ void xml_read_pieces(const XmlFile *file, const VtkWanted *wanted, VtkPieces *pi
                    !strcmp(type, "StructuredGrid")))
         xml_refuse(file, file->root,
                    "a data set of type %s is missing or not read; save it as an unstructured grid (.vtu)", type);
+    drop_other_steps(file, file->root, wanted->step);
     FOR_CHILDREN (element, grid) {
         if (strcmp(element->name, "Piece") != 0)
             continue;
@@ -187,7 +219,7 @@ void xml_read_pieces(const XmlFile *file, const VtkWanted *wanted, VtkPieces *pi
             piece.points =
                 exact_array(file, element, xml_child(xml_child(element, "Points"), "DataArray"), "points", 3 * points);
         read_fields(file, element, wanted, &piece);
-        read_time(file, grid, &piece);
+        piece.times = read_times(file, grid);
         APPEND(*pieces, piece);
     }
 }

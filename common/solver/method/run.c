@@ -12,6 +12,8 @@
 #include "flow/prepare.h"
 
 enum { MOST_SNAPSHOTS = 1000000 };
+/* Even the smallest problem would take months for so many. */
+static const double MOST_FIXED_STEPS = 1e12;
 
 static volatile sig_atomic_t stop_requested;
 
@@ -107,6 +109,10 @@ static double target_time(const State *state, const RunOptions *options)
         refuse("--until %g: the state is already at t = %.15g", until, state->clock.time);
     if (options->snapshots && larger(until, state->clock.time) / options->snapshot_every > MOST_SNAPSHOTS)
         refuse("--snapshot-every %g: that is more than %d snapshots", options->snapshot_every, MOST_SNAPSHOTS);
+    if (options->steps < 0 && state->scheme.dt > 0 &&
+        ((until - state->clock.time) / state->scheme.dt > MOST_FIXED_STEPS || until + state->scheme.dt == until))
+        refuse("a fixed step of %g cannot reach t = %g: that is more than %g steps; give a longer --dt, or --cfl",
+               state->scheme.dt, until, MOST_FIXED_STEPS);
     if (until >= 0 && until < state->clock.time && options->until < 0)
         inform("the state is past its end time, %g; --until T carries it further", until);
     return until < 0 ? INFINITY : until;

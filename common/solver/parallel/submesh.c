@@ -18,7 +18,6 @@ struct Submesh {
     double *node_sizes;
     CellStretch *stretches;
     FlowDefinition definition;
-    FlowStore store;
     KeyTable numbers;
     int capacity, needed; /* the second is the count once the first band was taken, or zero until then */
     bool *linked;         /* whether a cell's neighbours are cells yet, and not numbers */
@@ -47,12 +46,6 @@ static void start_empty(Submesh *submesh)
     submesh->sizes.stretches = submesh->stretches = submesh->sizes.stretches ? NEW(CellStretch, 0) : NULL;
     FlowDefinition *flow = &submesh->definition;
     *flow = *submesh->stored_flow;
-    if (flow->store) {
-        size_t values = (size_t)flow->samples.time_count * (size_t)flow->samples.sample_count * (size_t)mesh->dimension;
-        size_t corrections = (size_t)flow->corrected_levels * face_index(mesh, submesh->stored.whole_cells, 0);
-        submesh->store = store_map(flow->store, values + corrections, submesh->team->rank ? -1 : flow->store_checksum);
-        flow->samples.values = (double *)submesh->store.values;
-    }
     flow->store = NULL;
     flow->corrections = NULL;
     flow->closed = flow->samples.lattice.cell_nodes = NULL;
@@ -72,6 +65,11 @@ Submesh *submesh_create(const StoredMesh *stored, const FlowDefinition *flow, co
         start_empty(submesh);
     submesh->flow =
         flow_of_part(is_divided(submesh) ? &submesh->definition : flow, submesh->sizes.mesh, submesh->sizes.mean);
+    if (is_divided(submesh) && flow->store) {
+        const Mesh *mesh = stored->sizes.mesh;
+        StoreLayout layout = flow_store_layout(flow, mesh->dimension, face_index(mesh, stored->whole_cells, 0));
+        submesh->flow.store = store_open(flow->store, layout, flow->store_checksum, team);
+    }
     return submesh;
 }
 
@@ -92,7 +90,6 @@ void submesh_free(Submesh *submesh)
         release(submesh->corrections[slot]);
     }
     key_table_free(&submesh->numbers);
-    store_unmap(&submesh->store);
     release(submesh);
 }
 
@@ -160,7 +157,9 @@ static void grow(Submesh *submesh)
 
 /* One level of a flow's array, `total` rows of `width`: whole in the store, or else divided among the ranks. */
 typedef struct {
-    const double *in_store, *partition;
+    FlowStore *store;
+    StoredArray array;
+    const double *partition;
     long level;
     int total, width;
 } LevelRows;
@@ -168,17 +167,17 @@ typedef struct {
 static void fetch_level_rows(const Team *team, LevelRows from, const int32_t *rows, size_t count, double *to)
 {
     size_t width = (size_t)from.width;
-    if (!from.in_store) {
+    if (!from.store) {
         int held = partition_first(from.total, team->rank + 1, team->size) -
                    partition_first(from.total, team->rank, team->size);
         Column column = {from.partition + (size_t)from.level * (size_t)held * width, to, width * sizeof *to};
         mail_fetch_rows(team, from.total, rows, count, &column, 1);
         return;
     }
-    const double *level = from.in_store + (size_t)from.level * (size_t)from.total * width;
     for (size_t k = 0; k < count; k++)
         if (rows[k] >= 0)
-            memcpy(to + k * width, level + (size_t)rows[k] * width, width * sizeof *to);
+            memcpy(to + k * width, store_part(from.store, from.array, from.level, (size_t)rows[k] * width, width),
+                   width * sizeof *to);
 }
 
 /* For the cells from `first` on. */
@@ -187,13 +186,14 @@ static void fetch_level(Submesh *submesh, int slot, int first)
     const FlowDefinition *flow = submesh->stored_flow;
     const Mesh *mesh = &submesh->mesh;
     size_t count = (size_t)(mesh->cell_count - first), per_cell = (size_t)submesh->samples_per_cell;
-    LevelRows values = {.in_store = submesh->store.values,
+    LevelRows values = {.store = submesh->flow.store,
+                        .array = STORED_VALUES,
                         .partition = flow->samples.values,
                         .level = submesh->levels[slot],
                         .total = flow->samples.sample_count,
                         .width = mesh->dimension};
-    size_t all_values = (size_t)flow->samples.time_count * (size_t)values.total * (size_t)values.width;
-    LevelRows corrections = {.in_store = submesh->store.values ? submesh->store.values + all_values : NULL,
+    LevelRows corrections = {.store = submesh->flow.store,
+                             .array = STORED_CORRECTIONS,
                              .partition = flow->corrections,
                              .level = submesh->levels[slot],
                              .total = submesh->stored.whole_cells,
@@ -214,7 +214,7 @@ void submesh_load_levels(Submesh *submesh, const Window *window)
         submesh->levels[slot] = window->level[slot];
         if (submesh->levels[slot] != NO_LEVEL)
             fetch_level(submesh, slot, 0);
-        store_rest(&submesh->store);
+        store_rest(submesh->flow.store);
     }
 }
 

@@ -226,7 +226,7 @@ bool coefficients_load(Coefficients *c, const Window *window)
         sample_cells(c, batch, &all, wanted);
         release(all.items);
     }
-    store_rest(&c->with.flow->store);
+    store_rest(c->with.flow->store);
     return true;
 }
 
