@@ -105,6 +105,14 @@ static int folded(char c)
     return c == '_' ? '-' : tolower((unsigned char)c);
 }
 
+bool is_among(const char *word, const char *words)
+{
+    for (size_t length; word && *(words += strspn(words, " ")); words += length)
+        if ((length = strcspn(words, " ")) == strlen(word) && !strncasecmp(word, words, length))
+            return true;
+    return false;
+}
+
 bool text_same_name(const char *a, const char *b)
 {
     while (*a && folded(*a) == folded(*b))

@@ -25,6 +25,8 @@ char *text_format(const char *format, ...) PRINTF_LIKE(1);
 char *text_shell_quoted(const char *text);
 
 bool text_ends_with(const char *text, const char *suffix);
+/* Whether a word, which may be null, is among those that blanks part in a text, in any case. */
+bool is_among(const char *word, const char *words);
 /* Equal but for case, and for '-' against '_'. */
 bool text_same_name(const char *a, const char *b);
 

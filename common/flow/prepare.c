@@ -94,7 +94,7 @@ static void read_samples(Preparing *p, double origin)
 {
     Dataset *dataset = p->dataset;
     VelocitySamples *samples = &p->definition->samples;
-    dataset_describe(dataset);
+    char *description = dataset_description(dataset); /* while it has its cells */
     Resampler *resampler = resampler_create(dataset, p->mesh, p->order, samples);
     size_t size = (size_t)samples->sample_count * (size_t)p->mesh->dimension;
     samples->time_count = (int)dataset->times.count;
@@ -119,6 +119,8 @@ static void read_samples(Preparing *p, double origin)
     }
     resampler_free(resampler);
     close_dry_cells(p, wet);
+    inform("%s", description);
+    release(description);
     release(wet);
 }
 

@@ -219,6 +219,8 @@ static double wetness_of(const Resampler *s, const Level *level, int cell)
         return corner_wetness(mesh, (Place){cell, cell_info(mesh, cell)->centre}, level, s->dataset->count);
     if (s->centres[cell].cell < 0)
         return 0;
+    if (level->land)
+        return !level->land[s->own.cell_numbers[s->centres[cell].cell]];
     return s->reconstruction ? is_finite(own_cell_value(s, level, s->centres[cell].cell))
                              : corner_wetness(&s->own, s->centres[cell], level, s->dataset->count);
 }

@@ -75,6 +75,7 @@ Level dataset_level(Dataset *dataset, int index)
 void level_free(Level *level)
 {
     release(level->values);
+    release(level->land);
     release(level->boundary.items);
     release(level->fluxes.items);
 }

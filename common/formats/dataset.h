@@ -38,6 +38,7 @@ typedef struct {
 
 typedef struct {
     Vector *values; /* for each point or cell; a fraction is x. NaN on land */
+    bool *land;     /* for each cell, where the values are at points and do not show it; or null */
     LIST(BoundaryValue) boundary;
     LIST(FaceFlux) fluxes;
 } Level;
@@ -79,8 +80,8 @@ struct Dataset {
 /* An empty one, for a reader to fill. */
 Dataset *dataset_create(const char *name);
 Level dataset_level(Dataset *dataset, int level);
-/* Tells the user the field, its frame and units, its extent and its times. */
-void dataset_describe(const Dataset *dataset);
+/* The field, its frame and units, its extent and its times, in one line. The caller releases it. */
+char *dataset_description(const Dataset *dataset);
 void level_free(Level *level);
 void dataset_close(Dataset *dataset);
 

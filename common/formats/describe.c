@@ -39,12 +39,13 @@ static char *times_text(const Dataset *dataset)
     return text;
 }
 
-void dataset_describe(const Dataset *dataset)
+char *dataset_description(const Dataset *dataset)
 {
     char *extent = extent_text(dataset), *times = times_text(dataset);
-    inform("%s: velocity %s, %s, %s %s; %s; %s", dataset->name, dataset->field,
+    char *text = text_format("%s: the flow is %s, %s, %s %s; %s; %s", dataset->name, dataset->field,
            dataset->frame ? dataset->frame : "along the mesh's axes", dataset->speed_unit ? "in" : "with",
            dataset->speed_unit ? dataset->speed_unit : "no unit", extent, times);
     release(extent);
     release(times);
+    return text;
 }

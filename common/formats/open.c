@@ -104,7 +104,8 @@ static Draft draft_of_dataset(Dataset *dataset, const char *name)
 
 Draft draft_of_input(Input input, const ImportOptions *options)
 {
-    const DataRequest request = {.purpose = FOR_MESH, .ignore_periodic = options->ignore_periodic};
+    const DataRequest request = {
+        .purpose = FOR_MESH, .ignore_periodic = options->ignore_periodic, .region = options->region};
     if (!netcdf_recognised(&input)) {
         refuse_foreign(&input);
         input_decode_text(&input);
@@ -116,7 +117,10 @@ Draft draft_of_input(Input input, const ImportOptions *options)
 
 Draft draft_read(const char *path, const ImportOptions *options)
 {
-    const DataRequest request = {.purpose = FOR_MESH, .ignore_periodic = options->ignore_periodic};
+    const DataRequest request = {
+        .purpose = FOR_MESH, .ignore_periodic = options->ignore_periodic, .region = options->region};
+    if (options->region && !names_a_case(path))
+        refuse("--region goes with an OpenFOAM case");
     if (!names_a_case(path) && !is_netcdf_file(path))
         return draft_of_input(input_read(path, "a mesh"), options);
     return draft_of_dataset(completed(dataset_of_path(path, &request), &request), path);

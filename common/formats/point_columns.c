@@ -16,14 +16,6 @@ static const char POSITION_WORDS[] =
 static const char UNIT_WORDS[] = "m mm cm km um deg degree degrees dd", COMPASS_WORDS[] = "e n east north";
 static const char VECTOR_WORDS[] = "u v n vel velocity speed normal force gradient displacement";
 
-static bool is_one_of(const char *word, const char *words)
-{
-    Names names = names_split(words, " ");
-    bool found = names_find(&names, word) >= 0;
-    names_free(&names);
-    return found;
-}
-
 /* In lower case, and without a unit in brackets. An index or an axis in brackets stays. */
 static Names words_of(const char *name)
 {
@@ -46,16 +38,16 @@ static Match match_of(const char *name, int axis, bool on_sphere)
     bool is_plane = false, is_sphere = false, is_numbered = false, is_position = false, has_more = false,
          is_vector = false;
     FOR_EACH (word, words)
-        if (is_one_of(*word, PLANE_WORDS[axis]))
+        if (is_among(*word, PLANE_WORDS[axis]))
             is_plane = true;
-        else if (is_one_of(*word, SPHERE_WORDS[axis]))
+        else if (is_among(*word, SPHERE_WORDS[axis]))
             is_sphere = true;
         else if (**word == '0' + axis && !(*word)[1])
             is_numbered = true;
-        else if (is_one_of(*word, POSITION_WORDS))
+        else if (is_among(*word, POSITION_WORDS))
             is_position = true;
-        else if (!is_sphere || !is_one_of(*word, COMPASS_WORDS))
-            has_more |= !is_one_of(*word, UNIT_WORDS), is_vector |= is_one_of(*word, VECTOR_WORDS);
+        else if (!is_sphere || !is_among(*word, COMPASS_WORDS))
+            has_more |= !is_among(*word, UNIT_WORDS), is_vector |= is_among(*word, VECTOR_WORDS);
     names_free(&words);
     if (has_more)
         return (is_plane || is_sphere) && !is_vector ? BY_ONE_WORD : NO_MATCH;

@@ -10,7 +10,7 @@ typedef enum { HONOURED, HARMLESS, REFUSED } Handling;
 Draft draft_gmsh(Input input, const ImportOptions *options);
 void vtk_open(Dataset *dataset, Input input, const DataRequest *request);
 void cf_open(Dataset *dataset, Netcdf file, const DataRequest *request);
-void foam_open(Dataset *dataset, const char *folder, const DataRequest *request);
+void foam_open(Dataset *dataset, const DataRequest *request); /* its name is the folder */
 void series_open(Dataset *dataset, const Names *paths, const DataRequest *request);
 
 bool vtk_recognised(const Input *input);

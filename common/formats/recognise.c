@@ -82,7 +82,7 @@ Dataset *dataset_of_path(const char *path, const DataRequest *request)
     char *file = foam_is_case(folder) ? NULL : file_in_folder(folder);
     Dataset *dataset = file ? dataset_of_image(input_read(file, expected(request)), request) : dataset_create(folder);
     if (!file)
-        foam_open(dataset, dataset->name, request);
+        foam_open(dataset, request);
     release(folder);
     release(file);
     return dataset;

@@ -49,3 +49,10 @@ void draft_replace_mesh(Draft *draft, Draft replacement)
         APPEND(draft->blends, *blend);
     release(replacement.blends.items);
 }
+
+Seam seam_of(Motion motion, const char *boundary)
+{
+    Seam seam = {.motion = motion};
+    snprintf(seam.boundary, sizeof seam.boundary, "%s", boundary);
+    return seam;
+}

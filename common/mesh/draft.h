@@ -1,6 +1,7 @@
 /* A mesh as a reader found it, and the steps that make a Mesh of it. */
 #pragma once
 #include "mesh/mesh.h"
+#include "mesh/motion.h"
 
 typedef struct {
     int32_t corners[4]; /* padded with NO_NODE */
@@ -14,6 +15,15 @@ typedef struct {
 } Blend;
 typedef LIST(Blend) Blends;
 
+/* All faces of a boundary must meet others after this motion. */
+typedef struct {
+    Motion motion;
+    char boundary[256];
+} Seam;
+typedef LIST(Seam) Seams;
+
+Seam seam_of(Motion motion, const char *boundary);
+
 typedef struct {
     const char *name;
     /* Has its dimension, order, strides, nodes, kinds, cell nodes and both numberings. A cell may lack nodes
@@ -23,6 +33,7 @@ typedef struct {
     bool names_cut;      /* a named face parts its two cells, as a baffle does */
     Blends blends;       /* in the order of the added nodes */
     LIST(Vector) shifts; /* translations that the input declares periodic */
+    Seams seams;
 } Draft;
 
 typedef struct {
@@ -30,6 +41,7 @@ typedef struct {
     bool periodic[3];     /* join the opposite sides of the bounding box */
     bool ignore_periodic; /* import the input's own periodic faces as plain boundary */
     long refinements;
+    const char *region; /* of an OpenFOAM case, or null */
 } ImportOptions;
 
 /* Marks the axes that a text such as "x,y" names. */

@@ -55,6 +55,8 @@ static void place_nodes(Draft *draft, double scale)
     }
     for (size_t i = 0; i < draft->shifts.count; i++)
         draft->shifts.items[i] = scaled(scale, draft->shifts.items[i]);
+    FOR_EACH (seam, draft->seams)
+        seam->motion.shift = scaled(scale, seam->motion.shift);
 }
 
 static void add_missing_nodes(Draft *draft)
@@ -126,6 +128,7 @@ Mesh draft_finish(Draft *draft, const ImportOptions *options, Blends *blends)
     join_periodic_faces(draft, options);
     release(draft->named_faces.items);
     release(draft->shifts.items);
+    release(draft->seams.items);
     if (blends)
         *blends = draft->blends;
     else

@@ -127,6 +127,19 @@ double mesh_measure(const Mesh *mesh)
     return careful_total(total);
 }
 
+bool mesh_has_turned_seam(const Mesh *mesh)
+{
+    for (size_t index = 0; index < face_index_count(mesh); index++)
+        if (mesh->links[index] & LINK_PERIODIC) {
+            Vector own = face_area_vector(mesh, (int)(index / (size_t)mesh->faces_per_cell),
+                                          (int)(index % (size_t)mesh->faces_per_cell));
+            Vector other = face_area_vector(mesh, mesh->neighbours[index], mesh->links[index] & LINK_FACE);
+            if (norm(plus(unit(own), unit(other))) > 0.01)
+                return true;
+        }
+    return false;
+}
+
 bool cell_touches_boundary(const Mesh *mesh, int cell)
 {
     for (int face = 0; face < cell_info(mesh, cell)->faces; face++)

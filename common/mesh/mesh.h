@@ -106,6 +106,8 @@ Box mesh_box(const Mesh *mesh);
 double mesh_measure(const Mesh *mesh);
 double mesh_volume(const Mesh *mesh);
 bool cell_touches_boundary(const Mesh *mesh, int cell);
+/* Whether any periodic faces are a rotation apart. */
+bool mesh_has_turned_seam(const Mesh *mesh);
 /* h of the mean cell. */
 double mesh_size(const Mesh *mesh);
 /* Ascending order, for qsort and bsearch. */

@@ -1,5 +1,5 @@
-/* Joins boundary faces that are translations of each other. Nodes are never merged, so one cell may be its own
- * neighbour. */
+/* Joins boundary faces that are translations or rotations of each other. Nodes are never merged, so one cell may be its
+ * own neighbour. */
 #include <string.h>
 
 #include "base/text.h"
@@ -27,8 +27,8 @@ static double side_distance(void *context, int item, Vector point)
     return side != joining->asking && is_open(joining, side) ? dot(gap, gap) : INFINITY;
 }
 
-/* The open side that faces this one after the shift, or null; its corner places[j] meets corner j. */
-static const Side *find_partner(Joining *joining, const Side *side, Vector shift, int *places)
+/* The open side that faces this one after the motion, or null; its corner places[j] meets corner j. */
+static const Side *find_partner(Joining *joining, const Side *side, const Motion *motion, int *places)
 {
     const Mesh *mesh = &joining->draft->mesh;
     int32_t ours[4], theirs[4];
@@ -38,15 +38,16 @@ static const Side *find_partner(Joining *joining, const Side *side, Vector shift
         tolerance = smaller(tolerance, 1e-3 * distance(mesh->nodes[ours[j]], mesh->nodes[ours[(j + 1) % corners]]));
     double squared = tolerance * tolerance;
     joining->asking = side;
-    int found = box_tree_nearest(&joining->open.tree, plus(side->centre, shift), side_distance, joining, &squared);
+    int found = box_tree_nearest(&joining->open.tree, moved(motion, side->centre), side_distance, joining, &squared);
     const Side *partner = found < 0 ? NULL : &joining->open.sides.items[found];
     if (!partner || face_corners(mesh, partner->cell, partner->face, theirs) != corners ||
-        dot(face_area_vector(mesh, side->cell, side->face), face_area_vector(mesh, partner->cell, partner->face)) > 0)
+        dot(turned_by(motion, face_area_vector(mesh, side->cell, side->face)),
+            face_area_vector(mesh, partner->cell, partner->face)) > 0)
         return NULL;
     for (int j = 0; j < corners; j++) {
         places[j] = -1;
         for (int k = 0; k < corners; k++)
-            if (distance(plus(mesh->nodes[ours[j]], shift), mesh->nodes[theirs[k]]) < tolerance)
+            if (distance(moved(motion, mesh->nodes[ours[j]]), mesh->nodes[theirs[k]]) < tolerance)
                 places[j] = k;
         if (places[j] < 0)
             return NULL;
@@ -55,19 +56,26 @@ static const Side *find_partner(Joining *joining, const Side *side, Vector shift
 }
 
 /* Joins the faces of one boundary, or of all if `only` is negative. */
-static void join_shifted(Joining *joining, Vector shift, int only)
+static bool join_moved(Joining *joining, Motion motion, int only)
 {
-    Mesh *mesh = &joining->draft->mesh;
+    const Mesh *mesh = &joining->draft->mesh;
     bool joined = false;
-    for (size_t i = 0; i < joining->open.sides.count && norm(shift) > 0; i++) {
+    for (size_t i = 0; i < joining->open.sides.count; i++) {
         const Side *side = &joining->open.sides.items[i];
         int places[4];
         bool wanted = is_open(joining, side) && (only < 0 || mesh->neighbours[side->index] == -1 - only);
-        const Side *partner = wanted ? find_partner(joining, side, shift, places) : NULL;
+        const Side *partner = wanted ? find_partner(joining, side, &motion, places) : NULL;
         if (partner)
             join_faces(joining->draft, side->index, partner->index, places, true);
         joined |= partner != NULL;
     }
+    return joined;
+}
+
+static void join_shifted(Joining *joining, Vector shift, int only)
+{
+    Mesh *mesh = &joining->draft->mesh;
+    bool joined = norm(shift) > 0 && join_moved(joining, translation(shift), only);
     /* Report a shift with its first clear component positive, whichever way the input gave it. */
     for (int axis = 2; axis >= 0; axis--)
         if (fabs(shift.at[axis]) > 1e-6 * norm(shift))
@@ -116,6 +124,21 @@ static void join_named_pairs(Joining *joining)
     }
 }
 
+static void join_seam(Joining *joining, const Seam *seam)
+{
+    int boundary = draft_boundary(joining->draft, seam->boundary);
+    if (is_translation(&seam->motion))
+        join_shifted(joining, seam->motion.shift, boundary);
+    else
+        join_moved(joining, seam->motion, boundary);
+    Vector centre;
+    if (boundary_centre(joining, boundary, &centre))
+        refuse("%s: the faces of %s near (%g, %g, %g) are split otherwise than those across its seam, so they cannot "
+               "be joined; "
+               "--no-periodic imports them as plain boundary",
+               joining->draft->name, seam->boundary, centre.x, centre.y, centre.z);
+}
+
 static void join_across_box(Joining *joining, int axis)
 {
     const Mesh *mesh = &joining->draft->mesh;
@@ -144,7 +167,8 @@ static void warn_of_cracks(Joining *joining)
     for (size_t i = 0; i < joining->open.sides.count; i++) {
         const Side *side = &joining->open.sides.items[i];
         int places[4];
-        if (is_open(joining, side) && find_partner(joining, side, vector(0, 0, 0), places)) {
+        Motion still = translation(vector(0, 0, 0));
+        if (is_open(joining, side) && find_partner(joining, side, &still, places)) {
             warn("%s: cell %lld touches another without sharing its nodes, so the face between them is a boundary; "
                  "merge the nodes (Coherence in Gmsh) unless that is meant",
                  joining->draft->name, (long long)joining->draft->mesh.cell_numbers[side->cell]);
@@ -158,6 +182,8 @@ void join_periodic_faces(Draft *draft, const ImportOptions *options)
     Joining joining = {.draft = draft, .open = boundary_create(&draft->mesh)};
     for (size_t i = 0; i < draft->shifts.count && !options->ignore_periodic; i++)
         join_shifted(&joining, draft->shifts.items[i], -1);
+    for (size_t i = 0; i < draft->seams.count && !options->ignore_periodic; i++)
+        join_seam(&joining, &draft->seams.items[i]);
     if (!options->ignore_periodic)
         join_named_pairs(&joining);
     for (int axis = 0; axis < 3; axis++)

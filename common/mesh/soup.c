@@ -70,8 +70,6 @@ void soup_append(Soup *soup, Soup *part, int64_t first_number)
     FOR_EACH (face, part->named_faces)
         soup_name_face(soup, names_add(&soup->boundary_names, part->boundary_names.items[face->boundary]),
                        part->indices.items + face->first, (size_t)face->count);
-    FOR_EACH (shift, part->shifts)
-        APPEND(soup->shifts, *shift);
     soup_free(part);
 }
 
@@ -144,8 +142,8 @@ void soup_merge_points(Soup *soup, const bool *eligible)
 
 void soup_free(Soup *soup)
 {
-    void *lists[] = {soup->points.items,      soup->cells.items,  soup->indices.items,
-                     soup->named_faces.items, soup->shifts.items, soup->merged.items};
+    void *lists[] = {soup->points.items,      soup->cells.items, soup->indices.items,
+                     soup->named_faces.items, soup->seams.items, soup->merged.items};
     for (int i = 0; i < LENGTH(lists); i++)
         release(lists[i]);
     names_free(&soup->boundary_names);
@@ -252,6 +250,10 @@ void soup_flatten(Soup *soup, int axis)
         keep_lower_faces(soup, axis);
     FOR_EACH (point, soup->points)
         *point = without_axis(*point, axis);
-    FOR_EACH (shift, soup->shifts)
-        *shift = without_axis(*shift, axis);
+    FOR_EACH (seam, soup->seams) {
+        const Motion *whole = &seam->motion;
+        seam->motion = (Motion){{without_axis(whole->columns[axis == 0], axis),
+                                 without_axis(whole->columns[axis == 2 ? 1 : 2], axis), axis_vector(2)},
+                                without_axis(whole->shift, axis)};
+    }
 }

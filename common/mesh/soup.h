@@ -28,7 +28,7 @@ typedef struct {
     LIST(SoupFace) named_faces;
     Names boundary_names;
     bool names_cut; /* a named face parts its two cells, as a baffle does */
-    LIST(Vector) shifts;
+    Seams seams;
     Indices merged; /* the point that stands for each one; empty if none were merged */
 } Soup;
 

@@ -446,8 +446,8 @@ Draft draft_of_soup(Soup *soup)
     take_cells(&s.draft, &s.pieces);
     name_faces(&s, dimension);
     untangle(soup, given, &s.pieces, s.cones.items, s.cones.count);
-    FOR_EACH (shift, soup->shifts)
-        APPEND(s.draft.shifts, *shift);
+    FOR_EACH (seam, soup->seams)
+        APPEND(s.draft.seams, *seam);
 
     Mesh *mesh = &s.draft.mesh;
     mesh->node_count = (int)soup->points.count;

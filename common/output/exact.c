@@ -83,6 +83,10 @@ Exact *exact_create(const State *state, const char *name)
         refuse("%s: has no exact solution, since it began from fractions, changed its flow or has a normal speed; "
                "compare it with another state by --against",
                name);
+    if (state->clock.time > problem->start_time && mesh_has_turned_seam(&state->mesh))
+        refuse("%s: has no exact solution, since its mesh is periodic by a rotation; compare it with another state by "
+               "--against",
+               name);
     Exact *exact = NEW(Exact, 1);
     *exact = (Exact){.tracer = tracer_create(state),
                      .shape = problem_shape(problem, &state->mesh, false),

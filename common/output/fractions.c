@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "geometry/cell_field.h"
 
@@ -64,8 +65,22 @@ void fractions_write_tsv(FILE *stream, const Fractions *fractions)
 /* A patch whose type constrains its fields is in the group of that name, and a group counts before a pattern. */
 void fractions_write_foam(FILE *stream, const Fractions *fractions, const char *name)
 {
-    static const char *const constraints[] = {"empty",         "cyclic", "cyclicAMI", "symmetry",
-                                              "symmetryPlane", "wedge",  "processor", "processorCyclic"};
+    static const char *const constraints[] = {"empty",
+                                              "symmetry",
+                                              "symmetryPlane",
+                                              "wedge",
+                                              "overset",
+                                              "internal",
+                                              "cyclic",
+                                              "cyclicSlip",
+                                              "cyclicAMI",
+                                              "cyclicPeriodicAMI",
+                                              "cyclicRepeatAMI",
+                                              "nonuniformTransformCyclic",
+                                              "nonConformalError"};
+    /* These must have a value, which the solver replaces by its neighbours'. */
+    static const char *const valued[] = {"cyclicACMI", "nonConformalCyclic", "nonConformalProcessorCyclic", "processor",
+                                         "processorCyclic"};
     fputs("FoamFile\n{\n    version 2.0;\n    format ascii;\n    class volScalarField;\n    object ", stream);
     for (const char *c = name; *c; c++)
         fputc(isalpha((unsigned char)*c) || (c > name && (isdigit((unsigned char)*c) || *c == '.')) ? *c : '_', stream);
@@ -75,6 +90,10 @@ void fractions_write_foam(FILE *stream, const Fractions *fractions, const char *
         fprintf(stream, "%.17g\n", cell->fraction < 1e-30 ? 0 : cell->fraction);
     fputs(");\n\nboundaryField\n{\n    \".*\" { type zeroGradient; }\n", stream);
     for (int i = 0; i < LENGTH(constraints); i++)
-        fprintf(stream, "    %s { type %s; }\n", constraints[i], constraints[i]);
+        if (strcmp(constraints[i], "internal") != 0 ||
+            names_find(&fractions->state->mesh.boundary_names, "internal") < 0)
+            fprintf(stream, "    %s { type %s; }\n", constraints[i], constraints[i]);
+    for (int i = 0; i < LENGTH(valued); i++)
+        fprintf(stream, "    %s { type %s; value uniform 0; }\n", valued[i], valued[i]);
     fputs("}\n", stream);
 }

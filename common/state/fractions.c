@@ -1,6 +1,7 @@
 /* The phase from a solver's volume fractions: the region where their smooth interpolant exceeds 1/2. */
 #include "flow/resampler.h"
 #include "formats/open.h"
+#include "formats/recognise.h"
 #include "state/fill.h"
 
 typedef struct {
@@ -108,7 +109,10 @@ void state_fill_from_fraction_file(State *state, const ProblemOptions *options)
     const Mesh *mesh = &state->mesh;
     DataRequest request = {.purpose = FOR_FRACTION, .names = options->fraction_name, .mesh = mesh};
     FOR_EACH (word, options->flow.at)
-        if (!request_value(&(DataRequest){.at = {word, 1, 1}}, "time") && text_ends_with(options->fraction_file, ".nc"))
+        if (request_value(&(DataRequest){.at = {word, 1, 1}}, "region")
+                ? names_a_case(options->fraction_file)
+                : !request_value(&(DataRequest){.at = {word, 1, 1}}, "time") &&
+                      text_ends_with(options->fraction_file, ".nc"))
             APPEND(request.at, *word);
     const char *path = options->fraction_file;
     Dataset *dataset = dataset_open(&(Words){&path, 1, 1}, &request);

@@ -129,6 +129,8 @@ static void take_normal_speed(State *state, const char *formula)
         return;
     if (state->mesh.on_sphere)
         refuse("--normal-speed: a mesh in longitude and latitude cannot have one");
+    if (mesh_has_turned_seam(&state->mesh))
+        refuse("--normal-speed: a mesh that is periodic by a rotation cannot have one");
     formula_free(formula_create_scalar("--normal-speed", formula, NULL)); /* a mistake is reported now */
     release(problem->normal_speed);
     release(problem->shape);

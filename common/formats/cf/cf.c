@@ -33,8 +33,11 @@ static Level read_level(Dataset *dataset, int index)
 {
     Reader *r = dataset->reader;
     Level level = {.values = NEW(Vector, dataset->count)};
+    const Taps *centres = r->components.at->centre_taps;
+    size_t cells = centres[0].count * centres[1].count;
+    level.land = cells ? memset(NEW(bool, cells), true, cells) : NULL;
     for (int k = 0; k < r->components.count; k++) {
-        double *values = component_read(&r->file, &r->components.at[k], index);
+        double *values = component_read_field(&r->file, &r->components.at[k], index, level.land);
         for (size_t i = 0; i < dataset->count; i++) {
             if (isinf(values[i]) && lies_in_mesh(r, dataset, i))
                 component_refuse(&r->file, &r->components.at[k], index, i);

@@ -29,6 +29,8 @@ void component_free(Component *component)
 {
     for (int axis = 0; axis < 3; axis++)
         release(component->taps[axis].items);
+    for (int axis = 0; axis < 2; axis++)
+        release(component->centre_taps[axis].items);
 }
 
 Tap tap_between(const double *knots, const int *indices, int count, int width, double x)
@@ -42,6 +44,13 @@ Tap tap_between(const double *knots, const int *indices, int count, int width, d
     for (int k = 0; k < tap.count; k++)
         tap.index[k] = indices ? indices[first + k] : first + k;
     return tap;
+}
+
+static void shift_taps(Taps *taps, int first)
+{
+    FOR_EACH (tap, *taps)
+        for (int k = 0; k < tap->count; k++)
+            tap->index[k] -= first;
 }
 
 void component_crop(Component *c)
@@ -58,9 +67,9 @@ void component_crop(Component *c)
                 low = tap->index[k] < low ? tap->index[k] : low;
                 high = tap->index[k] > high ? tap->index[k] : high;
             }
-        FOR_EACH (tap, c->taps[axis])
-            for (int k = 0; k < tap->count; k++)
-                tap->index[k] -= low;
+        shift_taps(&c->taps[axis], low);
+        if (axis < 2)
+            shift_taps(&c->centre_taps[axis], low);
         c->start[c->place[axis]] = (size_t)low;
         c->counts[c->place[axis]] = (size_t)high + 1 - (size_t)low;
     }
@@ -86,7 +95,7 @@ static double tapped(const Component *c, const double *block, const size_t *stri
     return !wet ? NAN : fabs(sum) < 1e30 ? sum : INFINITY;
 }
 
-double *component_read(const Netcdf *file, const Component *c, int level)
+double *component_read_field(const Netcdf *file, const Component *c, int level, bool *land)
 {
     size_t start[NETCDF_MOST_RANK], strides[3] = {0};
     memcpy(start, c->start, sizeof start);
@@ -102,8 +111,16 @@ double *component_read(const Netcdf *file, const Component *c, int level)
         FOR_EACH (y, c->taps[1])
             FOR_EACH (x, c->taps[0])
                 *value++ = c->scale * tapped(c, block, strides, x, y, z);
+    FOR_EACH (y, c->centre_taps[1])
+        FOR_EACH (x, c->centre_taps[0])
+            *land++ &= isnan(tapped(c, block, strides, x, y, c->taps[2].items)) != 0;
     release(block);
     return values;
+}
+
+double *component_read(const Netcdf *file, const Component *c, int level)
+{
+    return component_read_field(file, c, level, NULL);
 }
 
 void component_refuse(const Netcdf *file, const Component *c, int level, size_t index)

@@ -8,13 +8,16 @@ typedef struct {
     double weight[4];
 } Tap;
 
+typedef LIST(Tap) Taps;
+
 typedef struct {
     int variable;
     NetcdfShape shape;
     DimensionInfo dimensions[NETCDF_MOST_RANK];
     size_t start[NETCDF_MOST_RANK], counts[NETCDF_MOST_RANK];
     int place[ROLE_NONE]; /* of x, y, z and time among the dimensions, or -1; a list of points is x */
-    LIST(Tap) taps[3];    /* for each line of the dataset along that axis */
+    Taps taps[3];         /* for each line of the dataset along that axis */
+    Taps centre_taps[2];  /* for each cell between them, on a staggered curvilinear grid */
     double scale;
     bool is_longitude; /* its values are the same modulo 360 */
     /* Along x and y: 0 at the cells' centres; 1 or -1 on the faces after or before the centres of the same index. */
@@ -36,6 +39,8 @@ void component_crop(Component *component);
 
 /* A level's values, with x fastest. They are NaN on land, and infinite where the file has a fault. */
 double *component_read(const Netcdf *file, const Component *component, int level);
+/* The same for a field, which with centre taps also clears `land` in each cell that has water on one of its faces. */
+double *component_read_field(const Netcdf *file, const Component *component, int level, bool *land);
 /* Refuses the value that component_read gave at `index`, naming its dimensions. */
 _Noreturn void component_refuse(const Netcdf *file, const Component *component, int level, size_t index);
 

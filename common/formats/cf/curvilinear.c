@@ -188,10 +188,17 @@ static void fill_soup(Soup *soup, const double *x, const double *y, const int *c
 static void place_components(Components *components, const Lattice *own, const int *counts)
 {
     for (int k = 0; k < components->count; k++) {
-        for (int axis = 0; axis < 2; axis++)
-            add_taps(&components->at[k], &own[k], axis, 0, counts[axis]);
+        Component *c = &components->at[k];
+        for (int axis = 0; axis < 2; axis++) {
+            if (own[0].offsets[1] != 0 && own[1].offsets[0] != 0 && own[k].offsets[k] == 0) {
+                add_taps(c, &own[k], axis, 0.5, counts[axis] - 1);
+                c->centre_taps[axis] = c->taps[axis];
+                c->taps[axis] = (Taps){0};
+            }
+            add_taps(c, &own[k], axis, 0, counts[axis]);
+        }
         double to_centres = own[1 - k].offsets[k] - own[k].offsets[k];
-        components->at[k].face_sides[k] = (to_centres < 0) - (to_centres > 0);
+        c->face_sides[k] = (to_centres < 0) - (to_centres > 0);
     }
 }
 

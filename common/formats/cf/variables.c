@@ -19,16 +19,6 @@ bool attribute_has(const Netcdf *file, int variable, const char *name, const cha
     return found;
 }
 
-bool is_among(const char *word, const char *words)
-{
-    Names names = names_split(words, " ");
-    bool found = false;
-    FOR_EACH (name, names)
-        found |= word && !strcasecmp(word, *name);
-    names_free(&names);
-    return found;
-}
-
 bool attribute_is(const Netcdf *file, int variable, const char *name, const char *words)
 {
     char *text = netcdf_text(file, variable, name);

@@ -8,8 +8,6 @@ int variable_count(const Netcdf *file);
 /* Whether a text attribute holds `part`, in any case. */
 bool attribute_has(const Netcdf *file, int variable, const char *name, const char *part);
 Role variable_role(const Netcdf *file, int variable);
-/* Whether a word is among those of a text, in any case. */
-bool is_among(const char *word, const char *words);
 /* Whether one of the words is the whole of a text attribute. */
 bool attribute_is(const Netcdf *file, int variable, const char *name, const char *words);
 /* The variable that word number `place` of an attribute names, or -1. */

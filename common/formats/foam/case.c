@@ -1,119 +1,51 @@
-/* An OpenFOAM case as a dataset: its time folders, its processors' parts and its fields. */
-#include <stdlib.h>
+/* An OpenFOAM case as a dataset: its mesh, and the times at which it has the field, whole or in its processors' parts.
+ */
 #include <string.h>
 
 #include "base/path.h"
-#include "formats/foam/poly_mesh.h"
+#include "formats/foam/couplings.h"
+#include "formats/foam/folders.h"
+#include "formats/foam/level.h"
+
+/* The case as a whole, or as its processors have it. */
+typedef struct {
+    Roots roots;
+    Names times;
+    char *mesh_folder; /* `constant` or a time */
+    LIST(PolyMesh) meshes;
+    LIST(const Rotor **) rotors; /* of each one's cells */
+    size_t cell_count;
+} Source;
 
 typedef struct {
-    Names roots; /* the case's folder, or its processors' */
-    LIST(PolyMesh) meshes;
-    Names times; /* the folders that hold the field */
-    Names chosen;
-    Choice choice;
+    const Source *source;
+    const char *folder;
+} Moment;
+
+typedef struct {
+    char *region;
+    Source main, other; /* the first has the mesh; the second may have more times */
+    LIST(Moment) moments;
+    FoamField field;
+    Rotors rotors;
 } Case;
-
-static bool has_file(const char *root, const char *folder, const char *name)
-{
-    char *within = path_join(root, folder), *found = foam_find(within, name);
-    bool exists = found;
-    release(within);
-    release(found);
-    return exists;
-}
-
-bool foam_is_case(const char *folder)
-{
-    return has_file(folder, "constant/polyMesh", "faces") ||
-           has_file(folder, "processor0/constant/polyMesh", "faces") || has_file(folder, "system", "controlDict");
-}
-
-bool foam_is_steady(const char *folder)
-{
-    if (!has_file(folder, "system", "fvSchemes"))
-        return false;
-    char word[FOAM_WORD];
-    FoamFile *file = foam_file_open(folder, "system/fvSchemes", false);
-    foam_read_entries(file);
-    int schemes = foam_entry(file, -1, "ddtSchemes");
-    bool steady = schemes >= 0 &&
-                  (!strcmp(foam_word(file, schemes, "default", word), "steadyState") || !strcmp(word, "localEuler"));
-    foam_file_close(file);
-    return steady;
-}
-
-static double time_of(const char *name)
-{
-    char *end;
-    double time = strtod(name, &end);
-    return *end || !isfinite(time) ? NAN : time;
-}
-
-static int compare_times(const void *a, const void *b)
-{
-    double one = time_of(*(char *const *)a), other = time_of(*(char *const *)b);
-    return (one > other) - (one < other);
-}
-
-static Names time_folders(const char *root)
-{
-    Names all = path_list(root), times = {0};
-    FOR_EACH (name, all) {
-        char *path = path_join(root, *name);
-        if (!isnan(time_of(*name)) && path_is_folder(path))
-            APPEND(times, text_copy(*name));
-        release(path);
-    }
-    names_free(&all);
-    if (times.count)
-        qsort(times.items, times.count, sizeof *times.items, compare_times);
-    return times;
-}
-
-static double last_time(const char *root)
-{
-    Names times = time_folders(root);
-    double last = times.count ? time_of(times.items[times.count - 1]) : -INFINITY;
-    names_free(&times);
-    return last;
-}
-
-/* The processors' folders serve where they go further than the reconstructed case. */
-static Names find_roots(const char *folder)
-{
-    Names roots = {0}, names = path_list(folder);
-    FOR_EACH (name, names) {
-        char *path = path_join(folder, *name), next[32];
-        snprintf(next, sizeof next, "processor%zu", roots.count);
-        if (!strcmp(*name, next) && path_is_folder(path))
-            APPEND(roots, text_copy(path));
-        if (!strncmp(*name, "processors", 10) && path_is_folder(path) && last_time(path) > last_time(folder))
-            refuse("%s: holds collated files, which are not read; run reconstructPar first", path);
-        release(path);
-    }
-    names_free(&names);
-    if (!roots.count ||
-        (has_file(folder, "constant/polyMesh", "faces") && last_time(roots.items[0]) <= last_time(folder))) {
-        names_free(&roots);
-        APPEND(roots, text_copy(folder));
-    }
-    return roots;
-}
 
 /* snappyHexMesh leaves its mesh in a time folder, and so does a solver that changes the mesh on the way. Drops the
  * times before it. */
-static char *find_mesh_folder(const char *root, Names *times)
+static void find_mesh_folder(Source *source, const char *region)
 {
+    const FoamFolder *root = source->roots.items;
+    Names *times = &source->times;
     size_t first = 0, solved = 0;
     bool found = false;
     for (size_t k = 0; k < times->count; k++) {
         const char *time = times->items[k];
-        if (has_file(root, time, "polyMesh/faces")) {
+        if (region_has_file(root, time, region, "polyMesh/faces")) {
             if (solved)
-                refuse("%s/%s/polyMesh: the mesh changes in time; a moving mesh is not supported", root, time);
+                refuse("%s/%s/polyMesh: the mesh changes in time; a moving mesh is not supported", root->path, time);
             first = k, found = true;
         }
-        solved += k && has_file(root, time, "U");
+        solved += k && region_has_file(root, time, region, "U");
     }
     for (size_t k = 0; k < times->count; k++)
         if (k < first)
@@ -121,240 +53,249 @@ static char *find_mesh_folder(const char *root, Names *times)
         else
             times->items[k - first] = times->items[k];
     times->count -= first;
-    return path_join(found ? times->items[0] : "constant", "polyMesh");
+    source->mesh_folder = text_copy(found ? times->items[0] : "constant");
 }
 
-static void check_points(const char *root, const Names *times, const PolyMesh *mesh)
+static Source source_create(Roots roots, const char *region)
+{
+    Source source = {.roots = roots};
+    if (roots.count) {
+        source.times = time_folders(roots.items);
+        find_mesh_folder(&source, region);
+    }
+    return source;
+}
+
+static void source_free(Source *source)
+{
+    FOR_EACH (mesh, source->meshes)
+        poly_mesh_free(mesh);
+    FOR_EACH (rotors, source->rotors)
+        release((void *)*rotors);
+    roots_free(&source->roots);
+    names_free(&source->times);
+    release(source->mesh_folder);
+    release(source->meshes.items);
+    release((void *)source->rotors.items);
+}
+
+static bool has_mesh(const Source *source, const char *region)
+{
+    return source->roots.count && region_has_file(source->roots.items, source->mesh_folder, region, "polyMesh/faces");
+}
+
+static double last_time(const Source *source)
+{
+    return source->times.count ? time_of_folder(source->times.items[source->times.count - 1]) : -INFINITY;
+}
+
+static void check_points(const FoamFolder *root, const Names *times, const char *region, const PolyMesh *mesh)
 {
     FOR_EACH (time, *times)
-        if (has_file(root, *time, "polyMesh/points")) {
-            char *folder = path_join(root, *time);
-            FoamFile *file = foam_file_open(folder, "polyMesh/points", false);
+        if (region_has_file(root, *time, region, "polyMesh/points")) {
+            FoamFolder folder = region_folder(root, *time, region, NULL);
+            FoamFile *file = foam_file_open(&folder, "polyMesh/points", false);
             FoamList points = foam_read_list(file, false, 3, 0);
             check_mesh_stays(file->input.name, (Vector *)mesh->points.items, mesh->points.count / 3,
                              (Vector *)points.items, points.count / 3);
             release(points.items);
             foam_file_close(file);
-            release(folder);
+            release(folder.path);
         }
 }
 
-/* Where the halves of a cyclic patch lie on different processors, the shift is that between their middles. */
-static void add_parted_shifts(Soup *soup, const PolyMesh *mesh)
+static void read_meshes(Source *source, const char *region, const DataRequest *request, Soup *soup)
 {
-    FOR_EACH (patch, mesh->patches) {
-        int halves[2] = {names_find(&soup->boundary_names, patch->name),
-                         names_find(&soup->boundary_names, patch->partner)};
-        if (strcmp(patch->type, "cyclic") != 0 || halves[0] < 0 || halves[1] <= halves[0])
-            continue;
-        Box boxes[2] = {empty_box(), empty_box()};
-        FOR_EACH (face, soup->named_faces)
-            for (int i = 0; i < face->count && (face->boundary == halves[0] || face->boundary == halves[1]); i++)
-                box_include(&boxes[face->boundary == halves[1]],
-                            soup->points.items[soup->indices.items[face->first + (size_t)i]]);
-        APPEND(soup->shifts, minus(box_centre(boxes[1]), box_centre(boxes[0])));
+    FOR_EACH (root, source->roots) {
+        FoamFolder folder = region_folder(root, source->mesh_folder, region, "polyMesh");
+        PolyMesh mesh = poly_mesh_read(&folder, request->purpose, soup);
+        APPEND(source->meshes, mesh);
+        check_points(root, &source->times, region, &mesh);
+        source->cell_count += mesh.cell_count;
+        release(folder.path);
     }
-}
-
-static void read_meshes(Dataset *dataset, Case *c, const DataRequest *request)
-{
-    char *within = find_mesh_folder(c->roots.items[0], &c->times);
-    if (!has_file(c->roots.items[0], within, "faces"))
-        refuse("%s: the case has no mesh in %s; run blockMesh first", dataset->name, within);
-    Marks shared = {0};
-    FOR_EACH (root, c->roots) {
-        char *folder = path_join(*root, within);
-        PolyMesh mesh = poly_mesh_read(folder, request, &dataset->soup, &shared);
-        check_points(*root, &c->times, &mesh);
-        FOR_EACH (patch, mesh.patches)
-            if (patch_is_wall(patch))
-                names_add(&dataset->walls, strcmp(patch->type, "empty") ? patch->name : "unnamed");
-        dataset->count += mesh.cell_count;
-        APPEND(c->meshes, mesh);
-        release(folder);
-    }
-    FOR_EACH (cell, dataset->soup.cells)
-        if ((size_t)cell->number >= dataset->count)
+    FOR_EACH (cell, soup->cells)
+        if ((size_t)cell->number >= source->cell_count)
             refuse("%s: its processors hold %zu cells, and one is number %lld; is a processor's folder missing?",
-                   dataset->name, dataset->count, (long long)cell->number);
-    if (c->roots.count > 1) {
-        soup_merge_points(&dataset->soup, shared.items);
-        if (request->purpose == FOR_MESH && !request->ignore_periodic)
-            add_parted_shifts(&dataset->soup, &c->meshes.items[0]);
-    }
-    release(shared.items);
-    release(within);
+                   soup->name, source->cell_count, (long long)cell->number);
+    couple_patches(source->meshes.items, source->meshes.count, request, soup);
 }
 
-static Fields list_fields(const char *root, const char *time)
+static void add_fields(const Case *c, const Source *source, const char *time, Fields *fields, Names *known)
 {
-    char *folder = path_join(root, time);
-    Names names = path_list(folder);
-    Fields fields = {0};
+    FoamFolder folder = region_folder(source->roots.items, time, c->region, NULL);
+    Names names = path_is_folder(folder.path) ? path_list(folder.path) : (Names){0};
     FOR_EACH (name, names) {
         if (text_ends_with(*name, ".gz"))
             (*name)[strlen(*name) - 3] = 0;
-        if (text_ends_with(*name, "_0") || text_ends_with(*name, ".orig") || !has_file(folder, ".", *name))
+        if (text_ends_with(*name, "_0") || text_ends_with(*name, ".orig") || !foam_has_file(&folder, *name))
             continue;
-        FoamFile *file = foam_file_open(folder, *name, true);
+        FoamFile *file = foam_file_open(&folder, *name, true);
         int components = !strcmp(file->class_name, "volVectorField") ? 3 : !strcmp(file->class_name, "volScalarField");
-        if (components)
-            APPEND(fields, (Field){.name = text_copy(*name), .location = AT_CELLS, .components = components});
+        if (components && names_add(known, *name) == (int)fields->count)
+            APPEND(*fields, (Field){.name = text_copy(*name), .location = AT_CELLS, .components = components});
         foam_file_close(file);
     }
     names_free(&names);
-    release(folder);
-    return fields;
+    release(folder.path);
 }
 
-static void choose(Dataset *dataset, Case *c, const DataRequest *request)
+static void choose(Dataset *dataset, Case *c, DataRequest request)
 {
-    const char *root = c->roots.items[0];
     Fields fields = {0};
     Names known = {0};
     RESERVE(fields, 1);
     /* The last folder may be unfinished, or hold only what a utility wrote. */
-    for (size_t k = 0; k < c->times.count; k += k || c->times.count < 3 ? 1 : c->times.count - 2) {
-        Fields own = list_fields(root, c->times.items[k]);
-        FOR_EACH (field, own)
-            if (names_add(&known, field->name) == (int)fields.count)
-                APPEND(fields,
-                       (Field){.name = text_copy(field->name), .location = AT_CELLS, .components = field->components});
-        fields_free(&own);
+    const Names *times = &c->main.times;
+    for (size_t k = 0; k < times->count; k += k || times->count < 3 ? 1 : times->count - 2)
+        add_fields(c, &c->main, times->items[k], &fields, &known);
+    /* A solver in one turning frame (SRF) keeps the relative velocity, in which its mesh stands still. */
+    if (request.purpose == FOR_VELOCITY && !request.names && names_find(&known, "Urel") >= 0 &&
+        region_has_file(&(FoamFolder){dataset->name, dataset->name, NOT_COLLATED}, "constant", c->region,
+                        "SRFProperties")) {
+        request.names = "Urel";
+        dataset->frame = "relative to the turning frame (SRF)";
     }
-    Choice choice = c->choice = choose_field(dataset->name, &fields, request);
+    Choice choice = c->field.choice = choose_field(dataset->name, &fields, &request);
     for (int k = 0; k < choice.count + (choice.divisor >= 0); k++)
-        APPEND(c->chosen, text_copy(fields.items[k < choice.count ? choice.fields[k] : choice.divisor].name));
+        APPEND(c->field.names, text_copy(fields.items[k < choice.count ? choice.fields[k] : choice.divisor].name));
     dataset->components = choice.count * fields.items[choice.fields[0]].components;
+    dataset->field = choice_text(&choice, &fields);
     fields_free(&fields);
     names_free(&known);
+    FOR_EACH (word, request.at)
+        if (strncasecmp(*word, "time=", 5) != 0 && strncasecmp(*word, "region=", 7) != 0)
+            refuse("%s: --velocity-at %s: an OpenFOAM case has only times and regions to choose from", dataset->name,
+                   *word);
+}
 
-    Names all = c->times;
-    c->times = (Names){0};
-    FOR_EACH (time, all)
-        if (has_file(root, *time, c->chosen.items[0]) &&
-            (!dataset->times.count || time_of(*time) > dataset->times.items[dataset->times.count - 1])) {
-            APPEND(c->times, text_copy(*time));
-            APPEND(dataset->times, time_of(*time));
+/* Puts those at which it has the field in their places, unless they are there. Returns how many are new. */
+static size_t add_moments(Case *c, const Source *source)
+{
+    size_t before = c->moments.count, place = 0;
+    FOR_EACH (folder, source->times) {
+        double time = time_of_folder(*folder);
+        while (place < c->moments.count && time_of_folder(c->moments.items[place].folder) < time)
+            place++;
+        if ((place < c->moments.count && time_of_folder(c->moments.items[place].folder) == time) ||
+            !region_has_file(source->roots.items, *folder, c->region, c->field.names.items[0]))
+            continue;
+        RESERVE(c->moments, 1);
+        Moment *at = c->moments.items + place;
+        memmove(at + 1, at, (c->moments.count++ - place) * sizeof *at);
+        *at = (Moment){source, *folder};
+    }
+    return c->moments.count - before;
+}
+
+static bool have_same_cells(const Source *a, const Source *b)
+{
+    return a->cell_count == b->cell_count && (a->meshes.items->has_numbers || b->meshes.items->has_numbers);
+}
+
+/* reconstructPar is often run on only some times, and the processors' older ones are often purged. */
+static void add_other_moments(Dataset *dataset, Case *c, const DataRequest *request)
+{
+    size_t added = has_mesh(&c->other, c->region) ? add_moments(c, &c->other) : 0, kept = 0;
+    if (!added)
+        return;
+    Soup scratch = {.name = dataset->name};
+    read_meshes(&c->other, c->region, request, &scratch);
+    soup_free(&scratch);
+    if (have_same_cells(&c->main, &c->other))
+        return;
+    FOR_EACH (moment, c->moments)
+        if (moment->source == &c->main)
+            c->moments.items[kept++] = *moment;
+    c->moments.count = kept;
+    warn("%s: %zu of its times are on another mesh, in %s, and are left out", dataset->name, added,
+         c->other.roots.items->path);
+}
+
+static void find_rotors(Dataset *dataset, Case *c)
+{
+    FoamFolder constant =
+        region_folder(&(FoamFolder){dataset->name, dataset->name, NOT_COLLATED}, "constant", c->region, NULL);
+    c->rotors = read_rotors(&constant);
+    release(constant.path);
+    if (!c->rotors.count)
+        return;
+    dataset->frame = "relative to the turning frame in its MRF zones, where the blades stand still";
+    Source *sources[] = {&c->main, &c->other};
+    for (int i = 0; i < LENGTH(sources); i++)
+        for (size_t k = 0; k < sources[i]->meshes.count; k++) {
+            FoamFolder folder =
+                region_folder(&sources[i]->roots.items[k], sources[i]->mesh_folder, c->region, "polyMesh");
+            const Rotor **rotors = rotors_of_cells(&c->rotors, &folder, sources[i]->meshes.items[k].cell_count);
+            APPEND(sources[i]->rotors, rotors);
+            release(folder.path);
         }
-    names_free(&all);
-    FOR_EACH (word, request->at)
-        if (strncasecmp(*word, "time=", 5) != 0)
-            refuse("%s: --velocity-at %s: an OpenFOAM case has only times to choose from", dataset->name, *word);
-}
-
-/* A condition without stored values follows from the cell's own. */
-static void add_patch_values(FoamFile *file, const PolyMesh *mesh, const Patch *patch, const Vector *inside,
-                             Level *level)
-{
-    char type[FOAM_WORD] = "";
-    int all = foam_entry(file, -1, "boundaryField"), entry = all < 0 ? -1 : foam_entry(file, all, patch->name);
-    entry = entry < 0 && all >= 0 ? foam_entry(file, all, patch->type) : entry;
-    bool coupled = patch_is_coupled(patch);
-    double *given =
-        entry < 0 || coupled ? NULL : foam_field_values(file, foam_entry(file, entry, "value"), 3, patch->count);
-    bool at_rest = entry < 0 ? !strcmp(patch->type, "wall") : !strcmp(foam_word(file, entry, "type", type), "noSlip");
-    for (size_t k = 0; k < patch->count && strcmp(patch->type, "empty") != 0; k++) {
-        size_t face = patch->first + k, cell = (size_t)mesh->owners.items[face];
-        FaceGeometry geometry = mesh->boundary[face - mesh->neighbours.count];
-        Vector u = given     ? ((Vector *)given)[k]
-                   : at_rest ? vector(0, 0, 0)
-                             : inside[cell],
-               normal = unit(geometry.area);
-        if (patch_is_wall(patch) || !strcmp(type, "slip"))
-            u = along(u, -dot(u, normal), normal);
-        APPEND(level->boundary, (BoundaryValue){(int64_t)mesh->numbers.items[cell], geometry.centre,
-                                                coupled || !(norm(u) < 1e30) ? vector(NAN, NAN, NAN) : u});
-    }
-    release(given);
-}
-
-/* A compressible solver's phi is a flux of mass, which does not serve. */
-static void add_fluxes(const char *folder, const PolyMesh *mesh, Level *level)
-{
-    char word[FOAM_WORD];
-    FoamFile *file = foam_file_open(folder, "phi", false);
-    foam_read_entries(file);
-    bool of_volume =
-        !strcmp(file->class_name, "surfaceScalarField") && !strcmp(foam_word(file, -1, "dimensions", word), "0");
-    double *fluxes =
-        of_volume ? foam_field_values(file, foam_entry(file, -1, "internalField"), 1, mesh->neighbours.count) : NULL;
-    for (size_t face = 0; fluxes && face < mesh->neighbours.count; face++) {
-        if (!(fabs(fluxes[face]) < 1e30))
-            refuse("%s: the value at face %zu is not finite", file->input.name, face);
-        APPEND(level->fluxes,
-               (FaceFlux){(int64_t)mesh->numbers.items[(size_t)mesh->owners.items[face]],
-                          (int64_t)mesh->numbers.items[(size_t)mesh->neighbours.items[face]], fluxes[face]});
-    }
-    release(fluxes);
-    foam_file_close(file);
-}
-
-static void read_part(const Dataset *dataset, const char *folder, const PolyMesh *mesh, Level *level)
-{
-    const Case *c = dataset->reader;
-    Vector *own = NEW(Vector, mesh->cell_count);
-    for (int part = 0; part < (int)c->chosen.count; part++) {
-        FoamFile *file = foam_file_open(folder, c->chosen.items[part], false);
-        foam_read_entries(file);
-        Field field = {.components = c->choice.count == 1 && !part ? dataset->components : 1,
-                       .count = mesh->cell_count};
-        field.values = foam_field_values(file, foam_entry(file, -1, "internalField"), field.components, field.count);
-        if (!field.values)
-            refuse("%s: its internalField is missing, or comes from another file or from code, which is never run; "
-                   "write it out with "
-                   "foamDictionary -expand, or choose a later time with --velocity-at",
-                   file->input.name);
-        take_component(&c->choice, part, &field, own);
-        if (field.components == 3 && c->chosen.count == 1)
-            FOR_EACH (patch, mesh->patches)
-                add_patch_values(file, mesh, patch, own, level);
-        release(field.values);
-        foam_file_close(file);
-    }
-    for (size_t cell = 0; cell < mesh->cell_count; cell++)
-        level->values[(size_t)mesh->numbers.items[cell]] = own[cell];
-    release(own);
-    if (!strcmp(c->chosen.items[0], "U") && c->chosen.count == 1 && has_file(folder, ".", "phi"))
-        add_fluxes(folder, mesh, level);
 }
 
 static Level read_level(Dataset *dataset, int index)
 {
-    const Case *c = dataset->reader;
-    Level level = {.values = NEW(Vector, dataset->count)};
-    for (size_t k = 0; k < c->roots.count; k++) {
-        char *folder = path_join(c->roots.items[k], c->times.items[index]);
-        read_part(dataset, folder, &c->meshes.items[k], &level);
-        release(folder);
-    }
+    Case *c = dataset->reader;
+    const Source *source = c->moments.items[index].source;
+    LevelPart *parts = NEW(LevelPart, source->roots.count);
+    for (size_t k = 0; k < source->roots.count; k++)
+        parts[k] = (LevelPart){region_folder(&source->roots.items[k], c->moments.items[index].folder, c->region, NULL),
+                               &source->meshes.items[k], source->rotors.count ? source->rotors.items[k] : NULL};
+    Level level = read_foam_level(dataset, &c->field, parts, source->roots.count);
+    for (size_t k = 0; k < source->roots.count; k++)
+        release(parts[k].folder.path);
+    release(parts);
     return level;
 }
 
 static void close_case(void *reader)
 {
     Case *c = reader;
-    FOR_EACH (mesh, c->meshes)
-        poly_mesh_free(mesh);
-    release(c->meshes.items);
-    names_free(&c->roots);
-    names_free(&c->times);
-    names_free(&c->chosen);
+    source_free(&c->main);
+    source_free(&c->other);
+    rotors_free(&c->rotors);
+    names_free(&c->field.names);
+    release(c->moments.items);
+    release(c->region);
     release(c);
 }
 
-void foam_open(Dataset *dataset, const char *folder, const DataRequest *request)
+/* The processors' folders give the mesh where they go further than the reconstructed case. */
+static void find_sources(const Dataset *dataset, Case *c, const DataRequest *request)
+{
+    Roots whole_case = whole_roots(dataset->name), processors = processor_roots(dataset->name);
+    c->region = choose_region(&whole_case, &processors, request);
+    Source whole = source_create(whole_case, c->region), parts = source_create(processors, c->region);
+    bool is_whole = !parts.roots.count || (has_mesh(&whole, c->region) && last_time(&parts) <= last_time(&whole));
+    c->main = is_whole ? whole : parts;
+    c->other = is_whole ? parts : whole;
+    if (!has_mesh(&c->main, c->region))
+        refuse("%s: the case has no mesh in %s/polyMesh; run blockMesh first", dataset->name, c->main.mesh_folder);
+}
+
+void foam_open(Dataset *dataset, const DataRequest *request)
 {
     Case *c = dataset->reader = NEW(Case, 1);
-    c->roots = find_roots(folder);
-    c->times = time_folders(c->roots.items[0]);
     dataset->read = read_level;
     dataset->close = close_case;
     dataset->location = AT_CELLS;
     dataset->has_times = true;
-    read_meshes(dataset, c, request);
+    dataset->clock_seconds = 1;
+    dataset->length_unit = "m";
+    find_sources(dataset, c, request);
+    read_meshes(&c->main, c->region, request, &dataset->soup);
+    dataset->count = c->main.cell_count;
+    FOR_EACH (patch, c->main.meshes.items->patches)
+        if (patch_is_closed(patch))
+            names_add(&dataset->walls, patch->role == EMPTY_PATCH ? "unnamed" : patch->name);
     if (request->purpose == FOR_MESH)
         return;
-    choose(dataset, c, request);
-    dataset->holds_iterations = foam_is_steady(folder);
+    choose(dataset, c, *request);
+    add_moments(c, &c->main);
+    add_other_moments(dataset, c, request);
+    FOR_EACH (moment, c->moments)
+        APPEND(dataset->times, time_of_folder(moment->folder));
+    dataset->holds_iterations = region_is_steady(&(FoamFolder){dataset->name, dataset->name, NOT_COLLATED}, c->region);
+    dataset->speed_unit = text_copy("m/s");
+    if (request->purpose == FOR_VELOCITY && c->field.names.count == 1 && strcmp(c->field.names.items[0], "Urel") != 0)
+        find_rotors(dataset, c);
 }

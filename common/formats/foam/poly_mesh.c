@@ -1,28 +1,16 @@
 #include "formats/foam/poly_mesh.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
-    const char *folder;
+    const FoamFolder *folder;
     PolyMesh mesh;
     Soup soup;
     Indices faces;       /* each as its number of corners and then those */
     LIST(size_t) starts; /* of each among them */
 } Reading;
 
-bool patch_is_coupled(const Patch *patch)
-{
-    return !strncmp(patch->type, "processor", 9) || !strcmp(patch->type, "cyclic") || !strcmp(patch->type, "empty");
-}
-
-bool patch_is_wall(const Patch *patch)
-{
-    return text_ends_with(patch->type, "wall") || !strncmp(patch->type, "symmetry", 8) ||
-           !strcmp(patch->type, "wedge") || !strcmp(patch->type, "empty");
-}
-
-static FoamList read_list(const char *folder, const char *name, int components, size_t most)
+static FoamList read_list(const FoamFolder *folder, const char *name, int components, size_t most)
 {
     FoamFile *file = foam_file_open(folder, name, false);
     FoamList list = foam_read_list(file, components == 1, components, most);
@@ -58,12 +46,12 @@ static void read_sides(Reading *r)
            mesh->neighbours.items[mesh->neighbours.count - 1] < 0) /* as old versions pad it */
         mesh->neighbours.count--;
     if (mesh->owners.count != r->starts.count || mesh->neighbours.count > r->starts.count)
-        refuse("%s: has %zu faces, but %zu owners and %zu neighbours", r->folder, r->starts.count, mesh->owners.count,
-               mesh->neighbours.count);
+        refuse("%s: has %zu faces, but %zu owners and %zu neighbours", r->folder->path, r->starts.count,
+               mesh->owners.count, mesh->neighbours.count);
     for (int side = 0; side < 2; side++)
         FOR_EACH (cell, *(side ? &mesh->neighbours : &mesh->owners)) {
             if (!(*cell >= 0 && *cell < (double)r->starts.count))
-                refuse("%s/%s: names cell %g, which a mesh of %zu faces cannot have", r->folder,
+                refuse("%s/%s: names cell %g, which a mesh of %zu faces cannot have", r->folder->path,
                        side ? "neighbour" : "owner", *cell, r->starts.count);
             mesh->cell_count = (size_t)larger((double)mesh->cell_count, *cell + 1);
         }
@@ -72,7 +60,8 @@ static void read_sides(Reading *r)
 static void read_numbers(Reading *r, size_t first_number)
 {
     PolyMesh *mesh = &r->mesh;
-    char *addressing = foam_find(r->folder, "cellProcAddressing");
+    char *addressing = foam_find(r->folder->path, "cellProcAddressing");
+    mesh->has_numbers = addressing;
     if (addressing)
         mesh->numbers = read_list(r->folder, "cellProcAddressing", 1, mesh->cell_count);
     for (size_t cell = 0; cell < mesh->cell_count; cell++)
@@ -84,30 +73,30 @@ static void read_numbers(Reading *r, size_t first_number)
     release(addressing);
 }
 
-static void read_patches(Reading *r)
+static void check_patches(const Reading *r)
 {
-    char word[FOAM_WORD];
-    FoamFile *file = foam_file_open(r->folder, "boundary", false);
-    size_t header_end = file->entries.count;
-    foam_read_entries(file);
-    for (int entry = (int)header_end; entry < (int)file->entries.count; entry++) {
-        if (file->entries.items[entry].parent >= 0)
-            continue;
-        Patch patch = {.name = text_copy(file->entries.items[entry].key),
-                       .type = text_copy(foam_word(file, entry, "type", word))};
-        patch.partner = text_copy(foam_word(file, entry, "neighbourPatch", word));
-        patch.first = strtoul(foam_word(file, entry, "startFace", word), NULL, 10);
-        patch.count = strtoul(foam_word(file, entry, "nFaces", word), NULL, 10);
-        if (patch.count && (patch.first < r->mesh.neighbours.count || patch.first > r->starts.count ||
-                            patch.count > r->starts.count - patch.first))
-            refuse("%s: the faces of patch %s are not among the mesh's boundary faces", file->input.name, patch.name);
-        patch.name[strcspn(patch.name, "\t\n")] = 0;
-        APPEND(r->mesh.patches, patch);
-    }
-    foam_file_close(file);
+    FOR_EACH (patch, r->mesh.patches)
+        if (patch->count && (patch->first < r->mesh.neighbours.count || patch->first > r->starts.count ||
+                             patch->count > r->starts.count - patch->first))
+            refuse("%s/boundary: the faces of patch %s are not among the mesh's boundary faces", r->folder->path,
+                   patch->name);
 }
 
-static void add_cells(Reading *r)
+/* A cell has the faces of a cyclicACMI twice: as those, and as the wall where they overlap nothing. */
+static bool *mark_copies(const Reading *r)
+{
+    bool *copies = NEW(bool, r->starts.count);
+    FOR_EACH (patch, r->mesh.patches) {
+        const Patch *base = patch->role == OVERLAP_PATCH ? find_patch(&r->mesh.patches, patch->base) : NULL;
+        if (patch->role == OVERLAP_PATCH && (!base || base->count != patch->count))
+            refuse("%s/boundary: patch %s has no nonOverlapPatch with as many faces", r->folder->path, patch->name);
+        for (size_t k = 0; base && k < base->count; k++)
+            copies[base->first + k] = true;
+    }
+    return copies;
+}
+
+static void add_cells(Reading *r, const bool *copies)
 {
     const PolyMesh *mesh = &r->mesh;
     size_t sides = mesh->owners.count + mesh->neighbours.count, *first = NEW(size_t, mesh->cell_count),
@@ -122,12 +111,13 @@ static void add_cells(Reading *r)
     for (size_t cell = 0; cell < mesh->cell_count; cell++) {
         faces.count = 0;
         for (size_t side = first[cell]; side; side = next[side]) {
-            const int32_t *face = r->faces.items + r->starts.items[(side - 1) % mesh->owners.count];
-            for (int i = 0; i <= *face; i++)
+            size_t index = (side - 1) % mesh->owners.count;
+            const int32_t *face = r->faces.items + r->starts.items[index];
+            for (int i = 0; i <= *face && !copies[index]; i++)
                 APPEND(faces, face[i]);
         }
         if (!faces.count)
-            refuse("%s: cell %zu has no faces", r->folder, cell);
+            refuse("%s: cell %zu has no faces", r->folder->path, cell);
         soup_add_cell(&r->soup, (int64_t)mesh->numbers.items[cell], POLYHEDRON, 1, faces.items, faces.count);
     }
     release(faces.items);
@@ -135,11 +125,11 @@ static void add_cells(Reading *r)
     release(next);
 }
 
-static FaceGeometry face_geometry(const Reading *r, size_t index)
+static BoundaryFace face_geometry(const Reading *r, size_t index)
 {
     const int32_t *face = r->faces.items + r->starts.items[index];
     const Vector *x = r->soup.points.items;
-    FaceGeometry geometry = {0};
+    BoundaryFace geometry = {0};
     for (int i = 0; i < *face; i++) {
         geometry.centre = along(geometry.centre, 1.0 / *face, x[face[1 + i]]);
         geometry.area =
@@ -149,66 +139,87 @@ static FaceGeometry face_geometry(const Reading *r, size_t index)
     return geometry;
 }
 
-/* The two halves of a cyclic patch list their faces alike. */
-static void add_shift(Reading *r, const Patch *patch)
+static const char *boundary_name(const Patch *patch)
 {
-    FOR_EACH (other, r->mesh.patches) {
-        if (strcmp(other->name, patch->partner) != 0 || other->count != patch->count || other < patch)
-            continue;
-        Vector shift = minus(face_geometry(r, other->first).centre, face_geometry(r, patch->first).centre);
+    /* A cyclic face whose partner is on another processor is named after both. */
+    const char *through = patch->role == PROCESSOR_CYCLIC_PATCH ? strstr(patch->name, "through") : NULL;
+    return through                                                        ? through + strlen("through")
+           : patch->role == PROCESSOR_PATCH || patch->role == EMPTY_PATCH ? NULL
+                                                                          : patch->name;
+}
+
+static void take_boundary(Reading *r, const bool *copies, size_t first_point)
+{
+    PolyMesh *mesh = &r->mesh;
+    size_t inner = mesh->neighbours.count;
+    mesh->boundary = NEW(BoundaryFace, r->starts.count - inner);
+    for (size_t index = inner; index < r->starts.count; index++) {
+        const int32_t *corners = r->faces.items + r->starts.items[index];
+        BoundaryFace *face = &mesh->boundary[index - inner];
+        *face = face_geometry(r, index);
+        face->first = mesh->corners.count;
+        face->count = *corners;
+        for (int i = 1; i <= *corners; i++)
+            APPEND(mesh->corners, (int32_t)first_point + corners[i]);
+    }
+    FOR_EACH (patch, mesh->patches)
         for (size_t k = 0; k < patch->count; k++) {
-            FaceGeometry ours = face_geometry(r, patch->first + k), theirs = face_geometry(r, other->first + k);
-            if (distance(plus(ours.centre, shift), theirs.centre) > 1e-2 * sqrt(norm(ours.area)) ||
-                norm(plus(unit(ours.area), unit(theirs.area))) > 1e-2)
-                refuse("%s: cyclic patch %s is not a translation of %s; only translations are supported. --no-periodic "
-                       "imports these faces as plain boundary",
-                       r->folder, other->name, patch->name);
+            patch_face(mesh, patch, k)->name = copies[patch->first + k] ? NULL : boundary_name(patch);
+            patch_face(mesh, patch, k)->is_joined = patch->role == PROCESSOR_PATCH;
         }
-        APPEND(r->soup.shifts, shift);
-    }
 }
 
-static void add_patches(Reading *r, const DataRequest *request, bool *shared)
+/* By Gauss's theorem about a point of each cell, as pyramids on its faces. */
+static void find_centres(Reading *r, const bool *copies)
 {
-    size_t inner = r->mesh.neighbours.count;
-    r->mesh.boundary = NEW(FaceGeometry, r->starts.count - inner);
-    for (size_t face = inner; face < r->starts.count; face++)
-        r->mesh.boundary[face - inner] = face_geometry(r, face);
-    FOR_EACH (patch, r->mesh.patches) {
-        /* A cyclic face whose partner is on another processor is named after both. */
-        const char *through = !strcmp(patch->type, "processorCyclic") ? strstr(patch->name, "through") : NULL;
-        bool between_processors = !strcmp(patch->type, "processor");
-        for (size_t k = 0; k < patch->count && strcmp(patch->type, "empty") != 0; k++) {
-            const int32_t *face = r->faces.items + r->starts.items[patch->first + k];
-            for (int i = 1; i <= *face && !strncmp(patch->type, "processor", 9); i++)
-                shared[face[i]] = true;
-            if (!between_processors)
-                soup_name_face(&r->soup,
-                               names_add(&r->soup.boundary_names, through ? through + strlen("through") : patch->name),
-                               face + 1, (size_t)*face);
+    PolyMesh *mesh = &r->mesh;
+    Vector *apexes = NEW(Vector, mesh->cell_count);
+    double *volumes = NEW(double, mesh->cell_count);
+    bool *has_apex = NEW(bool, mesh->cell_count);
+    mesh->centres = NEW(Vector, mesh->cell_count);
+    mesh->inner_areas = NEW(Vector, mesh->neighbours.count);
+    for (size_t index = 0; index < r->starts.count; index++) {
+        BoundaryFace face = face_geometry(r, index);
+        bool is_inner = index < mesh->neighbours.count;
+        if (is_inner)
+            mesh->inner_areas[index] = face.area;
+        for (int side = 0; side <= is_inner && !copies[index]; side++) {
+            size_t cell = (size_t)(side ? mesh->neighbours : mesh->owners).items[index];
+            apexes[cell] = has_apex[cell] ? apexes[cell] : face.centre;
+            has_apex[cell] = true;
+            Vector height = minus(face.centre, apexes[cell]);
+            double volume = (side ? -1 : 1) * dot(height, face.area);
+            volumes[cell] += volume;
+            mesh->centres[cell] = along(mesh->centres[cell], 0.75 * volume, height);
         }
-        if (!strcmp(patch->type, "cyclic") && patch->count && request->purpose == FOR_MESH && !request->ignore_periodic)
-            add_shift(r, patch);
     }
+    for (size_t cell = 0; cell < mesh->cell_count; cell++)
+        mesh->centres[cell] = along(apexes[cell], volumes[cell] != 0 ? 1 / volumes[cell] : 0, mesh->centres[cell]);
+    release(apexes);
+    release(volumes);
+    release(has_apex);
 }
 
-PolyMesh poly_mesh_read(const char *folder, const DataRequest *request, Soup *soup, Marks *shared)
+PolyMesh poly_mesh_read(const FoamFolder *folder, Purpose purpose, Soup *soup)
 {
     Reading r = {.folder = folder,
                  .mesh.points = read_list(folder, "points", 3, 0),
                  .soup = {.name = soup->name, .names_cut = true}};
     const double *x = r.mesh.points.items;
-    for (size_t i = 0; i < r.mesh.points.count; i += 3) {
+    for (size_t i = 0; i < r.mesh.points.count; i += 3)
         APPEND(r.soup.points, vector(x[i], x[i + 1], x[i + 2]));
-        APPEND(*shared, false);
-    }
     read_faces(&r);
     read_sides(&r);
     read_numbers(&r, soup->cells.count);
-    read_patches(&r);
-    add_cells(&r);
-    add_patches(&r, request, shared->items + soup->points.count);
+    r.mesh.patches = read_patches(folder);
+    check_patches(&r);
+    bool *copies = mark_copies(&r);
+    add_cells(&r, copies);
+    take_boundary(&r, copies, soup->points.count);
+    if (purpose == FOR_VELOCITY)
+        find_centres(&r, copies);
     soup_append(soup, &r.soup, 0);
+    release(copies);
     release(r.faces.items);
     release(r.starts.items);
     return r.mesh;
@@ -216,13 +227,9 @@ PolyMesh poly_mesh_read(const char *folder, const DataRequest *request, Soup *so
 
 void poly_mesh_free(PolyMesh *mesh)
 {
-    FOR_EACH (patch, mesh->patches) {
-        release(patch->name);
-        release(patch->type);
-        release(patch->partner);
-    }
-    void *owned[] = {mesh->points.items,  mesh->owners.items, mesh->neighbours.items,
-                     mesh->patches.items, mesh->boundary,     mesh->numbers.items};
+    patches_release(&mesh->patches);
+    void *owned[] = {mesh->points.items,  mesh->owners.items,  mesh->neighbours.items, mesh->boundary,
+                     mesh->corners.items, mesh->numbers.items, mesh->inner_areas,      mesh->centres};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
 }
