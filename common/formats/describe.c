@@ -42,9 +42,10 @@ static char *times_text(const Dataset *dataset)
 char *dataset_description(const Dataset *dataset)
 {
     char *extent = extent_text(dataset), *times = times_text(dataset);
-    char *text = text_format("%s: the flow is %s, %s, %s %s; %s; %s", dataset->name, dataset->field,
-           dataset->frame ? dataset->frame : "along the mesh's axes", dataset->speed_unit ? "in" : "with",
-           dataset->speed_unit ? dataset->speed_unit : "no unit", extent, times);
+    char *text =
+        text_format("%s: the flow is %s, %s, %s %s; %s; %s", dataset->name, dataset->field,
+                    dataset->frame ? dataset->frame : "along the mesh's axes", dataset->speed_unit ? "in" : "with",
+                    dataset->speed_unit ? dataset->speed_unit : "no unit", extent, times);
     release(extent);
     release(times);
     return text;
