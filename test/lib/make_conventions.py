@@ -114,7 +114,11 @@ def rotated_pole():
     variables["lon"] = "rlat rlon", np.degrees(np.arctan2(np.sin(y), np.cos(y) * np.cos(x))), EAST
     variables["lat"] = "rlat rlon", np.degrees(np.arcsin(-np.cos(y) * np.sin(x))), NORTH
     for name, meaning in ("u", "eastward_wind"), ("v", "northward_wind"):
-        variables[name] = "rlat rlon", 0 * x + (name == "u"), {**SPEED, "standard_name": meaning, "grid_mapping": "pole"}
+        variables[name] = (
+            "rlat rlon",
+            0 * x + (name == "u"),
+            {**SPEED, "standard_name": meaning, "grid_mapping": "pole"},
+        )
     write(variables)
 
 
