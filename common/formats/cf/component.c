@@ -111,9 +111,10 @@ double *component_read_field(const Netcdf *file, const Component *c, int level, 
         FOR_EACH (y, c->taps[1])
             FOR_EACH (x, c->taps[0])
                 *value++ = c->scale * tapped(c, block, strides, x, y, z);
-    FOR_EACH (y, c->centre_taps[1])
-        FOR_EACH (x, c->centre_taps[0])
-            *land++ &= isnan(tapped(c, block, strides, x, y, c->taps[2].items)) != 0;
+    if (land)
+        FOR_EACH (y, c->centre_taps[1])
+            FOR_EACH (x, c->centre_taps[0])
+                *land++ &= isnan(tapped(c, block, strides, x, y, c->taps[2].items)) != 0;
     release(block);
     return values;
 }

@@ -157,6 +157,8 @@ Turning find_turning(Dataset *dataset, const Netcdf *file, const Components *com
     if (!scales && (placement->kind != CURVILINEAR || (axes != ALONG_GRID && !is_doubtful)))
         return (Turning){0};
 
+    if (!s.counts[0] || !s.counts[1])
+        return (Turning){0};
     Turning turning = {allocate(s.counts[0] * s.counts[1], sizeof *turning.axes), s.counts[0] * s.counts[1]};
     Findings findings = {0};
     for (size_t index = 0; index < turning.count; index++)

@@ -30,6 +30,7 @@ static Input load_span(const char *path, size_t start, size_t most)
         refuse("%s: %s", path, strerror(errno));
     keep_input(path);
     LIST(char) bytes = {0};
+    RESERVE(bytes, INPUT_PADDING);
     int got, error = Z_OK;
     gzdirect(stream); /* only then does a seek in a plain file not read it */
     gzseek(stream, (z_off_t)start, SEEK_SET);
