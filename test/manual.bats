@@ -54,14 +54,25 @@ tags() { plain "$1" | sed -n "/^.SH $2/,/^.SH/p" | grep -A 1 '^.TP' | grep '^.B 
 }
 
 # bats test_tags=long
-@test "the sweep template runs side by side, and goes on from a checkpoint" {
-    sweep() { make -s -f "$ROOT/pipelines/sweep/Makefile" MESH='--box 12x12' VALUES='0.05 0.1' "$@"; }
-    sweep start-0.1.nc
-    frpcpf-advect start-0.1.nc --steps 50 -o checkpoint-0.1.nc
+@test "the sweep template runs side by side, goes on from a checkpoint, and runs again after an edit" {
+    sweep() { make -s -f "$ROOT/pipelines/sweep/Makefile" VALUES='12 24' SERIES='2 3' "$@"; }
+    sweep start-24_3.nc
+    frpcpf-advect start-24_3.nc --steps 20 -o checkpoint-24_3.nc
     sweep -j 2
-    [[ $(wc -l < errors.tsv) -eq 3 && ! -e checkpoint-0.1.nc && $(info command end-0.1.nc | grep -c advect) -eq 2 ]]
-    frpcpf-advect start-0.1.nc -o whole.nc
-    same_state end-0.1.nc whole.nc
+    [[ $(wc -l < errors.tsv) -eq 5 && -s errors.png && ! -e checkpoint-24_3.nc && $(info command end-24_3.nc | grep -c advect) -eq 2 ]]
+    frpcpf-advect start-24_3.nc -o whole.nc
+    same_state end-24_3.nc whole.nc
+    read -r _ _ h error order seconds < <(tail -n 1 errors.tsv)
+    near "$h" 1/24 1e-9
+    near "$error" "$(measure shape whole.nc)" 1e-5
+    near "$order" "log($(measure shape end-12_3.nc) / $error) / log(2)" 0.01
+    holds "$seconds >= 0"
+    cp -p end-12_2.nc before.nc
+    sweep
+    [[ ! end-12_2.nc -nt before.nc ]]
+    # shellcheck disable=SC2016 # the dollar is make's
+    sweep PROBLEM='--case zalesak -p $(series) -q'
+    [[ $(info command end-12_2.nc) == *zalesak* ]]
 }
 
 # bats test_tags=long

@@ -1,6 +1,8 @@
 /* Turns states into tables, grids, surfaces and pictures. */
 #include <string.h>
 
+#include "base/kept_inputs.h"
+#include "base/numbered_name.h"
 #include "base/output_file.h"
 #include "base/path.h"
 #include "geometry/smoothing.h"
@@ -11,9 +13,9 @@
 #include "output/vtu.h"
 #include "picture/picture.h"
 
-enum { INFO, FIELD, HISTORY, FRACTIONS, PROBE, VTU, CONTOUR, PICTURE };
-static const char *const whats[] = {"info", "field",   "history", "fractions", "probe",
-                                    "vtu",  "contour", "picture", NULL};
+enum { INFO, FIELD, HISTORY, FRACTIONS, PROBE, VTU, CONTOUR, PICTURE, DROPS, MEASURES };
+static const char *const whats[] = {"info",    "field",   "history", "fractions", "probe", "vtu",
+                                    "contour", "picture", "drops",   "measures",  NULL};
 
 enum { AS_TSV, AS_VTU, AS_PVD, AS_STL, AS_PNG, AS_SVG, AS_FOAM };
 static const char *const formats[] = {"tsv", "vtu", "pvd", "stl", "png", "svg", "foam", NULL};
@@ -28,12 +30,21 @@ typedef struct {
     PictureOptions picture; /* its contour options serve `contour` too */
 } Request;
 
+/* Well-known formats that a reader would not find under such a name. */
+static const char FOREIGN_ENDINGS[] =
+    "gif mp4 mov avi mkv webm mpg mpeg jpg jpeg tif tiff bmp webp pdf eps ps nc h5 hdf5 xdmf "
+    "vtk vtp vti obj ply msh json geojson shp kml xls xlsx npy npz mat zip gz";
+
 static int format_of_name(const char *path)
 {
     const char *dot = path ? strrchr(path, '.') : NULL;
     for (int format = 0; dot && formats[format]; format++)
         if (text_same_name(dot + 1, formats[format]))
             return format;
+    if (dot && is_among(dot + 1, FOREIGN_ENDINGS))
+        refuse("%s: .%s files are not written; end the name in .tsv, .vtu, .pvd, .stl, .png or .svg, or give --format. "
+               "For a movie, write frames by -o frame-%%03d.png and join them with ffmpeg",
+               path, dot + 1);
     return -1;
 }
 
@@ -98,9 +109,6 @@ static void extract(const Request *request, State *const *states, int count, con
     case FRACTIONS:
         write_fractions(stream, states[0], request, path);
         break;
-    case PROBE:
-        write_probes(stream, states[0], &request->probe);
-        break;
     case VTU:
         write_vtu(stream, states[0], &request->vtu);
         break;
@@ -141,6 +149,41 @@ static void extract_series(const Request *request, const char *const *inputs, si
     release(names);
     release(stem);
     release(times);
+}
+
+/* One state is in memory at a time. */
+static void extract_rows(Request *request, const char *const *inputs, size_t count, const char *path)
+{
+    Output output = {0};
+    request->probe.shows_time = count > 1;
+    for (size_t i = 0; i < count; i++) {
+        State *state = state_read(inputs[i], request->reading);
+        choose_format(request->what, request->format, state->mesh.dimension);
+        output = i ? output : output_open(path);
+        if (request->what == PROBE)
+            write_probes(output.stream, state, &request->probe, !i);
+        else
+            (request->what == DROPS ? write_drops : write_measures)(output.stream, state, !i);
+        state_free(state);
+    }
+    output_close(&output);
+    release(request->probe.listed.items);
+}
+
+/* All take the view of the first. */
+static void extract_frames(Request *request, const char *const *inputs, size_t count, const char *pattern)
+{
+    for (size_t i = 0; i < count; i++) {
+        State *state = state_read(inputs[i], request->reading);
+        char *name = numbered_name("-o", pattern, (long)i);
+        request->format = choose_format(PICTURE, request->format, state->mesh.dimension);
+        request->picture.svg = request->format == AS_SVG;
+        if (!i)
+            picture_fix_view(&request->picture, state);
+        extract(request, &state, 1, name);
+        release(name);
+        state_free(state);
+    }
 }
 
 static void extract_together(Request *request, const char *const *inputs, size_t count, const char *path)
@@ -189,6 +232,7 @@ int main(int argc, char **argv)
         {"line", 0, "X0,Y0:X1,Y1", "probe: a line, with Z0 and Z1 in 3D", .text = &r.probe.line},
         {"samples", 0, "N", "probe: points on the line (default 201)", .integer = &r.probe.samples, .lowest = 2,
          .highest = 10000000},
+        {"crossings", 0, NULL, "probe: where the interface crosses the line", .flag = &r.probe.crossings},
         {"points", 0, "FILE", "probe: a text file with a point a line", .text = &r.probe.points_file},
         {"sharp", 0, NULL, "fractions: the part where phi > 1/2, not the mean of phi", .flag = &r.sharp},
         {"geometry", 0, NULL, "fractions, probe, vtu: the interface's normal and curvature too", .flag = &r.geometry},
@@ -198,13 +242,13 @@ int main(int argc, char **argv)
     const Tool tool = {"frpcpf-extract",
                        "WHAT [OPTION]... [FILE]...",
                        "Turn states into tables, grids, surfaces and pictures. WHAT is\n"
-                       "info, field, history, fractions, probe, vtu, contour or picture.",
+                       "info, field, history, fractions, probe, drops, measures, vtu, contour or picture.",
                        "frpcpf-extract picture end.nc --exact --mesh --zoom 0.3:0.7,0.55:0.95 -o end.png",
                        options,
                        INT32_MAX};
     Command command = parse_command(&tool, argc, argv);
     if (!command.operands.count)
-        refuse("say what to extract: info, field, history, fractions, probe, vtu, contour or picture");
+        refuse("say what to extract: info, field, history, fractions, probe, drops, measures, vtu, contour or picture");
     r.what = parse_choice("WHAT", command.operands.items[0], whats);
     r.format = r.format >= 0 ? r.format : format_of_name(command.output);
     r.reading.mesh_will_do = r.what == INFO || (r.what == VTU && !r.geometry) || r.what == PICTURE;
@@ -216,10 +260,18 @@ int main(int argc, char **argv)
     if (command.operands.count == 1)
         APPEND(command.operands, "-");
 
-    if (r.format == AS_PVD)
-        extract_series(&r, command.operands.items + 1, command.operands.count - 1, command.output);
+    const char *const *inputs = command.operands.items + 1;
+    size_t count = command.operands.count - 1;
+    for (size_t i = 0; i < count; i++)
+        keep_input(inputs[i]); /* before the first output, which may be named as a later one */
+    if (r.what == PROBE || r.what == DROPS || r.what == MEASURES)
+        extract_rows(&r, inputs, count, command.output);
+    else if (r.format == AS_PVD)
+        extract_series(&r, inputs, count, command.output);
+    else if (r.what == PICTURE && is_numbered_name(command.output))
+        extract_frames(&r, inputs, count, command.output);
     else
-        extract_together(&r, command.operands.items + 1, command.operands.count - 1, command.output);
+        extract_together(&r, inputs, count, command.output);
     release(r.probe.at.items);
     command_free(&command);
     return 0;

@@ -44,7 +44,7 @@ int main(int argc, char **argv)
         {"case", 0, "NAME", "zalesak, rudman, rider-kothe or leveque: a set of the next options",
          .choice = &problem.named_case, .choices = case_names, .recorded = true},
         {"shape", 0, "EXPR", "the phase's region: a formula that is positive inside", .text = &problem.shape,
-         .recorded = true},
+         .replaced = "union(A, B) joins shapes", .recorded = true},
         {"fraction-file", 0, "FILE", "start from a solver's volume fractions instead", .text = &problem.fraction_file,
          .recorded = true},
         {"fraction-name", 0, "NAME", "their field, such as alpha.water", .text = &problem.fraction_name,

@@ -46,6 +46,8 @@ static void store_value(const Option *option, const char *value)
     snprintf(label, sizeof label, "--%s", option->name);
     if (!*value)
         refuse("%s: the value is empty; it takes %s", label, option->value_name);
+    if (option->replaced && option->text && *option->text)
+        warn("%s is given twice, and the second replaces the first; %s", label, option->replaced);
     if (option->text)
         *option->text = value;
     else if (option->words)

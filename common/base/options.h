@@ -21,6 +21,7 @@ typedef struct {
     const char *const *choices;
     bool positive;        /* for a number; otherwise zero is allowed too */
     long lowest, highest; /* for an integer */
+    const char *replaced; /* advice, for a text that users repeat by mistake */
     bool recorded;        /* it shapes the result, so the history shows it */
 } Option;
 

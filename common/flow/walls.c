@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/forest.h"
 #include "base/key_table.h"
 #include "element/element.h"
 #include "flow/probes.h"
@@ -33,13 +34,6 @@ typedef struct {
     int *patches; /* a forest: each side's parent, up to the one that stands for its patch */
 } Walls;
 
-static int patch_of(Walls *w, int side)
-{
-    while (w->patches[side] != side)
-        side = w->patches[side] = w->patches[w->patches[side]];
-    return side;
-}
-
 static Vector side_normal(const Walls *w, int side)
 {
     return unit(face_area_vector(w->mesh, w->boundary.sides.items[side].cell, w->boundary.sides.items[side].face));
@@ -56,7 +50,7 @@ static void join_sides(Walls *w, int one, int other)
     w->faces[other].bend = larger(w->faces[other].bend, angle);
     w->faces[one].joints++;
     w->faces[one].flips += w->faces[one].net * w->faces[other].net < 0;
-    w->patches[patch_of(w, one)] = patch_of(w, other);
+    forest_join(w->patches, one, other);
 }
 
 static void find_patches(Walls *w)
@@ -158,7 +152,7 @@ static Crossing *sum_patches(Walls *w)
     Crossing *sums = NEW(Crossing, w->boundary.sides.count);
     for (int side = 0; side < (int)w->boundary.sides.count; side++) {
         const Crossing *face = &w->faces[side];
-        Crossing *sum = &sums[patch_of(w, side)];
+        Crossing *sum = &sums[forest_root(w->patches, side)];
         sum->area += face->area;
         sum->crossing += face->area * face->crossing;
         sum->net += face->area * face->net;
@@ -230,7 +224,7 @@ WallFindings close_walls(const Flow *flow, WallRequest request, int32_t *closed)
     int *grazed = NEW(int, mesh->boundary_names.count);
     for (int index = 0; index < (int)w.boundary.sides.count; index++) {
         const Side *side = &w.boundary.sides.items[index];
-        const Crossing *patch = &sums[patch_of(&w, index)];
+        const Crossing *patch = &sums[forest_root(w.patches, index)];
         int boundary = -1 - mesh->neighbours[side->index];
         bool grazes = only_grazes(patch, is_data, top_speed), is_named = all || has_any_name(mesh, boundary, &named);
         bool is_given = is_named || (names_find(&named, "none") < 0 && has_any_name(mesh, boundary, request.declared));

@@ -1,25 +1,13 @@
 #include "geometry/gaps.h"
 
 #include "base/fail.h"
+#include "base/forest.h"
 #include "geometry/seams.h"
 
 /* In widths. A small drop is placed less exactly, so it needs a wider gap. */
 static const double SAFE_GAP = 8, SAFE_GAP_OF_SMALL_DROP = 14, SMALL_RADIUS = 14;
 /* In widths. Flatter sides make a sheet, which has no reason to gain or lose. */
 static const double LARGEST_RADIUS = 200;
-
-static int root_of(int *parents, int vertex)
-{
-    while (parents[vertex] != vertex)
-        vertex = parents[vertex] = parents[parents[vertex]];
-    return vertex;
-}
-
-static void join(int *parents, int a, int b)
-{
-    int root = root_of(parents, a);
-    parents[root] = root_of(parents, b);
-}
 
 /* A number for each vertex, which those of one connected line or surface share. */
 static int *number_surfaces(const Contour *contour)
@@ -29,14 +17,14 @@ static int *number_surfaces(const Contour *contour)
         parents[vertex] = vertex;
     FOR_EACH (piece, contour->pieces)
         for (int k = 1; k < contour->dimension; k++)
-            join(parents, piece->vertex[0], piece->vertex[k]);
+            forest_join(parents, piece->vertex[0], piece->vertex[k]);
     Lists twins = seam_twins(contour);
     for (int vertex = 0; vertex < count; vertex++)
         for (size_t j = twins.starts[vertex]; j < twins.starts[vertex + 1]; j++)
-            join(parents, vertex, twins.items[j]);
+            forest_join(parents, vertex, twins.items[j]);
     lists_free(twins);
     for (int vertex = 0; vertex < count; vertex++)
-        parents[vertex] = root_of(parents, vertex);
+        parents[vertex] = forest_root(parents, vertex);
     return parents;
 }
 

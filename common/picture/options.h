@@ -12,4 +12,6 @@ typedef struct {
     int fill; /* negative for phi in a panel of one state, and none in an overlay */
     bool exact, mesh, panels;
     ContourOptions contour;
+    bool has_domain; /* it is given, and not that of the states */
+    Box domain;
 } PictureOptions;

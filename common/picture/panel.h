@@ -11,7 +11,7 @@ typedef struct {
     double unit; /* a thin line's width */
     Box box;     /* the region shown */
     /* A flat view has x[across] to the right and x[up] upwards, at x[depth] = box.low[depth]. */
-    bool flat;
+    bool flat, is_map;
     int across, up, depth;
     double azimuth, elevation; /* of a view of surfaces, in radians */
 } Panel;

@@ -45,12 +45,13 @@ static Panel choose_view(State *const *states, int count, const PictureOptions *
                    .unit = larger(0.75, (double)options->size / 800),
                    .box = empty_box(),
                    .flat = dimension == 2 || options->slice,
+                   .is_map = states[0]->mesh.on_sphere,
                    .up = 1,
                    .depth = 2};
     for (int k = 0; k < count; k++) {
         if (states[k]->mesh.dimension != dimension)
             refuse("picture: the states must be all 2D or all 3D");
-        Box box = mesh_box(&states[k]->mesh);
+        Box box = options->has_domain ? options->domain : mesh_box(&states[k]->mesh);
         box_include(&panel.box, box.low);
         box_include(&panel.box, box.high);
     }
@@ -70,6 +71,7 @@ static Panel choose_view(State *const *states, int count, const PictureOptions *
 
     Vector size = minus(panel.box.high, panel.box.low);
     double aspect = panel.flat ? size.at[panel.across] / size.at[panel.up] : 1;
+    aspect *= panel.is_map ? larger(0.1, cos(box_centre(panel.box).y * M_PI / 180)) : 1;
     panel.width = (int)larger(16, round((double)options->size * smaller(1, aspect)));
     panel.height = (int)larger(16, round((double)options->size / larger(1, aspect)));
     return panel;
@@ -85,6 +87,27 @@ static double show_text(cairo_t *cairo, const char *text, double x, double y, do
     return extents.x_advance;
 }
 
+static void write_tick_label(const Panel *panel, bool vertical, double value, char *label, size_t size)
+{
+    if (!panel->is_map) {
+        snprintf(label, size, "%g", value);
+        return;
+    }
+    value = vertical ? value : remainder(value, 360);
+    const char *side = value == 0 || fabs(value) == 180 ? ""
+                       : vertical                       ? (value > 0 ? "N" : "S")
+                       : value > 0                      ? "E"
+                                                        : "W";
+    snprintf(label, size, "%g\u00b0%s", fabs(value), side);
+}
+
+static char *caption_of(const State *state)
+{
+    const VelocitySamples *flow = &state->problem.flow.samples;
+    return flow->dated ? date_text(flow->calendar, flow->epoch + state->clock.time)
+                       : text_format("t = %.4g", state->clock.time);
+}
+
 static void draw_ticks(const Panel *panel, bool vertical, double em)
 {
     int axis = vertical ? panel->up : panel->across, pixels = vertical ? panel->height : panel->width;
@@ -96,7 +119,7 @@ static void draw_ticks(const Panel *panel, bool vertical, double em)
         if (fraction > 1 + 1e-9)
             break;
         char label[32];
-        snprintf(label, sizeof label, "%g", value);
+        write_tick_label(panel, vertical, value, label, sizeof label);
         double x = vertical ? 0 : fraction * pixels, y = vertical ? (1 - fraction) * pixels : panel->height;
         show_text(panel->cairo, label, x - (vertical ? 0.6 * em : 0), y + (vertical ? 0.35 : 1.4) * em,
                   vertical ? 1 : 0.5);
@@ -117,10 +140,10 @@ static void draw_panel(const Panel *panel, State *const *states, int count, doub
 
     double x = 0;
     for (int k = 0; k < count && states[k]->order; k++) {
-        char caption[64];
-        snprintf(caption, sizeof caption, "t = %.4g", states[k]->clock.time);
+        char *caption = caption_of(states[k]);
         set_colour(cairo, state_colour(k));
         x += show_text(cairo, caption, x, -0.6 * em, 0) + em;
+        release(caption);
     }
     cairo_set_source_rgb(cairo, 0, 0, 0);
     if (panel->options->exact)
@@ -139,6 +162,12 @@ static cairo_status_t write_bytes(void *stream, const unsigned char *bytes, unsi
 {
     fwrite(bytes, 1, size, stream);
     return CAIRO_STATUS_SUCCESS;
+}
+
+void picture_fix_view(PictureOptions *options, const State *state)
+{
+    options->has_domain = true;
+    options->domain = mesh_box(&state->mesh);
 }
 
 void write_picture(FILE *stream, State *const *states, int count, const PictureOptions *options)

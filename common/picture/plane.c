@@ -8,7 +8,7 @@ typedef struct {
     const State *state;
     size_t count;
     Place *places;
-    double *values;    /* NaN outside the mesh */
+    double *values;    /* NaN outside the mesh, and on land */
     int *first, *next; /* the pixels of each cell, as lists that count from one */
 } Raster;
 
@@ -32,8 +32,9 @@ static Raster raster_create(const Panel *panel, const State *state)
         for (int x = 0; x < panel->width; x++)
             row[x] = locate(&locator, pixel_point(panel, x + 0.5, y + 0.5), x ? row[x - 1].cell : -1);
     }
+    const int32_t *closed = state->problem.flow.closed;
     for (size_t i = 0; i < count; i++)
-        if (raster.places[i].cell >= 0) {
+        if (raster.places[i].cell >= 0 && !(closed && closed[raster.places[i].cell] & DRY)) {
             raster.next[i] = raster.first[raster.places[i].cell];
             raster.first[raster.places[i].cell] = (int)i + 1;
         }
@@ -127,7 +128,7 @@ static void stroke_level(const Raster *raster, double level, Vector colour, doub
     cairo_stroke(panel->cairo);
 }
 
-static void trace_edges(const Raster *raster, int cell)
+static void trace_edges(const Raster *raster, int cell, unsigned faces)
 {
     const Panel *panel = raster->panel;
     const Mesh *mesh = &raster->state->mesh;
@@ -136,7 +137,7 @@ static void trace_edges(const Raster *raster, int cell)
     CellMap map;
     cell_map(mesh, cell, &map);
     for (int face = 0, steps = mesh->order > 1 ? 12 : 1; face < info->faces; face++)
-        for (int k = 0; k <= steps; k++) {
+        for (int k = 0; k <= steps && faces >> face & 1; k++) {
             Vector from = info->corner[info->face_corner[face][0]], to = info->corner[info->face_corner[face][1]];
             Vector x = minus(map_position(&map, along(from, (double)k / steps, minus(to, from))), panel->box.low);
             (k ? cairo_line_to : cairo_move_to)(panel->cairo, x.x / size.x * panel->width,
@@ -152,7 +153,7 @@ static void stroke_mesh(const Raster *raster)
     size_t width = (size_t)panel->width;
     for (int cell = 0; cell < mesh->cell_count && mesh->dimension == 2; cell++)
         if (raster->first[cell])
-            trace_edges(raster, cell);
+            trace_edges(raster, cell, ~0U);
     for (size_t i = width; i < raster->count && mesh->dimension == 3; i++)
         for (int above = !(i % width); above < 2; above++)
             if (raster->places[i].cell != raster->places[i - (above ? width : 1)].cell) {
@@ -163,6 +164,25 @@ static void stroke_mesh(const Raster *raster)
     cairo_set_source_rgba(panel->cairo, 0, 0, 0, 0.25);
     cairo_set_line_width(panel->cairo, 0.6 * panel->unit);
     cairo_stroke(panel->cairo);
+}
+
+/* The rim of the mesh, with any baffles, and the coast. On a slice the grey outside shows them. */
+static void stroke_boundary(const Raster *raster)
+{
+    const Mesh *mesh = &raster->state->mesh;
+    const int32_t *closed = raster->state->problem.flow.closed;
+    for (int cell = 0; cell < mesh->cell_count && mesh->dimension == 2; cell++) {
+        unsigned faces = 0;
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+            int other = mesh->neighbours[face_index(mesh, cell, face)];
+            faces |= (unsigned)(other < 0 || (closed && closed[other] & DRY)) << face;
+        }
+        if (faces && !(closed && closed[cell] & DRY))
+            trace_edges(raster, cell, faces);
+    }
+    cairo_set_source_rgb(raster->panel->cairo, 0.25, 0.25, 0.25);
+    cairo_set_line_width(raster->panel->cairo, raster->panel->unit);
+    cairo_stroke(raster->panel->cairo);
 }
 
 void draw_plane(const Panel *panel, State *const *states, int count)
@@ -178,6 +198,8 @@ void draw_plane(const Panel *panel, State *const *states, int count)
         }
         if (!k && (options->mesh || !has_field))
             stroke_mesh(&raster);
+        if (!k)
+            stroke_boundary(&raster);
         if (has_field)
             sample_field(&raster, false);
         for (int i = 0; i < options->contour.level_count && has_field; i++)

@@ -1,4 +1,5 @@
 /* Shaded contours of 3D states, in parallel projection, through a depth buffer at twice the picture's resolution. */
+#include "base/key_table.h"
 #include "picture/panel.h"
 
 enum { OVERSAMPLING = 2 };
@@ -97,15 +98,50 @@ static void draw_contour(Camera *camera, const Contour *contour, Vector colour)
     release(normals);
 }
 
-static void stroke_box(const Camera *camera)
+typedef struct {
+    Vector normal;
+    int boundary;
+} Flank;
+
+/* An edge shows where the boundary creases, turns away from the viewer, or changes its name. */
+static bool is_outline(const Camera *camera, Flank a, Flank b)
+{
+    const double crease = 0.8; /* a cosine */
+    return a.boundary != b.boundary || dot(a.normal, b.normal) < crease ||
+           dot(a.normal, camera->towards) * dot(b.normal, camera->towards) < -1e-12;
+}
+
+/* The mesh's boundary as outlines, which hide nothing. Periodic faces count as part of it. */
+static void stroke_domain(const Camera *camera, const Mesh *mesh)
 {
     cairo_t *cairo = camera->panel->cairo;
-    for (int bits = 0; bits < 8; bits++)
-        for (int bit = 1; bit < 8; bit *= 2)
-            for (int end = 0; end < 2 && !(bits & bit); end++) {
-                Vector p = project(camera, box_corner(camera->panel->box, bits | end * bit));
-                (end ? cairo_line_to : cairo_move_to)(cairo, p.x / OVERSAMPLING, p.y / OVERSAMPLING);
+    KeyTable edges = {.key_words = 2};
+    LIST(Flank) firsts = {0};
+    RESERVE(firsts, 1);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+            size_t index = face_index(mesh, cell, face);
+            if (mesh->neighbours[index] >= 0 && !(mesh->links[index] & LINK_PERIODIC))
+                continue;
+            int32_t corners[4];
+            int count = face_corners(mesh, cell, face, corners);
+            const int *order = kind_info(count == 4 ? QUAD : TRI)->usual_corner;
+            Flank flank = {unit(face_area_vector(mesh, cell, face)), (int)smaller(mesh->neighbours[index], 0)};
+            for (int k = 0; k < count; k++) {
+                int32_t key[2] = {corners[order[k]], corners[order[(k + 1) % count]]};
+                key_sort(key, 2);
+                size_t edge = (size_t)key_table_add(&edges, key);
+                if (edge == firsts.count)
+                    APPEND(firsts, flank);
+                else if (is_outline(camera, firsts.items[edge], flank))
+                    for (int end = 0; end < 2; end++) {
+                        Vector p = project(camera, mesh->nodes[key[end]]);
+                        (end ? cairo_line_to : cairo_move_to)(cairo, p.x / OVERSAMPLING, p.y / OVERSAMPLING);
+                    }
             }
+        }
+    key_table_free(&edges);
+    release(firsts.items);
     cairo_set_source_rgb(cairo, 0.6, 0.6, 0.6);
     cairo_set_line_width(cairo, camera->panel->unit);
     cairo_stroke(cairo);
@@ -114,7 +150,7 @@ static void stroke_box(const Camera *camera)
 void draw_surfaces(const Panel *panel, State *const *states, int count)
 {
     Camera camera = camera_create(panel);
-    stroke_box(&camera);
+    stroke_domain(&camera, &states[0]->mesh);
     for (int k = 0; k < count; k++) {
         if (!states[k]->order)
             continue;

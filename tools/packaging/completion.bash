@@ -10,7 +10,7 @@ _frpcpf() {
         --format) words='tsv vtu pvd stl png svg foam' ;;
         --divergence) words='project follow keep' ;;
         --time-interpolation) words='linear cubic' ;;
-        *frpcpf-extract) words='info field history fractions probe vtu contour picture' ;;
+        *frpcpf-extract) words='info field history fractions probe drops measures vtu contour picture' ;;
     esac
     [[ $current != -* ]] || words=$("$1" --help | sed -n '/^Example/q; s/^  .\{4\}\(--[a-z-]*\).*/\1/p')
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")

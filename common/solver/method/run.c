@@ -2,9 +2,8 @@
 
 #include <omp.h>
 #include <signal.h>
-#include <stdlib.h>
-#include <string.h>
 
+#include "base/numbered_name.h"
 #include "base/output_file.h"
 #include "base/progress.h"
 #include "base/text.h"
@@ -29,27 +28,6 @@ static void stop_on(int number)
     sigaction(number, &action, NULL);
 }
 
-/* The pattern is ours to read, never printf's: it has one %d or %0Nd, and %% for a percent sign. */
-static char *snapshot_name(const char *pattern, long number)
-{
-    char *name = NEW(char, strlen(pattern) + 128), *end = name;
-    int numbers = 0;
-    for (const char *c = pattern; *c && numbers < 2; c++) {
-        if (*c != '%' || *++c == '%') {
-            *end++ = *c;
-            continue;
-        }
-        size_t digits = strspn(c, "0123456789");
-        numbers += digits <= 2 && c[digits] == 'd' ? 1 : 2;
-        if (numbers == 1)
-            end += sprintf(end, "%0*ld", (int)strtol(c, NULL, 10), number);
-        c += numbers == 1 ? (ptrdiff_t)digits : -1;
-    }
-    if (numbers != 1)
-        refuse("--snapshots: '%s' must hold one %%d or %%0Nd for the number, as in 'run-%%04d.nc'", pattern);
-    return name;
-}
-
 void run_begin(RunOptions *options, const Team *team)
 {
     options->started = omp_get_wtime();
@@ -60,7 +38,7 @@ void run_begin(RunOptions *options, const Team *team)
         refuse("--checkpoint-every needs a --checkpoint FILE");
     if (options->checkpoint_every < 0)
         options->checkpoint_every = 600;
-    char *first = options->snapshots ? snapshot_name(options->snapshots, 0) : NULL;
+    char *first = options->snapshots ? numbered_name("--snapshots", options->snapshots, 0) : NULL;
     if (first && !team->rank)
         output_check(first, true);
     if (options->checkpoint && !team->rank)
@@ -83,7 +61,7 @@ static void write_snapshots(Run *run, double end)
         double time = (double)run->next_snapshot * every;
         if (time > now + slack && time >= end - slack)
             return;
-        char *name = snapshot_name(run->options->snapshots, run->next_snapshot);
+        char *name = numbered_name("--snapshots", run->options->snapshots, run->next_snapshot);
         if (time <= now + slack)
             solver_write(run->solver, name);
         else
