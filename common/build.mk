@@ -2,7 +2,7 @@
 
 WARNINGS := -Wall -Wextra $(if $(WERROR),-Werror)
 PACKAGE_FLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include,\
-    $(shell pkg-config --cflags netcdf muparser zlib expat liblz4 liblzma cairo 2>/dev/null) \
+    $(shell pkg-config --cflags netcdf muparser zlib expat liblz4 liblzma json-c cairo 2>/dev/null) \
     $(if $(filter 1,$(MPI)),$(PNETCDF_CFLAGS) $(MPI_CFLAGS))))
 # Some systems keep udunits2.h in a folder of its own.
 DEFINES := -D_GNU_SOURCE -Icommon -Ikernels $(PACKAGE_FLAGS) $(addprefix -isystem ,$(wildcard /usr/include/udunits2))
@@ -10,7 +10,7 @@ COMPILE = $(CC) -std=gnu11 $(DEFINES) $(CPPFLAGS) $(WARNINGS) $(if $(MARCH),-mar
     -fPIC -fvisibility=hidden -ffp-contract=fast -fno-math-errno $(CFLAGS) -MMD -MP
 LINK = $(CC) $(CFLAGS) -fopenmp -Wl,--as-needed $(LDFLAGS)
 libraries = $(shell pkg-config --libs $(1))
-LIBRARIES = $(call libraries,netcdf muparser zlib expat liblz4 liblzma) -ludunits2 -lm
+LIBRARIES = $(call libraries,netcdf muparser zlib expat liblz4 liblzma json-c) -ludunits2 -lm
 
 # Everything is rebuilt when the compiler or its flags change, and relinked when a part is switched on or off.
 remember = $(shell mkdir -p $(BUILD); echo '$(2)' | cmp -s - $(BUILD)/$(1) || echo '$(2)' > $(BUILD)/$(1))$(BUILD)/$(1)
@@ -44,7 +44,7 @@ endef
 $(BUILD)/bin/%: $(BUILD)/obj/tools/%.o $(LIBRARY) $(PARTS_FILE)
 	$(call link,$(EXTRA_LIBRARIES))
 
-$(BUILD)/bin/frpcpf-extract: EXTRA_LIBRARIES = $(call libraries,cairo)
+$(BUILD)/bin/frpcpf-extract: EXTRA_LIBRARIES = $(call libraries,cairo) -lgif
 
 .SECONDARY:
 .DELETE_ON_ERROR:

@@ -33,8 +33,10 @@ enum {
     CELL_ENTERED,
     CELL_LEFT,
     CELL_SPILL,
-    CELL_THROUGH, /* a row for each face; with the three before, the flux register */
-    DIAGNOSTIC_ROWS = CELL_THROUGH + MOST_FACES,
+    CELL_THROUGH, /* a row for each face */
+    /* For each face, its part of CELL_ENTERED and then of CELL_LEFT. The flux register is all rows from the former. */
+    CELL_BOUNDARY = CELL_THROUGH + MOST_FACES,
+    DIAGNOSTIC_ROWS = CELL_BOUNDARY + 2 * MOST_FACES,
     CELL_FLUX_FACTOR = CELL_MEAN, /* these two during a step in which cells take local ones */
     CELL_DETAIL_FACTOR = CELL_FLAGS,
     CELL_VISCOSITY = CELL_SPILL /* while redistancing */

@@ -41,6 +41,14 @@ tags() { plain "$1" | sed -n "/^.SH $2/,/^.SH/p" | grep -A 1 '^.TP' | grep '^.B 
     done
 }
 
+@test "the tutorial's commands run, and its channel fills as the flow says" {
+    sed -n '/^## From a first run/,/^## Scripts/s/^    //p' "$ROOT/examples/README.md" > tutorial
+    bash -eo pipefail tutorial > printed
+    [[ -s both.png && -s turn.gif && -s fractions.nc ]]
+    near "$(awk '$2 == "in" { print $3 }' printed)" 8 1e-6
+    near "$(awk '$2 == "out" { print $4 }' printed)" 2 0.01
+}
+
 # bats test_tags=long
 @test "each script in examples/ runs, and is shown with its picture" {
     for script in "$ROOT"/examples/*; do

@@ -57,14 +57,17 @@ load lib/helpers
     refuses 'goes with a --line' frpcpf-extract probe end.nc --at .5,.5 --crossings
 }
 
-@test "a numbered name gives a frame for each state, and the name of a format that is not written is refused" {
+@test "a numbered name gives a frame for each state, a GIF holds the same frames, and the name of a format that is not written is refused" {
     vortex 8 2 -q -o small.nc
     frmesh-import --box 8x8 --extent 0:2,0:1 | frpcpf-init -q --shape .5-x -o wide.nc
     frpcpf-extract picture small.nc wide.nc --size 100 -o 'frame-%03d.png'
     frpcpf-extract picture small.nc --size 100 | cmp - frame-000.png
     cmp -n 24 frame-000.png frame-001.png # the size is in the header
     run ! cmp -s frame-000.png frame-001.png
-    for name in movie.mp4 a.JPG a.gif; do refuses 'files are not written' frpcpf-extract picture small.nc -o $name; done
+    frpcpf-extract picture small.nc wide.nc --size 100 -o movie.gif
+    helper results gif movie.gif frame-000.png frame-001.png
+    refuses 'cannot be written as gif' frpcpf-extract contour small.nc -o contour.gif
+    for name in movie.mp4 a.JPG a.pdf; do refuses 'files are not written' frpcpf-extract picture small.nc -o $name; done
     [[ ! -e movie.mp4 ]]
 }
 

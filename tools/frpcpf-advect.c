@@ -25,30 +25,46 @@ static void change_scheme(Scheme *scheme, Changes changes)
         scheme->single = changes.precision;
 }
 
+/* As the user gave them, or null. Their unit is known only from the state. */
+typedef struct {
+    const char *until, *dt, *snapshot_every;
+} Times;
+
+static void read_times(Times times, const FlowDefinition *flow, RunOptions *run, Changes *changes)
+{
+    TimeScale scale = flow->samples.scale;
+    double until = times.until ? parse_time("--until", times.until, scale) : NAN;
+    run->until = clock_time(flow->direction, until);
+    if (times.dt)
+        changes->dt = parse_duration("--dt", times.dt, scale.unit_seconds);
+    if (times.snapshot_every)
+        run->snapshot_every = parse_duration("--snapshot-every", times.snapshot_every, scale.unit_seconds);
+}
+
 int main(int argc, char **argv)
 {
     ReadOptions reading = {.team = ranks_start(), .divides_mesh = true, .may_be_replaced = true};
-    RunOptions run = {.until = -1, .steps = -1, .checkpoint_every = -1, .max_wall = -1};
+    RunOptions run = {.steps = -1};
+    Times times = {0};
+    const char *checkpoint_every = NULL, *max_wall = NULL;
     Changes changes = {.precondition_every = -1, .precision = -1};
     int backend = BACKEND_AUTO;
     const long most = 1000000000000000;
     const Option options[] = {
-        {"until", 0, "T", "run to this time, not the state's end time", .number = &run.until, .recorded = true},
+        {"until", 0, "T", "run to this time, not the state's end time", .text = &times.until, .recorded = true},
         {"steps", 0, "N", "take at most N more steps", .integer = &run.steps, .highest = most, .recorded = true},
         {"cfl", 0, "X", "the step as a fraction of the stability limit (default 0.9)", .number = &changes.cfl,
          .positive = true, .recorded = true},
-        {"dt", 0, "X", "a fixed step", .number = &changes.dt, .positive = true, .recorded = true},
+        {"dt", 0, "X", "a fixed step", .text = &times.dt, .recorded = true},
         {"precondition-every", 0, "N", "precondition every N steps; 0 is never", .integer = &changes.precondition_every,
          .highest = most, .recorded = true},
         OPTION_PRECISION(&changes.precision),
         OPTION_BACKEND(&backend),
         {"checkpoint", 0, "FILE", "keep a state to restart from", .text = &run.checkpoint},
-        {"checkpoint-every", 0, "SECONDS", "wall time between checkpoints (default 600)",
-         .number = &run.checkpoint_every},
-        {"max-wall", 0, "SECONDS", "stop after this wall time, with exit status 75", .number = &run.max_wall},
+        {"checkpoint-every", 0, "SECONDS", "wall time between checkpoints (default 600)", .text = &checkpoint_every},
+        {"max-wall", 0, "SECONDS", "stop after this wall time, with exit status 75", .text = &max_wall},
         {"snapshots", 0, "PATTERN", "write states named like 'run-%04d.nc' on the way", .text = &run.snapshots},
-        {"snapshot-every", 0, "DT", "simulated time between snapshots", .number = &run.snapshot_every,
-         .positive = true},
+        {"snapshot-every", 0, "DT", "simulated time between snapshots", .text = &times.snapshot_every},
         {"timing", 0, NULL, "print where the time went, on standard error", .flag = &run.timing},
         OPTION_ACCEPT_EDITS(&reading.accept_edits),
         {0},
@@ -60,6 +76,10 @@ int main(int argc, char **argv)
                        options,
                        1};
     Command command = parse_command(&tool, argc, argv);
+    /* A mistake is reported before the state is waited for. */
+    read_times(times, &(FlowDefinition){.samples.scale = {.unit_seconds = 1, .dated = true}}, &run, &changes);
+    run.checkpoint_every = checkpoint_every ? parse_seconds("--checkpoint-every", checkpoint_every) : -1;
+    run.max_wall = max_wall ? parse_seconds("--max-wall", max_wall) : -1;
     if (changes.cfl > 1 || (changes.cfl > 0 && changes.cfl < 1e-6))
         refuse("--cfl %g: the stability limit is 1, and the least is 1e-6; the limiter would hide an unstable run",
                changes.cfl);
@@ -70,6 +90,7 @@ int main(int argc, char **argv)
         output_check(command.output, !started_by_launcher());
 
     State *state = state_read(command.input, reading);
+    read_times(times, &state->problem.flow, &run, &changes);
     if (state->whole_cell_count && run_needs_whole_mesh(state, &run)) {
         state_free(state);
         reading.divides_mesh = false;
@@ -87,7 +108,7 @@ int main(int argc, char **argv)
     if (finished || !run.checkpoint)
         state_write(state, command.output, reading.team);
     if (!finished)
-        inform("stopped at t = %.9g, step %ld; go on from %s", state->clock.time, state->clock.step,
+        inform("stopped at t = %.9g, step %ld; go on from %s", state_time(state), state->clock.step,
                run.checkpoint ? run.checkpoint : "the output");
     state_free(state);
     command_free(&command);

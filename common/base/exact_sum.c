@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/memory.h"
+
 enum { DIGIT_BITS = 32, FRACTION_BITS = 52, EXPONENT_MASK = 0x7ff, LOWEST_EXPONENT = -1074 };
 static const int64_t RADIX = (int64_t)1 << DIGIT_BITS;
 
@@ -36,14 +38,10 @@ static void normalise(ExactSum *sum)
     }
 }
 
-double exact_total(const ExactSum *sum, const Team *team)
+static double rounded(const double *digits)
 {
-    ExactSum whole = *sum;
-    double digits[EXACT_SUM_DIGITS], total = 0;
-    normalise(&whole);
-    for (int k = 0; k < EXACT_SUM_DIGITS; k++)
-        digits[k] = (double)whole.digits[k];
-    team_sum(team, digits, EXACT_SUM_DIGITS);
+    ExactSum whole;
+    double total = 0;
     for (int k = 0; k < EXACT_SUM_DIGITS; k++)
         whole.digits[k] = (int64_t)digits[k];
     normalise(&whole);
@@ -55,4 +53,26 @@ double exact_total(const ExactSum *sum, const Team *team)
         if (whole.digits[k])
             total += ldexp((double)whole.digits[k], LOWEST_EXPONENT + k * DIGIT_BITS);
     return sign * total;
+}
+
+void exact_totals(const ExactSum *sums, size_t count, const Team *team, double *totals)
+{
+    double *digits = NEW(double, count *EXACT_SUM_DIGITS);
+    for (size_t i = 0; i < count; i++) {
+        ExactSum own = sums[i];
+        normalise(&own);
+        for (size_t k = 0; k < EXACT_SUM_DIGITS; k++)
+            digits[i * EXACT_SUM_DIGITS + k] = (double)own.digits[k];
+    }
+    team_sum(team, digits, (int)count * EXACT_SUM_DIGITS);
+    for (size_t i = 0; i < count; i++)
+        totals[i] = rounded(digits + i * EXACT_SUM_DIGITS);
+    release(digits);
+}
+
+double exact_total(const ExactSum *sum, const Team *team)
+{
+    double total;
+    exact_totals(sum, 1, team, &total);
+    return total;
 }

@@ -14,5 +14,6 @@ typedef struct {
 /* The term must be finite. */
 void exact_add(ExactSum *sum, double term);
 void exact_join(ExactSum *sum, const ExactSum *other);
-/* Collective. */
+/* Both are collective. */
 double exact_total(const ExactSum *sum, const Team *team);
+void exact_totals(const ExactSum *sums, size_t count, const Team *team, double *totals);

@@ -37,3 +37,10 @@ static inline double nearest_on_triangle(const Vector *p, Vector x, Vector *weig
     *weights = scaled(1 / area, inside);
     return height * height / area;
 }
+
+/* In x and y: the sum of this over the edges of a polygon is how often it winds round x, anticlockwise. */
+static inline int winding_step(Vector from, Vector to, Vector x)
+{
+    int way = (to.y > x.y) - (from.y > x.y);
+    return way * cross(minus(to, from), minus(x, from)).z > 0 ? way : 0;
+}

@@ -1,5 +1,6 @@
 /* All that a state keeps of its flow: the user's formulas or samples, and what was prepared from them. */
 #pragma once
+#include "base/time_direction.h"
 #include "formats/dataset.h"
 #include "mesh/shared_lattice.h"
 
@@ -18,9 +19,7 @@ typedef struct {
     double *values;               /* [time][sample][component]; null if they are in a store */
     double top_speed, mesh_speed; /* the largest in the file's unit, and in the mesh's, which differs on a sphere */
     double spacing;               /* of the file's own points */
-    bool dated;
-    Calendar calendar;
-    double epoch; /* the date of time zero, in seconds since 1970 */
+    TimeScale scale;
 } VelocitySamples;
 
 /* A span of time in which the flow is smooth. It starts where the one before ends. */
@@ -50,6 +49,7 @@ enum { DRY = 1 << 7 };
 
 typedef struct {
     char *velocity, *stream_function, *time_factor; /* formulas, or null */
+    TimeDirection direction; /* all times here are the clock's, and a backward run's flow is reversed */
     VelocitySamples samples;
     double shortest_event; /* that a survey must see; zero for the default */
     Survey survey;

@@ -38,6 +38,10 @@ Flow flow_of_part(const FlowDefinition *d, const Mesh *mesh, double cell_size)
         if (flow.time_factor->uses_space)
             refuse("--time-factor: '%s' may depend on t only; put the rest in the velocity", d->time_factor);
     }
+    Formula *formulas[] = {flow.velocity, flow.stream_function, flow.time_factor};
+    for (int i = 0; i < LENGTH(formulas); i++)
+        if (formulas[i])
+            formulas[i]->direction = d->direction;
     if (d->store)
         flow.store = store_open(d->store, flow_store_layout(d, mesh->dimension, face_index_count(mesh)),
                                 d->store_checksum, team_of_one());
@@ -98,7 +102,8 @@ Vector flow_formula(const Flow *flow, double t, Vector x)
                               : vector(stream_slope(flow, t, x, 1), -stream_slope(flow, t, x, 0), 0);
     u.z = flow->mesh->dimension == 3 ? u.z : 0;
     if (!(dot(u, u) < 1e60))
-        refuse("%s: '%s' is not finite at (%g, %g, %g), t = %g", formula->option, formula->text, x.x, x.y, x.z, t);
+        refuse("%s: '%s' is not finite at (%g, %g, %g), t = %g", formula->option, formula->text, x.x, x.y, x.z,
+               user_time(formula->direction, t));
     return in_mesh_units(flow->mesh, x, u);
 }
 
@@ -119,11 +124,12 @@ double flow_factor(const Flow *flow, double t)
     const Survey *survey = &flow->definition->survey;
     double factor = flow->time_factor ? formula_value(flow->time_factor, vector(0, 0, 0), t) : 1;
     if (!(fabs(factor) < 1e30))
-        refuse("--time-factor: '%s' is not finite at t = %g", flow->definition->time_factor, t);
+        refuse("--time-factor: '%s' is not finite at t = %g", flow->definition->time_factor,
+               user_time(flow->definition->direction, t));
     if (survey->separable)
         factor *= flow_formula(flow, t, survey->probe).at[survey->probe_axis] /
                   flow_formula(flow, survey->probe_time, survey->probe).at[survey->probe_axis];
-    return factor;
+    return flow->definition->direction.backward ? -factor : factor;
 }
 
 /* Gauss's rule of three points. */
@@ -334,5 +340,6 @@ Vector flow_velocity(const Flow *flow, double t, Vector x, Place place)
 Vector flow_shown_velocity(const Flow *flow, double t, Vector x, Place place)
 {
     Vector u = flow_velocity(flow, t, x, place), per_metre = in_mesh_units(flow->mesh, x, vector(1, 1, 1));
+    u = flow->definition->direction.backward ? minus(vector(0, 0, 0), u) : u;
     return vector(u.x / per_metre.x, u.y / per_metre.y, u.z);
 }

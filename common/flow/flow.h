@@ -68,7 +68,7 @@ Vector flow_level(const Flow *flow, long level, Vector x, Place place);
 Vector flow_field(const Flow *flow, double t, Vector x, Place place);
 Vector flow_velocity(const Flow *flow, double t, Vector x, Place place);
 
-/* For outputs: on a sphere, in metres and not degrees. */
+/* For outputs: not reversed in a backward run, and on a sphere in metres and not degrees. */
 Vector flow_shown_velocity(const Flow *flow, double t, Vector x, Place place);
 
 /* For those who take many points of one level. */

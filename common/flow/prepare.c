@@ -90,6 +90,12 @@ static void close_dry_cells(Preparing *p, const bool *wet)
             p->dataset->name, 100 * fraction);
 }
 
+/* The dataset's level that the run meets in this place. */
+static int file_level(const Preparing *p, int index)
+{
+    return p->definition->direction.backward ? (int)p->dataset->times.count - 1 - index : index;
+}
+
 static void read_samples(Preparing *p, double origin)
 {
     Dataset *dataset = p->dataset;
@@ -100,16 +106,15 @@ static void read_samples(Preparing *p, double origin)
     samples->time_count = (int)dataset->times.count;
     samples->times = NEW(double, samples->time_count);
     samples->values = allocate_levels(p, dataset->times.count, size);
-    samples->dated = dataset->dated;
-    samples->calendar = dataset->calendar;
-    samples->epoch = origin;
+    samples->scale = dataset_time_scale(dataset, origin);
     bool *wet = NEW(bool, p->mesh->cell_count);
     for (int index = 0; index < samples->time_count; index++) {
-        Level level = dataset_level(dataset, index);
+        Level level = dataset_level(dataset, file_level(p, index));
         double *values = samples->values + (p->store.stream ? 0 : (size_t)index * size);
         resampler_sample(resampler, &level, p->mesh->dimension, values, wet);
         write_level(p, values, size);
-        samples->times[index] = samples->time_count > 1 ? dataset->times.items[index] - origin : 0;
+        double t = dataset->times.items[file_level(p, index)] - origin;
+        samples->times[index] = samples->time_count > 1 ? clock_time(p->definition->direction, t) : 0;
         double speed = resampler_top_speed(resampler, &level, false);
         samples->top_speed = larger(samples->top_speed, speed);
         samples->mesh_speed =
@@ -136,7 +141,7 @@ static double project_levels(Preparing *p)
     definition->corrections = allocate_levels(p, (size_t)definition->corrected_levels, size);
     double changes = 0, flows = 0;
     for (int index = 0; index < definition->corrected_levels; index++) {
-        Level given = p->has_fluxes ? dataset_level(p->dataset, index) : (Level){0};
+        Level given = p->has_fluxes ? dataset_level(p->dataset, file_level(p, index)) : (Level){0};
         double *corrections = definition->corrections + (p->store.stream ? 0 : (size_t)index * size);
         Energy energy = project_level(projection, index, &given, corrections);
         changes += energy.change;
@@ -214,6 +219,22 @@ static char *copy_if_given(const char *text)
     return text ? text_copy(text) : NULL;
 }
 
+static double shortest_event(const FlowOptions *options, const Dataset *dataset)
+{
+    double unit_seconds = dataset_time_scale(dataset, 0).unit_seconds;
+    return options->shortest_event ? parse_duration("--shortest-event", options->shortest_event, unit_seconds) : 0;
+}
+
+static void warn_of_false_reversal(const Flow *flow)
+{
+    const Formula *factor = flow->time_factor;
+    const Formula *field = flow->velocity ? flow->velocity : flow->stream_function;
+    bool varies = flow->definition->samples.time_count > 1 || (field && field->uses_time);
+    if (varies && factor && !factor->uses_time && formula_value(factor, vector(0, 0, 0), 0) < 0)
+        warn("--time-factor: '%s' turns the velocity round, but time still runs forwards; --backward retraces the flow",
+             factor->text);
+}
+
 FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const Mesh *mesh, int order, RunTimes times)
 {
     FlowDefinition definition = {.velocity = copy_if_given(options->velocity),
@@ -221,7 +242,8 @@ FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const 
                                  .time_factor = copy_if_given(options->time_factor),
                                  .walls = copy_if_given(options->walls),
                                  .samples.cubic = options->cubic,
-                                 .shortest_event = options->shortest_event,
+                                 .direction = times.direction,
+                                 .shortest_event = shortest_event(options, dataset),
                                  .divergence = options->divergence >= 0 ? (Divergence)options->divergence
                                                : dataset                ? PROJECT
                                                                         : KEEP,
@@ -234,6 +256,7 @@ FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const 
         read_samples(&p, times.origin);
     if (options->store)
         p.flow.store = open_written(&p);
+    warn_of_false_reversal(&p.flow);
     survey_flow(&definition, &p.flow, times.start, times.end);
     deal_with_divergence(&p, options->divergence == KEEP);
     flow_free(&p.flow);

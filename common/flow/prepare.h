@@ -6,18 +6,18 @@
 typedef struct {
     const char *velocity, *stream_function, *time_factor;
     Words files, at;
-    const char *names, *walls, *store;
+    const char *names, *walls, *store, *shortest_event;
     int divergence; /* negative for the default */
     int cubic;      /* in time */
-    double shortest_event;
 } FlowOptions;
 
 /* Null if the flow has no file. */
 Dataset *flow_open_files(const FlowOptions *options, const Mesh *mesh);
 
-/* The times of a run, on its own clock. `origin` is the dataset's time at which that clock shows zero. */
+/* The times of a run, on its own clock. `origin` is the dataset's time at which the user's t is zero. */
 typedef struct {
     double origin, start, end;
+    TimeDirection direction;
 } RunTimes;
 
 /* `order` is that of the scheme, whose own divergence a projection removes. */

@@ -173,21 +173,6 @@ static bool has_any_name(const Mesh *mesh, int boundary, const Names *names)
     return false;
 }
 
-static void check_names(const Mesh *mesh, const Names *names)
-{
-    FOR_EACH (name, *names) {
-        bool known = !strcmp(*name, "none") || !strcmp(*name, "all");
-        for (int boundary = 0; boundary < (int)mesh->boundary_names.count; boundary++)
-            known |= boundary_has_name(mesh, boundary, *name);
-        char *list = NULL;
-        for (size_t i = 0; i < mesh->boundary_names.count && !known; i++)
-            if (!strchr(mesh->boundary_names.items[i], '\t'))
-                text_list(&list, mesh->boundary_names.items[i]);
-        if (!known)
-            refuse("--wall: the mesh has no boundary '%s'; it has: %s", *name, list);
-    }
-}
-
 static void tell_of_grazed(const Mesh *mesh, const int *counts)
 {
     char *list = NULL;
@@ -209,7 +194,9 @@ WallFindings close_walls(const Flow *flow, WallRequest request, int32_t *closed)
     const Mesh *mesh = flow->mesh;
     const FlowDefinition *definition = flow->definition;
     Names named = names_split(request.named, ",");
-    check_names(mesh, &named);
+    FOR_EACH (name, named)
+        if (strcmp(*name, "none") != 0 && strcmp(*name, "all") != 0)
+            check_boundary_name(mesh, "--wall", *name);
     bool is_data = definition->samples.time_count, all = names_find(&named, "all") >= 0;
     WallFindings findings = {.seal = true};
     Walls w = {.flow = flow, .mesh = mesh, .boundary = boundary_create(mesh)};

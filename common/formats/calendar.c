@@ -27,6 +27,11 @@ bool calendar_named(const char *name, Calendar *calendar)
     return !name || !*name;
 }
 
+const char *calendar_name(Calendar calendar)
+{
+    return (const char *[]){"standard", "proleptic_gregorian", "julian", "noleap", "all_leap", "360_day"}[calendar];
+}
+
 /* Years are counted from March, which puts the leap day last. */
 static double day_number(Calendar calendar, double year, double month, double day)
 {

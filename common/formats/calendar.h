@@ -11,6 +11,7 @@ typedef struct {
 
 /* A null name is the standard calendar. False if the name is unknown. */
 bool calendar_named(const char *name, Calendar *calendar);
+const char *calendar_name(Calendar calendar);
 /* YYYY-MM-DD, then perhaps a time and a zone. Both are false if the text is no such date. */
 bool parse_date(const char *text, Date *date);
 bool calendar_seconds(Calendar calendar, const char *text, double *seconds);

@@ -38,17 +38,17 @@ const char *request_value(const DataRequest *request, const char *name)
     return value;
 }
 
+TimeScale dataset_time_scale(const Dataset *dataset, double origin)
+{
+    return dataset ? (TimeScale){dataset->clock_seconds, dataset->dated, dataset->calendar, origin} : (TimeScale){0};
+}
+
 double dataset_parse_time(const Dataset *dataset, const char *option, const char *text)
 {
-    double seconds;
-    bool dated = dataset->dated;
     if (!strcmp(text, "first") || !strcmp(text, "last"))
         return dataset->times.items[*text == 'f' ? 0 : dataset->times.count - 1];
-    if (!calendar_seconds(dated ? dataset->calendar : STANDARD, text, &seconds))
-        return parse_number(option, text) + (dated ? dataset->times.items[0] : 0);
-    if (!dated)
-        refuse("%s: '%s' is a date, and the flow's times are not; give a number", option, text);
-    return seconds;
+    double origin = dataset->dated ? dataset->times.items[0] : 0;
+    return origin + parse_time(option, text, dataset_time_scale(dataset, origin));
 }
 
 Level dataset_level(Dataset *dataset, int index)

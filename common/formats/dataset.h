@@ -2,7 +2,7 @@
 #pragma once
 #include "base/input_file.h"
 #include "base/options.h"
-#include "formats/calendar.h"
+#include "formats/time_text.h"
 #include "mesh/soup.h"
 
 typedef enum { FOR_MESH, FOR_VELOCITY, FOR_FRACTION } Purpose;
@@ -85,6 +85,8 @@ char *dataset_description(const Dataset *dataset);
 void level_free(Level *level);
 void dataset_close(Dataset *dataset);
 
+/* `origin` is the dataset's time at which t is zero. The dataset may be null. */
+TimeScale dataset_time_scale(const Dataset *dataset, double origin);
 /* A time on the dataset's own scale, from a number on the run's clock, a date, "first" or "last". */
 double dataset_parse_time(const Dataset *dataset, const char *option, const char *text);
 /* The VALUE of the last NAME=VALUE with this name, or null. */

@@ -8,6 +8,7 @@
 
 #include "base/ledger.h"
 #include "base/memory.h"
+#include "base/nearest.h"
 #include "base/text.h"
 
 struct Instance {
@@ -57,13 +58,33 @@ static double box(void *data, double x0, double y0, double z0, double x1, double
     return box_distance(position(data), vector(x0, y0, z0), vector(x1, y1, z1), 3);
 }
 
-static double stl(void *data, const char *name)
+static double polygon(void *data, const double *values, int count)
+{
+    if (count < 6 || count % 2)
+        refuse("%s: polygon(X0,Y0,X1,Y1,...) needs three or more points, and has %d numbers",
+               ((Instance *)data)->formula->option, count);
+    Vector x = vector(position(data).x, position(data).y, 0), from = vector(values[count - 2], values[count - 1], 0);
+    double squared = INFINITY;
+    int winding = 0;
+    for (int k = 0; k < count; k += 2) {
+        Vector to = vector(values[k], values[k + 1], 0);
+        if (!is_finite(to))
+            return NAN;
+        squared = smaller(squared, squared_distance_to_segment(from, to, x));
+        winding += winding_step(from, to, x);
+        from = to;
+    }
+    return winding ? sqrt(squared) : -sqrt(squared);
+}
+
+static double solid_in_file(void *data, const char *name)
 {
     const Formula *formula = ((Instance *)data)->formula;
     for (int i = 0; i < formula->surface_count; i++)
         if (!strcmp(formula->surface_names[i], name))
             return formula->solids.distance(formula->solids.context, i, position(data));
-    refuse("%s: stl(\"%s\") needs a plain file name, and belongs in --shape or --inflow", formula->option, name);
+    refuse("%s: \"%s\": stl() and polygon() need a plain file name, and belong in --shape or --inflow", formula->option,
+           name);
 }
 
 /* The largest of the first value and the others times `sign`. Unlike fmax it keeps a NaN. */
@@ -146,11 +167,12 @@ static void square_by_multiplying(muParserHandle_t parser, const char *text)
     release(changed);
 }
 
-enum { PRIMITIVES_END = 5, SET_OPERATIONS_END = 8 }; /* in known_names */
-static const char *const known_names[] = {
-    "circle", "rectangle", "sphere", "box",   "stl",   "union", "intersect", "subtract", "sin",   "cos",   "tan",
-    "asin",   "acos",      "atan",   "atan2", "sinh",  "cosh",  "tanh",      "exp",      "log",   "log10", "sqrt",
-    "abs",    "sign",      "min",    "max",   "floor", "ceil",  "pow",       "mod",      "hypot", "pi",    NULL};
+enum { SIMPLE_PRIMITIVES_END = 5, PRIMITIVES_END = 7, SET_OPERATIONS_END = 10 }; /* in known_names */
+static const char *const known_names[] = {"circle", "rectangle", "sphere",   "box",  "stl",   "polygon", "outline",
+                                          "union",  "intersect", "subtract", "sin",  "cos",   "tan",     "asin",
+                                          "acos",   "atan",      "atan2",    "sinh", "cosh",  "tanh",    "exp",
+                                          "log",    "log10",     "sqrt",     "abs",  "sign",  "min",     "max",
+                                          "floor",  "ceil",      "pow",      "mod",  "hypot", "pi",      NULL};
 
 static Instance *instance_create(const Formula *formula)
 {
@@ -177,7 +199,9 @@ static Instance *instance_create(const Formula *formula)
     mupDefineFunUserData4(parser, "sphere", sphere, instance, false);
     mupDefineFunUserData4(parser, "rectangle", rectangle, instance, false);
     mupDefineFunUserData6(parser, "box", box, instance, false);
-    mupDefineStrFunUserData1(parser, "stl", stl, instance);
+    mupDefineMultFunUserData(parser, "polygon", polygon, instance, false);
+    mupDefineStrFunUserData1(parser, "stl", solid_in_file, instance);
+    mupDefineStrFunUserData1(parser, "outline", solid_in_file, instance);
     mupSetExpr(parser, formula->text);
     return instance;
 }
@@ -254,19 +278,41 @@ static void normalise(Formula *formula)
     }
 }
 
-char *formula_next_file(const char **text)
+/* Whether a text ends, before a quote, in the name polygon and its bracket. */
+static bool opens_polygon(const char *text, const char *quote)
+{
+    while (quote > text && (isspace((unsigned char)quote[-1]) || quote[-1] == '('))
+        quote--;
+    size_t length = strlen("polygon");
+    return (size_t)(quote - text) >= length && !strncasecmp(quote - length, "polygon", length);
+}
+
+/* muParser has one function to a name, so polygon("FILE") gets another of the same length. */
+static void rename_polygon_files(char *text)
+{
+    bool quoted = false;
+    for (char *c = text; *c; c++) {
+        quoted ^= *c == '"';
+        size_t length = strlen("polygon(");
+        if (!quoted && !strncmp(c, "polygon(", length) && c[length + strspn(c + length, " ")] == '"')
+            memcpy(c, "outline(", length);
+    }
+}
+
+NamedFile formula_next_file(const char **text)
 {
     const char *start = strpbrk(*text, "\"'"), *end = start ? strchr(start + 1, *start) : NULL;
     if (!end)
-        return NULL;
+        return (NamedFile){0};
+    NamedFile file = {text_format("%.*s", (int)(end - start - 1), start + 1), opens_polygon(*text, start)};
     *text = end + 1;
-    return text_format("%.*s", (int)(end - start - 1), start + 1);
+    return file;
 }
 
 int formula_file_count(const char *text)
 {
     int count = 0;
-    for (char *name; text && (name = formula_next_file(&text)); count++)
+    for (char *name; text && (name = formula_next_file(&text).path); count++)
         release(name);
     return count;
 }
@@ -300,7 +346,8 @@ static void note_variables(Formula *formula, const Instance *instance)
     }
     formula->is_distance = !formula->uses_space && has_only_primitives(formula->text);
     formula->is_one_primitive = formula->is_distance;
-    for (int name = PRIMITIVES_END; name < SET_OPERATIONS_END; name++)
+    /* Polygons may overlap or cross themselves, and then have edges inside. */
+    for (int name = SIMPLE_PRIMITIVES_END; name < SET_OPERATIONS_END; name++)
         formula->is_one_primitive &= !strstr(formula->text, known_names[name]);
     formula->uses_space |= instance->reads_position;
 }
@@ -313,7 +360,8 @@ Formula *formula_create(const char *option, const char *text, const Solids *soli
     *formula = (Formula){option, text_copy(text), .solids = solids ? *solids : (Solids){0},
                          .thread_count = omp_get_max_threads()};
     normalise(formula);
-    for (char *name; solids && (name = formula_next_file(&text));) {
+    rename_polygon_files(formula->text);
+    for (char *name; solids && (name = formula_next_file(&text).path);) {
         RESIZE(formula->surface_names, formula->surface_count + 1);
         formula->surface_names[formula->surface_count++] = name;
     }
@@ -363,7 +411,7 @@ Vector formula_vector(const Formula *formula, Vector x, double t)
     int thread = omp_get_thread_num(); /* a library's host may call from a larger team of its own */
     Instance *instance = formula->instances[thread < formula->thread_count ? thread : 0];
     instance->x = x;
-    instance->t = t;
+    instance->t = user_time(formula->direction, t);
     int count = 0;
     const double *results = mupEvalMulti(instance->parser, &count);
     if (!results || count < 1)

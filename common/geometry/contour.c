@@ -129,10 +129,12 @@ static Vector crossing(const March *march, const MarchCell *c, int a, int b)
     return along(from, clamp(t, 2e-3, 1 - 2e-3), edge);
 }
 
-static bool ends_surface(const Mesh *mesh, int cell, int face)
+static bool ends_surface(const State *state, int cell, int face)
 {
+    const Mesh *mesh = &state->mesh;
     size_t index = face_index(mesh, cell, face);
-    return mesh->neighbours[index] < 0 || mesh->links[index] & LINK_PERIODIC;
+    return mesh->neighbours[index] < 0 || mesh->links[index] & LINK_PERIODIC ||
+           state_is_land(state, mesh->neighbours[index]);
 }
 
 static bool is_on_face(const MarchCell *c, int face, int node)
@@ -140,10 +142,10 @@ static bool is_on_face(const MarchCell *c, int face, int node)
     return fabs(face_coordinate(c->map.kind, face, c->lattice->nodes[node])) < 1e-9;
 }
 
-static bool edge_ends_contour(const Mesh *mesh, const MarchCell *c, int a, int b)
+static bool edge_ends_contour(const State *state, const MarchCell *c, int a, int b)
 {
     for (int face = 0; face < kind_info(c->map.kind)->faces; face++)
-        if (ends_surface(mesh, c->cell, face) && is_on_face(c, face, a) && is_on_face(c, face, b))
+        if (ends_surface(state, c->cell, face) && is_on_face(c, face, a) && is_on_face(c, face, b))
             return true;
     return false;
 }
@@ -172,7 +174,7 @@ static int vertex_between(March *march, const MarchCell *c, int a, int b, Vector
         measure_vertex(march->state, c, xi, &vertex);
         APPEND(march->contour->vertices, vertex);
     }
-    march->contour->vertices.items[index].ends_contour |= edge_ends_contour(&march->state->mesh, c, a, b);
+    march->contour->vertices.items[index].ends_contour |= edge_ends_contour(march->state, c, a, b);
     return (int)index;
 }
 
@@ -204,7 +206,8 @@ static void add_polygon(March *march, const MarchCell *c, Polygon polygon, Vecto
     Vector second = polygon.count == 2 ? axis_vector(2) : minus(middle[2], middle[0]);
     bool right = dot(cross(minus(middle[1], middle[0]), second), outward) > 0;
     if (polygon.count == 2)
-        APPEND(march->contour->pieces, (ContourPiece){.vertex = {v[!right], v[right]}, .cell = cell});
+        APPEND(march->contour->pieces,
+               (ContourPiece){.vertex = {v[!right], v[right]}, .cell = cell, .is_cap = norm(cap_normal) > 0});
     for (int k = 2; k < polygon.count; k++)
         APPEND(march->contour->pieces, (ContourPiece){.vertex = {v[0], v[k - right], v[k - !right]},
                                                       .cell = cell,
@@ -226,17 +229,17 @@ static void cut_simplex(March *march, const MarchCell *c, const int *nodes, int 
         add_polygon(march, c, polygon, minus(c->lattice->nodes[out[0]], c->lattice->nodes[in[0]]), vector(0, 0, 0));
 }
 
-/* The part inside the phase of a tetrahedron's side on a face of the cell. */
+/* The part inside the phase of a simplex's side on a face of the cell. */
 static void cap_simplex(March *march, const MarchCell *c, const int *nodes, int face)
 {
-    int side[4], count = 0;
-    for (int k = 0; k < 4; k++)
+    int side[4], count = 0, dimension = march->contour->dimension;
+    for (int k = 0; k <= dimension; k++)
         if (is_on_face(c, face, nodes[k]))
             side[count++] = nodes[k];
     Polygon polygon = {0};
-    for (int k = 0; k < 3 && count == 3; k++) {
-        int a = side[k], b = side[(k + 1) % 3];
-        for (int other = 0; other < 2; other++)
+    for (int k = 0; k < count && count == dimension; k++) {
+        int a = side[k], b = side[(k + 1) % count];
+        for (int other = 0; other < (count == 2 && k ? 1 : 2); other++)
             if (other ? (c->values[a] > 0) != (c->values[b] > 0) : c->values[a] > 0) {
                 polygon.ends[polygon.count][0] = a;
                 polygon.ends[polygon.count++][1] = other ? b : a;
@@ -303,14 +306,14 @@ static void march_cell(March *march, int cell)
         unsigned signs = 0;
         for (int node = 0; node < c.lattice->node_count; node++)
             signs |= is_on_face(&c, face, node) ? 1U << (c.values[node] > 0) : 0;
-        bool ends = ends_surface(mesh, cell, face);
+        bool ends = ends_surface(march->state, cell, face);
         caps |= (unsigned)(march->capped && ends && signs >> 1) << face;
         if (signs == 3 && !ends)
             enqueue(march, mesh->neighbours[face_index(mesh, cell, face)]);
     }
     /* A cap goes on into the next cells along the boundary. */
     for (int face = 0; face < info->faces && caps; face++)
-        if (!ends_surface(mesh, cell, face) && march->state->means[cell] <= march->level)
+        if (!ends_surface(march->state, cell, face) && march->state->means[cell] <= march->level)
             enqueue(march, mesh->neighbours[face_index(mesh, cell, face)]);
 
     for (int piece = 0; piece < c.lattice->piece_count; piece++) {
@@ -339,9 +342,11 @@ static bool is_seed(const March *march, int cell)
 {
     const State *state = march->state;
     const Mesh *mesh = &state->mesh;
+    if (state_is_land(state, cell))
+        return false;
     bool inside = state->means[cell] > march->level;
     for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
-        if (ends_surface(mesh, cell, face)
+        if (ends_surface(march->state, cell, face)
                 ? inside && march->capped
                 : inside != (state->means[mesh->neighbours[face_index(mesh, cell, face)]] > march->level))
             return true;
@@ -358,7 +363,7 @@ static bool is_seed(const March *march, int cell)
 Contour contour_create(const State *state, const ContourOptions *options)
 {
     const Mesh *mesh = &state->mesh;
-    Contour contour = {.dimension = mesh->dimension, .time = state->clock.time};
+    Contour contour = {.dimension = mesh->dimension, .on_sphere = mesh->on_sphere, .time = state_time(state)};
     for (int k = 0; k < mesh->shift_count; k++)
         if (norm(mesh->shifts[k]) > LEAST_PERIOD * mesh_size(mesh))
             contour.shifts[contour.shift_count++] = mesh->shifts[k];
@@ -371,7 +376,7 @@ Contour contour_create(const State *state, const ContourOptions *options)
         March march = {state,
                        lattices,
                        divisions,
-                       mesh->dimension == 3 && !options->open,
+                       mesh->dimension == 3 ? !options->open : options->rings,
                        options->levels[k],
                        &contour,
                        contour.vertices.count,
@@ -405,6 +410,15 @@ Vector contour_area_vector(const Contour *contour, const ContourPiece *piece)
     Vector first = vertices[piece->vertex[0]].x, edge = minus(vertices[piece->vertex[1]].x, first);
     return contour->dimension == 2 ? cross(edge, axis_vector(2))
                                    : scaled(0.5, cross(edge, minus(vertices[piece->vertex[2]].x, first)));
+}
+
+double contour_piece_area(const Contour *contour, const ContourPiece *piece)
+{
+    Vector normal = contour_area_vector(contour, piece);
+    if (!contour->on_sphere)
+        return norm(normal);
+    Vector metres = metres_per_degree(contour->vertices.items[piece->vertex[0]].x.y);
+    return hypot(normal.x * metres.y, normal.y * metres.x);
 }
 
 static Box vertex_box(const void *vertices, int vertex)

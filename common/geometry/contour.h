@@ -23,6 +23,7 @@ typedef struct {
 
 typedef struct {
     int dimension;
+    bool on_sphere;
     double time;
     Vector shifts[MOST_SHIFTS]; /* the periodic translations along which it goes on */
     int shift_count;
@@ -37,6 +38,7 @@ typedef struct {
     double levels[MOST_LEVELS];
     long divisions; /* of a cell's edge; zero for the default */
     bool open;      /* leave a surface open where it meets the boundary */
+    bool rings;     /* close a line along the boundary */
 } ContourOptions;
 
 /* Its normals and curvature are those within each cell; smoothing.h gives better ones. */
@@ -45,5 +47,7 @@ void contour_free(Contour *contour);
 
 /* Out of the phase. */
 Vector contour_area_vector(const Contour *contour, const ContourPiece *piece);
+/* A length in 2D; on a sphere, in metres. */
+double contour_piece_area(const Contour *contour, const ContourPiece *piece);
 /* There must be some vertices. */
 BoxTree contour_vertex_tree(const Contour *contour);

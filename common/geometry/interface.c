@@ -85,7 +85,7 @@ InterfacePart *interface_parts(const Interface *interface, const Mesh *mesh)
     InterfacePart *parts = NEW(InterfacePart, mesh->cell_count);
     Vector equal = scaled(1.0 / contour->dimension, vector(1, 1, 1));
     FOR_EACH (piece, contour->pieces) {
-        double area = norm(contour_area_vector(contour, piece));
+        double area = contour_piece_area(contour, piece);
         parts[piece->cell].area += area;
         add_weighted(&parts[piece->cell].sum, area, blend_corners(contour, piece, equal));
     }

@@ -194,6 +194,18 @@ static void bound_curvature(Contour *contour)
     }
 }
 
+/* From the plane of longitude and latitude to the sphere: the normal by east and north, and the geodesic curvature. */
+static void put_on_sphere(ContourVertex *vertex)
+{
+    Vector metres = metres_per_degree(vertex->x.y), normal = vertex->normal;
+    double length = hypot(normal.x * metres.y, normal.y * metres.x);
+    if (length == 0)
+        return;
+    Vector n = vertex->normal = vector(normal.x * metres.y / length, normal.y * metres.x / length, 0);
+    double parallel = tan(vertex->x.y * (M_PI / 180)) * (M_PI / 180) / METRES_PER_DEGREE; /* its curvature */
+    vertex->curvature = vertex->curvature * metres.x * metres.y / pow(length, 3) - parallel * n.y * (1 + n.x * n.x);
+}
+
 void contour_smooth(Contour *contour)
 {
     Patches all = patches_create(contour);
@@ -213,4 +225,6 @@ void contour_smooth(Contour *contour)
     }
     patches_free(&all);
     bound_curvature(contour);
+    for (size_t k = 0; k < contour->vertices.count && contour->on_sphere; k++)
+        put_on_sphere(&contour->vertices.items[k]);
 }

@@ -110,6 +110,18 @@ bool boundary_has_name(const Mesh *mesh, int boundary, const char *name)
     return false;
 }
 
+void check_boundary_name(const Mesh *mesh, const char *option, const char *name)
+{
+    for (int boundary = 0; boundary < (int)mesh->boundary_names.count; boundary++)
+        if (boundary_has_name(mesh, boundary, name))
+            return;
+    char *list = NULL;
+    FOR_EACH (known, mesh->boundary_names)
+        if (!strchr(*known, '\t'))
+            text_list(&list, *known);
+    refuse("%s: the mesh has no boundary '%s'; it has: %s", option, name, list);
+}
+
 Box mesh_box(const Mesh *mesh)
 {
     Box box = empty_box();

@@ -76,6 +76,12 @@ static inline double square_degree_area(double latitude)
     return METRES_PER_DEGREE * METRES_PER_DEGREE * larger(1e-9, cos(latitude * (M_PI / 180)));
 }
 
+/* Of longitude, and of latitude. */
+static inline Vector metres_per_degree(double latitude)
+{
+    return vector(square_degree_area(latitude) / METRES_PER_DEGREE, METRES_PER_DEGREE, 0);
+}
+
 /* The place of a corner in the cell's node list. */
 int corner_place(const Mesh *mesh, Kind kind, int corner);
 int cell_corner(const Mesh *mesh, int cell, int corner);
@@ -101,6 +107,8 @@ static inline double cell_volume(const Mesh *mesh, int cell)
 
 /* Whether `name` is one of a boundary's names. */
 bool boundary_has_name(const Mesh *mesh, int boundary, const char *name);
+/* Refuses a name that no boundary has. */
+void check_boundary_name(const Mesh *mesh, const char *option, const char *name);
 
 Box mesh_box(const Mesh *mesh);
 double mesh_measure(const Mesh *mesh);

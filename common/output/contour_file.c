@@ -7,14 +7,6 @@ static Vector corner(const Contour *contour, const ContourPiece *piece, int k)
     return contour->vertices.items[piece->vertex[k]].x;
 }
 
-double contour_measure(const Contour *contour)
-{
-    double sum = 0;
-    for (size_t i = 0; i < contour->pieces.count; i++)
-        sum += norm(contour_area_vector(contour, &contour->pieces.items[i]));
-    return sum;
-}
-
 /* Lines that end on the boundary come first, then the loops, which repeat their first point. */
 void contour_write_tsv(FILE *stream, const Contour *contour)
 {

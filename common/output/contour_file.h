@@ -4,9 +4,6 @@
 
 #include "geometry/contour.h"
 
-/* Its length or area. */
-double contour_measure(const Contour *contour);
-
 void contour_write_tsv(FILE *stream, const Contour *contour);
 void contour_write_stl(FILE *stream, const Contour *contour);
 void contour_write_vtu(FILE *stream, const Contour *contour);

@@ -23,16 +23,6 @@ typedef struct {
     Totals *totals;
 } Census;
 
-/* On a sphere, in metres. */
-static double piece_area(const Mesh *mesh, const Contour *contour, const ContourPiece *piece)
-{
-    Vector normal = contour_area_vector(contour, piece);
-    if (!mesh->on_sphere)
-        return norm(normal);
-    double latitude = contour->vertices.items[piece->vertex[0]].x.y;
-    return hypot(normal.x * METRES_PER_DEGREE, normal.y * square_degree_area(latitude) / METRES_PER_DEGREE);
-}
-
 static Contour open_contour(const State *state)
 {
     return contour_create(state, &(ContourOptions){.level_count = 1, .levels = {0.5}, .open = true});
@@ -60,7 +50,7 @@ static void add_areas(Census *c)
         for (int k = 0; k < c->contour.dimension && drop >= 0; k++)
             c->vertex_drops[piece->vertex[k]] = drop;
         if (drop >= 0)
-            c->totals[drop].area += piece_area(&c->state->mesh, &c->contour, piece);
+            c->totals[drop].area += contour_piece_area(&c->contour, piece);
     }
 }
 
@@ -146,7 +136,7 @@ void write_drops(FILE *stream, const State *state, bool is_first)
         const Totals *own = &c.totals[drop];
         double weight = own->volume > 0 ? 1 / own->volume : 0;
         Vector x = periods_wrap(&c.periods, along(own->anchor, weight, own->moment)), u = scaled(weight, own->momentum);
-        fprintf(stream, "%.17g\t%d\t%.12g\t%.9g\t%.12g\t%.12g\t%.12g\t%.9g\t%.9g\t%.9g\n", state->clock.time, drop + 1,
+        fprintf(stream, "%.17g\t%d\t%.12g\t%.9g\t%.12g\t%.12g\t%.12g\t%.9g\t%.9g\t%.9g\n", state_time(state), drop + 1,
                 own->volume, own->area, x.x, x.y, x.z + 0.0, u.x, u.y, u.z + 0.0);
     }
     drops_free(&c.drops);
@@ -187,11 +177,11 @@ void write_measures(FILE *stream, const State *state, bool is_first)
     for (int cell = 0; cell < mesh->cell_count; cell++)
         enclosed += sharp_fraction(&lattices, cell) * cell_volume(mesh, cell);
     FOR_EACH (piece, contour.pieces)
-        area += piece_area(mesh, &contour, piece);
+        area += contour_piece_area(&contour, piece);
     Vector x = scaled(row[RECORD_VOLUME] > 0 ? 1 / row[RECORD_VOLUME] : 0, first_moment(state));
     if (is_first)
         fputs("time\tvolume\tenclosed\tarea\tx\ty\tz\tdrops\n", stream);
-    fprintf(stream, "%.17g\t%.17g\t%.9g\t%.9g\t%.12g\t%.12g\t%.12g\t%d\n", state->clock.time, row[RECORD_VOLUME],
+    fprintf(stream, "%.17g\t%.17g\t%.9g\t%.9g\t%.12g\t%.12g\t%.12g\t%d\n", state_time(state), row[RECORD_VOLUME],
             enclosed, area, x.x + 0.0, x.y + 0.0, x.z + 0.0, drops.count);
     drops_free(&drops);
     contour_free(&contour);

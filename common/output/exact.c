@@ -93,6 +93,8 @@ Exact *exact_create(const State *state, const char *name)
                      .inflow = problem_shape(problem, &state->mesh, true),
                      .reach = state_profile_reach(state),
                      .axes = {axis_vector(0), axis_vector(1), axis_vector(2)}};
+    if (problem->inlets)
+        exact->boundary = boundary_create(&state->mesh);
     shape_prepare(exact->shape, problem->start_time, exact->reach, false);
     exact->is_rigid = exact->tracer->start == exact->tracer->end;
     Progress progress = progress_start();
@@ -107,6 +109,7 @@ void exact_free(Exact *exact)
     tracer_free(exact->tracer);
     shape_free(exact->shape);
     shape_free(exact->inflow);
+    boundary_free(&exact->boundary);
     edge_free(&exact->edge);
     release(exact->inside);
     release(exact);
@@ -114,6 +117,8 @@ void exact_free(Exact *exact)
 
 double exact_distance(const Exact *exact, int cell, Vector x, bool rough)
 {
+    if (state_is_land(exact->tracer->state, cell))
+        return -1e30;
     if (exact->is_rigid)
         return (rough ? shape_rough_distance : shape_distance)(exact->shape,
                                                                plus(exact->shift, combine(x.at, exact->axes, 3)));

@@ -1,10 +1,12 @@
 /* The region that the flow has carried, and the ways to find its edge. */
 #pragma once
+#include "mesh/boundary.h"
 #include "output/tracing.h"
 
 typedef struct {
     Tracer *tracer;
     Shape *shape, *inflow;
+    Boundary boundary; /* if only some of it takes the inflow */
     double reach;
     /* If the flow has only moved the shape as a whole, x came from shift + the sum of x_a axes[a]. */
     bool is_rigid;

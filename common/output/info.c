@@ -114,7 +114,7 @@ static void write_flow(FILE *stream, const State *state)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
             walls += mesh->neighbours[face_index(mesh, cell, face)] < 0 && flow->closed[cell] >> face & 1;
     }
-    number_line(stream, "start_time", state->problem.start_time);
+    number_line(stream, "start_time", user_time(flow->direction, state->problem.start_time));
     text_line(stream, "divergence", divergence_names[flow->divergence]);
     number_line(stream, "wall_faces", (double)walls);
     if (flow->survey.stretch_count && flow->survey.until > flow->survey.start)
@@ -128,6 +128,28 @@ static void write_flow(FILE *stream, const State *state)
     text_line(stream, "flow_store", flow->store);
     if (mesh->on_sphere)
         number_line(stream, "area_on_sphere", mesh_volume(mesh));
+}
+
+static void write_clock(FILE *stream, const State *state)
+{
+    const FlowDefinition *flow = &state->problem.flow;
+    TimeScale scale = flow->samples.scale;
+    char *unit = time_unit_text(scale.unit_seconds),
+         *date = scale.dated ? date_text(scale.calendar, scale.epoch + state_time(state)) : NULL;
+    text_line(stream, "time_unit", unit);
+    text_line(stream, "date", date);
+    if (flow->direction.backward)
+        number_line(stream, "backward", 1);
+    release(unit);
+    release(date);
+}
+
+static void write_inlets(FILE *stream, const State *state)
+{
+    const Names *names = &state->mesh.boundary_names;
+    for (size_t boundary = 0; boundary < names->count && state->problem.inlets; boundary++)
+        if (state->problem.inlets[boundary] && !strchr(names->items[boundary], '\t'))
+            text_line(stream, "inlet", names->items[boundary]);
 }
 
 static void write_run(FILE *stream, const State *state)
@@ -149,13 +171,13 @@ static void write_run(FILE *stream, const State *state)
         fprintf(stream, "velocity_samples\t%d\nvelocity_times\t%d\n", flow->samples.sample_count,
                 flow->samples.time_count);
     if (problem->end_time >= 0)
-        number_line(stream, "end_time", problem->end_time);
+        number_line(stream, "end_time", user_time(flow->direction, problem->end_time));
     number_line(stream, "reference_speed",
                 state->mesh.on_sphere && flow->samples.time_count ? flow->samples.top_speed * flow->survey.top_factor
                                                                   : flow->survey.speed);
     number_line(stream, "interface_width", state->size * state_width_per_size(state));
     number_line(stream, "width_follows_cells", state->node_sizes || state->stretches);
-    number_line(stream, "time", state->clock.time);
+    number_line(stream, "time", state_time(state));
     number_line(stream, "steps", (double)state->clock.step);
     number_line(stream, "preconditioned_step", (double)state->clock.preconditioned_step);
     number_line(stream, "entered", state->clock.entered);
@@ -165,6 +187,8 @@ static void write_run(FILE *stream, const State *state)
     for (const Parameter *parameter = scheme_parameters; parameter->name; parameter++)
         fprintf(stream, "set:%s\t%.15g\n", parameter->name, scheme_get(&state->scheme, parameter));
     write_flow(stream, state);
+    write_clock(stream, state);
+    write_inlets(stream, state);
 }
 
 void write_info(FILE *stream, const State *state)

@@ -184,7 +184,7 @@ void measure_state(const State *state, const char *name, const State *reference,
     double low, high, row[RECORD_COLUMNS];
     state_band_extremes(state, &low, &high);
     state_present_record(state, low, high, row);
-    values[TIME] = state->clock.time;
+    values[TIME] = state_time(state);
     values[STEPS] = (double)state->clock.step;
     values[MASS] = state_mass_error(state, row);
     values[MINIMUM] = row[RECORD_MIN];

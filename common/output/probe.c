@@ -72,6 +72,19 @@ static double bisect(Gauge *gauge, double before, double after)
     return (before + after) / 2;
 }
 
+/* The line is straight in longitude and latitude. */
+static double metres_along(const Gauge *gauge, double fraction)
+{
+    enum { PIECES = 64 };
+    Vector piece = scaled(fraction / PIECES, minus(gauge->ends[1], gauge->ends[0]));
+    double length = 0;
+    for (int k = 0; k < PIECES; k++) {
+        Vector metres = metres_per_degree(gauge_point(gauge, fraction * (k + 0.5) / PIECES).y);
+        length += hypot(piece.x * metres.x, piece.y * metres.y);
+    }
+    return length;
+}
+
 static void write_crossings(FILE *stream, const State *state, const ProbeOptions *options, bool is_first)
 {
     const double per_cell = 8, most_samples = 1e7;
@@ -90,8 +103,9 @@ static void write_crossings(FILE *stream, const State *state, const ProbeOptions
         if (side * last < 0) {
             double fraction = bisect(&gauge, (double)(k - 1) / (double)count, (double)k / (double)count);
             Vector x = gauge_point(&gauge, fraction);
-            fprintf(stream, "%.17g\t%.12g\t%.12g\t%.12g\t%.12g\t%d\n", state->clock.time, fraction * length, x.x, x.y,
-                    x.z, side > 0);
+            fprintf(stream, "%.17g\t%.12g\t%.12g\t%.12g\t%.12g\t%d\n", state_time(state),
+                    state->mesh.on_sphere ? metres_along(&gauge, fraction) : fraction * length, x.x, x.y, x.z,
+                    side > 0);
         }
         meets_mesh |= side != 0;
         last = side;
@@ -141,7 +155,7 @@ void write_probes(FILE *stream, const State *state, ProbeOptions *options, bool 
             fprintf(stream, "\t%.9g\t%.9g\t%.9g\t%.9g", near.normal.x, near.normal.y, near.normal.z, near.curvature);
         }
         if (options->shows_time)
-            fprintf(stream, "\t%.17g", state->clock.time);
+            fprintf(stream, "\t%.17g", state_time(state));
         fputc('\n', stream);
     }
     interface_free(&interface);

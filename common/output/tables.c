@@ -1,5 +1,7 @@
 #include "output/tables.h"
 
+#include <string.h>
+
 void write_field(FILE *stream, const State *state)
 {
     Metrics *metrics = metrics_create(&state->mesh, state->order);
@@ -18,11 +20,16 @@ void write_field(FILE *stream, const State *state)
     metrics_free(metrics);
 }
 
+/* The present is a row of its own unless the last record is of it. */
+static int history_length(const State *state)
+{
+    return state->record_count + (state->records[RECORD_STEP][state->record_count - 1] != (double)state->clock.step);
+}
+
 void write_history(FILE *stream, const State *state)
 {
     fputs("time\tsteps\tvolume\tmass\tentered\tleft\tmin\tmax\n", stream);
-    bool ends_now = state->records[RECORD_STEP][state->record_count - 1] == (double)state->clock.step;
-    for (int k = 0; k < state->record_count + !ends_now; k++) {
+    for (int k = 0; k < history_length(state); k++) {
         double row[RECORD_COLUMNS], low, high;
         for (int column = 0; column < RECORD_COLUMNS && k < state->record_count; column++)
             row[column] = state->records[column][k];
@@ -30,8 +37,72 @@ void write_history(FILE *stream, const State *state)
             state_band_extremes(state, &low, &high);
             state_present_record(state, low, high, row);
         }
-        fprintf(stream, "%.17g\t%.0f\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\n", row[RECORD_TIME], row[RECORD_STEP],
-                row[RECORD_VOLUME], state_mass_error(state, row), row[RECORD_ENTERED], row[RECORD_LEFT],
-                row[RECORD_MIN], row[RECORD_MAX]);
+        fprintf(stream, "%.17g\t%.0f\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\t%.17g\n",
+                user_time(state->problem.flow.direction, row[RECORD_TIME]), row[RECORD_STEP], row[RECORD_VOLUME],
+                state_mass_error(state, row), row[RECORD_ENTERED], row[RECORD_LEFT], row[RECORD_MIN], row[RECORD_MAX]);
     }
+}
+
+/* Those with a face that is no wall, or that phase has crossed under an earlier flow. */
+static bool *find_open_boundaries(const State *state)
+{
+    const Mesh *mesh = &state->mesh;
+    const int32_t *closed = state->problem.flow.closed;
+    bool *is_open = NEW(bool, mesh->boundary_names.count);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+            int boundary = -1 - mesh->neighbours[face_index(mesh, cell, face)];
+            if (boundary >= 0 && !(closed && closed[cell] >> face & 1))
+                is_open[boundary] = true;
+        }
+    size_t count = state_crossing_count(state);
+    for (size_t k = 0; k < count && state->crossings; k++)
+        is_open[k / CROSSING_WAYS] |= state->crossings[(size_t)state->record_count * count + k] != 0;
+    return is_open;
+}
+
+static void write_crossing(FILE *stream, double time, const char *names, const double *phase)
+{
+    char *name = text_copy(names);
+    for (char *tab = name; (tab = strchr(tab, '\t'));)
+        *tab = '+';
+    fprintf(stream, "%.17g\t", time);
+    write_tsv_text(stream, name);
+    fprintf(stream, "\t%.17g\t%.17g\n", phase[ENTERED], phase[LEFT]);
+    release(name);
+}
+
+/* What is left of a row's totals once the boundaries have theirs. */
+static void find_rest(const State *state, int row, double *rest)
+{
+    bool is_now = row == state->record_count;
+    size_t count = state_crossing_count(state);
+    rest[ENTERED] = is_now ? state->clock.entered : state->records[RECORD_ENTERED][row];
+    rest[LEFT] = is_now ? state->clock.left : state->records[RECORD_LEFT][row];
+    for (size_t k = 0; k < count && state->crossings; k++)
+        rest[k % CROSSING_WAYS] -= state->crossings[(size_t)row * count + k];
+}
+
+void write_boundary_history(FILE *stream, const State *state)
+{
+    const Names *names = &state->mesh.boundary_names;
+    bool *is_open = find_open_boundaries(state);
+    double rest[CROSSING_WAYS], none[CROSSING_WAYS] = {0}, round_off = state->scheme.single ? 1e-6 : 1e-11;
+    find_rest(state, state->record_count, rest);
+    bool has_rest = fabs(rest[ENTERED]) + fabs(rest[LEFT]) > round_off * (state->clock.entered + state->clock.left);
+    fputs("time\tboundary\tentered\tleft\n", stream);
+    for (int row = 0; row < history_length(state); row++) {
+        double clock = row < state->record_count ? state->records[RECORD_TIME][row] : state->clock.time;
+        double time = user_time(state->problem.flow.direction, clock);
+        for (size_t boundary = 0; boundary < names->count; boundary++)
+            if (is_open[boundary])
+                write_crossing(stream, time, names->items[boundary],
+                               state->crossings
+                                   ? state->crossings + ((size_t)row * names->count + boundary) * CROSSING_WAYS
+                                   : none);
+        find_rest(state, row, rest);
+        if (has_rest)
+            write_crossing(stream, time, "(elsewhere)", rest);
+    }
+    release(is_open);
 }

@@ -10,6 +10,7 @@ void write_info(FILE *stream, const State *state);
 void write_partition(FILE *stream, const State *state, int ranks);
 void write_field(FILE *stream, const State *state);
 void write_history(FILE *stream, const State *state);
+void write_boundary_history(FILE *stream, const State *state);
 /* Each state adds its rows, and the first the header too. */
 void write_drops(FILE *stream, const State *state, bool is_first);
 void write_measures(FILE *stream, const State *state, bool is_first);

@@ -125,7 +125,7 @@ void write_vtu(FILE *stream, const State *state, const VtuOptions *options)
 {
     const Mesh *mesh = &state->mesh;
     bool linear = options->linear || options->divisions;
-    VtkGrid grid = {!linear, state->clock.time, .cell_data = {{"cell", 1, {0}}}};
+    VtkGrid grid = {!linear, state_time(state), .cell_data = {{"cell", 1, {0}}}};
     if (state->order) {
         grid.point_data[0] = (VtkArray){"phi", 1, {0}};
         grid.point_data[1] = (VtkArray){"psi", 1, {0}};

@@ -1,4 +1,6 @@
 /* Lays out the panels with their axes and captions. */
+#include "picture/picture.h"
+
 #include <cairo-svg.h>
 #include <ctype.h>
 #include <string.h>
@@ -103,16 +105,16 @@ static void write_tick_label(const Panel *panel, bool vertical, double value, ch
 
 static char *caption_of(const State *state)
 {
-    const VelocitySamples *flow = &state->problem.flow.samples;
-    return flow->dated ? date_text(flow->calendar, flow->epoch + state->clock.time)
-                       : text_format("t = %.4g", state->clock.time);
+    TimeScale scale = state->problem.flow.samples.scale;
+    return scale.dated ? date_text(scale.calendar, scale.epoch + state_time(state))
+                       : text_format("t = %.4g", state_time(state));
 }
 
 static void draw_ticks(const Panel *panel, bool vertical, double em)
 {
     int axis = vertical ? panel->up : panel->across, pixels = vertical ? panel->height : panel->width;
     double low = panel->box.low.at[axis], length = panel->box.high.at[axis] - low;
-    double rough = length / clamp(pixels / (7 * em), 1, 6), power = pow(10, floor(log10(rough)));
+    double rough = length / clamp(pixels / ((vertical ? 4 : 7) * em), 1, 6), power = pow(10, floor(log10(rough)));
     double step = power * (rough > 5 * power ? 10 : rough > 2 * power ? 5 : 2);
     for (int k = 0; k < 12; k++) {
         double value = (ceil(low / step - 1e-9) + k) * step + 0.0, fraction = (value - low) / length;
@@ -164,19 +166,28 @@ static cairo_status_t write_bytes(void *stream, const unsigned char *bytes, unsi
     return CAIRO_STATUS_SUCCESS;
 }
 
+static void check_drawn(cairo_status_t status)
+{
+    if (status)
+        fail("cannot draw the picture: %s", cairo_status_to_string(status));
+}
+
 void picture_fix_view(PictureOptions *options, const State *state)
 {
     options->has_domain = true;
     options->domain = mesh_box(&state->mesh);
 }
 
-void write_picture(FILE *stream, State *const *states, int count, const PictureOptions *options)
+cairo_surface_t *picture_draw(FILE *stream, State *const *states, int count, const PictureOptions *options)
 {
     Panel panel = choose_view(states, count, options);
     int panels = options->panels ? count : 1, columns = panels <= 4 ? panels : (int)ceil(sqrt(2.0 * panels));
     int rows = (panels + columns - 1) / columns;
     double em = round(larger(11, (double)options->size / 36)), top = options->title ? 2 * em : 0;
-    double left = panel.flat ? 4 * em : 0, across = left + panel.width + 1.5 * em, down = panel.height + 4 * em;
+    double left = panel.is_map ? 5 * em
+                  : panel.flat ? 4 * em
+                               : 0,
+           across = left + panel.width + 1.5 * em, down = panel.height + 4 * em;
     int width = (int)(columns * across), height = (int)(top + rows * down);
     if (width > 32000 || height > 32000)
         refuse("picture: %d by %d pixels is too large; lower --size", width, height);
@@ -200,11 +211,15 @@ void write_picture(FILE *stream, State *const *states, int count, const PictureO
         cairo_translate(cairo, round(k % columns * across + left), top + row * down + 2 * em);
         draw_panel(&panel, states + k, options->panels ? 1 : count, em);
     }
-    cairo_status_t status = cairo_status(cairo);
-    if (!options->svg && !status)
-        status = cairo_surface_write_to_png_stream(surface, write_bytes, stream);
+    check_drawn(cairo_status(cairo));
     cairo_destroy(cairo);
+    return surface;
+}
+
+void write_picture(FILE *stream, State *const *states, int count, const PictureOptions *options)
+{
+    cairo_surface_t *surface = picture_draw(stream, states, count, options);
+    if (!options->svg)
+        check_drawn(cairo_surface_write_to_png_stream(surface, write_bytes, stream));
     cairo_surface_destroy(surface);
-    if (status)
-        fail("cannot draw the picture: %s", cairo_status_to_string(status));
 }

@@ -27,17 +27,17 @@ static MPI_Datatype mpi_type(nc_type type)
 /* Moves this rank's part in pieces, since one request is limited to 2 GB. Returns the first failure. */
 static int move_part(MPI_Comm ranks, int id, int variable_id, const Variable *v, bool writing)
 {
-    enum { PIECE_BYTES = 1 << 22 };
+    enum { PIECE_BYTES = 1 << 22, AXES = 3 }; /* no array of a state has more */
     size_t size = type_size(v->type),
-           lengths[MOST_RANK] = {v->count[0], v->rank > 1 ? v->count[1] : 1, v->rank > 2 ? v->count[2] : 1};
+           lengths[AXES] = {v->count[0], v->rank > 1 ? v->count[1] : 1, v->rank > 2 ? v->count[2] : 1};
     size_t own_pieces = block_count(lengths, PIECE_BYTES / size);
     long pieces = (long)own_pieces;
     MPI_Allreduce(MPI_IN_PLACE, &pieces, 1, MPI_LONG, MPI_MAX, ranks);
     int status = NC_NOERR;
     for (size_t piece = 0; piece < (size_t)pieces; piece++) {
         Block block = piece < own_pieces ? block_at(lengths, PIECE_BYTES / size, piece) : (Block){0};
-        MPI_Offset start[MOST_RANK], count[MOST_RANK], total = 1;
-        for (int i = 0; i < MOST_RANK; i++) {
+        MPI_Offset start[AXES], count[AXES], total = 1;
+        for (int i = 0; i < AXES; i++) {
             start[i] = (MPI_Offset)block.start[i] + (piece < own_pieces ? (MPI_Offset)v->start[i] : 0);
             total *= count[i] = (MPI_Offset)block.count[i];
         }

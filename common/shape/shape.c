@@ -7,7 +7,10 @@ static const double FAR = 1e30;
 
 static double solid_distance(const void *context, int place, Vector x)
 {
-    return surface_distance(((const Shape *)context)->surfaces[place], x);
+    const Shape *shape = context;
+    Solid solid = shape->solids[place];
+    return solid.surface ? surface_distance(solid.surface, x)
+                         : polygons_distance(solid.polygons, x, shape->mesh->on_sphere);
 }
 
 Shape *shape_create(ShapeDefinition definition, const MeshPartition *partition, double cell_size)
@@ -24,12 +27,21 @@ Shape *shape_create(ShapeDefinition definition, const MeshPartition *partition, 
     if (first < 0 || first + shape->surface_count > set->count)
         refuse("%s: the state lacks the surfaces that '%s' names; run frpcpf-init again", definition.option,
                definition.text);
-    shape->surfaces = NEW(Surface *, shape->surface_count);
+    shape->solids = NEW(Solid, shape->surface_count);
     const Facet *facets = set->facets;
-    for (int i = 0; i < first + shape->surface_count; facets += set->sizes[i++])
-        if (i >= first)
-            shape->surfaces[i - first] = surface_create(facets, set->sizes[i], mesh->dimension);
+    const char *text = definition.text;
+    for (int i = 0; i < first + shape->surface_count; facets += set->sizes[i++]) {
+        if (i < first)
+            continue;
+        NamedFile file = formula_next_file(&text);
+        if (file.is_polygon)
+            shape->solids[i - first].polygons = polygons_create(facets, set->sizes[i]);
+        else
+            shape->solids[i - first].surface = surface_create(facets, set->sizes[i], mesh->dimension);
+        release(file.path);
+    }
     shape->formula = formula_create_scalar(definition.option, definition.text, &(Solids){solid_distance, shape});
+    shape->formula->direction = definition.direction;
     return shape;
 }
 
@@ -39,8 +51,11 @@ void shape_free(Shape *shape)
         return;
     formula_free(shape->formula);
     for (int i = 0; i < shape->surface_count; i++)
-        surface_free(shape->surfaces[i]);
-    release(shape->surfaces);
+        if (shape->solids[i].surface)
+            surface_free(shape->solids[i].surface);
+        else
+            polygons_free(shape->solids[i].polygons);
+    release(shape->solids);
     edge_free(&shape->edge);
     release(shape);
 }
@@ -146,7 +161,8 @@ Edge shape_trace(const Shape *shape, int divisions)
 static bool is_plain(const Shape *shape)
 {
     const Mesh *mesh = shape->mesh;
-    if (!shape->formula->is_one_primitive || (shape->surface_count && surface_has_buried_facets(shape->surfaces[0])))
+    if (!shape->formula->is_one_primitive ||
+        (shape->surface_count && surface_has_buried_facets(shape->solids[0].surface)))
         return false;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {

@@ -3,9 +3,10 @@
 #pragma once
 #include "formula/formula.h"
 #include "shape/edge.h"
+#include "shape/polygon.h"
 #include "shape/surface.h"
 
-/* The mended facets of each stl("FILE") in turn. */
+/* The mended facets of each stl("FILE"), or the edges of each polygon("FILE"), in turn. */
 typedef struct {
     int count, facet_count;
     int32_t *sizes;
@@ -16,14 +17,21 @@ typedef struct {
     const char *option, *text;
     const SurfaceSet *surfaces;
     int first_surface;
+    TimeDirection direction;
 } ShapeDefinition;
+
+/* One of the two is null. */
+typedef struct {
+    Surface *surface;
+    Polygons *polygons;
+} Solid;
 
 typedef struct {
     MeshPartition partition; /* borrowed */
     const Mesh *mesh;        /* the partition's */
     Formula *formula;
     int surface_count;
-    Surface **surfaces;
+    Solid *solids;
     double size;   /* of a cell, for differences */
     double reach;  /* beyond which a distance need only be large */
     double time;   /* at which distances are taken */

@@ -90,7 +90,8 @@ static void add_variable(Archive *archive, Variable variable, const char *descri
 {
     archive->owner = (int)archive->document.variables.count;
     APPEND(archive->document.variables, variable);
-    archive_note(archive, "long_name", description);
+    if (description)
+        archive_note(archive, "long_name", description);
 }
 
 /* Stores the checksum with the present owner, or returns whether the stored one agrees. */
@@ -165,6 +166,14 @@ bool archive_array(Archive *archive, const char *name, nc_type type, const char 
         return false;
     move_array(archive, variable, values, description);
     return true;
+}
+
+void archive_plain_array(Archive *archive, const char *name, nc_type type, const char *dimensions, void *values,
+                         const char *description)
+{
+    Variable variable = {.name = name, .type = type, .values = values};
+    if (find_dimensions(archive, dimensions, &variable))
+        add_variable(archive, variable, description);
 }
 
 void archive_container(Archive *archive, const char *name, const char *description)

@@ -27,6 +27,10 @@ int archive_partition_equally(Archive *archive, const char *name, int length);
  * Returns whether the array is stored. */
 bool archive_array(Archive *archive, const char *name, nc_type type, const char *dimensions, void *values,
                    const char *description);
+/* For writing a file that is no state: no checksum, and `values` itself, which is read when the file is written. The
+ * description may be null. */
+void archive_plain_array(Archive *archive, const char *name, nc_type type, const char *dimensions, void *values,
+                         const char *description);
 /* A variable that only carries attributes. */
 void archive_container(Archive *archive, const char *name, const char *description);
 

@@ -8,7 +8,13 @@ typedef struct {
      * 1 - phi, which is the same thing. */
     int background;
     bool has_inflow;
+    const int32_t *inlets; /* as a Problem has them */
 } BulkRule;
+
+static inline bool takes_inflow(const BulkRule *rule, int boundary)
+{
+    return rule->has_inflow && (!rule->inlets || rule->inlets[boundary]);
+}
 
 /* 0 or 1: the phase of a bulk cell. */
 static inline int bulk_value(double mean)
@@ -24,7 +30,8 @@ static inline bool cell_is_pinned(const BulkRule *rule, const Mesh *mesh, int ce
     if (!stands_out && !rule->has_inflow)
         return false;
     for (size_t i = face_index(mesh, cell, 0); i < face_index(mesh, cell + 1, 0); i++)
-        if (mesh->neighbours[i] < 0 || (stands_out && mesh->links[i] & LINK_PERIODIC))
+        if (mesh->neighbours[i] < 0 ? stands_out || takes_inflow(rule, -1 - mesh->neighbours[i])
+                                    : stands_out && mesh->links[i] & LINK_PERIODIC)
             return true;
     return false;
 }

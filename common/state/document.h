@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/team.h"
 
-enum { MOST_RANK = 3 };
+enum { MOST_RANK = 4 };
 
 typedef struct {
     const char *name;

@@ -82,9 +82,9 @@ void state_fill_from_fractions(State *state, const FractionField *field)
 /* That of the start, or of the one level that drives the run. */
 static int choose_level(const Dataset *dataset, const State *state, const ProblemOptions *options)
 {
-    const VelocitySamples *flow = &state->problem.flow.samples;
+    const TimeScale *flow = &state->problem.flow.samples.scale;
     const double *times = dataset->times.items;
-    double origin = !dataset->dated ? 0 : flow->dated ? flow->epoch : times[0], wanted = origin + state->clock.time;
+    double origin = !dataset->dated ? 0 : flow->dated ? flow->epoch : times[0], wanted = origin + state_time(state);
     const char *text = request_value(&(DataRequest){.at = options->flow.at}, "time");
     int nearest = 0, count = (int)dataset->times.count;
     if (text && count > 1)

@@ -10,9 +10,11 @@ typedef struct {
     double shift; /* of the interface, outwards, in widths */
 } Start;
 
-/* As if the cell were not stretched. */
+/* As if the cell were not stretched. Land holds no phase. */
 static double widths_at(const Start *start, int cell, Vector xi, Vector x)
 {
+    if (state_is_land(start->state, cell))
+        return -1e30;
     return start->phase->distance(start->phase->context, (Place){cell, xi}, x) / state_width_at(start->state, cell, xi);
 }
 
@@ -170,6 +172,38 @@ static double fill_phi(const Start *start)
     return growth;
 }
 
+/* The profile's tails add a volume that goes as W^2, so that of a wider profile shows how much. psi must hold the
+ * distances. */
+static double added_by_profile(const Start *start)
+{
+    const double wider = 1.1;
+    const State *state = start->state;
+    double *gains = NEW(double, state->band_count), gain = 0;
+#pragma omp parallel for schedule(dynamic, 16)
+    for (int i = 0; i < state->band_count; i++) {
+        CellMetrics metrics;
+        cell_metrics(start->metrics, state->band_cells[i], &metrics);
+        size_t first = (size_t)i * (size_t)state->points_per_cell;
+        for (int k = 0; k < metrics.element->points; k++)
+            gains[i] += (resting_profile(state->psi[first + (size_t)k] / wider) - state->phi[first + (size_t)k]) *
+                        point_measure(&metrics, k);
+    }
+    for (int i = 0; i < state->band_count; i++)
+        gain += gains[i];
+    release(gains);
+    return gain / (wider * wider - 1);
+}
+
+static void tell_of_added_volume(const State *state, double added)
+{
+    const double noticeable = 0.02;
+    double sharp = state->records[RECORD_VOLUME][0] - added;
+    if (state->records[RECORD_MAX][0] >= 0.9 && sharp > 0 && fabs(added) > noticeable * sharp)
+        inform("the interface's profile makes the starting volume about %.2g%% %s than the shape's; a finer mesh or a "
+               "higher -p brings it nearer",
+               100 * fabs(added) / sharp, added > 0 ? "larger" : "smaller");
+}
+
 /* Newton's method. The band is chosen again when the interface has moved far within it. */
 static void meet_volume(Start *start, double growth)
 {
@@ -202,6 +236,7 @@ void state_fill(State *state, const Phase *phase)
             state->points_per_cell = (int)larger(state->points_per_cell, lattice_size(kind, state->order));
     sample_band(&start);
     double growth = fill_phi(&start);
+    double added = phase->has_volume || messages_quiet() ? 0 : added_by_profile(&start);
     if (phase->has_volume)
         meet_volume(&start, growth);
 #pragma omp parallel for schedule(dynamic, 16)
@@ -216,4 +251,5 @@ void state_fill(State *state, const Phase *phase)
     state_present_record(state, low, high, row);
     state_add_record(state, row[RECORD_VOLUME], row[RECORD_MIN], row[RECORD_MAX]);
     warn_of_poor_shape(state);
+    tell_of_added_volume(state, added);
 }

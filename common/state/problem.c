@@ -2,13 +2,16 @@
 
 #include <string.h>
 
+#include "formats/outlines.h"
+
 static ShapeDefinition definition_of(const Problem *problem, bool inflow)
 {
     return (ShapeDefinition){.option = inflow ? "--inflow" : "--shape",
                              .text = inflow ? problem->inflow : problem->shape,
                              .surfaces = &problem->surfaces,
                              .first_surface =
-                                 inflow ? problem->surfaces.count - formula_file_count(problem->inflow) : 0};
+                                 inflow ? problem->surfaces.count - formula_file_count(problem->inflow) : 0,
+                             .direction = problem->flow.direction};
 }
 
 Shape *problem_shape(const Problem *problem, const Mesh *mesh, bool inflow)
@@ -43,17 +46,18 @@ static void add_surface(SurfaceSet *set, Facet *facets, int count)
 
 void problem_read_surfaces(Problem *problem, const char *formula)
 {
-    for (char *path; formula && (path = formula_next_file(&formula)); release(path)) {
+    for (NamedFile file; formula && (file = formula_next_file(&formula)).path; release(file.path)) {
         int count;
-        Facet *facets = stl_parse(input_read(path, "an STL surface"), &count);
-        add_surface(&problem->surfaces, facets, surface_mend(facets, count, path));
+        Facet *facets = file.is_polygon ? outlines_parse(input_read(file.path, "GeoJSON or a list of points"), &count)
+                                        : stl_parse(input_read(file.path, "an STL surface"), &count);
+        add_surface(&problem->surfaces, facets, file.is_polygon ? count : surface_mend(facets, count, file.path));
     }
 }
 
 void problem_free(Problem *problem)
 {
-    void *owned[] = {problem->shape, problem->inflow, problem->normal_speed, problem->surfaces.sizes,
-                     problem->surfaces.facets};
+    void *owned[] = {problem->shape,          problem->inflow,          problem->normal_speed,
+                     problem->surfaces.sizes, problem->surfaces.facets, problem->inlets};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
     flow_definition_free(&problem->flow);

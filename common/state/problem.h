@@ -7,6 +7,7 @@
 typedef struct {
     char *shape, *inflow; /* formulas. The shape is null if no formula and flow tell where the phase should be */
     SurfaceSet surfaces;  /* of the shape, then of the inflow */
+    int32_t *inlets;      /* whether the inflow holds on each boundary; null if it does on all */
     FlowDefinition flow;
     char *normal_speed;          /* a formula, or null */
     double start_time, end_time; /* the end is negative if there is none */

@@ -51,7 +51,7 @@ static void second_format_attributes(Archive *a, Problem *p)
 {
     FlowDefinition *flow = &p->flow;
     VelocitySamples *samples = &flow->samples;
-    int divergence = (int)flow->divergence, calendar = (int)samples->calendar;
+    int divergence = (int)flow->divergence, calendar = (int)samples->scale.calendar;
     archive_number(a, "start_time", &p->start_time);
     archive_flag(a, "end_is_default", &p->end_is_default);
     archive_number(a, "surveyed_from", &flow->survey.start);
@@ -65,15 +65,33 @@ static void second_format_attributes(Archive *a, Problem *p)
     archive_number(a, "file_speed", &samples->top_speed);
     archive_number(a, "file_speed_on_mesh", &samples->mesh_speed);
     archive_number(a, "file_spacing", &samples->spacing);
-    archive_flag(a, "dated", &samples->dated);
+    archive_flag(a, "dated", &samples->scale.dated);
     archive_integer(a, "calendar", &calendar, STANDARD, DAYS_360);
-    archive_number(a, "epoch", &samples->epoch);
+    archive_number(a, "epoch", &samples->scale.epoch);
     archive_text(a, "walls", &flow->walls);
     archive_text(a, "flow_store", &flow->store);
     archive_number(a, "flow_store_crc32", &flow->store_checksum);
     archive_optional_flag(a, "sealed", &flow->sealed);
     flow->divergence = (Divergence)divergence;
-    samples->calendar = (Calendar)calendar;
+    samples->scale.calendar = (Calendar)calendar;
+    samples->scale.unit_seconds = samples->scale.dated ? 1 : samples->scale.unit_seconds;
+}
+
+static void third_format_attributes(Archive *a, Problem *p)
+{
+    archive_text(a, "normal_speed", &p->normal_speed);
+    archive_optional_number(a, "seconds_per_time_unit", &p->flow.samples.scale.unit_seconds);
+    archive_optional_flag(a, "backward", &p->flow.direction.backward);
+    archive_optional_number(a, "backward_from", &p->flow.direction.start);
+    check_that(p->flow.samples.scale.unit_seconds >= 0, file_name(a), "its unit of time is negative");
+}
+
+static void inlets(Archive *a, Problem *p, const Mesh *mesh)
+{
+    int boundaries = (int)mesh->boundary_names.count, count = p->inlets ? boundaries : 0;
+    archive_dimension(a, "inlet_boundary", &count);
+    check_that(!count || (count == boundaries && p->inflow), file_name(a), "its inlets do not fit its mesh");
+    archive_array(a, "inlet", NC_INT, "inlet_boundary", &p->inlets, "whether the inflow holds on each boundary");
 }
 
 static void surfaces_and_samples(Archive *a, Problem *p, int dimension, int version)
@@ -91,7 +109,8 @@ static void surfaces_and_samples(Archive *a, Problem *p, int dimension, int vers
     else
         fixed_dimension(a, "velocity_sample", !p->flow.store, s->sample_count);
     fixed_dimension(a, "component", s->time_count && !p->flow.store, dimension);
-    archive_array(a, "surface_size", NC_INT, "surface", &surfaces->sizes, "facets of each stl() in the formulas");
+    archive_array(a, "surface_size", NC_INT, "surface", &surfaces->sizes,
+                  "facets of each stl() or polygon() file in the formulas");
     archive_array(a, "facet_corners", NC_DOUBLE, "facet facet_corner facet_xyz", &surfaces->facets,
                   "facets, facing outwards");
     archive_array(a, "velocity_time", NC_DOUBLE, "velocity_time", &s->times, "times of the velocity file");
@@ -137,10 +156,12 @@ void archive_problem(Archive *a, Problem *p, const Mesh *mesh, int version)
     if (version >= 2)
         second_format_attributes(a, p);
     if (version >= 3)
-        archive_text(a, "normal_speed", &p->normal_speed);
+        third_format_attributes(a, p);
     surfaces_and_samples(a, p, mesh->dimension, version);
     if (version >= 2)
         prepared_flow(a, &p->flow, container);
+    if (version >= 3)
+        inlets(a, p, mesh);
 }
 
 void migrate_problem(Problem *problem, int dimension, double time)

@@ -15,10 +15,11 @@ typedef struct {
 
 typedef struct {
     int named_case; /* or -1 */
-    const char *shape, *inflow, *normal_speed;
+    const char *shape, *inflow, *inlets, *normal_speed;
     const char *fraction_file, *fraction_name;
     const FractionField *fractions;    /* in place of a file */
-    const char *start_time, *end_time; /* numbers or dates, or null */
+    const char *start_time, *end_time; /* as parse_time takes them, or null */
+    bool backward;
     FlowOptions flow;
 } ProblemOptions;
 

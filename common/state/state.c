@@ -18,7 +18,7 @@ void state_free(State *state)
     mesh_free(&state->mesh);
     problem_free(&state->problem);
     void *arrays[] = {state->history,    state->node_sizes, state->stretches, state->means,
-                      state->band_cells, state->phi,        state->psi};
+                      state->band_cells, state->phi,        state->psi,       state->crossings};
     for (int i = 0; i < LENGTH(arrays); i++)
         release(arrays[i]);
     for (int column = 0; column < RECORD_COLUMNS; column++)
@@ -41,6 +41,11 @@ void state_add_history(State *state, const char *command)
     char *longer = text_format("%s%s%s", state->history ? state->history : "", state->history ? "\n" : "", command);
     release(state->history);
     state->history = longer;
+}
+
+double state_time(const State *state)
+{
+    return user_time(state->problem.flow.direction, state->clock.time);
 }
 
 LocalSizes state_sizes(const State *state)
@@ -109,7 +114,8 @@ BulkRule state_bulk_rule(const State *state)
     bool carries_bubble = state->mostly_full && state->problem.flow.sealed && !state->problem.inflow;
     return (BulkRule){.tolerance = state->scheme.band,
                       .background = carries_bubble && takes_split_steps(&state->scheme),
-                      .has_inflow = state->problem.inflow};
+                      .has_inflow = state->problem.inflow,
+                      .inlets = state->problem.inlets};
 }
 
 int state_band_position(const State *state, int cell)
@@ -173,6 +179,25 @@ void state_add_record(State *state, double volume, double low, double high)
         state->records[column][state->record_count] = row[column];
     }
     state->record_count++;
+    if (!state->crossings)
+        return;
+    size_t count = state_crossing_count(state);
+    RESIZE(state->crossings, ((size_t)state->record_count + 1) * count);
+    double *now = state_present_crossings(state);
+    memcpy(now, now - count, count * sizeof *now);
+}
+
+size_t state_crossing_count(const State *state)
+{
+    return CROSSING_WAYS * state->mesh.boundary_names.count;
+}
+
+double *state_present_crossings(State *state)
+{
+    size_t count = state_crossing_count(state), before = (size_t)state->record_count * count;
+    if (!state->crossings)
+        state->crossings = NEW(double, before + count);
+    return state->crossings + before;
 }
 
 void state_band_extremes(const State *state, double *low, double *high)

@@ -14,6 +14,7 @@ static const double FAR_WIDTHS = 37;
 
 /* The columns of the mass history. */
 enum { RECORD_TIME, RECORD_STEP, RECORD_VOLUME, RECORD_ENTERED, RECORD_LEFT, RECORD_MIN, RECORD_MAX, RECORD_COLUMNS };
+enum { ENTERED, LEFT, CROSSING_WAYS };
 
 typedef struct {
     double time;
@@ -51,6 +52,7 @@ typedef struct {
 
     int record_count;
     double *records[RECORD_COLUMNS];
+    double *crossings; /* [record, and then now][boundary][way]; null if there have been none */
 } State;
 
 typedef struct {
@@ -73,6 +75,9 @@ void state_free(State *state);
 void state_drop_band(State *state);
 void state_add_history(State *state, const char *command);
 
+/* The user's t, which in a backward run is not the clock's. */
+double state_time(const State *state);
+
 /* The local h, and W. */
 LocalSizes state_sizes(const State *state);
 double state_size_at(const State *state, int cell, Vector xi);
@@ -87,6 +92,12 @@ double state_profile_reach(const State *state);
 MeshPartition state_mesh_partition(const State *state, const Team *team);
 double state_profile_reach_over(const State *state, const MeshPartition *partition);
 
+/* Nothing flows there, and it holds no phase. */
+static inline bool state_is_land(const State *state, int cell)
+{
+    return state->problem.flow.closed && state->problem.flow.closed[cell] & DRY;
+}
+
 BulkRule state_bulk_rule(const State *state);
 /* The cell's place in the band, or -1. */
 int state_band_position(const State *state, int cell);
@@ -98,6 +109,9 @@ void state_cell_values(const State *state, int cell, double *phi, double *psi);
 /* The present row of the mass history, given the extremes of phi in the band; and a new row. */
 void state_present_record(const State *state, double low, double high, double *row);
 void state_add_record(State *state, double volume, double low, double high);
+/* The present row of the crossings, which this makes if there are none; and the number of its values. */
+double *state_present_crossings(State *state);
+size_t state_crossing_count(const State *state);
 /* The extremes of phi in the band. */
 void state_band_extremes(const State *state, double *low, double *high);
 /* E_m of a row of the history. */

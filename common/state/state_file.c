@@ -221,6 +221,26 @@ static void stretches(Transfer *t, State *state)
                   "three vectors e, of which the stretch is the identity plus the sum of e e^T");
 }
 
+static bool has_crossings(const State *state)
+{
+    return state->crossings && (state->clock.entered != 0 || state->clock.left != 0);
+}
+
+static void crossings(Transfer *t, State *state)
+{
+    const int whole[] = {state->record_count + 1, (int)state->mesh.boundary_names.count, CROSSING_WAYS};
+    const char *const names[] = {"crossing_record", "boundary", "crossing_way"};
+    bool is_stored = has_crossings(state);
+    for (int k = 0; k < LENGTH(names); k++) {
+        int length = is_stored ? whole[k] : 0;
+        archive_dimension(&t->archive, names[k], &length);
+        is_stored = k ? is_stored : length;
+        check_that(length == (is_stored ? whole[k] : 0), t->name, "its history of the boundaries is out of range");
+    }
+    archive_array(&t->archive, "crossings", NC_DOUBLE, "crossing_record boundary crossing_way", &state->crossings,
+                  "phase that had entered and left through each boundary at each record, and then now");
+}
+
 static void field(Transfer *t, State *state)
 {
     static const char *const columns[RECORD_COLUMNS] = {"record_time", "record_step", "record_volume", "record_entered",
@@ -237,6 +257,8 @@ static void field(Transfer *t, State *state)
     archive_dimension(a, "record", &state->record_count);
     for (int column = 0; column < RECORD_COLUMNS; column++)
         archive_array(a, columns[column], NC_DOUBLE, "record", &state->records[column], "mass history");
+    if (t->version >= 3)
+        crossings(t, state);
     archive_array(a, "phi_mean", NC_DOUBLE, "cell", &state->means, "mean of the phase field in each cell");
     archive_note(a, "units", "1");
     note_location(t, &state->mesh, false);
@@ -299,7 +321,11 @@ static void find_store(char **store, const char *state_name)
 /* The oldest that can hold it, so that earlier releases read what they can run. */
 static int version_needed(const State *state)
 {
-    return state->problem.normal_speed || state->stretches ? 3 : 2;
+    const Problem *problem = &state->problem;
+    const TimeScale *scale = &problem->flow.samples.scale;
+    bool has_new_problem = problem->normal_speed || problem->inlets || problem->flow.direction.backward ||
+                           (scale->unit_seconds > 0 && !scale->dated);
+    return has_new_problem || state->stretches || has_crossings(state) ? 3 : 2;
 }
 
 void state_write(const State *state, const char *path, const Team *team)

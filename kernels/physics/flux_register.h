@@ -5,8 +5,13 @@
 
 POINTWISE void open_register(const Cells *c)
 {
-    for (int row = CELL_ENTERED; row < DIAGNOSTIC_ROWS; row++)
+    for (int row = CELL_ENTERED; row < CELL_BOUNDARY + 2 * table_faces(c->layout.table); row++)
         store(c->diagnostics, row, all(0));
+}
+
+POINTWISE void register_on_lanes(const Cells *c, int row, uint32_t chosen, lanes phase)
+{
+    store(c->diagnostics, row, load(c->diagnostics, row) + on_lanes(chosen, phase, all(0)));
 }
 
 /* Registers the phase that crossed the outer lanes of one side of a face. Towards a bulk cell, only the departure
@@ -28,10 +33,14 @@ POINTWISE void register_outer_face(const Cells *c, int index, uint32_t side, con
         bulk += point_weight * advective_flux(outward, all(1));
     }
     lanes spill = left - entered - (phi_beyond(c, index) - c->background) * bulk;
-    uint32_t boundary = side & boundary_lanes(links), edge = side & bulk_lanes(links);
-    store(c->diagnostics, CELL_ENTERED, load(c->diagnostics, CELL_ENTERED) + on_lanes(boundary, entered, all(0)));
-    store(c->diagnostics, CELL_LEFT, load(c->diagnostics, CELL_LEFT) + on_lanes(boundary, left, all(0)));
-    store(c->diagnostics, CELL_SPILL, load(c->diagnostics, CELL_SPILL) + on_lanes(edge, spill, all(0)));
+    register_on_lanes(c, CELL_SPILL, side & bulk_lanes(links), spill);
+    uint32_t boundary = side & boundary_lanes(links);
+    if (!boundary)
+        return;
+    register_on_lanes(c, CELL_ENTERED, boundary, entered);
+    register_on_lanes(c, CELL_LEFT, boundary, left);
+    register_on_lanes(c, CELL_BOUNDARY + 2 * index, boundary, entered);
+    register_on_lanes(c, CELL_BOUNDARY + 2 * index + 1, boundary, left);
 }
 
 /* A cell's gain counts as phase that entered, and its loss as phase that left. */
@@ -57,6 +66,5 @@ POINTWISE void register_face(const Cells *c, int index, uint32_t side, const rea
     lanes sum = all(0);
     for (int j = 0; j < face.size; j++)
         sum += c->constants[table_face_weights(c->layout.table) + face.start + j] * load(outward_flux, j);
-    store(c->diagnostics, CELL_THROUGH + index,
-          load(c->diagnostics, CELL_THROUGH + index) + on_lanes(side, weight * sum, all(0)));
+    register_on_lanes(c, CELL_THROUGH + index, side, weight * sum);
 }

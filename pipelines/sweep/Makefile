@@ -33,9 +33,9 @@ errors.tsv: $(RUNS:%=row-%.tsv) always
 	      series = $$2; h = $$3; error = $$4 }' > $@
 
 errors.png: errors.tsv
-	gnuplot -e "set terminal pngcairo noenhanced; set output '$@'; set logscale y; set grid; \
+	gnuplot -e "set terminal pngcairo noenhanced; set output '$@'; set logscale y; set format y '%.0e'; set grid; \
 	    set xlabel 'value'; set ylabel '$(ERROR)'; plot for [s in '$(SERIES)'] '$<' skip 1 \
-	    using (strcol(2) eq s ? \$$0 - $(words $(VALUES)) * floor(\$$0 / $(words $(VALUES))) : NaN):4:xtic(1) \
+	    using (int(\$$0) % $(words $(VALUES))):(strcol(2) eq s ? \$$4 : NaN):xtic(1) \
 	    with linespoints title 'series '.s"
 
 # This file changes only when the command does.

@@ -7,10 +7,10 @@ _frpcpf() {
         --cell) words='quad tri hex tet prism pyramid' ;;
         --precision) words='double single' ;;
         --backend) words='auto cpu cuda' ;;
-        --format) words='tsv vtu pvd stl png svg foam' ;;
+        --format) words='tsv nc vtu pvd stl geojson png svg gif foam' ;;
         --divergence) words='project follow keep' ;;
         --time-interpolation) words='linear cubic' ;;
-        *frpcpf-extract) words='info field history fractions probe drops measures vtu contour picture' ;;
+        *frpcpf-extract) words='info field history boundaries fractions probe drops measures vtu contour picture' ;;
     esac
     [[ $current != -* ]] || words=$("$1" --help | sed -n '/^Example/q; s/^  .\{4\}\(--[a-z-]*\).*/\1/p')
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "formats/cf/component.h"
+#include "formats/units.h"
 
 typedef struct {
     enum { NO_UNIT, UNKNOWN_UNIT, DURATIONS, DATES, DIGITS_OF_DATES } kind;

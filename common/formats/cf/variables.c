@@ -4,6 +4,8 @@
 #include <strings.h>
 #include <udunits2.h>
 
+#include "formats/units.h"
+
 int variable_count(const Netcdf *file)
 {
     int count = 0;
@@ -234,27 +236,6 @@ Fields list_variables(const Netcdf *file, const DataRequest *request)
     return fields;
 }
 
-/* How many of the SI unit `base` make the unit in `text`. */
-static double unit_in(const char *text, const char *base)
-{
-    static ut_system *system;
-    if (!system) {
-        ut_set_error_message_handler(ut_ignore);
-        if (!(system = ut_read_xml(NULL)))
-            fail("UDUNITS cannot read its database of units; install libudunits2-data, or set UDUNITS2_XML_PATH");
-    }
-    ut_unit *own = strlen(text) < 80 ? ut_parse(system, text, UT_UTF8) : NULL,
-            *wanted = ut_parse(system, base, UT_ASCII);
-    ut_unit *ratio = own ? ut_divide(own, wanted) : NULL; /* it would convert a unit into its inverse too */
-    cv_converter *converter = ratio && ut_is_dimensionless(ratio) ? ut_get_converter(own, wanted) : NULL;
-    double factor = converter ? cv_convert_double(converter, 1) - cv_convert_double(converter, 0) : 0;
-    cv_free(converter);
-    ut_free(own);
-    ut_free(wanted);
-    ut_free(ratio);
-    return factor > 1e-30 && factor < 1e30 ? factor : 0;
-}
-
 static double variable_unit_in(const Netcdf *file, int variable, const char *base)
 {
     char *units = variable < 0 ? NULL : netcdf_text(file, variable, "units");
@@ -268,14 +249,6 @@ static double variable_unit_in(const Netcdf *file, int variable, const char *bas
 double metres_per_unit(const Netcdf *file, int variable)
 {
     return variable_unit_in(file, variable, "m");
-}
-
-double seconds_per_unit(const char *unit)
-{
-    char *trimmed = text_copy(unit);
-    double seconds = *ut_trim(trimmed, UT_ASCII) ? unit_in(trimmed + strspn(trimmed, " "), "s") : 0;
-    release(trimmed);
-    return seconds;
 }
 
 double speed_per_unit(const Netcdf *file, int variable, double *own_seconds)

@@ -43,6 +43,5 @@ char *find_origin_word(char *units);
 /* Units, through UDUNITS. Each gives zero for a variable without units, or with units of another kind. */
 double metres_per_unit(const Netcdf *file, int variable);
 /* Of a text, such as "hours". */
-double seconds_per_unit(const char *unit);
 /* Metres a second. `own_seconds` gets the length of its unit of time, as 3600 for km/h. */
 double speed_per_unit(const Netcdf *file, int variable, double *own_seconds);

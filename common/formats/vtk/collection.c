@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/path.h"
-#include "base/scanner.h"
+#include "formats/json.h"
 #include "formats/restarts.h"
 
 enum { DEEPEST_FILE = 4, MOST_FILES = 1000000 };
@@ -25,51 +25,21 @@ bool vtk_recognised(const Input *input)
            (*first_mark(input) == '{' && (opens_with(input, "file-series-version") || opens_with(input, "\"files\"")));
 }
 
-static char *json_string(Scanner *scanner)
-{
-    LIST(char) text = {0};
-    for (scanner->at++; *scanner->at != '"'; scanner->at++) {
-        if (scanner->at >= scanner->end)
-            scanner_refuse(scanner, "the file is cut short in a string");
-        scanner->at += *scanner->at == '\\';
-        APPEND(text, *scanner->at);
-    }
-    scanner->at++;
-    APPEND(text, 0);
-    return text.items;
-}
-
-/* Of the JSON, only the objects that have a name and a time matter. */
 static VtkEntries json_entries(const Input *input)
 {
     VtkEntries entries = {0};
-    VtkEntry entry = {.time = NAN};
-    Scanner scanner = scanner_start(input);
-    for (int depth = 0; !entries.count || depth;) {
-        if (!scanner_more(&scanner))
-            scanner_refuse(&scanner, "the list of files is empty or cut short");
-        if (*scanner.at == '}' && entry.path) {
-            if (!isfinite(entry.time))
-                scanner_refuse(&scanner, "%s has no time", entry.path);
-            APPEND(entries, entry);
-            entry = (VtkEntry){.time = NAN, .place = (int)entries.count};
-        }
-        if (*scanner.at != '"') {
-            depth += (*scanner.at == '{') - (*scanner.at == '}');
-            scanner.at++;
-            continue;
-        }
-        char *key = json_string(&scanner);
-        scanner.at += strspn(scanner.at, " \t\r\n:");
-        if (!strcmp(key, "time") && !text_number(scanner.at + (*scanner.at == '"'), scanner.end, &entry.time))
-            scanner_refuse(&scanner, "a time is not a number");
-        if (!strcmp(key, "name") && *scanner.at == '"' && !entry.path) {
-            char *name = json_string(&scanner);
-            entry.path = path_named_by(input->name, name);
-            release(name);
-        }
-        release(key);
+    json_object *root = json_read(input), *files = json_member(root, "files");
+    for (size_t k = 0; k < json_length(files); k++) {
+        json_object *file = json_object_array_get_idx(files, k);
+        const char *name = json_text(json_member(file, "name"));
+        double time = json_number(json_member(file, "time"));
+        if (!*name || !isfinite(time))
+            refuse("%s: entry %zu of its files has no %s", input->name, k + 1, *name ? "time" : "name");
+        APPEND(entries, (VtkEntry){.path = path_named_by(input->name, name), .time = time, .place = (int)k});
     }
+    json_free(root);
+    if (!entries.count)
+        refuse("%s: the list of files is empty", input->name);
     return entries;
 }
 

@@ -51,11 +51,11 @@ static Spot find_first(const Diagnostics *d, CellTest *is_such)
 
 static _Noreturn void report_blow_up(const Diagnostics *d, CellTest *is_out)
 {
-    const Clock *clock = &d->with.state->clock;
+    const State *state = d->with.state;
     Spot spot = find_first(d, is_out);
     fail("the run blew up by t = %g (step %ld): phi is out of bounds in cell %lld near (%g, %g, %g); check that "
          "the flow is divergence-free and smooth there, and any --set values",
-         clock->time, clock->step, spot.number, spot.centre.x, spot.centre.y, spot.centre.z);
+         state_time(state), state->clock.step, spot.number, spot.centre.x, spot.centre.y, spot.centre.z);
 }
 
 void diagnostics_warn_of_thin_feature(const Diagnostics *d)
@@ -63,7 +63,7 @@ void diagnostics_warn_of_thin_feature(const Diagnostics *d)
     Spot spot = find_first(d, is_thin);
     warn("at t = %g a feature near (%g, %g, %g) is too thin for its cells, and may break up or vanish; refine the mesh "
          "there or raise -p",
-         d->with.state->clock.time, spot.centre.x, spot.centre.y, spot.centre.z);
+         state_time(d->with.state), spot.centre.x, spot.centre.y, spot.centre.z);
 }
 
 enum { BELOW, HIGH, MEAN_BELOW, MEAN_HIGH, BLOWN_UP, CROSSED, THIN, FINDINGS };
@@ -161,23 +161,47 @@ void diagnostics_forget(Diagnostics *d)
     d->cells = NULL;
 }
 
-void diagnostics_register_crossings(const Diagnostics *d)
+/* The sums are of each boundary, and then of all, with what sources made and took. */
+static void sum_crossings(const Diagnostics *d, ExactSum *sums, size_t all)
 {
-    if (!d->any_crossed)
-        return;
+    enum { ROWS = CROSSING_WAYS * MOST_FACES };
     const Band *band = d->with.band;
-    ExactSum entered = {0}, left = {0};
+    double *rows = NEW(double, (size_t)band->count *ROWS);
+    batches_get(d->with.batches, (Rows){.array = DIAGNOSTICS, .first = CELL_BOUNDARY, .count = ROWS, .stride = ROWS},
+                rows);
     for (int position = 0; position < band->count; position++) {
         const CellDiagnostics *cell = &d->cells[position];
         if (cell->entered == 0 && cell->left == 0)
             continue;
-        double measure = cell_info(band->mesh, band->cells[position])->measure;
-        exact_add(&entered, cell->entered * measure);
-        exact_add(&left, cell->left * measure);
+        const KindInfo *info = cell_info(band->mesh, band->cells[position]);
+        exact_add(&sums[all + ENTERED], cell->entered * info->measure);
+        exact_add(&sums[all + LEFT], cell->left * info->measure);
+        for (int row = 0; row < CROSSING_WAYS * info->faces; row++) {
+            int boundary = -1 - band_neighbour(band, position, row / CROSSING_WAYS);
+            if (boundary >= 0)
+                exact_add(&sums[boundary * CROSSING_WAYS + row % CROSSING_WAYS],
+                          rows[(size_t)position * ROWS + (size_t)row] * info->measure);
+        }
     }
-    Clock *clock = &d->with.state->clock;
-    clock->entered += exact_total(&entered, d->with.team);
-    clock->left += exact_total(&left, d->with.team);
+    release(rows);
+}
+
+void diagnostics_register_crossings(const Diagnostics *d)
+{
+    if (!d->any_crossed)
+        return;
+    State *state = d->with.state;
+    size_t all = state_crossing_count(state);
+    ExactSum *sums = NEW(ExactSum, all + CROSSING_WAYS);
+    double *totals = NEW(double, all + CROSSING_WAYS), *crossings = state_present_crossings(state);
+    sum_crossings(d, sums, all);
+    exact_totals(sums, all + CROSSING_WAYS, d->with.team, totals);
+    for (size_t k = 0; k < all; k++)
+        crossings[k] += totals[k];
+    state->clock.entered += totals[all + ENTERED];
+    state->clock.left += totals[all + LEFT];
+    release(sums);
+    release(totals);
 }
 
 void diagnostics_add_record(const Diagnostics *d)

@@ -36,7 +36,7 @@ bool diagnostics_are_fresh(const Diagnostics *d, FlowDirection direction);
 /* Ends a run in which phase has piled up faster than it can be redistributed. */
 void diagnostics_check_means(const Diagnostics *d);
 void diagnostics_forget(Diagnostics *d);
-/* Adds to the clock the phase that the last step took through the boundary, or that a source made. */
+/* Adds to the state the phase that the last step took through each boundary, or that a source made. */
 void diagnostics_register_crossings(const Diagnostics *d);
 void diagnostics_add_record(const Diagnostics *d);
 void diagnostics_warn_of_thin_feature(const Diagnostics *d);

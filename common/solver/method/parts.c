@@ -107,8 +107,8 @@ static void create_storage(SolverParts *p, const State *state)
                                                .rate_model = &p->model,
                                                .cached_cells = p->rule.tolerance > 0 ? p->owners.total : 0});
     p->inflow = inflow_create(&p->device, p->metrics, &p->widths, inflow_region(state, p->team), face_rows);
-    p->links =
-        links_create((LinkNeeds){&p->device, p->band, p->batches, flow, p->halo, p->inflow, state->order, face_rows});
+    p->links = links_create(
+        (LinkNeeds){&p->device, p->band, p->batches, flow, p->halo, p->inflow, &p->rule, state->order, face_rows});
     p->queue = queue_create(p->device.backend, p->batches, p->links, p->team->size > 1 ? p->halo : NULL);
     queue_set_physics(p->queue, p->model.physics);
 }

@@ -73,7 +73,7 @@ static void write_snapshots(Run *run, double end)
 /* Negative for none. */
 static double asked_time(const State *state, const RunOptions *options)
 {
-    if (options->until >= 0)
+    if (!isnan(options->until))
         return options->until;
     return options->steps >= 0 && state->problem.end_is_default ? -1 : state->problem.end_time;
 }
@@ -81,18 +81,19 @@ static double asked_time(const State *state, const RunOptions *options)
 static double target_time(const State *state, const RunOptions *options)
 {
     double until = asked_time(state, options);
+    TimeDirection direction = state->problem.flow.direction;
+    if (options->until < state->clock.time * (1 - 1e-12))
+        refuse("--until %g: the state is already at t = %.15g", user_time(direction, until), state_time(state));
     if (until < 0 && options->steps < 0)
         refuse("the state has no end time; give --until T or --steps N, or --end-time to frpcpf-init");
-    if (options->until >= 0 && until < state->clock.time * (1 - 1e-12))
-        refuse("--until %g: the state is already at t = %.15g", until, state->clock.time);
     if (options->snapshots && larger(until, state->clock.time) / options->snapshot_every > MOST_SNAPSHOTS)
         refuse("--snapshot-every %g: that is more than %d snapshots", options->snapshot_every, MOST_SNAPSHOTS);
     if (options->steps < 0 && state->scheme.dt > 0 &&
         ((until - state->clock.time) / state->scheme.dt > MOST_FIXED_STEPS || until + state->scheme.dt == until))
         refuse("a fixed step of %g cannot reach t = %g: that is more than %g steps; give a longer --dt, or --cfl",
-               state->scheme.dt, until, MOST_FIXED_STEPS);
-    if (until >= 0 && until < state->clock.time && options->until < 0)
-        inform("the state is past its end time, %g; --until T carries it further", until);
+               state->scheme.dt, user_time(direction, until), MOST_FIXED_STEPS);
+    if (until >= 0 && until < state->clock.time && isnan(options->until))
+        inform("the state is past its end time, %g; --until T carries it further", user_time(direction, until));
     return until < 0 ? INFINITY : until;
 }
 
@@ -101,7 +102,21 @@ static void warn_beyond_file(const State *state, double until)
     const VelocitySamples *file = &state->problem.flow.samples;
     double last = file->time_count > 1 ? file->times[file->time_count - 1] : INFINITY;
     if (isfinite(until) && until > state->problem.end_time && until > last + 1e-6 * fabs(last))
-        warn("the velocity file's times end at %.10g; beyond that the flow is held steady", last);
+        warn("the velocity file's times end at %.10g; beyond that the flow is held steady",
+             user_time(state->problem.flow.direction, last));
+}
+
+static void tell_of_repeated_flow(const State *state)
+{
+    const double least_megabytes = 1, bytes_per_cell = 100;
+    const FlowDefinition *flow = &state->problem.flow;
+    double cells = state->whole_cell_count ? state->whole_cell_count : state->mesh.cell_count;
+    double values = (double)flow->samples.time_count * flow->samples.sample_count * state->mesh.dimension +
+                    cells * flow->corrected_levels * state->mesh.faces_per_cell;
+    double bytes = values * sizeof(double);
+    if (flow->samples.time_count && !flow->store && bytes > 1e6 * least_megabytes && bytes > cells * bytes_per_cell)
+        inform("each snapshot repeats the flow's %.3g MB; frpcpf-init --flow-store FILE would keep that once",
+               bytes / 1e6);
 }
 
 /* A run with no end doubles the surveyed span whenever it gets there. */
@@ -173,6 +188,8 @@ bool run_to_end(State *state, const Backend *backend, const RunOptions *options,
     const Clock *clock = &state->clock;
     double until = target_time(state, options), start = clock->time, checkpointed = omp_get_wtime();
     warn_beyond_file(state, until);
+    if (options->snapshots)
+        tell_of_repeated_flow(state);
     survey_until(state, until);
     Effort effort = {0};
     Run run = {options, state, solver_create(state, backend, team), 0};
@@ -209,7 +226,7 @@ bool run_to_end(State *state, const Backend *backend, const RunOptions *options,
         solver_step(run.solver, end);
         write_snapshots(&run, end);
         double by_steps = options->steps > 0 ? (double)(taken + 1) / (double)options->steps : 0;
-        progress_show(&progress, larger(by_steps, (clock->time - start) / (until - start)), clock->time,
+        progress_show(&progress, larger(by_steps, (clock->time - start) / (until - start)), state_time(state),
                       (double)clock->step);
     }
     progress_end(&progress);

@@ -3,7 +3,7 @@
 #include "solver/method/solver.h"
 
 typedef struct {
-    double until; /* negative for the state's end time */
+    double until; /* on the clock; NaN for the state's end time */
     long steps;   /* negative for no limit */
     const char *checkpoint;
     double checkpoint_every, max_wall; /* seconds; a negative max_wall is no limit */

@@ -3,6 +3,7 @@
 #include "solver/method/solver.h"
 
 #include <omp.h>
+#include <string.h>
 
 #include "base/chunks.h"
 #include "solver/method/classical_step.h"
@@ -290,7 +291,8 @@ void solver_step(Solver *s, double end)
     Stopwatch start = stopwatch_start();
     double dt = end - clock->time;
     if (!(dt > 0))
-        fail("the time step has vanished at t = %g: the flow is too fast for the mesh's smallest cells", clock->time);
+        fail("the time step has vanished at t = %g: the flow is too fast for the mesh's smallest cells",
+             state_time(s->state));
     if (anything_moves(s)) {
         int stages = advance_fields(s, dt);
         finish_step(s, dt, end);
@@ -329,6 +331,8 @@ void solver_write_ahead(Solver *s, double time, const char *path)
     SolverParts *p = &s->parts;
     State *state = s->state;
     fields_give(state, p->band, p->batches);
+    size_t bytes = state_crossing_count(state) * sizeof(double);
+    double *crossings = memcpy(allocate(bytes, 1), state_present_crossings(state), bytes);
     State before = *state;
     double *means = owned_means_copy(p->owned);
 
@@ -337,6 +341,8 @@ void solver_write_ahead(Solver *s, double time, const char *path)
 
     owned_means_restore(p->owned, means);
     *state = before;
+    memcpy(state_present_crossings(state), crossings, bytes);
+    release(crossings);
     fields_take(state, p->batches);
     diagnostics_forget(&p->diagnostics);
 }

@@ -22,7 +22,7 @@ static double *fetch_field(const State *state, const Band *band, const Batches *
         if (!(fabs(values[i]) < LARGEST_VALUE)) {
             int cell = band->cells[i / stride];
             Vector at = cell_centre(band->mesh, cell);
-            fail("the run blew up by t = %g: psi is not finite in cell %lld near (%g, %g, %g)", state->clock.time,
+            fail("the run blew up by t = %g: psi is not finite in cell %lld near (%g, %g, %g)", state_time(state),
                  (long long)band->mesh->cell_numbers[cell], at.x, at.y, at.z);
         }
     }

@@ -92,7 +92,7 @@ static void check_fixed_step(const StepControl *c, double dt)
     if (dt > smaller(stable, followed))
         refuse("--dt %g is past the %s, which is %.4g at t = %g; leave it out, or use --cfl", c->scheme->dt,
                dt > stable ? "stability limit" : "band's limit of one cell a step", smaller(stable, followed),
-               c->clock->time);
+               user_time(c->flow->definition->direction, c->clock->time));
 }
 
 static double longest_step(const StepControl *c)

@@ -37,6 +37,11 @@ static int next_lane(uint32_t *lanes)
     return lane;
 }
 
+static bool is_closed(const FaceAtlas *atlas, const BlockCells *cells, int lane, int face)
+{
+    return flow_closed(atlas->flow, atlas->band->cells[cells->positions[lane]]) >> face & 1;
+}
+
 static void look_beyond(const FaceAtlas *atlas, const BlockCells *cells, int face, Beyond *beyond)
 {
     const Mesh *mesh = atlas->band->mesh;
@@ -50,15 +55,21 @@ static void look_beyond(const FaceAtlas *atlas, const BlockCells *cells, int fac
         beyond->batches[lane] = seat.batch;
         beyond->slots[lane] = seat.slot;
     }
+    /* A coast is a wall too, or the profile would spread onto the land. */
+    for (int lane = 0; lane < cells->count && atlas->flow->definition->closed; lane++)
+        if (is_closed(atlas, cells, lane, face))
+            beyond->positions[lane] = NO_CELL;
 }
 
 static OuterKind outer_kind(const FaceAtlas *atlas, const BlockCells *cells, int lane, int face)
 {
     const Band *band = atlas->band;
     int neighbour = band->mesh->neighbours[cells->first_face[lane] + (size_t)face];
+    if (is_closed(atlas, cells, lane, face))
+        return WALL;
     if (neighbour >= 0)
         return bulk_value(band->means[neighbour]) ? FULL_BULK : EMPTY_BULK;
-    return flow_closed(atlas->flow, band->cells[cells->positions[lane]]) >> face & 1 ? WALL : atlas->open_kind;
+    return takes_inflow(atlas->rule, -1 - neighbour) ? INLET : OPENING;
 }
 
 /* Lanes that gather from the same face of the same block share one entry. */

@@ -3,6 +3,7 @@
 #include "flow/flow.h"
 #include "solver/parallel/halo.h"
 #include "solver/storage/batches.h"
+#include "state/bulk.h"
 
 enum { GHOSTS = BATCH_COUNT }; /* a batch whose blocks are the halo's rows */
 
@@ -13,7 +14,7 @@ typedef struct {
     const Seat *seats;
     const Halo *halo;
     const Flow *flow;
-    OuterKind open_kind; /* of a boundary face that is no wall */
+    const BulkRule *rule;
     uint32_t face_start[GHOSTS + 1][MOST_FACES], face_points[GHOSTS + 1];
     uint32_t zip_places[MOST_ZIPPED_LANES];      /* of each lane's half fluxes in the first row */
     uint8_t zip_orientations[ORIENTATION_COUNT]; /* as ZipLinks gives them */

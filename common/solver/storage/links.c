@@ -228,7 +228,7 @@ Links *links_create(LinkNeeds needs)
                                .band = needs.band,
                                .halo = needs.halo,
                                .flow = needs.flow,
-                               .open_kind = inflow_exists(needs.inflow) ? INLET : OPENING,
+                               .rule = needs.rule,
                                .face_points[GHOSTS] = 1};
     match_points(links);
     return links;

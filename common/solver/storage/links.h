@@ -5,6 +5,7 @@
 #include "solver/parallel/halo.h"
 #include "solver/storage/batches.h"
 #include "solver/storage/inflow.h"
+#include "state/bulk.h"
 
 typedef struct Links Links;
 
@@ -15,6 +16,7 @@ typedef struct {
     const Flow *flow;
     Halo *halo;
     Inflow *inflow;
+    const BulkRule *rule;
     int order, face_rows; /* the second is the number of points of the mesh's largest face */
 } LinkNeeds;
 
