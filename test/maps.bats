@@ -116,7 +116,7 @@ mean_x() { frpcpf-extract measures "$@" | awk 'NR == 2 { print $5 }'; }
     helper make_velocity flow.nc series 128
     snapshots() {
         frmesh-import --box 16x16 | frpcpf-init -q --shape 'circle(.5,.5,.2)' --velocity-file flow.nc "$@" |
-            frpcpf-advect --steps 1 --snapshots 's%d.nc' --snapshot-every 1 2>&1 > /dev/null
+            frpcpf-advect --steps 1 --snapshots 's%d.nc' --snapshot-every 1 -o end.nc 2>&1
     }
     [[ $(snapshots) == *--flow-store* && -z $(snapshots --flow-store store.bin) ]]
 }
