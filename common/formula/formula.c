@@ -295,7 +295,8 @@ static void rename_polygon_files(char *text)
         quoted ^= *c == '"';
         size_t length = strlen("polygon(");
         if (!quoted && !strncmp(c, "polygon(", length) && c[length + strspn(c + length, " ")] == '"')
-            memcpy(c, "outline(", length);
+            for (size_t k = 0; k < length; k++)
+                c[k] = "outline("[k];
     }
 }
 
