@@ -2,6 +2,7 @@
 #
 #   make demo | test | bench     set up this machine, build, and run
 #   make peers | race            against Gerris and isoAdvector;  against our first release, from git
+#   make bench-tension           surface tension in a small flow solver, beside geometric VOF
 #   make test-gpu | bench-gpu    the CUDA tests and timings, on a real device
 #   make gpu-kit                 the same as one archive, for a GPU node that has no packages and no network
 #   make quick                   one KIND, ORDER and PRECISION in build/quick, for work on the method
@@ -28,7 +29,7 @@ PROGRAMS := $(TOOLS:%=$(BUILD)/bin/%)
 AGAIN = $(MAKE) --no-print-directory $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS))
 WITH_TOOLS = PATH="$(abspath $(BUILD))/bin:$$PATH" BUILD="$(abspath $(BUILD))"
 
-.PHONY: all demo bench bench-gpu race peers clean
+.PHONY: all demo bench bench-gpu bench-tension race peers clean
 all: $(PROGRAMS)
 	@echo "  built $(BUILD)/bin: $(MPI_SUMMARY); $(if $(filter 1,$(CUDA)),CUDA for $(CUDA_ARCHITECTURES:%=sm_%),no CUDA)"
 
@@ -51,6 +52,12 @@ bench-gpu:
 	@tools/packaging/set-up build
 	@$(AGAIN) all $(BUILD)/bench/kernels CUDA=1
 	@$(WITH_TOOLS) pipelines/bench/gpu
+
+CELLS ?= 32
+bench-tension:
+	@tools/packaging/set-up build bench
+	@$(AGAIN) all
+	@PYTHONPATH=$(BUILD)/$(PYTHON_FOLDER):examples/hosts OMP_NUM_THREADS=1 $(or $(PYTHON),/usr/bin/python3) -B pipelines/bench/capillary.py --cells $(CELLS)
 
 FIRST_RELEASE := 206fb4f144077397f82bcba5d320a563d6c74076
 race:

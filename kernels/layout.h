@@ -39,7 +39,8 @@ enum {
     DIAGNOSTIC_ROWS = CELL_BOUNDARY + 2 * MOST_FACES,
     CELL_FLUX_FACTOR = CELL_MEAN, /* these two during a step in which cells take local ones */
     CELL_DETAIL_FACTOR = CELL_FLAGS,
-    CELL_VISCOSITY = CELL_SPILL /* while redistancing */
+    CELL_VISCOSITY = CELL_SPILL, /* these two while redistancing; the second has a row for each face */
+    CELL_CONTACT_COSINE = CELL_THROUGH
 };
 /* CELL_FLAGS has two bits for the cell and two for each face: phi there is not all 0, and not all 1. */
 enum { NOT_EMPTY = 1, NOT_FULL = 2, FLAG_BITS = 2 };

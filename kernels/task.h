@@ -78,6 +78,7 @@ typedef struct {
     Array sum, sum_from; /* if there is a sum, it becomes sum_from + sum_weight (to - base) */
     double sum_weight;
     bool slows_fluxes; /* those of relaxation are scaled by CELL_FLUX_FACTOR */
+    bool wets_walls;   /* redistancing meets them at CELL_CONTACT_COSINE, and not at right angles */
     bool skips_traces; /* another job will form them */
     void *traces, *fluxes;
 } FluxTask;

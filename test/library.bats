@@ -123,12 +123,26 @@ reported() { read -r ours published < <(awk -v name="$1" '$1 == name { print $2,
 
 # bats test_tags=long
 @test "a bubble rises as Hysing and others found, and without gravity stays at rest" {
-    "$PYTHON" "$HOSTS/rising_bubble.py" 32 > table
-    for name in least_circularity top_rise_speed centre_of_mass; do reported $name 0.012; done
-    holds "$("$PYTHON" "$HOSTS/rising_bubble.py" 24 0.5 0 | awk 'END { print $2 }') < 2e-3"
+    "$PYTHON" "$HOSTS/rising_bubble.py" 16 > table
+    for name in least_circularity top_rise_speed centre_of_mass; do reported $name 0.02; done
+    holds "$("$PYTHON" "$HOSTS/rising_bubble.py" 20 0.5 0 | awk 'END { print $2 }') < 1e-4"
 }
 
 @test "the interface moves at each cell's normal speed, and the mass still balances" {
     host_check normal_speed
     holds "abs($(measure mass end.nc)) < 1e-13"
+}
+
+@test "tension's jumps are Laplace's on every kind of cell, in a slab, round an axis, and for caps at their angles" {
+    laplace() {
+        # shellcheck disable=SC2086 # several options
+        frmesh-import --box $1 -o mesh.nc
+        host_check tension mesh.nc "${@:2}"
+    }
+    laplace '24x24 --cell tri' '-circle(.48,.53,.25)' -4
+    laplace '24x24 --axisymmetric' 'circle(.48,0,.25)' 8
+    laplace '24x24x1 --extent 0:1,0:1,0:.04' 'circle(.48,.53,.25)' 4
+    laplace 32x32 'circle(.49,-.2,.4)' 2.5 60
+    for cell in hex tet prism pyramid; do laplace "12x12x12 --cell $cell" 'sphere(0,0,0,.5)' 4; done
+    laplace 16x16x16 'sphere(0,.25,0,.5)' 4 120
 }

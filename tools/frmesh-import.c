@@ -22,6 +22,8 @@ int main(int argc, char **argv)
          .recorded = true},
         {"no-periodic", 0, NULL, "import the file's periodic faces as plain boundary", .flag = &import.ignore_periodic,
          .recorded = true},
+        {"axisymmetric", 0, NULL, "a 2D mesh or a wedge stands for its body of revolution about x",
+         .flag = &import.axisymmetric, .recorded = true},
         {"region", 0, "NAME", "the region of an OpenFOAM case that has several", .text = &import.region,
          .recorded = true},
         {"scale", 0, "FACTOR", "multiply all coordinates", .number = &import.scale, .positive = true, .recorded = true},

@@ -18,6 +18,7 @@ struct Coupling {
     bool has_means, has_whole, has_interface;
     State whole;
     Interface interface;
+    HostTension *tension;
 };
 
 Coupling *coupling_create(const HostMesh *host, State *state, const Settings *settings)
@@ -48,6 +49,7 @@ void coupling_free(Coupling *c)
     if (c->solver)
         solver_discard(c->solver);
     host_flow_free(c->flow);
+    host_tension_free(c->tension);
     c->state->mesh = (Mesh){0};
     state_free(c->state);
     release(c->normal_speeds);
@@ -153,6 +155,7 @@ void coupling_advance(Coupling *c, double interval)
     forget_views(c);
     if (!c->solver)
         start_solver(c);
+    solver_set_contact_angles(c->solver, c->host->angles);
     memset(c->faces.through, 0, face_index_count(&c->host->mesh) * sizeof(double));
     memset(c->faces.full_time, 0, face_index_count(&c->host->mesh) * sizeof(double));
     while (clock->time < until) {
@@ -196,6 +199,13 @@ const Interface *coupling_interface(Coupling *c)
         c->interface = interface_create(coupling_whole_state(c));
     c->has_interface = true;
     return &c->interface;
+}
+
+const HostTension *coupling_tension(Coupling *c)
+{
+    if (!c->tension)
+        c->tension = host_tension_create(c->host, c->state->order);
+    return c->tension;
 }
 
 bool coupling_has_fluxes(const Coupling *c)

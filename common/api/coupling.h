@@ -1,6 +1,7 @@
 /* The phase on a host's mesh: a state, and the solver that carries it from one interval to the next. */
 #pragma once
 #include "api/host_flow.h"
+#include "api/host_tension.h"
 #include "api/settings.h"
 #include "geometry/interface.h"
 
@@ -24,6 +25,7 @@ double coupling_time(const Coupling *coupling);
 const double *coupling_means(Coupling *coupling);
 const State *coupling_whole_state(Coupling *coupling);
 const Interface *coupling_interface(Coupling *coupling);
+const HostTension *coupling_tension(Coupling *coupling);
 
 /* Whether an interval has passed, and no other velocity has been set since. */
 bool coupling_has_fluxes(const Coupling *coupling);

@@ -100,6 +100,13 @@ module frpcpf
             real(c_double), intent(in) :: fractions(*)
         end function
 
+        integer(c_int) function frpcpf_set_contact_angles(handle, length, degrees) bind(c)
+            import
+            type(c_ptr), value :: handle
+            integer(c_int64_t), value :: length
+            real(c_double), intent(in) :: degrees(*)
+        end function
+
         integer(c_int) function frpcpf_set_normal_speed(handle, length, speeds) bind(c)
             import
             type(c_ptr), value :: handle
@@ -149,6 +156,12 @@ module frpcpf
             import
             type(c_ptr), value :: handle
             real(c_double), intent(out), optional :: areas(*), centroids(*), normals(*), curvatures(*)
+        end function
+
+        integer(c_int) function frpcpf_get_tension(handle, jumps) bind(c)
+            import
+            type(c_ptr), value :: handle
+            real(c_double), intent(out) :: jumps(*)
         end function
 
         integer(c_int) function frpcpf_get_fluxes(handle, phase, volume) bind(c)

@@ -50,6 +50,8 @@ int frpcpf_set_mesh(frpcpf *handle, int dimension, int64_t node_count, const dou
                     const int *types, int64_t entry_count, const int64_t *entries);
 /* Boundary faces are walls, but for those with a non-zero flag here. There is one for each of FRPCPF_FACES. */
 int frpcpf_set_open_faces(frpcpf *handle, int64_t length, const int *flags);
+/* For each of FRPCPF_FACES, in degrees within the phase. Only those of walls count; the default is 90. */
+int frpcpf_set_contact_angles(frpcpf *handle, int64_t length, const double *degrees);
 
 int frpcpf_get_dimension(frpcpf *handle, int *dimension);
 int frpcpf_get_count(frpcpf *handle, int place, int64_t *count);
@@ -73,6 +75,8 @@ int frpcpf_get_time(frpcpf *handle, double *time);
 int frpcpf_get_fractions(frpcpf *handle, double *means, double *sharp);
 /* The part of the interface in each cell; zeros where there is none. Normals point out of the phase. */
 int frpcpf_get_interface(frpcpf *handle, double *areas, double *centroids, double *normals, double *curvatures);
+/* For each of FRPCPF_FACES, the rise in pressure from its cell to the next that balances a surface tension of 1. */
+int frpcpf_get_tension(frpcpf *handle, double *jumps);
 /* Through each face, outwards, as means over the last interval: of the phase, and of both phases together. */
 int frpcpf_get_fluxes(frpcpf *handle, double *phase, double *volume);
 /* phi at any points of the mesh, and the normal and curvature of the interface where it is nearest to them. */

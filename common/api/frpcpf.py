@@ -137,6 +137,10 @@ class Handle:
         array = np.ascontiguousarray(flags, dtype=np.intc)
         self._call("set_open_faces", c_int64(array.size), array)
 
+    def set_contact_angles(self, degrees: ArrayLike) -> None:
+        array = _reals(degrees)
+        self._call("set_contact_angles", c_int64(array.size), array)
+
     def get_dimension(self) -> int:
         dimension = c_int()
         self._call("get_dimension", ctypes.byref(dimension))
@@ -197,6 +201,11 @@ class Handle:
         interface = Interface(self._numbers(cells), self._vectors(cells), self._vectors(cells), self._numbers(cells))
         self._call("get_interface", *interface)
         return interface
+
+    def get_tension(self) -> Reals:
+        jumps = self._numbers(Place.FACES)
+        self._call("get_tension", jumps)
+        return jumps
 
     def get_fluxes(self) -> Fluxes:
         fluxes = Fluxes(self._numbers(Place.FACES), self._numbers(Place.FACES))

@@ -61,7 +61,7 @@ HostFlow *host_flow_create(const HostMesh *host, State *state, Divergence diverg
     f->projection = divergence == PROJECT ? projection_create(&f->sampler) : NULL;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
-            f->areas[face_index(mesh, cell, face)] = norm(face_area_vector(mesh, cell, face));
+            f->areas[face_index(mesh, cell, face)] = norm(face_flux_area(mesh, cell, face));
             if (host->closed[cell] >> face & 1)
                 APPEND(f->walls, face_index(mesh, cell, face));
         }
@@ -132,13 +132,16 @@ static void sample_nodes(HostFlow *f, const double *values)
     release(nodal);
 }
 
-/* The mean velocity in a cell, from its fluxes by Gauss's theorem. */
+/* The mean velocity in a cell, from its fluxes by Gauss's theorem. Round an axis it is that of the plane section. */
 static Vector mean_of_fluxes(const HostMesh *host, size_t cell, const double *fluxes)
 {
     Vector sum = {0}, centre = host_position(host, FRPCPF_CELLS, cell);
-    for (size_t face = host->face_starts[cell]; face < host->face_starts[cell + 1]; face++)
-        sum = along(sum, fluxes[face], minus(host->face_centres[face], centre));
-    return scaled(1 / host->volumes[cell], sum);
+    for (size_t face = host->face_starts[cell]; face < host->face_starts[cell + 1]; face++) {
+        Vector x = host->face_centres[face];
+        if (!host->mesh.axisymmetric || x.y > 1e-9 * centre.y)
+            sum = along(sum, fluxes[face] / mesh_weight(&host->mesh, x), minus(x, centre));
+    }
+    return scaled(mesh_weight(&host->mesh, centre) / host->volumes[cell], sum);
 }
 
 static void sample_cells(HostFlow *f, int place, const double *values)
@@ -215,7 +218,7 @@ static void meet_host_fluxes(HostFlow *f, const double *given)
     for (size_t index = 0; index < face_index_count(f->mesh); index++) {
         int64_t face = host->faces[index];
         int comparison = face == WITHIN_CELL ? 1 : compare_sides(host, index);
-        if (comparison > 0 || (!comparison && !(f->mesh->links[index] & LINK_LEFT)))
+        if (comparison > 0 || (!comparison && f->mesh->neighbours[index] >= 0 && !(f->mesh->links[index] & LINK_LEFT)))
             continue;
         double flux = f->sampled[index] + lacking[face] * f->areas[index] / areas[face];
         f->fluxes[other_side(f->mesh, index)] = -flux;

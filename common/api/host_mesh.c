@@ -82,7 +82,7 @@ static void match_faces(HostMesh *host, const Loops *loops)
 {
     const Mesh *mesh = &host->mesh;
     size_t count = loops->count;
-    double *sizes = NEW(double, count);
+    double *sizes = host->face_sizes = NEW(double, count);
     host->faces = NEW(int64_t, face_index_count(mesh));
     host->face_centres = NEW(Vector, count);
     host->face_areas = NEW(Vector, count);
@@ -95,7 +95,7 @@ static void match_faces(HostMesh *host, const Loops *loops)
                                                          host_cell_of(host, other) == host_cell_of(host, cell)))
                 continue;
             size_t k = find_host_face(host, loops, cell, face);
-            Vector area = face_area_vector(mesh, cell, face);
+            Vector area = face_flux_area(mesh, cell, face);
             host->faces[index] = (int64_t)k;
             host->face_areas[k] = plus(host->face_areas[k], area);
             host->face_centres[k] = along(host->face_centres[k], norm(area), face_centre(mesh, cell, face));
@@ -104,7 +104,6 @@ static void match_faces(HostMesh *host, const Loops *loops)
     for (size_t k = 0; k < count; k++)
         host->face_centres[k] = sizes[k] > 0 ? scaled(1 / sizes[k], host->face_centres[k])
                                              : loop_centre(mesh, loops->nodes.items + loops->starts[k]);
-    release(sizes);
 }
 
 static void measure_cells(HostMesh *host)
@@ -112,10 +111,19 @@ static void measure_cells(HostMesh *host)
     size_t count = host->partitions[FRPCPF_CELLS].total;
     host->volumes = NEW(double, count);
     for (int cell = 0; cell < host->mesh.cell_count; cell++)
-        host->volumes[host_cell_of(host, cell)] += host->mesh.measures[cell];
+        host->volumes[host_cell_of(host, cell)] += cell_volume(&host->mesh, cell);
     for (size_t cell = 0; cell < count; cell++)
         if (host->volumes[cell] == 0)
             refuse("the mesh: cell %zu repeats another; give each cell once, and no ghost cells", cell);
+}
+
+static void list_pieces(HostMesh *host)
+{
+    size_t count = host->partitions[FRPCPF_CELLS].total;
+    host->pieces = cells_by_number(&host->numbered);
+    host->piece_starts = NEW(int32_t, count + 1);
+    for (int k = 0; k < host->mesh.cell_count; k++)
+        host->piece_starts[host_cell_of(host, host->pieces[k]) + 1] = k + 1;
 }
 
 static void list_points(HostMesh *host)
@@ -147,6 +155,7 @@ static void complete(HostMesh *host, Loops *loops, int64_t *numbers)
     host->numbered = host->mesh;
     host->numbered.cell_numbers = numbers;
     measure_cells(host);
+    list_pieces(host);
     match_faces(host, loops);
     release(loops->nodes.items);
     release(loops->starts);
@@ -202,7 +211,8 @@ void host_mesh_free(HostMesh *host)
     reconstruction_free(host->reconstruction);
     mesh_free(&host->mesh);
     void *owned[] = {host->numbered.cell_numbers, host->blends.items, host->points, host->volumes, host->face_starts,
-                     host->face_centres,          host->face_areas,   host->faces,  host->closed,  host};
+                     host->face_centres,          host->face_areas,   host->faces,  host->closed,  host->pieces,
+                     host->piece_starts,          host->face_sizes,   host->angles, host};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
 }
@@ -238,4 +248,16 @@ void host_open_faces(HostMesh *host, const int *flags)
             host->closed[cell] |= (mesh->neighbours[index] < 0 && !(flags && flags[host->faces[index]])) << face;
         }
     }
+}
+
+void host_set_contact_angles(HostMesh *host, const double *degrees)
+{
+    const Mesh *mesh = &host->mesh;
+    RESIZE(host->angles, face_index_count(mesh));
+    for (size_t index = 0; index < face_index_count(mesh); index++)
+        host->angles[index] = (mesh->neighbours[index] < 0 ? degrees[host->faces[index]] : 90) * (M_PI / 180);
+    for (int cell = 0; cell < mesh->cell_count && mesh->axisymmetric; cell++)
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
+            if (face_is_on_axis(mesh, cell, face))
+                host->angles[face_index(mesh, cell, face)] = M_PI / 2;
 }

@@ -21,12 +21,15 @@ typedef struct {
     Reconstruction *reconstruction; /* and the lattice that holds the points */
     HostPartition partitions[PLACE_COUNT];
 
-    int32_t *points; /* the lattice's node for each */
-    double *volumes; /* by the host's cell */
+    int32_t *points;                /* the lattice's node for each */
+    double *volumes;                /* by the host's cell */
+    int32_t *piece_starts, *pieces; /* our cells in each of the host's */
     size_t *face_starts;
+    double *face_sizes;
     Vector *face_centres, *face_areas; /* by the host's face */
     int64_t *faces;                    /* by our face: the host's, or WITHIN_CELL */
     int32_t *closed;                   /* by our cell: a bit for each wall */
+    double *angles;                    /* of contact, by our face, in radians; null for right angles */
 } HostMesh;
 
 /* Both are collective. The first takes over all ranks' soup, of which this rank gave so many nodes and cells. The
@@ -46,3 +49,5 @@ Vector host_position(const HostMesh *host, int place, size_t item);
 void *host_gather(const HostMesh *host, int place, const void *own, size_t item_size);
 /* Takes a flag for each face of the whole. */
 void host_open_faces(HostMesh *host, const int *flags);
+/* Likewise, in degrees. */
+void host_set_contact_angles(HostMesh *host, const double *degrees);

@@ -41,6 +41,29 @@ int frpcpf_set_open_faces(frpcpf *handle, int64_t length, const int *flags)
     return call_end(&handle->call);
 }
 
+static void check_angles(const HostMesh *host, const double *degrees)
+{
+    HostPartition faces = host->partitions[FRPCPF_FACES];
+    for (size_t index = 0; index < face_index_count(&host->mesh); index++) {
+        size_t face = (size_t)host->faces[index] - faces.first;
+        if (host->mesh.neighbours[index] < 0 && face < faces.count && !(degrees[face] >= 0 && degrees[face] <= 180))
+            refuse("the angle at face %zu is %g, and a contact angle lies between 0 and 180 degrees", face,
+                   degrees[face]);
+    }
+}
+
+int frpcpf_set_contact_angles(frpcpf *handle, int64_t length, const double *degrees)
+{
+    BEGIN_CALL(handle);
+    need_length(degrees, length, need_place(handle, FRPCPF_FACES).count, 1);
+    check_angles(handle->host, degrees);
+    call_commit(&handle->call);
+    double *all = host_gather(handle->host, FRPCPF_FACES, degrees, sizeof *degrees);
+    host_set_contact_angles(handle->host, all);
+    release(all);
+    return call_end(&handle->call);
+}
+
 static void take_state(frpcpf *handle, State *state)
 {
     char *maker = text_format("libfrpcpf %s", frpcpf_version());
@@ -137,8 +160,8 @@ static void forget_flow(Problem *problem)
 static void move_to_mesh(State *state, const Mesh *mesh, const char *path)
 {
     const Mesh *stored = &state->mesh;
-    bool same = stored->cell_count == mesh->cell_count && stored->order == mesh->order &&
-                stored->nodes_per_cell == mesh->nodes_per_cell;
+    bool same = stored->cell_count == mesh->cell_count && stored->axisymmetric == mesh->axisymmetric &&
+                stored->order == mesh->order && stored->nodes_per_cell == mesh->nodes_per_cell;
     for (int cell = 0; same && cell < mesh->cell_count; cell++)
         same = is_same_cell(stored, mesh, cell);
     if (!same)

@@ -80,7 +80,7 @@ static void average_on_cells(const HostMesh *host, const double *means, const La
     for (int cell = 0; cell < host->mesh.cell_count; cell++)
         if (own_cell(host, cell) < cells.count)
             to[own_cell(host, cell)] += (lattices ? sharp_fraction(lattices, cell) : means[cell]) *
-                                        (host->mesh.measures[cell] / host->volumes[host_cell_of(host, cell)]);
+                                        (cell_volume(&host->mesh, cell) / host->volumes[host_cell_of(host, cell)]);
 }
 
 int frpcpf_get_fractions(frpcpf *handle, double *means, double *sharp)
@@ -123,6 +123,19 @@ int frpcpf_get_interface(frpcpf *handle, double *areas, double *centroids, doubl
     }
     release(ours);
     release(parts);
+    return call_end(&handle->call);
+}
+
+int frpcpf_get_tension(frpcpf *handle, double *jumps)
+{
+    BEGIN_CALL(handle);
+    need_phase(handle);
+    call_commit(&handle->call);
+    const State *state = coupling_whole_state(handle->coupling);
+    const HostTension *tension = coupling_tension(handle->coupling);
+    call_keep(&handle->call);
+    if (jumps)
+        host_tension_find(tension, state, jumps);
     return call_end(&handle->call);
 }
 

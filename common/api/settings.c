@@ -6,6 +6,7 @@ enum { DEFAULT_ORDER = 3, MOST_NAMES = 64 };
 enum {
     SET_PERIODIC,
     SET_FIRST_NODE,
+    SET_AXISYMMETRIC,
     SET_ORDER,
     SET_SCHEME,
     SET_PRECISION,
@@ -13,15 +14,17 @@ enum {
     SET_DIVERGENCE,
     SET_INFLOW,
     SET_START_TIME,
+    SET_CAPILLARY,
     FIRST_PARAMETER
 };
 
 static int find_option(const char *name)
 {
     const char *names[MOST_NAMES] = {
-        [SET_PERIODIC] = "periodic",     [SET_FIRST_NODE] = "first-node", [SET_ORDER] = "order",
-        [SET_SCHEME] = "scheme",         [SET_PRECISION] = "precision",   [SET_BACKEND] = "backend",
-        [SET_DIVERGENCE] = "divergence", [SET_INFLOW] = "inflow",         [SET_START_TIME] = "start-time"};
+        [SET_PERIODIC] = "periodic",     [SET_FIRST_NODE] = "first-node", [SET_AXISYMMETRIC] = "axisymmetric",
+        [SET_ORDER] = "order",           [SET_SCHEME] = "scheme",         [SET_PRECISION] = "precision",
+        [SET_BACKEND] = "backend",       [SET_DIVERGENCE] = "divergence", [SET_INFLOW] = "inflow",
+        [SET_START_TIME] = "start-time", [SET_CAPILLARY] = "capillary"};
     for (int i = 0; scheme_parameters[i].name && FIRST_PARAMETER + i + 1 < MOST_NAMES; i++)
         names[FIRST_PARAMETER + i] = scheme_parameters[i].name;
     return parse_choice("name", name, names);
@@ -60,9 +63,9 @@ static void add_parameter(Settings *settings, const char *name, const char *valu
 
 void settings_set(Settings *settings, const char *name, const char *value, bool has_mesh)
 {
-    ImportOptions import = {.scale = 1};
+    ImportOptions import = {.scale = 1, .axisymmetric = settings->import.axisymmetric};
     int option = find_option(name);
-    if (has_mesh && (option == SET_PERIODIC || option == SET_FIRST_NODE))
+    if (has_mesh && option <= SET_AXISYMMETRIC)
         refuse("%s: set it before the mesh", name);
     switch (option) {
     case SET_PERIODIC:
@@ -71,6 +74,9 @@ void settings_set(Settings *settings, const char *name, const char *value, bool 
         break;
     case SET_FIRST_NODE:
         settings->first_node = parse_integer(name, value, 0, 1);
+        break;
+    case SET_AXISYMMETRIC:
+        settings->import.axisymmetric = parse_integer(name, value, 0, 1);
         break;
     case SET_ORDER:
         settings->order = (int)parse_integer(name, value, 1, MOST_ORDER);
@@ -95,15 +101,30 @@ void settings_set(Settings *settings, const char *name, const char *value, bool 
             refuse("%s: '%s' must be zero or more", name, value);
         keep_text(&settings->start_time, value);
         break;
+    case SET_CAPILLARY:
+        settings->capillary = parse_integer(name, value, 0, 1);
+        break;
     default:
         add_parameter(settings, scheme_parameters[option - FIRST_PARAMETER].name, value);
     }
 }
 
+/* The host can neither see nor damp wrinkles finer than its cells. So psi is smoothed over about a cell, often, and
+ * strong relaxation along its normals flattens them. The band's edge must not be felt as a force. */
+static const char *const CAPILLARY_SETTINGS[] = {
+    "gamma=1",  "precondition_travel=0.25", "precondition_strain=0", "psi_memory=0", "pseudo_span=2", "viscosity=3",
+    "band=1e-6"};
+
 Scheme settings_scheme(const Settings *settings)
 {
-    return scheme_create(settings->preset, &(Words){.items = (const char **)settings->parameters.items,
-                                                    .count = settings->parameters.count});
+    Words words = {0};
+    for (int i = 0; i < LENGTH(CAPILLARY_SETTINGS) && settings->capillary; i++)
+        APPEND(words, CAPILLARY_SETTINGS[i]);
+    FOR_EACH (parameter, settings->parameters)
+        APPEND(words, *parameter);
+    Scheme scheme = scheme_create(settings->preset, &words);
+    release(words.items);
+    return scheme;
 }
 
 ProblemOptions settings_problem(const Settings *settings)

@@ -7,6 +7,7 @@
 typedef struct {
     ImportOptions import;
     long first_node;
+    bool capillary;
     int order, preset, backend, divergence;
     char *inflow, *start_time; /* or null */
     Names parameters;          /* NAME=VALUE */

@@ -15,7 +15,7 @@ static FormulaLattice formula_lattice(const Flow *flow, const Element *element)
 {
     bool is_stream = flow->stream_function;
     int order = (int)larger(3, element->table.order + is_stream), points = element->points + element->face_points;
-    if (order > MOST_ORDER || flow->mesh->on_sphere || (is_stream && flow->mesh->dimension == 3))
+    if (order > MOST_ORDER || mesh_is_weighted(flow->mesh) || (is_stream && flow->mesh->dimension == 3))
         return (FormulaLattice){0};
     Vector xi[MOST_POINTS];
     lattice_points(element->kind, order, xi);

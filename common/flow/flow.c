@@ -93,13 +93,21 @@ static double stream_slope(const Flow *flow, double t, Vector x, int axis)
     return (8 * differences[0] - differences[1]) / (12 * flow->step);
 }
 
+/* Round an axis it is Stokes's. The axis itself takes the values just beside it. */
+static Vector stream_velocity(const Flow *flow, double t, Vector x)
+{
+    bool is_round = flow->mesh->axisymmetric;
+    x.y = is_round ? larger(x.y, 2 * flow->step) : x.y;
+    Vector u = vector(stream_slope(flow, t, x, 1), -stream_slope(flow, t, x, 0), 0);
+    return is_round ? scaled(1 / x.y, u) : u;
+}
+
 Vector flow_formula(const Flow *flow, double t, Vector x)
 {
     const Formula *formula = flow->velocity ? flow->velocity : flow->stream_function;
     if (!formula)
         return vector(0, 0, 0);
-    Vector u = flow->velocity ? formula_vector(formula, x, t)
-                              : vector(stream_slope(flow, t, x, 1), -stream_slope(flow, t, x, 0), 0);
+    Vector u = flow->velocity ? formula_vector(formula, x, t) : stream_velocity(flow, t, x);
     u.z = flow->mesh->dimension == 3 ? u.z : 0;
     if (!(dot(u, u) < 1e60))
         refuse("%s: '%s' is not finite at (%g, %g, %g), t = %g", formula->option, formula->text, x.x, x.y, x.z,
@@ -110,7 +118,7 @@ Vector flow_formula(const Flow *flow, double t, Vector x)
 double flow_rough_speed(const Flow *flow, double t, Vector x)
 {
     const Formula *stream = flow->stream_function;
-    if (!stream)
+    if (!stream || flow->mesh->axisymmetric)
         return norm(flow_formula(flow, t, x));
     double here = formula_value(stream, x, t), step = 0.01 * flow->step;
     Vector u = vector(formula_value(stream, along(x, step, axis_vector(1)), t) - here,

@@ -119,7 +119,8 @@ static void read_samples(Preparing *p, double origin)
         samples->top_speed = larger(samples->top_speed, speed);
         samples->mesh_speed =
             larger(samples->mesh_speed, p->mesh->on_sphere ? resampler_top_speed(resampler, &level, true) : speed);
-        p->has_fluxes |= level.fluxes.count && resampler_shares_cells(resampler);
+        p->has_fluxes |= level.fluxes.count && resampler_shares_cells(resampler) &&
+                         p->mesh->axisymmetric == (dataset->wedge.slope > 0);
         level_free(&level);
     }
     resampler_free(resampler);

@@ -314,7 +314,8 @@ double resampler_integral(const Resampler *s, const Level *level, const double *
     bool by_cells = s->reconstruction && s->layout->spacing > 0.9 * mesh_size(mesh);
     for (int cell = 0; whole && cell < s->own.cell_count; cell++)
         careful_add(&sum, still_if_land(own_cell_value(s, level, cell)).x * s->own.measures[cell] *
-                              (mesh->on_sphere ? square_degree_area(cell_centre(&s->own, cell).y) : 1));
+                              mesh_weight(mesh, mesh->axisymmetric ? polygon_centroid(&s->own, cell)
+                                                                   : cell_centre(&s->own, cell)));
     for (int cell = 0; !whole && cell < mesh->cell_count; cell++) {
         Vector value = by_cells && s->centres[cell].cell >= 0
                            ? still_if_land(own_cell_value(s, level, s->centres[cell].cell))

@@ -134,7 +134,9 @@ static double divergence_at(const Flow *flow, const CellMap *map, Place place, d
     for (int k = 0; k < 2 * flow->mesh->dimension; k++) {
         double offset = k % 2 ? step : -step;
         Place near = {place.cell, along(place.xi, offset, axis_vector(k / 2))};
-        sum += dot(frame.adjugate[k / 2], flow_field(flow, t, map_position(map, near.xi), near)) / (2 * offset);
+        Vector x = map_position(map, near.xi);
+        double radius = flow->mesh->axisymmetric ? x.y / map_position(map, place.xi).y : 1;
+        sum += radius * dot(frame.adjugate[k / 2], flow_field(flow, t, x, near)) / (2 * offset);
     }
     return sum / frame.jacobian;
 }

@@ -51,6 +51,22 @@ double dataset_parse_time(const Dataset *dataset, const char *option, const char
     return origin + parse_time(option, text, dataset_time_scale(dataset, origin));
 }
 
+static void flatten_wedge(const Dataset *dataset, Level *level)
+{
+    const Wedge *wedge = &dataset->wedge;
+    for (size_t i = 0; i < dataset->count && dataset->components == 3; i++)
+        level->values[i] = wedge_vector(wedge, level->values[i]);
+    size_t kept = 0;
+    FOR_EACH (face, level->boundary)
+        if (!wedge_is_on_side(wedge, face->x))
+            level->boundary.items[kept++] =
+                (BoundaryValue){face->cell, wedge_point(wedge, face->x),
+                                dataset->components == 3 ? wedge_vector(wedge, face->value) : face->value};
+    level->boundary.count = kept;
+    FOR_EACH (face, level->fluxes)
+        face->flux *= M_PI / wedge->slope;
+}
+
 Level dataset_level(Dataset *dataset, int index)
 {
     Level level = dataset->read(dataset, dataset->first_level + index);
@@ -63,6 +79,8 @@ Level dataset_level(Dataset *dataset, int index)
         if (axis >= 0 && dataset->components == 3)
             level.values[i] = without_axis(level.values[i], axis);
     }
+    if (dataset->wedge.slope > 0)
+        flatten_wedge(dataset, &level);
     if (axis < 0)
         return level;
     FOR_EACH (face, level.boundary)

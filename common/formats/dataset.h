@@ -3,17 +3,17 @@
 #include "base/input_file.h"
 #include "base/options.h"
 #include "formats/time_text.h"
-#include "mesh/soup.h"
+#include "mesh/wedge.h"
 
 typedef enum { FOR_MESH, FOR_VELOCITY, FOR_FRACTION } Purpose;
 
 typedef struct {
     Purpose purpose;
-    const char *names; /* of the field or its components, or null to find them */
-    Words at;          /* NAME=VALUE: one depth, member or time */
-    const Mesh *mesh;  /* that the field is wanted on; null for FOR_MESH */
-    bool ignore_periodic;
-    const char *region; /* of an OpenFOAM case, for FOR_MESH; otherwise `at` has it */
+    const char *names;                  /* of the field or its components, or null to find them */
+    Words at;                           /* NAME=VALUE: one depth, member or time */
+    const Mesh *mesh;                   /* that the field is wanted on; null for FOR_MESH */
+    bool ignore_periodic, axisymmetric; /* the second is for FOR_MESH; otherwise the mesh has it */
+    const char *region;                 /* of an OpenFOAM case, for FOR_MESH; otherwise `at` has it */
 } DataRequest;
 
 typedef enum { AT_POINTS, AT_CELLS } Location;
@@ -75,6 +75,7 @@ struct Dataset {
     void *reader;
     int first_level, flat_axis; /* dataset_level's own */
     double thickness;
+    Wedge wedge;
 };
 
 /* An empty one, for a reader to fill. */

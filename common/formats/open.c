@@ -47,8 +47,12 @@ static void choose_times(Dataset *dataset, const DataRequest *request)
 static void choose_dimension(Dataset *dataset, const DataRequest *request)
 {
     Soup *soup = &dataset->soup;
+    if (request->mesh ? request->mesh->axisymmetric : request->axisymmetric)
+        dataset->wedge = wedge_of(soup);
+    if (dataset->wedge.slope > 0)
+        wedge_flatten(&dataset->wedge, soup);
     int own = soup_dimension(soup), wanted = request->mesh ? request->mesh->dimension : 0;
-    int axis = own && wanted != 3 ? soup_thin_axis(soup, own - 1) : -1;
+    int axis = own && wanted != 3 && dataset->wedge.slope == 0 ? soup_thin_axis(soup, own - 1) : -1;
     if (axis >= 0 && (own == 2 || wanted == 2 || soup_has_unnamed_sides(soup, axis))) {
         FOR_EACH (point, soup->points)
             dataset->thickness = larger(dataset->thickness, fabs(point->at[axis] - soup->points.items[0].at[axis]));
@@ -102,10 +106,17 @@ static Draft draft_of_dataset(Dataset *dataset, const char *name)
     return draft_of_soup(&soup);
 }
 
+static DataRequest mesh_request(const ImportOptions *options)
+{
+    return (DataRequest){.purpose = FOR_MESH,
+                         .ignore_periodic = options->ignore_periodic,
+                         .axisymmetric = options->axisymmetric,
+                         .region = options->region};
+}
+
 Draft draft_of_input(Input input, const ImportOptions *options)
 {
-    const DataRequest request = {
-        .purpose = FOR_MESH, .ignore_periodic = options->ignore_periodic, .region = options->region};
+    const DataRequest request = mesh_request(options);
     if (!netcdf_recognised(&input)) {
         refuse_foreign(&input);
         input_decode_text(&input);
@@ -117,8 +128,7 @@ Draft draft_of_input(Input input, const ImportOptions *options)
 
 Draft draft_read(const char *path, const ImportOptions *options)
 {
-    const DataRequest request = {
-        .purpose = FOR_MESH, .ignore_periodic = options->ignore_periodic, .region = options->region};
+    const DataRequest request = mesh_request(options);
     if (options->region && !names_a_case(path))
         refuse("--region goes with an OpenFOAM case");
     if (!names_a_case(path) && !is_netcdf_file(path))

@@ -37,10 +37,13 @@ SignFractions cell_sign_fractions(const Lattices *lattices, int cell, const doub
     const Subdivision *lattice = cell_lattice(lattices, cell);
     CellMap map;
     double jacobians[MOST_LATTICE_NODES];
-    cell_map(&lattices->state->mesh, cell, &map);
-    for (int i = 0; i < lattice->node_count && !map.nearly_affine; i++)
-        jacobians[i] = fabs(map_frame(&map, lattice->nodes[i]).jacobian);
-    return subdivision_fractions(lattice, a, b, map.nearly_affine ? NULL : jacobians);
+    const Mesh *mesh = &lattices->state->mesh;
+    cell_map(mesh, cell, &map);
+    bool is_even = map.nearly_affine && !mesh->axisymmetric;
+    for (int i = 0; i < lattice->node_count && !is_even; i++)
+        jacobians[i] = fabs(map_frame(&map, lattice->nodes[i]).jacobian) *
+                       (mesh->axisymmetric ? mesh_weight(mesh, map_position(&map, lattice->nodes[i])) : 1);
+    return subdivision_fractions(lattice, a, b, is_even ? NULL : jacobians);
 }
 
 double sharp_fraction(const Lattices *lattices, int cell)

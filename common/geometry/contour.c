@@ -363,7 +363,10 @@ static bool is_seed(const March *march, int cell)
 Contour contour_create(const State *state, const ContourOptions *options)
 {
     const Mesh *mesh = &state->mesh;
-    Contour contour = {.dimension = mesh->dimension, .on_sphere = mesh->on_sphere, .time = state_time(state)};
+    Contour contour = {.dimension = mesh->dimension,
+                       .on_sphere = mesh->on_sphere,
+                       .axisymmetric = mesh->axisymmetric,
+                       .time = state_time(state)};
     for (int k = 0; k < mesh->shift_count; k++)
         if (norm(mesh->shifts[k]) > LEAST_PERIOD * mesh_size(mesh))
             contour.shifts[contour.shift_count++] = mesh->shifts[k];
@@ -415,9 +418,12 @@ Vector contour_area_vector(const Contour *contour, const ContourPiece *piece)
 double contour_piece_area(const Contour *contour, const ContourPiece *piece)
 {
     Vector normal = contour_area_vector(contour, piece);
+    const ContourVertex *vertices = contour->vertices.items;
+    if (contour->axisymmetric)
+        return M_PI * (vertices[piece->vertex[0]].x.y + vertices[piece->vertex[1]].x.y) * norm(normal);
     if (!contour->on_sphere)
         return norm(normal);
-    Vector metres = metres_per_degree(contour->vertices.items[piece->vertex[0]].x.y);
+    Vector metres = metres_per_degree(vertices[piece->vertex[0]].x.y);
     return hypot(normal.x * metres.y, normal.y * metres.x);
 }
 

@@ -23,7 +23,7 @@ typedef struct {
 
 typedef struct {
     int dimension;
-    bool on_sphere;
+    bool on_sphere, axisymmetric;
     double time;
     Vector shifts[MOST_SHIFTS]; /* the periodic translations along which it goes on */
     int shift_count;
@@ -47,7 +47,7 @@ void contour_free(Contour *contour);
 
 /* Out of the phase. */
 Vector contour_area_vector(const Contour *contour, const ContourPiece *piece);
-/* A length in 2D; on a sphere, in metres. */
+/* A length in a plane mesh; on a sphere, in metres. */
 double contour_piece_area(const Contour *contour, const ContourPiece *piece);
 /* There must be some vertices. */
 BoxTree contour_vertex_tree(const Contour *contour);

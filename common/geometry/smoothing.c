@@ -206,6 +206,13 @@ static void put_on_sphere(ContourVertex *vertex)
     vertex->curvature = vertex->curvature * metres.x * metres.y / pow(length, 3) - parallel * n.y * (1 + n.x * n.x);
 }
 
+/* As for a wedge whose thickness is the radius. */
+static void add_bend_round_axis(ContourVertex *vertex)
+{
+    Layer wedge = {.thickness = vertex->x.y, .widening = axis_vector(1)};
+    vertex->curvature += curvature_across(wedge, vertex->normal, vertex->curvature, vertex->cell_size);
+}
+
 void contour_smooth(Contour *contour)
 {
     Patches all = patches_create(contour);
@@ -227,4 +234,6 @@ void contour_smooth(Contour *contour)
     bound_curvature(contour);
     for (size_t k = 0; k < contour->vertices.count && contour->on_sphere; k++)
         put_on_sphere(&contour->vertices.items[k]);
+    for (size_t k = 0; k < contour->vertices.count && contour->axisymmetric; k++)
+        add_bend_round_axis(&contour->vertices.items[k]);
 }

@@ -40,6 +40,7 @@ typedef struct {
     double scale;
     bool periodic[3];     /* join the opposite sides of the bounding box */
     bool ignore_periodic; /* import the input's own periodic faces as plain boundary */
+    bool axisymmetric;
     long refinements;
     const char *region; /* of an OpenFOAM case, or null */
 } ImportOptions;

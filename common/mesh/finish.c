@@ -111,6 +111,21 @@ static void check_refinement(const Draft *draft, long refinements)
     memory_require(cells * 40 * mesh->nodes_per_cell, "the refined mesh");
 }
 
+static void make_axisymmetric(Draft *draft)
+{
+    Mesh *mesh = &draft->mesh;
+    Box box = mesh_box(mesh);
+    if (mesh->dimension != 2)
+        refuse("%s: is 3D, and an axisymmetric mesh is 2D, or a wedge from OpenFOAM or VTK", draft->name);
+    if (box.low.y < -1e-9 * box_diagonal(box))
+        refuse("%s: reaches y = %g, and in an axisymmetric mesh y is the distance from the axis", draft->name,
+               box.low.y);
+    for (int k = 0; k < mesh->shift_count; k++)
+        if (fabs(mesh->shifts[k].y) > 1e-6 * norm(mesh->shifts[k]))
+            refuse("%s: an axisymmetric mesh can be periodic only along x", draft->name);
+    mesh->axisymmetric = true;
+}
+
 Mesh draft_finish(Draft *draft, const ImportOptions *options, Blends *blends)
 {
     check_cells(draft, options->scale);
@@ -126,6 +141,8 @@ Mesh draft_finish(Draft *draft, const ImportOptions *options, Blends *blends)
         connect_cells(draft);
     }
     join_periodic_faces(draft, options);
+    if (options->axisymmetric)
+        make_axisymmetric(draft);
     release(draft->named_faces.items);
     release(draft->shifts.items);
     release(draft->seams.items);

@@ -80,6 +80,25 @@ Vector face_area_vector(const Mesh *mesh, int cell, int face)
     return scaled(outward ? 1 : -1, polygon_area_vector(real, count));
 }
 
+Vector polygon_centroid(const Mesh *mesh, int cell)
+{
+    const KindInfo *info = cell_info(mesh, cell);
+    Vector first = mesh->nodes[cell_corner(mesh, cell, info->usual_corner[0])], moment = {0};
+    double area = 0;
+    for (int k = 2; k < info->corners; k++) {
+        Vector a = minus(mesh->nodes[cell_corner(mesh, cell, info->usual_corner[k - 1])], first),
+               b = minus(mesh->nodes[cell_corner(mesh, cell, info->usual_corner[k])], first);
+        area += cross(a, b).z;
+        moment = along(moment, cross(a, b).z / 3, plus(a, b));
+    }
+    return along(first, 1 / area, moment);
+}
+
+bool face_is_on_axis(const Mesh *mesh, int cell, int face)
+{
+    return mesh->axisymmetric && face_centre(mesh, cell, face).y < 1e-6 * cell_size(mesh, cell);
+}
+
 Box cell_box(const Mesh *mesh, int cell)
 {
     Box box = empty_box();

@@ -34,6 +34,7 @@ typedef struct {
     int shift_count;
     Vector shifts[MOST_SHIFTS]; /* periodic translations */
     bool on_sphere;             /* x and y are longitude and latitude, and the phase is measured in square metres */
+    bool axisymmetric;          /* it stands for the body of revolution about the x axis */
 } Mesh;
 
 static inline const KindInfo *cell_info(const Mesh *mesh, int cell)
@@ -98,11 +99,34 @@ Box cell_box(const Mesh *mesh, int cell);
 /* h = (c V)^(1/dimension): the edge of a box made of such cells. */
 double cell_size(const Mesh *mesh, int cell);
 
-/* What the cell holds when it is full of phase: its measure, or on a sphere its true area. */
+static inline bool mesh_is_weighted(const Mesh *mesh)
+{
+    return mesh->on_sphere || mesh->axisymmetric;
+}
+
+/* The true measure of a unit of the mesh's own. On the axis it is all but zero, so that a face there keeps a normal. */
+static inline double mesh_weight(const Mesh *mesh, Vector x)
+{
+    return mesh->on_sphere ? square_degree_area(x.y) : mesh->axisymmetric ? 2 * M_PI * larger(1e-15, x.y) : 1;
+}
+
+/* Of the polygon through the corners of a 2D cell. */
+Vector polygon_centroid(const Mesh *mesh, int cell);
+
+/* What the cell holds when it is full of phase. */
 static inline double cell_volume(const Mesh *mesh, int cell)
 {
-    return mesh->on_sphere ? mesh->measures[cell] * square_degree_area(cell_centre(mesh, cell).y)
-                           : mesh->measures[cell];
+    if (!mesh_is_weighted(mesh))
+        return mesh->measures[cell];
+    return mesh->measures[cell] *
+           mesh_weight(mesh, mesh->on_sphere ? cell_centre(mesh, cell) : polygon_centroid(mesh, cell));
+}
+
+/* The area vector whose product with a velocity is a flux of that volume. */
+static inline Vector face_flux_area(const Mesh *mesh, int cell, int face)
+{
+    Vector area = face_area_vector(mesh, cell, face);
+    return mesh_is_weighted(mesh) ? scaled(mesh_weight(mesh, face_centre(mesh, cell, face)), area) : area;
 }
 
 /* Whether `name` is one of a boundary's names. */
@@ -113,6 +137,7 @@ void check_boundary_name(const Mesh *mesh, const char *option, const char *name)
 Box mesh_box(const Mesh *mesh);
 double mesh_measure(const Mesh *mesh);
 double mesh_volume(const Mesh *mesh);
+bool face_is_on_axis(const Mesh *mesh, int cell, int face);
 bool cell_touches_boundary(const Mesh *mesh, int cell);
 /* Whether any periodic faces are a rotation apart. */
 bool mesh_has_turned_seam(const Mesh *mesh);

@@ -109,14 +109,14 @@ static void keep_constants(CellMetrics *cell)
     }
 }
 
-/* Every measure and flux takes the sphere's weight; gradients, which are their ratios, do not change. */
-static void weigh_by_latitude(const Mesh *mesh, int cell, CellMetrics *result)
+/* Every measure and flux takes the mesh's weight; gradients, which are their ratios, do not change. */
+static void weigh(const Mesh *mesh, int cell, CellMetrics *result)
 {
     const Element *element = result->element;
     double volume = 0;
     result->uniform = false;
     for (int i = 0; i < element->points; i++) {
-        double weight = square_degree_area(result->x[i].y);
+        double weight = mesh_weight(mesh, result->x[i]);
         result->jacobian[i] *= weight;
         for (int axis = 0; axis < 3; axis++)
             result->adjugate[i][axis] = scaled(weight, result->adjugate[i][axis]);
@@ -125,7 +125,7 @@ static void weigh_by_latitude(const Mesh *mesh, int cell, CellMetrics *result)
     for (int i = 0; i < element->points; i++)
         result->jacobian[i] *= cell_volume(mesh, cell) / volume;
     for (int j = 0; j < element->face_points; j++)
-        result->normal[j] = scaled(square_degree_area(result->x[element->points + j].y), result->normal[j]);
+        result->normal[j] = scaled(mesh_weight(mesh, result->x[element->points + j]), result->normal[j]);
 }
 
 static void find_metrics(const Metrics *metrics, int cell, bool places, CellMetrics *result)
@@ -136,7 +136,8 @@ static void find_metrics(const Metrics *metrics, int cell, bool places, CellMetr
     cell_map(mesh, cell, &map);
     result->element = kind->element;
     result->uniform = map.nearly_affine;
-    for (int i = 0; i < kind->at_points.count && (places || mesh->on_sphere); i++)
+    result->is_weighted = mesh_is_weighted(mesh);
+    for (int i = 0; i < kind->at_points.count && (places || mesh_is_weighted(mesh)); i++)
         result->x[i] = sampled_position(&map, &kind->at_points, i);
     if (kind->projects && !map.affine)
         project(kind, &map, result);
@@ -153,8 +154,8 @@ static void find_metrics(const Metrics *metrics, int cell, bool places, CellMetr
         if (result->uniform)
             result->jacobian[i] = mean_jacobian;
     }
-    if (mesh->on_sphere)
-        weigh_by_latitude(mesh, cell, result);
+    if (mesh_is_weighted(mesh))
+        weigh(mesh, cell, result);
 }
 
 void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result)

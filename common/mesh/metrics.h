@@ -22,7 +22,8 @@ typedef struct {
 
 typedef struct {
     const Element *element;
-    bool uniform; /* one Jacobian serves the whole cell */
+    bool uniform;     /* one Jacobian serves the whole cell */
+    bool is_weighted; /* as the mesh is */
     Vector x[MOST_POINTS + MOST_FACE_POINTS];
     double jacobian[MOST_POINTS];
     Vector adjugate[MOST_POINTS][3];

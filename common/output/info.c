@@ -207,6 +207,8 @@ void write_info(FILE *stream, const State *state)
     for (int axis = 0; axis < mesh->dimension; axis++)
         fprintf(stream, "%c%.15g:%.15g", axis ? ',' : '\t', box.low.at[axis], box.high.at[axis]);
     fputc('\n', stream);
+    if (mesh->axisymmetric)
+        number_line(stream, "volume_of_revolution", mesh_volume(mesh));
     write_cells(stream, mesh);
     write_boundaries(stream, mesh);
     if (state->order)

@@ -36,6 +36,7 @@ const Parameter scheme_parameters[] = {
     {NAMED(precondition_every),    0,     500,   0,     1e15},
     {NAMED(precondition_travel),   9,     0,     0,     1e15},
     {NAMED(precondition_strain),   0.1,   0,     0,     1e15},
+    {NAMED(psi_memory),            18,    18,    0,     1e15},
     {NAMED(psi_clip),              5,     0,     0,     30},
     {NAMED(sign_width),            200,   0,     0,     1e9},
     {NAMED(viscosity),             0.4,   0.15,  0,     100},

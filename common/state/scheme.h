@@ -16,7 +16,7 @@ typedef struct {
     double cfl, step_cap, dt, stiffness;
     /* Preconditioning. */
     long precondition_every;
-    double precondition_travel, precondition_strain;
+    double precondition_travel, precondition_strain, psi_memory;
     double psi_clip, sign_width, viscosity, sensor_centre, sensor_spread;
     double pseudo_span, pseudo_step, pseudo_penalty, residual;
 } Scheme;

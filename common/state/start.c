@@ -134,6 +134,8 @@ void state_start(State *state, int order, int preset, Scheme scheme, ProblemOpti
     take_shapes(&state->problem, &options, mesh);
     Dataset *dataset = flow_open_files(&options.flow, mesh);
     mesh->on_sphere = dataset && dataset->on_sphere;
+    if (mesh->on_sphere && mesh->axisymmetric)
+        refuse("%s: is over longitude and latitude, and the mesh is axisymmetric", dataset->name);
     if (mesh->on_sphere && larger(-mesh_box(mesh).low.y, mesh_box(mesh).high.y) > 90)
         refuse("%s: is over longitude and latitude, so the mesh must be in degrees too, and its y reaches beyond 90",
                dataset->name);

@@ -101,6 +101,8 @@ static void topology(Transfer *t, Mesh *mesh)
     boundary_names(t, mesh);
     if (t->version >= 2)
         archive_flag(a, "on_sphere", &mesh->on_sphere);
+    if (t->version >= 3)
+        archive_optional_flag(a, "axisymmetric", &mesh->axisymmetric);
 
     archive_dimension(a, "node", &t->whole_nodes);
     archive_dimension(a, "cell", &t->whole_cells);
@@ -113,6 +115,8 @@ static void topology(Transfer *t, Mesh *mesh)
     archive_dimension(a, "shift", &mesh->shift_count);
     int three = mesh->shift_count ? 3 : 0; /* NCO and xarray drop a dimension that nothing uses */
     archive_dimension(a, "xyz", &three);
+    check_that(!mesh->axisymmetric || (mesh->dimension == 2 && !mesh->on_sphere), t->name,
+               "its mesh cannot be axisymmetric");
     check_that(t->whole_nodes && t->whole_cells && t->whole_cells <= MOST_CELLS && t->corners_per_cell &&
                    t->corners_per_cell <= MOST_CORNERS && mesh->faces_per_cell && mesh->faces_per_cell <= MOST_FACES &&
                    (mesh->order == 1 || mesh->nodes_per_cell) && mesh->shift_count <= MOST_SHIFTS &&
@@ -175,7 +179,8 @@ static void scheme_and_clock(Transfer *t, State *state)
         state->scheme = scheme_create(state->preset, NULL);
     for (const Parameter *parameter = scheme_parameters; parameter->name; parameter++) {
         double value = scheme_get(&state->scheme, parameter);
-        archive_optional_number(a, parameter->name, &value);
+        if (t->version >= 3 || parameter->offset != offsetof(Scheme, psi_memory))
+            archive_optional_number(a, parameter->name, &value);
         if (t->name && !scheme_set(&state->scheme, parameter, value))
             refuse("%s: the state is damaged: parameter %s is out of range", t->name, parameter->name);
     }
@@ -325,7 +330,10 @@ static int version_needed(const State *state)
     const TimeScale *scale = &problem->flow.samples.scale;
     bool has_new_problem = problem->normal_speed || problem->inlets || problem->flow.direction.backward ||
                            (scale->unit_seconds > 0 && !scale->dated);
-    return has_new_problem || state->stretches || has_crossings(state) ? 3 : 2;
+    bool has_new_scheme = state->order && state->scheme.psi_memory != scheme_create(state->preset, NULL).psi_memory;
+    return has_new_problem || has_new_scheme || state->mesh.axisymmetric || state->stretches || has_crossings(state)
+               ? 3
+               : 2;
 }
 
 void state_write(const State *state, const char *path, const Team *team)

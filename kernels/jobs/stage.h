@@ -109,6 +109,29 @@ POINTWISE void add_source(const Block *b, Equation equation, const real *field, 
     }
 }
 
+/* Sets `lifted` to what the walls add to redistancing's residual. The gradient is still the reference one. */
+POINTWISE void lift_contact_angles(const Cells *c, const real *gradient, real *lengths, real *outward, real *lifted)
+{
+    CellTable t = c->layout.table;
+    FOR_WORK (i, table_points(t)) {
+        Metric metric = metric_at(c, i);
+        store(lengths, i, slope_length(t, physical_gradient(t, &metric, load_triple(t, gradient, i))));
+        store(lifted, i, all(0));
+    }
+    FOR_FACES (index, t) {
+        Face face = table_face(t, index);
+        uint32_t walls = c->links[index].of_kind[WALL];
+        if (!walls)
+            continue;
+        trace(operators_of(c), index, lengths, outward);
+        FOR_LIGHT_WORK (j, face.size) {
+            lanes flux = wall_redistancing_flux(c, index, face_area(c, index, face.start + j), load(outward, j));
+            store(outward, j, on_lanes(walls, -flux, all(0)));
+        }
+        add_lift(operators_of(c), index, outward, lifted);
+    }
+}
+
 POINTWISE void flux_job(const Block *b, real *room, Equation equation)
 {
     const Cells *c = &b->cells;
@@ -124,10 +147,17 @@ POINTWISE void flux_job(const Block *b, real *room, Equation equation)
     face_values(b, field, task->traces, g);
     if (equation != ADVECTION)
         corrected_gradient(c, field, g);
+    bool wets_walls = equation == REDISTANCING && task->wets_walls;
+    if (wets_walls)
+        lift_contact_angles(c, g.gradient, flux, outward, residual);
     if (equation == RELAXATION)
         relaxing_fluxes(c, factor, field, g.gradient, flux);
     else
         point_fluxes(c, equation, factor, field, g.gradient, flux, rates);
+    if (wets_walls) {
+        FOR_WORK (i, table_points(t))
+            store(rates, i, load(rates, i) + inverse_jacobian(c, i) * load(residual, i));
+    }
     weak_divergence(operators_of(c), flux, residual);
     if (equation == PHASE_FIELD && task->registration.opens) {
         FOR_ONE_WORKER ()

@@ -31,6 +31,12 @@ POINTWISE lanes common_redistancing_flux(const Cells *c, lanes area, lanes jump,
     return c->penalty * area * jump - load(c->diagnostics, CELL_VISCOSITY) * slope;
 }
 
+/* Outwards. It gives psi's levels the contact angle; `length` is that of psi's gradient. */
+POINTWISE lanes wall_redistancing_flux(const Cells *c, int face, lanes area, lanes length)
+{
+    return -load(c->diagnostics, CELL_VISCOSITY) * area * load(c->diagnostics, CELL_CONTACT_COSINE + face) * length;
+}
+
 POINTWISE lanes initial_psi(const Cells *c, const Physics *physics, int point, lanes phi)
 {
     if (c->psi_clip <= 0)

@@ -211,6 +211,27 @@ def normal_speed():
         handle.write("end.nc")
 
 
+def tension(path, shape, curvature, angle=90):
+    """On any mesh the jumps of a surface of constant curvature are that times the rise in the fraction."""
+    with Handle() as handle:
+        handle.set_option("capillary", 1)
+        handle.read(path)
+        faces, measures = handle.get_positions(Place.FACES), handle.get_measures()
+        handle.set_contact_angles(np.where(faces[:, 1] < 1e-9, float(angle), 90))
+        handle.set_shape(shape)
+        fractions, jumps = np.repeat(handle.get_fractions(), measures.face_counts), handle.get_tension()
+        _, pairs = np.unique(faces.round(9) + 0.0, axis=0, return_inverse=True)
+        rises = np.bincount(pairs, fractions)[pairs] - np.bincount(pairs)[pairs] * fractions
+        assert abs(np.bincount(pairs, jumps)).max() < 1e-12 and (abs(rises) > 0.1).sum() > 10
+        error = abs(jumps / float(curvature) - rises).max() / abs(rises).max()
+        assert error < 0.02, error
+        try:
+            handle.set_contact_angles(np.full(len(faces), 181))
+            sys.exit("a bad angle was taken")
+        except Error as error:
+            assert error.status == Status.REFUSED
+
+
 def go_on(path):
     """From a state alone; prints the fractions at its start."""
     with Handle() as handle:

@@ -57,11 +57,12 @@ int classical_step(const Stepping *s, double dt)
     return LENGTH(classical);
 }
 
-void classical_redistancing_step(KernelQueue *queue, double penalty, double step)
+void classical_redistancing_step(KernelQueue *queue, double penalty, bool wets_walls, double step)
 {
     for (int stage = 0; stage < LENGTH(classical); stage++) {
         Task task = classical_stage(queue, REDISTANCING, stage, step, 0);
         task.physics.penalty = penalty;
+        task.flux.wets_walls = wets_walls;
         queue_add_stage(queue, task);
     }
     queue_flush(queue);

@@ -6,4 +6,4 @@
  * stages. */
 int classical_step(const Stepping *s, double dt);
 /* One step of redistancing, in pseudo-time. */
-void classical_redistancing_step(KernelQueue *queue, double penalty, double step);
+void classical_redistancing_step(KernelQueue *queue, double penalty, bool wets_walls, double step);

@@ -126,7 +126,7 @@ static void create_method(SolverParts *p, State *state)
     p->motion = normal_motion_create(motion, state->problem.normal_speed);
     p->redistancing_rates = sample_cache_create(p->owners.count, 1, 1);
     p->redistancing =
-        (RedistancingNeeds){p->team, p->band, p->metrics, sizes, p->batches, p->queue, &p->redistancing_rates};
+        (RedistancingNeeds){p->team, p->band, p->metrics, sizes, p->batches, p->queue, &p->redistancing_rates, NULL};
     p->diagnostics = (Diagnostics){.with = {state, p->team, p->band, p->owned, p->batches, p->queue}};
 }
 

@@ -123,9 +123,13 @@ static FaceVectors face_vectors(const CellMetrics *cell, const CellStretch *stre
 static double mean_strain(const CellMetrics *cell, const CellStretch *stretch, const Vector *face_velocity)
 {
     const Element *element = cell->element;
-    Vector gradient[3] = {0};
+    Vector gradient[3] = {0}, mean = {0};
+    /* Weighted normals do not add up to zero, so a uniform velocity would count. */
+    for (int j = 0; j < element->face_points && cell->is_weighted; j++)
+        mean = along(mean, 1.0 / element->face_points, face_velocity[j]);
     for (int j = 0; j < element->face_points; j++) {
-        Vector velocity = is_stretched(stretch) ? unstretched(stretch, face_velocity[j]) : face_velocity[j];
+        Vector velocity = minus(face_velocity[j], mean);
+        velocity = is_stretched(stretch) ? unstretched(stretch, velocity) : velocity;
         for (int axis = 0; axis < 3; axis++)
             gradient[axis] = along(gradient[axis], element->face_weights[j] * velocity.at[axis], cell->normal[j]);
     }

@@ -4,9 +4,6 @@
 #include "solver/method/classical_step.h"
 
 enum { RIGID_TRAVEL_RATIO = 70, ENTRY_TRAVEL = 2 };
-/* Where a feature is thin, psi knows more than phi, and to forget it all at once costs accuracy. So psi is replaced
- * over this many cells of travel. */
-static const double MEMORY_TRAVEL = 18;
 /* Where slivers force short steps the span is cut, so that a few bad cells do not cost the whole run. */
 enum { MOST_STEP_RATIO = 8, LEAST_RATED_CELLS = 64 };
 
@@ -27,7 +24,10 @@ double preconditioning_due(const State *state)
     /* A rigid motion carries psi along intact, and each rebuilding rounds corners, so it can wait far longer. */
     double travel =
         scheme->precondition_travel * (clock->strain >= scheme->precondition_strain ? 1 : RIGID_TRAVEL_RATIO);
-    return clock->travel >= travel ? smaller(1, travel / MEMORY_TRAVEL) : 0;
+    if (clock->travel < travel)
+        return 0;
+    /* Where a feature is thin, psi knows more than phi, and to forget it all at once costs accuracy. */
+    return scheme->psi_memory > travel ? travel / scheme->psi_memory : 1;
 }
 
 /* The paper's residual: the root mean square of the rate of change of psi squared. Replaces `before`. */
@@ -94,6 +94,22 @@ static double largest_rate(const RedistancingNeeds *with, const State *state)
     return largest;
 }
 
+static void put_contact_angles(const RedistancingNeeds *with)
+{
+    const double most_cosine = 0.98; /* at 1 nothing would bound psi's slope */
+    const Band *band = with->band;
+    int faces = band->mesh->faces_per_cell;
+    double *cosines = NEW(double, (size_t)band->count *(size_t)faces), *next = cosines;
+    for (int position = 0; position < band->count; position++)
+        for (int face = 0; face < faces; face++, next++)
+            if (band_neighbour(band, position, face) < 0)
+                *next = clamp(cos(with->contact_angles[face_index(band->mesh, band->cells[position], face)]),
+                              -most_cosine, most_cosine);
+    batches_put(with->batches,
+                (Rows){.array = DIAGNOSTICS, .first = CELL_CONTACT_COSINE, .count = faces, .stride = faces}, cosines);
+    release(cosines);
+}
+
 static void redistance(const RedistancingNeeds *with, const State *state, double fraction)
 {
     const Scheme *scheme = &state->scheme;
@@ -106,7 +122,7 @@ static void redistance(const RedistancingNeeds *with, const State *state, double
     if (scheme->residual > 0)
         residual_since(with, state, &before, step);
     for (int k = 0; k < steps; k++) {
-        classical_redistancing_step(with->queue, scheme->pseudo_penalty, step);
+        classical_redistancing_step(with->queue, scheme->pseudo_penalty, with->contact_angles, step);
         if (scheme->residual > 0 && residual_since(with, state, &before, step) <= scheme->residual)
             break;
     }
@@ -124,6 +140,8 @@ void precondition(const RedistancingNeeds *with, State *state, double fraction)
         queue_run(queue, queue_field_task(queue, JOB_TRACE, PSI, 0));
         queue_add(queue, queue_field_task(queue, JOB_SENSE, PSI, 0));
         queue_flush(queue);
+        if (with->contact_angles)
+            put_contact_angles(with);
         redistance(with, state, fraction);
     }
     state->clock.preconditioned_step = state->clock.step;

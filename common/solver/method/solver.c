@@ -178,6 +178,11 @@ void solver_set_normal_speeds(Solver *s, const double *speeds)
     normal_motion_set_speeds(s->parts.motion, speeds);
 }
 
+void solver_set_contact_angles(Solver *s, const double *angles)
+{
+    s->parts.redistancing.contact_angles = angles;
+}
+
 static bool anything_moves(const Solver *s)
 {
     return s->state->problem.flow.survey.speed > 0 || normal_motion_exists(s->parts.motion);

@@ -25,6 +25,8 @@ void solver_register_faces(Solver *solver, FaceRegister faces);
 /* Borrows a normal speed for each cell of a whole mesh, in place of the state's formula; null for none. Call it again
  * when they have changed. */
 void solver_set_normal_speeds(Solver *solver, const double *speeds);
+/* Likewise an angle for each face, in radians, at which preconditioning makes psi meet the walls. */
+void solver_set_contact_angles(Solver *solver, const double *angles);
 
 /* Preconditions and renews the band if they are due, and returns the length of the next step towards `until`. */
 double solver_prepare_step(Solver *solver, double until);

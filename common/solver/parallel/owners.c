@@ -2,7 +2,7 @@
 
 #include "mesh/partition.h"
 
-static double *volumes_on_sphere(const StoredMesh *stored, const Team *team)
+static double *weighted_volumes(const StoredMesh *stored, const Team *team)
 {
     MeshPartition own = mesh_partition_create(stored->sizes.mesh, stored->whole_cells, stored->whole_nodes, team);
     double *volumes = NEW(double, own.mesh->cell_count);
@@ -18,8 +18,8 @@ Owners owners_create(const StoredMesh *stored, const Team *team)
     owners.total = owners.holds_all ? owners.mesh->cell_count : stored->whole_cells;
     owners.first = partition_first(owners.total, team->rank, team->size);
     owners.count = partition_first(owners.total, team->rank + 1, team->size) - owners.first;
-    if (!owners.holds_all && owners.mesh->on_sphere)
-        owners.volumes = volumes_on_sphere(stored, team);
+    if (!owners.holds_all && mesh_is_weighted(owners.mesh))
+        owners.volumes = weighted_volumes(stored, team);
     return owners;
 }
 

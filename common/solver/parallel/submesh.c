@@ -40,7 +40,8 @@ static void start_empty(Submesh *submesh)
                            .nodes_per_cell = mesh->nodes_per_cell,
                            .faces_per_cell = mesh->faces_per_cell,
                            .other_kinds = mesh->other_kinds,
-                           .on_sphere = mesh->on_sphere};
+                           .on_sphere = mesh->on_sphere,
+                           .axisymmetric = mesh->axisymmetric};
     submesh->sizes.mesh = &submesh->mesh;
     submesh->sizes.at_nodes = submesh->node_sizes = submesh->sizes.at_nodes ? NEW(double, 0) : NULL;
     submesh->sizes.stretches = submesh->stretches = submesh->sizes.stretches ? NEW(CellStretch, 0) : NULL;

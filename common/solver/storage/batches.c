@@ -128,7 +128,7 @@ static int find_batch(const Mesh *mesh, int cell)
 {
     CellMap map;
     cell_map(mesh, cell, &map);
-    return 2 * (int)map.kind + (!map.nearly_affine || mesh->on_sphere);
+    return 2 * (int)map.kind + (!map.nearly_affine || mesh_is_weighted(mesh));
 }
 
 static void find_old_seats(void *context, Chunk chunk)

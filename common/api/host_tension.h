@@ -1,0 +1,12 @@
+/* Surface tension on the host's faces. */
+#pragma once
+#include "api/host_mesh.h"
+#include "state/state.h"
+
+typedef struct HostTension HostTension;
+
+HostTension *host_tension_create(const HostMesh *host, int order);
+void host_tension_free(HostTension *tension);
+/* Sets, for each of this rank's faces, the curvature there times the rise in the fraction across it. The state must
+ * hold the whole band. */
+void host_tension_find(const HostTension *tension, const State *state, double *jumps);

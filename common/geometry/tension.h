@@ -1,0 +1,12 @@
+/* The curvature that surface tension needs. Unlike that of the contour's fits it has a fixed reach, so it is a smooth
+ * function of phi that pulls every wrinkle back, and is blind to those finer than the host's cells. */
+#pragma once
+#include "geometry/facets.h"
+
+/* Sums over the interface near a cell. */
+typedef struct {
+    double area, bend; /* their ratio is the curvature */
+} Bend;
+
+/* One for each cell of the state's band, for the caller to release. The arguments are as for facets_create. */
+Bend *tension_curvatures(const State *state, const Metrics *metrics, HostCells host);
