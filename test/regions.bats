@@ -91,3 +91,17 @@ agree() {
     frmesh-import --box 16x8 --extent 0:2,0:1 | frpcpf-init --inflow '.25-abs(y-.5)' --velocity '1+.3*sin(3*t),.2*sin(4*x-2*t)' --end-time 1 |
         frpcpf-advect --until .5 | frpcpf-error --tolerance l1=0.012 --tolerance shape=0.008
 }
+
+@test "a long union or subtraction of plain shapes is the same as one of computed shapes" {
+    shapes() {
+        awk -v one="$1" 'BEGIN { srand(28); for (k = 0; k < 24; k++) { x = rand(); y = rand(); r = .03 + .1 * rand()
+            printf k % 4 == 0 ? ", circle(%g,%g,%g%s)" : k % 4 == 1 ? ",sphere(%g,%g,.05,%g%s)" : "", x, y, r, one
+            printf k % 4 == 2 ? ",rectangle(%g, %g,%g,%g%s) " : k % 4 == 3 ? ",box(%g,%g,.1,%g,%g,-1%s)" : "", x, y, x - r, y + r, one } }'
+    }
+    frmesh-import --box 16x16x2 --extent 0:1,0:1,0:.125 -o mesh.nc
+    for form in 'union(x-.9@)' 'subtract(union(y-.2,-1)@,union(x-.9@))'; do
+        frpcpf-init -q mesh.nc -p 2 --shape "${form//@/$(shapes)}" -o plain.nc
+        frpcpf-init -q mesh.nc -p 2 --shape "${form//@/$(shapes '*1')}" -o computed.nc
+        differs_little plain.nc computed.nc 1e-5
+    done
+}

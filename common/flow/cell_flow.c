@@ -21,8 +21,11 @@ static FormulaLattice formula_lattice(const Flow *flow, const Element *element)
     lattice_points(element->kind, order, xi);
     FormulaLattice lattice = {
         .nodes = map_samples(element->kind, flow->mesh->order, xi, lattice_size(element->kind, order))};
-    for (int k = 0; k <= is_stream; k++)
-        lattice.weights[k] = basis_at(lattice_basis(element->kind, order), element->xi, points, is_stream ? k : -1);
+    for (int k = 0; k <= is_stream; k++) {
+        Matrix weights = basis_at(lattice_basis(element->kind, order), element->xi, points, is_stream ? k : -1);
+        lattice.weights[k] = matrix_transposed(weights);
+        matrix_free(weights);
+    }
     return lattice;
 }
 
@@ -62,27 +65,25 @@ static void sample_by_lattice(const FlowSampler *sampler, int cell, double t, in
     const Flow *flow = sampler->flow;
     const FormulaLattice *lattice = &sampler->lattices[flow->mesh->kinds[cell]];
     const MapSamples *points = &sampler->metrics->kinds[flow->mesh->kinds[cell]].at_points;
-    int nodes = lattice->nodes.count;
-    Vector nodal[MOST_POINTS];
-    double stream[MOST_POINTS];
+    double nodal[3][MOST_POINTS], parts[3][MOST_POINTS + MOST_FACE_POINTS];
+    int dimension = flow->mesh->dimension;
     CellMap map;
     cell_map(flow->mesh, cell, &map);
-    for (int k = 0; k < nodes; k++) {
-        nodal[k] = formula_vector(flow->velocity ? flow->velocity : flow->stream_function,
-                                  sampled_position(&map, &lattice->nodes, k), t);
-        stream[k] = nodal[k].x;
+    for (int k = 0; k < lattice->nodes.count; k++) {
+        Vector value = formula_vector(flow->velocity ? flow->velocity : flow->stream_function,
+                                      sampled_position(&map, &lattice->nodes, k), t);
+        for (int axis = 0; axis < 3; axis++)
+            nodal[axis][k] = value.at[axis];
     }
+    for (int axis = 0; axis < dimension; axis++)
+        matrix_mix_rows(lattice->weights[flow->velocity ? 0 : axis], nodal[flow->velocity ? axis : 0], parts[axis]);
+    Frame frame = map.corner_frame;
     for (int i = first; i < first + count; i++) {
-        Vector u;
-        if (flow->velocity) {
-            u = combine(matrix_row(lattice->weights[0], i), nodal, nodes);
-            u.z = flow->mesh->dimension == 3 ? u.z : 0;
-        } else {
-            Frame frame = sampled_frame(&map, points, i);
-            double along_first = inner_product(matrix_row(lattice->weights[0], i), stream, nodes);
-            double along_second = inner_product(matrix_row(lattice->weights[1], i), stream, nodes);
-            u = scaled(1 / frame.jacobian,
-                       along(scaled(along_second, frame.tangent[0]), -along_first, frame.tangent[1]));
+        Vector u = vector(parts[0][i], parts[1][i], dimension == 3 ? parts[2][i] : 0);
+        if (!flow->velocity) {
+            if (!map.affine)
+                frame = sampled_frame(&map, points, i);
+            u = scaled(1 / frame.jacobian, along(scaled(u.y, frame.tangent[0]), -u.x, frame.tangent[1]));
         }
         velocity[i - first] = dot(u, u) < 1e60 ? u : flow_formula(flow, t, sampled_position(&map, points, i));
     }

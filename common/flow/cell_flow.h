@@ -8,7 +8,7 @@
  * That needs half the evaluations, and for a stream function a tenth. */
 typedef struct {
     MapSamples nodes;  /* none where this is not done */
-    Matrix weights[2]; /* to the cell's points: of the value, or of a stream function's two slopes */
+    Matrix weights[2]; /* a row for each node: at the cell's points, of the value or a stream function's two slopes */
 } FormulaLattice;
 
 typedef struct {

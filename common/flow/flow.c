@@ -115,16 +115,15 @@ Vector flow_formula(const Flow *flow, double t, Vector x)
     return in_mesh_units(flow->mesh, x, u);
 }
 
-double flow_rough_speed(const Flow *flow, double t, Vector x)
+Vector flow_rough_formula(const Flow *flow, double t, Vector x)
 {
     const Formula *stream = flow->stream_function;
     if (!stream || flow->mesh->axisymmetric)
-        return norm(flow_formula(flow, t, x));
-    double here = formula_value(stream, x, t), step = 0.01 * flow->step;
-    Vector u = vector(formula_value(stream, along(x, step, axis_vector(1)), t) - here,
-                      here - formula_value(stream, along(x, step, axis_vector(0)), t), 0);
-    double speed = norm(in_mesh_units(flow->mesh, x, u)) / step;
-    return speed < 1e30 ? speed : norm(flow_formula(flow, t, x));
+        return flow_formula(flow, t, x);
+    double here = formula_value(stream, x, t), step = 1e-3 * flow->step;
+    Vector u = vector((formula_value(stream, along(x, step, axis_vector(1)), t) - here) / step,
+                      (here - formula_value(stream, along(x, step, axis_vector(0)), t)) / step, 0);
+    return dot(u, u) < 1e60 ? in_mesh_units(flow->mesh, x, u) : flow_formula(flow, t, x);
 }
 
 double flow_factor(const Flow *flow, double t)

@@ -3,6 +3,8 @@
 #include "flow/timeline.h"
 
 enum { TIMES = 24, FEW_PROBES = 4000, MANY_PROBES = 50000 };
+/* At most times only one probe in so many is tried, each in its turn. */
+enum { PROBE_STRIDE = 13 };
 
 typedef struct {
     const Flow *flow;
@@ -27,17 +29,18 @@ static double strongest_time(const Timeline *timeline)
 }
 
 /* Returns the formula's largest component, and leaves the survey's probe on it. */
-static double place_probe(Surveying *s)
+static double place_probe(Surveying *s, size_t stride)
 {
     double largest = 0;
     for (int k = 0; k <= TIMES + 1; k++) {
         double t = k <= TIMES ? sample_time(&s->timeline, k) : strongest_time(&s->timeline);
-        FOR_EACH (probe, s->probes) {
-            Vector u = flow_formula(s->flow, t, probe->x);
+        size_t step = k <= TIMES ? stride : 1;
+        for (size_t i = (size_t)k % step; i < s->probes.count; i += step) {
+            Vector x = s->probes.items[i].x, u = flow_rough_formula(s->flow, t, x);
             for (int axis = 0; axis < 3; axis++)
                 if (fabs(u.at[axis]) > largest) {
                     largest = fabs(u.at[axis]);
-                    s->survey->probe = probe->x;
+                    s->survey->probe = x;
                     s->survey->probe_time = t;
                     s->survey->probe_axis = axis;
                 }
@@ -66,15 +69,13 @@ static bool is_separable(const Surveying *s, double largest)
     return true;
 }
 
-typedef enum { ROUGH, ACCURATE } Care;
-
-static double top_speed(const Flow *flow, const Probes *probes, double t, Care care)
+/* Over one probe in `stride`, from the one that `turn` picks. */
+static double top_speed(const Flow *flow, const Probes *probes, double t, size_t turn, size_t stride)
 {
     double top = 0;
-#pragma omp parallel for reduction(max : top)
-    for (size_t i = 0; i < probes->count; i++)
-        top = larger(top, care == ROUGH ? flow_rough_speed(flow, t, probes->items[i].x)
-                                        : norm(flow_formula(flow, t, probes->items[i].x)));
+#pragma omp parallel for reduction(max : top) if (stride == 1)
+    for (size_t i = turn % stride; i < probes->count; i += stride)
+        top = larger(top, norm(flow_rough_formula(flow, t, probes->items[i].x)));
     return top;
 }
 
@@ -88,13 +89,14 @@ static double formula_speed(const Surveying *s)
         int stretch = k - 4 * TIMES - 1;
         if (stretch >= 0)
             t = ((stretch ? survey->stretches[stretch - 1].end : survey->start) + survey->stretches[stretch].end) / 2;
-        double factor = fabs(flow_factor(s->flow, t)), now = factor * top_speed(s->flow, &s->probes, t, ROUGH);
+        t = k ? t : survey->probe_time;
+        double factor = fabs(flow_factor(s->flow, t));
+        double now = factor * top_speed(s->flow, &s->probes, t, (size_t)k, k && k < 4 * TIMES ? PROBE_STRIDE : 1);
         if (now > speed)
             speed = now, peak_time = t, peak_factor = factor;
     }
     Probes many = spread_probes(s->flow->mesh, MANY_PROBES);
-    speed = flow_has_levels(s->flow) ? top_speed(s->flow, &s->probes, peak_time, ACCURATE) : 0;
-    speed = peak_factor * larger(speed, top_speed(s->flow, &many, peak_time, ACCURATE));
+    speed = larger(speed, peak_factor * top_speed(s->flow, &many, peak_time, 0, 1));
     release(many.items);
     return speed;
 }
@@ -108,14 +110,16 @@ void survey_flow(FlowDefinition *definition, const Flow *flow, double start, dou
     const VelocitySamples *file = &definition->samples;
     const Formula *formula = flow->velocity ? flow->velocity : flow->stream_function;
     if (until <= start) {
-        double speed = (file->time_count ? file->mesh_speed : top_speed(flow, &s.probes, start, ACCURATE)) *
+        double speed = (file->time_count ? file->mesh_speed : top_speed(flow, &s.probes, start, 0, 1)) *
                        fabs(flow_factor(flow, start));
         survey->until = start + larger(speed > 0 ? box_diagonal(mesh_box(flow->mesh)) / speed : 1, 1e-6 * start);
     }
     bool field_varies = formula && formula->uses_time;
     if (field_varies || (flow->time_factor && flow->time_factor->uses_time)) {
         s.timeline = timeline_scan(flow, &s.probes, start, survey->until - start, field_varies);
-        double largest = field_varies ? place_probe(&s) : 0;
+        double largest = field_varies ? place_probe(&s, PROBE_STRIDE) : 0;
+        if (field_varies && largest == 0) /* it may be confined in both space and time */
+            largest = place_probe(&s, 1);
         survey->separable = largest > 0 && is_separable(&s, largest);
         timeline_divide(&s.timeline, largest, survey);
     } else {

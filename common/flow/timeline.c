@@ -26,7 +26,7 @@ static Signal field_signal(const Timeline *timeline, double t)
 {
     Signal signal = {.speed = !timeline->field_varies};
     for (int k = 0; k < SIGNAL_PROBES && timeline->field_varies; k++) {
-        Vector u = flow_formula(timeline->flow, t, nth_probe(timeline, k)->x);
+        Vector u = flow_rough_formula(timeline->flow, t, nth_probe(timeline, k)->x);
         signal.field = along(signal.field, (0.5 + fmod(M_SQRT2 * k, 1)) / SIGNAL_PROBES, u);
         signal.speed = larger(signal.speed, norm(u));
     }
@@ -138,9 +138,9 @@ static bool cubics_follow(const Dividing *d, const Range *range, int n, bool fie
     /* The signal is a mean, so single points are tried too. */
     for (int trial = 0; field && trial < 200 + 8 * n; trial++) {
         double t = range->start + (range->end - range->start) * (trial % n + 0.5) / n;
-        Vector x = nth_probe(timeline, trial + range->first)->x, error = flow_formula(timeline->flow, t, x);
+        Vector x = nth_probe(timeline, trial + range->first)->x, error = flow_rough_formula(timeline->flow, t, x);
         for (int k = 0, first = cubic_at(range, n, t, weights); k < 4; k++)
-            error = along(error, -weights[k], flow_formula(timeline->flow, level_time(range, n, first + k), x));
+            error = along(error, -weights[k], flow_rough_formula(timeline->flow, level_time(range, n, first + k), x));
         if (norm(error) > LEVEL_TOLERANCE * d->field_scale)
             return false;
     }

@@ -36,26 +36,14 @@ static double circle(void *data, double x, double y, double radius)
     return sphere(data, x, y, position(data).z, radius);
 }
 
-static double box_distance(Vector x, Vector one, Vector other, int dimension)
-{
-    Vector outside = {0};
-    double inside = INFINITY;
-    for (int axis = 0; axis < dimension; axis++) {
-        double depth = fabs(other.at[axis] - one.at[axis]) / 2 - fabs(x.at[axis] - (one.at[axis] + other.at[axis]) / 2);
-        inside = smaller(inside, depth);
-        outside.at[axis] = smaller(0, depth);
-    }
-    return inside > 0 ? inside : -norm(outside);
-}
-
 static double rectangle(void *data, double x0, double y0, double x1, double y1)
 {
-    return box_distance(position(data), vector(x0, y0, 0), vector(x1, y1, 0), 2);
+    return box_depth(position(data), vector(x0, y0, 0), vector(x1, y1, 0), 2);
 }
 
 static double box(void *data, double x0, double y0, double z0, double x1, double y1, double z1)
 {
-    return box_distance(position(data), vector(x0, y0, z0), vector(x1, y1, z1), 3);
+    return box_depth(position(data), vector(x0, y0, z0), vector(x1, y1, z1), 3);
 }
 
 static double polygon(void *data, const double *values, int count)
@@ -75,6 +63,11 @@ static double polygon(void *data, const double *values, int count)
         from = to;
     }
     return winding ? sqrt(squared) : -sqrt(squared);
+}
+
+static double crowd(void *data, double number)
+{
+    return crowd_depth(((Instance *)data)->formula->crowds.items[(int)number], position(data));
 }
 
 static double solid_in_file(void *data, const char *name)
@@ -376,8 +369,13 @@ Formula *formula_create(const char *option, const char *text, const Solids *soli
             refuse_parser_error(formula, instance->parser);
     }
     note_variables(formula, formula->instances[0]);
-    for (int thread = 0; thread < formula->thread_count; thread++)
-        square_by_multiplying(formula->instances[thread]->parser, formula->text);
+    char *quicker = gather_crowds(formula->text, &formula->crowds);
+    for (int thread = 0; thread < formula->thread_count; thread++) {
+        Instance *instance = formula->instances[thread];
+        mupDefineFunUserData1(instance->parser, "crowd", crowd, instance, false);
+        square_by_multiplying(instance->parser, quicker);
+    }
+    release(quicker);
     return formula;
 }
 
@@ -401,6 +399,7 @@ void formula_free(Formula *formula)
     }
     for (int i = 0; i < formula->surface_count; i++)
         release(formula->surface_names[i]);
+    crowds_free(&formula->crowds);
     release(formula->surface_names);
     release(formula->instances);
     release(formula->text);

@@ -1,7 +1,7 @@
 /* Users' formulas in x, y, z and t, through muParser. Any thread may evaluate one. */
 #pragma once
 #include "base/time_direction.h"
-#include "base/vector.h"
+#include "formula/crowd.h"
 
 enum { LONGEST_FORMULA = 16000, DEEPEST_NESTING = 200 };
 
@@ -24,6 +24,7 @@ typedef struct {
     int surface_count;
     char **surface_names;
     Solids solids;
+    Crowds crowds;
     TimeDirection direction; /* its owner may set this; the times that it is given are the clock's */
     Instance **instances;    /* one a thread */
     int thread_count;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/knots.h"
+#include "formats/cf/masks.h"
 
 Component component_create(const Netcdf *file, int variable)
 {

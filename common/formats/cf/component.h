@@ -1,28 +1,7 @@
 /* One component of a field in a netCDF file: which block of its variable makes a level, and how that block's values
  * come to lie on the dataset's points, which may be cropped, reversed, or between a staggered variable's own. */
 #pragma once
-#include "formats/cf/variables.h"
-
-typedef struct {
-    int count, index[4];
-    double weight[4];
-} Tap;
-
-typedef LIST(Tap) Taps;
-
-typedef struct {
-    int variable;
-    NetcdfShape shape;
-    DimensionInfo dimensions[NETCDF_MOST_RANK];
-    size_t start[NETCDF_MOST_RANK], counts[NETCDF_MOST_RANK];
-    int place[ROLE_NONE]; /* of x, y, z and time among the dimensions, or -1; a list of points is x */
-    Taps taps[3];         /* for each line of the dataset along that axis */
-    Taps centre_taps[2];  /* for each cell between them, on a staggered curvilinear grid */
-    double scale;
-    bool is_longitude; /* its values are the same modulo 360 */
-    /* Along x and y: 0 at the cells' centres; 1 or -1 on the faces after or before the centres of the same index. */
-    int face_sides[2];
-} Component;
+#include "formats/cf/block.h"
 
 typedef struct {
     int count;
@@ -43,9 +22,6 @@ double *component_read(const Netcdf *file, const Component *component, int level
 double *component_read_field(const Netcdf *file, const Component *component, int level, bool *land);
 /* Refuses the value that component_read gave at `index`, naming its dimensions. */
 _Noreturn void component_refuse(const Netcdf *file, const Component *component, int level, size_t index);
-
-/* Makes a block of the component's values NaN where the file's mask has land. */
-void apply_land_mask(const Netcdf *file, const Component *component, const size_t *start, double *block);
 
 enum { NO_LAYOUT = -2, NO_COORDINATE = -1 };
 

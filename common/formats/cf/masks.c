@@ -1,9 +1,7 @@
-/* Models leave zeros or anything else on land, and mark it in a mask: at each component's own points, or only at the
- * cells' centres, where a face beside land is land. */
+#include "formats/cf/masks.h"
+
 #include <ctype.h>
 #include <string.h>
-
-#include "formats/cf/component.h"
 
 typedef struct {
     int variable;
