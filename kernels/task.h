@@ -74,7 +74,7 @@ typedef struct {
     Equation equation;
     Stage stage;
     Registration registration;
-    double from_weight;  /* a relaxing stage starts this fraction of the way from `base` to `from` */
+    double from_weight;  /* a Chebyshev stage starts this fraction of the way from `base` to `from` */
     Array sum, sum_from; /* if there is a sum, it becomes sum_from + sum_weight (to - base) */
     double sum_weight;
     bool slows_fluxes; /* those of relaxation are scaled by CELL_FLUX_FACTOR */

@@ -146,3 +146,37 @@ reported() { read -r ours published < <(awk -v name="$1" '$1 == name { print $2,
     for cell in hex tet prism pyramid; do laplace "12x12x12 --cell $cell" 'sphere(0,0,0,.5)' 4; done
     laplace 16x16x16 'sphere(0,.25,0,.5)' 4 120
 }
+
+@test "balanced fluxes are kept, the fractions stay in bounds, and a state that is written has the whole flow" {
+    host_check band_only
+    frpcpf-advect -q before.nc --until "$(measure time after.nc)" -o tools.nc
+    differs_little tools.nc after.nc 5e-5
+}
+
+@test "a step can be taken back" { host_check undo && same_state tries-0.nc tries-2.nc; }
+
+@test "the host's own fractions enter by its open faces" { host_check inflow && frpcpf-error end.nc --print mass --tolerance mass=1e-12; }
+
+@test "fractions that are given back make the same interface" { host_check round_trips; }
+
+# bats test_tags=packaging
+@test "CMake finds the library" {
+    printf '%s\n' 'cmake_minimum_required(VERSION 3.13)' 'project(host C)' 'find_package(frpcpf REQUIRED)' \
+        "add_executable(host \"$HOSTS/vortex.c\")" 'target_link_libraries(host frpcpf::frpcpf m)' > CMakeLists.txt
+    make -s -C "$ROOT" -o all install BUILD="$BUILD" PREFIX="$PWD/opt"
+    cmake -B made -DCMAKE_PREFIX_PATH="$PWD/opt" && cmake --build made
+    made/host 8
+    [[ -s vortex-end.nc ]]
+}
+
+# bats test_tags=mpi
+@test "two handles on two threads with traps wait for no one, and another family of MPI is refused" {
+    needs_mpi
+    build_host mpicc -fopenmp "$ROOT/test/hosts/threads.c"
+    OMP_NUM_THREADS=2 ranks 2 ./host
+    printf '%s\n' '#include <string.h>' 'int MPI_Get_library_version(char *text, int *length)' \
+        "{ return *length = !strcpy(text, \"$(mpirun --version | grep -q 'Open' && echo MPICH || echo Open MPI) 9\"); }" |
+        cc -x c -shared -fPIC - -o other.so
+    run ! ranks 1 env LD_PRELOAD="$PWD/other.so" ./host
+    [[ $output == *"build it with the host's MPICC"* ]]
+}

@@ -35,8 +35,7 @@ moved() {
         with_flow $form.nc -o state.nc
         [[ $(info share_without_flow state.nc) == 0.25 && $(probed u 0.95,0.2 state.nc) == 0 ]]
         holds "$(info reference_speed state.nc) < 0.71"
-        frpcpf-init -q mesh.nc --velocity-file $form.nc --shape 1 --inflow 1 --set band=0 | frpcpf-advect --steps 10 |
-            frpcpf-extract field | awk 'NR > 1 && ($4 - ($1 < .75))^2 > 1e-20 { exit 1 }'
+        stays_full_where_wet mesh.nc --velocity-file $form.nc
     done
     refuses 'u at y = 0 (index 0), x = 0.875 (index 7) is not finite' with_flow fault.nc
 }

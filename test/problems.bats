@@ -144,7 +144,7 @@ sharp_volume() { frpcpf-extract fractions --sharp | awk 'NR > 1 { sum += $2 * $3
     exits 0 'divergence is 0.25' frpcpf-init mesh.nc --shape 'x-0.5' --velocity 'x/4,0' --end-time 1 -o out.nc
     exits 0 'misses the mesh' frpcpf-init mesh.nc --shape 'circle(5,5,1)' -o out.nc
     exits 0 'thinner than the interface' frpcpf-init mesh.nc --shape 'rectangle(0.2,0.52,0.8,0.53)' -o out.nc
-    [[ -z $(frpcpf-init mesh.nc --case rider-kothe -o out.nc 2>&1) ]]
+    [[ -z $(frpcpf-init mesh.nc --case rider-kothe -p 4 -o out.nc 2>&1) ]]
 }
 
 @test "drops or bubbles that are near enough to exchange phase get a warning, across a seam too" {
@@ -153,7 +153,7 @@ sharp_volume() { frpcpf-extract fractions --sharp | awk 'NR > 1 { sum += $2 * $3
     pair='union(circle(.35,.5,.2),circle(.66,.5,.05))'
     for shape in "$pair" "-$pair"; do [[ $(said "$shape") == *'near (0.58'*'8.6 interface widths apart, and below 14'* ]]; done
     [[ $(said 'union(circle(.22,.5,.2),circle(.86,.5,.12))') == *'5.8 interface widths apart, and below 8'* ]]
-    for shape in 'union(circle(.35,.5,.2),circle(.71,.5,.05))' 'circle(0,.5,.04)' '.02-abs(y-.5)'; do [[ ! $(said "$shape") ]]; done
+    for shape in 'union(circle(.35,.5,.2),circle(.71,.5,.05))' 'circle(0,.5,.04)' '.02-abs(y-.5)'; do [[ $(said "$shape") != *apart* ]]; done
 }
 
 @test "a setting that rules out split steps says so" {

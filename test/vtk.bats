@@ -91,7 +91,7 @@ is_read() {
     frmesh-import --box 8x8 --extent 0:2,0:1 --cell tri -o mesh.nc
     run -0 frpcpf-init mesh.nc --shape 1 --velocity-file whole0.vtu -o state.nc
     [[ $output == *'no velocity on 50% of the mesh'* && $(probed u 1.6,0.3 state.nc) == 0 ]]
-    stays_full mesh.nc --velocity-file whole0.vtu
+    stays_full_where_wet mesh.nc --velocity-file whole0.vtu
     refuses 'does not cover the mesh' frpcpf-init <(frmesh-import --box 2x2 --extent 5:6,0:1) --shape 1 --velocity-file whole0.vtu
     refuses 'is 2D and the mesh is 3D' frpcpf-init <(frmesh-import --box 2x2x2) --shape 1 --velocity-file whole0.vtu
     refuses "has no field 'U'; its fields are: velocity, a label" frpcpf-init mesh.nc --shape 1 --velocity-file whole0.vtu --velocity-name U

@@ -5,7 +5,8 @@ PYTHON_FOLDER := lib/python3/dist-packages
 API_OBJECTS := $(call objects,$(wildcard common/api/*.c))
 LIBRARY_PARTS := $(API_OBJECTS) $(filter-out %/launch.o,$(SOLVER_OBJECTS))
 SHARED_LIBRARY := $(BUILD)/lib/libfrpcpf.so.$(ABI)
-API_COPIES := $(BUILD)/include/frpcpf.h $(BUILD)/include/frpcpf.f90 $(BUILD)/$(PYTHON_FOLDER)/frpcpf/__init__.py
+API_COPIES := $(BUILD)/include/frpcpf.h $(BUILD)/include/frpcpf.f90 $(BUILD)/$(PYTHON_FOLDER)/frpcpf/__init__.py \
+    $(BUILD)/lib/cmake/frpcpf/frpcpf-config.cmake
 API_FILES := $(API_COPIES) $(BUILD)/$(PYTHON_FOLDER)/frpcpf/py.typed $(BUILD)/lib/libfrpcpf.a $(SHARED_LIBRARY) \
     $(BUILD)/lib/pkgconfig/frpcpf.pc
 API_LIBRARIES = $(RANK_LIBRARIES) $(DEVICE_LIBRARIES) $(LIBRARIES)
@@ -30,6 +31,7 @@ $(SHARED_LIBRARY): $(BUILD)/obj/libfrpcpf.o common/api/exports.map
 $(BUILD)/include/frpcpf.h: common/api/frpcpf.h
 $(BUILD)/include/frpcpf.f90: common/api/frpcpf.f90
 $(BUILD)/$(PYTHON_FOLDER)/frpcpf/__init__.py: common/api/frpcpf.py
+$(BUILD)/lib/cmake/frpcpf/frpcpf-config.cmake: common/api/frpcpf-config.cmake
 $(API_COPIES):
 	@install -D -m 644 $< $@
 

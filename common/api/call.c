@@ -1,21 +1,36 @@
 #include "api/call.h"
 
-#include <pthread.h>
+#include <fenv.h>
 #include <stdio.h>
 
 #include "base/memory.h"
+#include "base/turn.h"
 
-static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+/* OpenMP's threads are the host's too, and each has its own traps. One that is made later copies its maker's. */
+static _Thread_local fenv_t thread_arithmetic;
+
+static void hold_arithmetic(Call *call)
+{
+    call->has_traps = fegetexcept() > 0;
+#pragma omp parallel if (call->has_traps)
+    feholdexcept(&thread_arithmetic);
+}
+
+static void restore_arithmetic(const Call *call)
+{
+#pragma omp parallel if (call->has_traps)
+    fesetenv(&thread_arithmetic);
+}
 
 /* The host may have a decimal comma, or traps on the infinities that we compute with. */
 jmp_buf *call_begin(Call *call, const char *name)
 {
-    pthread_mutex_lock(&turn);
+    turn_take();
     call->name = name;
     call->committed = call->agreed_to_fail = false;
     call->own_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     call->host_locale = uselocale(call->own_locale);
-    feholdexcept(&call->host_arithmetic);
+    hold_arithmetic(call);
     ledger_turn_page(&call->ledger);
     ledger_open(&call->ledger);
     failure_set_trap(&call->trap);
@@ -68,11 +83,11 @@ static int leave(Call *call)
                  trap->status && call->committed ? "; the handle has lost its mesh and phase" : "");
     failure_restore_trap(NULL);
     ledger_open(NULL);
-    fesetenv(&call->host_arithmetic);
+    restore_arithmetic(call);
     uselocale(call->host_locale);
     if (call->own_locale)
         freelocale(call->own_locale);
-    pthread_mutex_unlock(&turn);
+    turn_give();
     return trap->status;
 }
 

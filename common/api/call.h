@@ -5,7 +5,6 @@
  * handle holds. Before a step that needs all ranks it calls `call_agree`, so that none waits for one that has failed.
  */
 #pragma once
-#include <fenv.h>
 #include <locale.h>
 
 #include "base/fail.h"
@@ -20,7 +19,7 @@ typedef struct {
     bool committed, agreed_to_fail;
     char message[MESSAGE_SIZE];
     locale_t host_locale, own_locale;
-    fenv_t host_arithmetic;
+    bool has_traps; /* on arithmetic, in the host */
 } Call;
 
 /* Returns where a failure will resume, for setjmp. */

@@ -11,7 +11,9 @@ struct Coupling {
     HostFlow *flow;
     double *normal_speeds; /* by our cell, or null */
     Solver *solver;
-    FaceRegister faces;
+    double *inflow; /* by our face, or null */
+    FaceRegister *faces;
+    State *before;   /* the last advance, with this rank's band; or null */
     double interval; /* that the register is of; zero for none */
 
     /* Made when they are asked for. */
@@ -25,8 +27,7 @@ Coupling *coupling_create(const HostMesh *host, State *state, const Settings *se
 {
     Coupling *c = NEW(Coupling, 1);
     *c = (Coupling){.host = host, .settings = settings, .state = state};
-    c->faces = (FaceRegister){.through = NEW(double, face_index_count(&c->host->mesh)),
-                              .full_time = NEW(double, face_index_count(&c->host->mesh))};
+    c->faces = face_register_create(&host->mesh);
     state->problem.end_time = -1;
     state->problem.end_is_default = false;
     return c;
@@ -41,6 +42,16 @@ static void forget_views(Coupling *c)
     c->has_means = c->has_whole = c->has_interface = false;
 }
 
+static void forget_past(Coupling *c)
+{
+    if (!c->before)
+        return;
+    state_drop_band(c->before);
+    release(c->before->means);
+    release(c->before);
+    c->before = NULL;
+}
+
 void coupling_free(Coupling *c)
 {
     if (!c)
@@ -53,8 +64,9 @@ void coupling_free(Coupling *c)
     c->state->mesh = (Mesh){0};
     state_free(c->state);
     release(c->normal_speeds);
-    release(c->faces.through);
-    release(c->faces.full_time);
+    release(c->inflow);
+    face_register_free(c->faces);
+    forget_past(c);
     release(c);
 }
 
@@ -87,20 +99,28 @@ static void start_solver(Coupling *c)
     int first = partition_first(state->band_count, team->rank, team->size);
     replace_band(state, team_of_one(), first, partition_first(state->band_count, team->rank + 1, team->size) - first);
     c->solver = solver_create(state, choose_backend(c->settings->backend, state, team), team);
-    solver_register_faces(c->solver, c->faces);
+    if (c->inflow)
+        solver_set_inflow(c->solver, c->inflow);
     if (c->normal_speeds)
         solver_set_normal_speeds(c->solver, c->normal_speeds);
 }
 
-void coupling_drop_velocity(Coupling *c)
+static void stop_solver(Coupling *c)
 {
     forget_views(c);
     if (c->solver) {
         solver_finish(c->solver);
         replace_band(c->state, c->host->team, 0, c->state->band_count);
     }
-    host_flow_free(c->flow);
     c->solver = NULL;
+}
+
+void coupling_drop_velocity(Coupling *c)
+{
+    stop_solver(c);
+    coupling_complete_flow(c);
+    c->state->problem.flow.supplier = (FlowSupplier){0};
+    host_flow_free(c->flow);
     c->flow = NULL;
     c->interval = 0;
 }
@@ -141,6 +161,76 @@ void coupling_set_normal_speeds(Coupling *c, const double *speeds)
     }
 }
 
+/* The state gets an inflow by which nothing enters, which keeps the boundary's cells in the band. */
+void coupling_set_inflow(Coupling *c, const double *fractions)
+{
+    const HostMesh *host = c->host;
+    Problem *problem = &c->state->problem;
+    if (!c->inflow) {
+        stop_solver(c);
+        c->inflow = NEW(double, face_index_count(&host->mesh));
+        problem_drop_shapes(problem);
+        problem->inflow = text_copy("-1");
+        c->state->clock.band_age = 1;
+    }
+    for (size_t index = 0; index < face_index_count(&host->mesh); index++)
+        if (host->mesh.neighbours[index] < 0)
+            c->inflow[index] = clamp(fractions[host->faces[index]], 0, 1);
+    if (c->solver)
+        solver_set_inflow(c->solver, c->inflow);
+}
+
+void coupling_complete_flow(Coupling *c)
+{
+    if (c->flow)
+        host_flow_complete(c->flow);
+}
+
+/* The history only grows, so its length is enough. */
+static void remember_present(Coupling *c)
+{
+    State *state = c->state;
+    size_t crossings = state_crossing_count(state), cells = (size_t)state->mesh.cell_count;
+    double *means = c->before ? c->before->means : NEW(double, cells + crossings);
+    c->before = c->before ? c->before : NEW(State, 1);
+    state_drop_band(c->before);
+    solver_show(c->solver);
+    *c->before = *state;
+    c->before->means = memcpy(means, state->means, cells * sizeof *means);
+    memcpy(means + cells, state_present_crossings(state), crossings * sizeof *means);
+    state->band_cells = NULL;
+    state->phi = state->psi = NULL;
+    solver_hide(c->solver);
+}
+
+bool coupling_can_undo(const Coupling *c)
+{
+    return c->before;
+}
+
+void coupling_undo(Coupling *c)
+{
+    State *state = c->state, whole = joined_band(c->before, c->host->team, 0, c->before->band_count);
+    size_t cells = (size_t)state->mesh.cell_count;
+    forget_views(c);
+    if (c->solver)
+        solver_discard(c->solver);
+    c->solver = NULL;
+    state_drop_band(state);
+    state->band_count = whole.band_count;
+    state->band_cells = whole.band_cells;
+    state->phi = whole.phi;
+    state->psi = whole.psi;
+    state->clock = whole.clock;
+    /* The cells at an inflow that was set since then must wake. */
+    state->clock.band_age = !whole.problem.inflow != !state->problem.inflow ? 1 : state->clock.band_age;
+    state->record_count = whole.record_count;
+    memcpy(state->means, whole.means, cells * sizeof(double));
+    memcpy(state_present_crossings(state), whole.means + cells, state_crossing_count(state) * sizeof(double));
+    forget_past(c);
+    c->interval = 0;
+}
+
 bool coupling_has_velocity(const Coupling *c)
 {
     return c->flow;
@@ -156,8 +246,8 @@ void coupling_advance(Coupling *c, double interval)
     if (!c->solver)
         start_solver(c);
     solver_set_contact_angles(c->solver, c->host->angles);
-    memset(c->faces.through, 0, face_index_count(&c->host->mesh) * sizeof(double));
-    memset(c->faces.full_time, 0, face_index_count(&c->host->mesh) * sizeof(double));
+    remember_present(c);
+    solver_register_faces(c->solver, c->faces);
     while (clock->time < until) {
         double longest = solver_prepare_step(c->solver, until), left = until - clock->time;
         double steps = ceil(left / longest - slack);
@@ -213,13 +303,33 @@ bool coupling_has_fluxes(const Coupling *c)
     return c->interval > 0;
 }
 
-void coupling_fluxes(Coupling *c, double *phase, double *volume)
+const double *coupling_volume_fluxes(const Coupling *c)
+{
+    return host_flow_volume_fluxes(c->flow);
+}
+
+static void add_cell_fluxes(const Coupling *c, int cell, double *phase)
+{
+    const FaceRegister *faces = c->faces;
+    const Mesh *mesh = &c->host->mesh;
+    for (size_t index = face_index(mesh, cell, 0); index < face_index(mesh, cell + 1, 0); index++) {
+        if (c->host->faces[index] == WITHIN_CELL)
+            continue;
+        bool is_listed = faces->is_listed[cell];
+        double time = faces->bulk_time[cell] + (is_listed ? faces->full_time[index] : 0);
+        phase[c->host->faces[index]] +=
+            ((is_listed ? faces->through[index] : 0) + time * host_flow_flux(c->flow, index)) / c->interval;
+    }
+}
+
+void coupling_phase_fluxes(Coupling *c, double *phase)
 {
     enum { LONGEST_SUM = 1 << 28 };
-    size_t count = face_index_count(&c->host->mesh);
-    memcpy(volume, host_flow_fluxes(c->flow), count * sizeof *volume);
-    for (size_t index = 0; index < count; index++)
-        phase[index] = (c->faces.through[index] + c->faces.full_time[index] * volume[index]) / c->interval;
+    size_t count = c->host->partitions[FRPCPF_FACES].total;
+    memset(phase, 0, count * sizeof *phase);
+    for (int cell = 0; cell < c->host->mesh.cell_count; cell++)
+        if (c->faces->bulk_time[cell] != 0 || c->faces->is_listed[cell])
+            add_cell_fluxes(c, cell, phase);
     for (size_t first = 0; first < count; first += LONGEST_SUM)
         team_sum(c->host->team, phase + first, count - first < LONGEST_SUM ? (int)(count - first) : LONGEST_SUM);
 }

@@ -15,10 +15,16 @@ void coupling_free(Coupling *coupling);
 void coupling_set_velocity(Coupling *coupling, int place, const double *values);
 /* Takes one for each of the host's cells, or null for none. */
 void coupling_set_normal_speeds(Coupling *coupling, const double *speeds);
+/* Takes one for each of the host's faces. */
+void coupling_set_inflow(Coupling *coupling, const double *fractions);
+/* Call it before the state is written. */
+void coupling_complete_flow(Coupling *coupling);
 /* For when the host's walls have changed. */
 void coupling_drop_velocity(Coupling *coupling);
 bool coupling_has_velocity(const Coupling *coupling);
 void coupling_advance(Coupling *coupling, double interval);
+bool coupling_can_undo(const Coupling *coupling);
+void coupling_undo(Coupling *coupling);
 double coupling_time(const Coupling *coupling);
 
 /* What these give lasts until the coupling changes. */
@@ -29,5 +35,6 @@ const HostTension *coupling_tension(Coupling *coupling);
 
 /* Whether an interval has passed, and no other velocity has been set since. */
 bool coupling_has_fluxes(const Coupling *coupling);
-/* Sets the mean outward fluxes of that interval, for each of our faces. */
-void coupling_fluxes(Coupling *coupling, double *phase, double *volume);
+/* The mean outward fluxes of that interval, for each of the host's faces in the whole mesh. */
+const double *coupling_volume_fluxes(const Coupling *coupling);
+void coupling_phase_fluxes(Coupling *coupling, double *phase);

@@ -134,10 +134,22 @@ module frpcpf
             real(c_double), intent(in) :: values(*)
         end function
 
+        integer(c_int) function frpcpf_set_inflow(handle, length, fractions) bind(c)
+            import
+            type(c_ptr), value :: handle
+            integer(c_int64_t), value :: length
+            real(c_double), intent(in) :: fractions(*)
+        end function
+
         integer(c_int) function frpcpf_advance(handle, interval) bind(c)
             import
             type(c_ptr), value :: handle
             real(c_double), value :: interval
+        end function
+
+        integer(c_int) function frpcpf_undo(handle) bind(c)
+            import
+            type(c_ptr), value :: handle
         end function
 
         integer(c_int) function frpcpf_get_time(handle, time) bind(c)

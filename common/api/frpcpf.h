@@ -68,7 +68,11 @@ int frpcpf_write(frpcpf *handle, const char *path);
 int frpcpf_set_velocity(frpcpf *handle, int place, int64_t length, const double *values);
 /* The speed at which the interface also moves outwards, in each cell, until it is set again. A length of 0 ends it. */
 int frpcpf_set_normal_speed(frpcpf *handle, int64_t length, const double *speeds);
+/* The fraction of what enters by each of FRPCPF_FACES, until it is set again. Only those of open faces count. */
+int frpcpf_set_inflow(frpcpf *handle, int64_t length, const double *fractions);
 int frpcpf_advance(frpcpf *handle, double interval);
+/* Takes back the last advance. */
+int frpcpf_undo(frpcpf *handle);
 
 int frpcpf_get_time(frpcpf *handle, double *time);
 /* In each cell: the mean of phi, which is conserved, and the fraction where phi > 1/2. */

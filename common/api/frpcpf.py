@@ -183,8 +183,15 @@ class Handle:
         array = _reals([] if speeds is None else speeds)
         self._call("set_normal_speed", c_int64(array.size), array)
 
+    def set_inflow(self, fractions: ArrayLike) -> None:
+        array = _reals(fractions)
+        self._call("set_inflow", c_int64(array.size), array)
+
     def advance(self, interval: float) -> None:
         self._call("advance", c_double(interval))
+
+    def undo(self) -> None:
+        self._call("undo")
 
     def get_time(self) -> float:
         time = c_double()

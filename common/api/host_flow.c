@@ -2,13 +2,9 @@
 
 #include <string.h>
 
+#include "api/host_fluxes.h"
 #include "flow/face_sums.h"
 #include "flow/projection.h"
-
-/* Of the largest flux. */
-static const double MOST_DISAGREEMENT = 1e-3;
-/* Two faces are the same size to within this fraction. */
-static const double SAME_AREA = 1e-6;
 
 struct HostFlow {
     const HostMesh *host;
@@ -17,9 +13,12 @@ struct HostFlow {
     Flow flow;
     Metrics *metrics;
     FlowSampler sampler;
+    double *given; /* the fluxes that are used, by the host's face */
+    /* While the flow is supplied: the nodes that have their values. */
+    PartialField field;
+    /* These are made when they are first needed. The arrays are by our face. */
     FaceSums *sums;
-    Projection *projection; /* null unless the flow is projected */
-    /* By our face. */
+    Projection *projection;
     double *areas, *sampled, *fluxes;
     LIST(size_t) walls;
 };
@@ -42,6 +41,12 @@ static FlowDefinition flow_at_rest(const HostMesh *host, const State *state, Div
                             .corrections = divergence == PROJECT ? NEW(double, face_index_count(mesh)) : NULL};
 }
 
+static Vector cell_velocity(const void *context, size_t cell)
+{
+    const HostFlow *f = context;
+    return mean_of_fluxes(f->host, cell, f->given);
+}
+
 HostFlow *host_flow_create(const HostMesh *host, State *state, Divergence divergence)
 {
     const Mesh *mesh = &state->mesh;
@@ -53,19 +58,27 @@ HostFlow *host_flow_create(const HostMesh *host, State *state, Divergence diverg
                     .definition = &state->problem.flow,
                     .flow = flow_create(&state->problem.flow, mesh),
                     .metrics = metrics_create(mesh, state->order),
-                    .areas = NEW(double, face_index_count(mesh)),
-                    .sampled = NEW(double, face_index_count(mesh)),
-                    .fluxes = NEW(double, face_index_count(mesh))};
+                    .given = NEW(double, host->partitions[FRPCPF_FACES].total),
+                    .field = {cell_velocity, f, state->problem.flow.samples.values, NEW(int32_t, mesh->cell_count), 0}};
     f->sampler = flow_sampler_create(&f->flow, f->metrics, state->order);
-    f->sums = face_sums_create(&f->sampler);
-    f->projection = divergence == PROJECT ? projection_create(&f->sampler) : NULL;
+    return f;
+}
+
+static void need_faces(HostFlow *f)
+{
+    const Mesh *mesh = f->mesh;
+    if (f->areas)
+        return;
+    f->areas = NEW(double, face_index_count(mesh));
+    f->sampled = NEW(double, face_index_count(mesh));
+    f->fluxes = NEW(double, face_index_count(mesh));
+    f->projection = f->definition->divergence == PROJECT ? projection_create(&f->sampler) : NULL;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
             f->areas[face_index(mesh, cell, face)] = norm(face_flux_area(mesh, cell, face));
-            if (host->closed[cell] >> face & 1)
+            if (f->host->closed[cell] >> face & 1)
                 APPEND(f->walls, face_index(mesh, cell, face));
         }
-    return f;
 }
 
 void host_flow_free(HostFlow *f)
@@ -74,18 +87,14 @@ void host_flow_free(HostFlow *f)
         return;
     if (f->projection)
         projection_free(f->projection);
-    face_sums_free(f->sums);
+    if (f->sums)
+        face_sums_free(f->sums);
     flow_sampler_free(&f->sampler);
     metrics_free(f->metrics);
     flow_free(&f->flow);
-    void *owned[] = {f->areas, f->sampled, f->fluxes, f->walls.items, f};
+    void *owned[] = {f->given, f->field.done, f->areas, f->sampled, f->fluxes, f->walls.items, f};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
-}
-
-const double *host_flow_fluxes(const HostFlow *f)
-{
-    return f->fluxes;
 }
 
 static Vector vector_at(const double *values, size_t item, int dimension)
@@ -132,18 +141,6 @@ static void sample_nodes(HostFlow *f, const double *values)
     release(nodal);
 }
 
-/* The mean velocity in a cell, from its fluxes by Gauss's theorem. Round an axis it is that of the plane section. */
-static Vector mean_of_fluxes(const HostMesh *host, size_t cell, const double *fluxes)
-{
-    Vector sum = {0}, centre = host_position(host, FRPCPF_CELLS, cell);
-    for (size_t face = host->face_starts[cell]; face < host->face_starts[cell + 1]; face++) {
-        Vector x = host->face_centres[face];
-        if (!host->mesh.axisymmetric || x.y > 1e-9 * centre.y)
-            sum = along(sum, fluxes[face] / mesh_weight(&host->mesh, x), minus(x, centre));
-    }
-    return scaled(mesh_weight(&host->mesh, centre) / host->volumes[cell], sum);
-}
-
 static void sample_cells(HostFlow *f, int place, const double *values)
 {
     size_t cells = f->host->partitions[FRPCPF_CELLS].total;
@@ -162,7 +159,6 @@ static void sample_cells(HostFlow *f, int place, const double *values)
 
 static void take_samples(HostFlow *f, int place, const double *values)
 {
-    VelocitySamples *samples = &f->definition->samples;
     if (place == FRPCPF_NODES)
         sample_nodes(f, values);
     else if (place != FRPCPF_POINTS)
@@ -170,37 +166,22 @@ static void take_samples(HostFlow *f, int place, const double *values)
     else
         for (size_t point = 0; point < f->host->partitions[FRPCPF_POINTS].total; point++)
             set_sample(f, f->host->points[point], vector_at(values, point, f->mesh->dimension));
+}
+
+static void set_speed(HostFlow *f, double speed)
+{
+    f->definition->survey.speed = f->definition->samples.top_speed = f->definition->samples.mesh_speed = speed;
+}
+
+static double top_sampled_speed(const HostFlow *f)
+{
+    const VelocitySamples *samples = &f->definition->samples;
     double top = 0;
     for (size_t sample = 0; sample < (size_t)samples->sample_count; sample++) {
         Vector u = vector_at(samples->values, sample, f->mesh->dimension);
         top = larger(top, dot(u, u));
     }
-    f->definition->survey.speed = samples->top_speed = samples->mesh_speed = sqrt(top);
-}
-
-/* Of the host's two faces that one of ours lies in: negative if this side's is the smaller, and zero if they match. */
-static int compare_sides(const HostMesh *host, size_t index)
-{
-    double own = norm(host->face_areas[host->faces[index]]);
-    double other = norm(host->face_areas[host->faces[other_side(&host->mesh, index)]]);
-    return fabs(own - other) <= SAME_AREA * own ? 0 : own < other ? -1 : 1;
-}
-
-void host_check_fluxes(const HostMesh *host, const double *fluxes)
-{
-    const Mesh *mesh = &host->mesh;
-    double largest = 0;
-    for (size_t face = 0; face < host->partitions[FRPCPF_FACES].total; face++)
-        largest = larger(largest, fabs(fluxes[face]));
-    for (size_t index = 0; index < face_index_count(mesh); index++) {
-        if (host->faces[index] == WITHIN_CELL || mesh->neighbours[index] < 0)
-            continue;
-        double own = fluxes[host->faces[index]], other = fluxes[host->faces[other_side(mesh, index)]];
-        if (fabs(own + other) > MOST_DISAGREEMENT * largest && !compare_sides(host, index))
-            refuse("cells %zu and %zu give %g and %g for the face between them; each must give its own outward flux",
-                   host_cell_of(host, (int)(index / (size_t)mesh->faces_per_cell)),
-                   host_cell_of(host, mesh->neighbours[index]), own, other);
-    }
+    return sqrt(top);
 }
 
 /* Our faces share what they lack of the host's flux by their areas. Where a large face meets small ones, those count.
@@ -228,32 +209,131 @@ static void meet_host_fluxes(HostFlow *f, const double *given)
     release(areas);
 }
 
-static void warn_of_change(const HostFlow *f, const double *given)
+/* Both are sums of squares. */
+static void warn_of_change(const HostFlow *f, double change, double flow)
 {
-    double change = 0, flow = 0;
-    for (size_t index = 0; index < face_index_count(f->mesh); index++) {
-        change += (f->fluxes[index] - given[index]) * (f->fluxes[index] - given[index]);
-        flow += given[index] * given[index];
-    }
     if (change > LARGE_CORRECTION * LARGE_CORRECTION * flow)
         warn("closing the walls%s changed the flow by %.2g%% (root mean square); frpcpf_set_open_faces lets it through "
              "the boundary",
              f->projection ? " and removing the divergence" : "", 100 * sqrt(change / flow));
 }
 
-void host_flow_set(HostFlow *f, int place, const double *values)
+static double squared_difference(const double *a, const double *b, size_t count)
 {
-    size_t bytes = face_index_count(f->mesh) * sizeof(double);
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += (a[i] - b[i]) * (a[i] - b[i]);
+    return sum;
+}
+
+static void sum_on_host_faces(HostFlow *f)
+{
+    const HostMesh *host = f->host;
+    memset(f->given, 0, host->partitions[FRPCPF_FACES].total * sizeof *f->given);
+    for (size_t index = 0; index < face_index_count(f->mesh); index++)
+        if (host->faces[index] != WITHIN_CELL)
+            f->given[host->faces[index]] += f->fluxes[index];
+}
+
+static void sample_everywhere(HostFlow *f, int place, const double *values)
+{
+    need_faces(f);
+    f->sums = f->sums ? f->sums : face_sums_create(&f->sampler);
+    f->definition->supplier = (FlowSupplier){0};
     take_samples(f, place, values);
     face_sums_apply(f->sums, f->definition->samples.values, f->sampled);
-    memcpy(f->fluxes, f->sampled, bytes);
+}
+
+static void set_everywhere(HostFlow *f, int place, const double *values)
+{
+    size_t count = face_index_count(f->mesh);
+    sample_everywhere(f, place, values);
+    set_speed(f, top_sampled_speed(f));
+    memcpy(f->fluxes, f->sampled, count * sizeof(double));
     if (place == FRPCPF_FACES && f->projection)
         meet_host_fluxes(f, values);
-    double *given = memcpy(reallocate(NULL, bytes, 1), f->fluxes, bytes);
+    double *before = reallocate(NULL, count, sizeof *before), squares = 0;
+    for (size_t index = 0; index < count; index++) {
+        before[index] = f->fluxes[index];
+        squares += before[index] * before[index];
+    }
     FOR_EACH (wall, f->walls)
         f->sampled[*wall] = f->fluxes[*wall] = 0;
     if (f->projection)
         project_fluxes(f->projection, f->sampled, f->fluxes, f->definition->corrections);
-    warn_of_change(f, given);
-    release(given);
+    warn_of_change(f, squared_difference(f->fluxes, before, count), squares);
+    release(before);
+    sum_on_host_faces(f);
+}
+
+/* A seam's flux is sampled from its left side. */
+static void supply_cells(void *context, const int32_t *cells, size_t count)
+{
+    HostFlow *f = context;
+    Indices wanted = {0};
+    for (const int32_t *cell = cells; cell < cells + count; cell++) {
+        APPEND(wanted, *cell);
+        for (size_t i = face_index(f->mesh, *cell, 0); i < face_index(f->mesh, *cell + 1, 0); i++)
+            if (f->mesh->links[i] & LINK_PERIODIC)
+                APPEND(wanted, f->mesh->neighbours[i]);
+    }
+    if (count)
+        reconstruct_cells(f->host->reconstruction, &f->field, wanted.items, wanted.count);
+    release(wanted.items);
+}
+
+/* Returns the sum of the squares of the change. */
+static double balance_given(HostFlow *f)
+{
+    const int64_t *faces = f->host->faces;
+    need_faces(f);
+    for (size_t index = 0; index < face_index_count(f->mesh); index++)
+        f->sampled[index] = f->fluxes[index] = faces[index] == WITHIN_CELL ? 0 : f->given[faces[index]];
+    project_fluxes(f->projection, f->sampled, f->fluxes, f->definition->corrections);
+    sum_on_host_faces(f);
+    return squared_difference(f->fluxes, f->sampled, face_index_count(f->mesh));
+}
+
+/* The fluxes alone carry the bulk, so only the band needs a velocity. */
+static void set_for_band(HostFlow *f, const double *values)
+{
+    TakenFluxes taken = take_fluxes(f->host, values, f->given);
+    warn_of_change(f, taken.at_walls + (taken.balance ? 0 : balance_given(f)), taken.squares);
+    set_speed(f, taken.speed);
+    f->field.round++;
+    f->definition->supplier = (FlowSupplier){supply_cells, f, f->host->faces, f->given};
+}
+
+void host_flow_set(HostFlow *f, int place, const double *values)
+{
+    if (place == FRPCPF_FACES && f->definition->divergence == PROJECT && f->host->opposites)
+        set_for_band(f, values);
+    else
+        set_everywhere(f, place, values);
+}
+
+void host_flow_complete(HostFlow *f)
+{
+    FlowSupplier supplier = f->definition->supplier;
+    if (!supplier.supply)
+        return;
+    sample_everywhere(f, FRPCPF_FACES, f->given);
+    FOR_EACH (wall, f->walls)
+        f->sampled[*wall] = 0;
+    for (size_t index = 0; index < face_index_count(f->mesh); index++)
+        if (f->host->faces[index] != WITHIN_CELL)
+            f->definition->corrections[index] = (f->given[f->host->faces[index]] - f->sampled[index]) / f->areas[index];
+    /* A run must not depend on whether it was written on the way. */
+    f->definition->supplier = supplier;
+    f->field.round++;
+}
+
+const double *host_flow_volume_fluxes(const HostFlow *f)
+{
+    return f->given;
+}
+
+double host_flow_flux(const HostFlow *f, size_t index)
+{
+    return f->host->opposites ? f->given[f->host->faces[index]] : f->fluxes[index];
 }

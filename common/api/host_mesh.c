@@ -126,6 +126,20 @@ static void list_pieces(HostMesh *host)
         host->piece_starts[host_cell_of(host, host->pieces[k]) + 1] = k + 1;
 }
 
+static void find_opposites(HostMesh *host)
+{
+    const Mesh *mesh = &host->mesh;
+    size_t count = host->partitions[FRPCPF_FACES].total, ours = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        ours += (size_t)cell_info(mesh, cell)->faces;
+    if ((size_t)mesh->cell_count != host->partitions[FRPCPF_CELLS].total || ours != count)
+        return;
+    host->opposites = NEW(int64_t, count);
+    for (size_t index = 0; index < face_index_count(mesh); index++)
+        if (host->faces[index] != WITHIN_CELL)
+            host->opposites[host->faces[index]] = host->faces[other_side(mesh, index)];
+}
+
 static void list_points(HostMesh *host)
 {
     const SharedLattice *lattice = reconstruction_lattice(host->reconstruction);
@@ -157,6 +171,7 @@ static void complete(HostMesh *host, Loops *loops, int64_t *numbers)
     measure_cells(host);
     list_pieces(host);
     match_faces(host, loops);
+    find_opposites(host);
     release(loops->nodes.items);
     release(loops->starts);
     host->reconstruction = reconstruction_create(&host->numbered, 0, cells.total);
@@ -210,9 +225,9 @@ void host_mesh_free(HostMesh *host)
         return;
     reconstruction_free(host->reconstruction);
     mesh_free(&host->mesh);
-    void *owned[] = {host->numbered.cell_numbers, host->blends.items, host->points, host->volumes, host->face_starts,
-                     host->face_centres,          host->face_areas,   host->faces,  host->closed,  host->pieces,
-                     host->piece_starts,          host->face_sizes,   host->angles, host};
+    void *owned[] = {host->numbered.cell_numbers, host->blends.items, host->points, host->volumes,   host->face_starts,
+                     host->face_centres,          host->face_areas,   host->faces,  host->closed,    host->pieces,
+                     host->piece_starts,          host->face_sizes,   host->angles, host->opposites, host};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
 }
@@ -246,6 +261,8 @@ void host_open_faces(HostMesh *host, const int *flags)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
             size_t index = face_index(mesh, cell, face);
             host->closed[cell] |= (mesh->neighbours[index] < 0 && !(flags && flags[host->faces[index]])) << face;
+            if (host->opposites && mesh->neighbours[index] < 0)
+                host->opposites[host->faces[index]] = host->closed[cell] >> face & 1 ? WALL_FACE : OPEN_FACE;
         }
     }
 }

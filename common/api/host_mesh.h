@@ -6,6 +6,8 @@
 #include "flow/reconstruction.h"
 
 enum { PLACE_COUNT = FRPCPF_POINTS + 1, WITHIN_CELL = -1 };
+/* In place of an opposite face. */
+enum { WALL_FACE = -1, OPEN_FACE = -2 };
 
 typedef struct {
     size_t first, count; /* this rank's */
@@ -28,8 +30,9 @@ typedef struct {
     double *face_sizes;
     Vector *face_centres, *face_areas; /* by the host's face */
     int64_t *faces;                    /* by our face: the host's, or WITHIN_CELL */
-    int32_t *closed;                   /* by our cell: a bit for each wall */
-    double *angles;                    /* of contact, by our face, in radians; null for right angles */
+    int64_t *opposites; /* by the host's face; null unless our cells and faces are its own, one for one */
+    int32_t *closed;    /* by our cell: a bit for each wall */
+    double *angles;     /* of contact, by our face, in radians; null for right angles */
 } HostMesh;
 
 /* Both are collective. The first takes over all ranks' soup, of which this rank gave so many nodes and cells. The

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "api/host_fraction.h"
 #include "geometry/tension.h"
 
 struct HostTension {
@@ -45,50 +46,54 @@ void host_tension_free(HostTension *t)
     release(t);
 }
 
-static double host_fraction(const HostMesh *host, const double *means, size_t cell)
-{
-    double fraction = 0;
-    for (int32_t k = host->piece_starts[cell]; k < host->piece_starts[cell + 1]; k++)
-        fraction += means[host->pieces[k]] * (cell_volume(&host->mesh, host->pieces[k]) / host->volumes[cell]);
-    return fraction;
-}
-
 /* A host's face that meets several cells takes their mean by area. */
-static void add_jumps(const HostMesh *host, const State *state, const Bend *bends, size_t cell, double *jumps)
+static void add_jump(const HostMesh *host, size_t index, double jump, double *jumps)
 {
     const Mesh *mesh = &host->mesh;
-    size_t first = host->partitions[FRPCPF_FACES].first;
-    double own = host_fraction(host, state->means, cell);
+    HostPartition faces = host->partitions[FRPCPF_FACES];
+    size_t face = (size_t)host->faces[index], count = (size_t)mesh->faces_per_cell;
+    if (face - faces.first >= faces.count)
+        return;
+    if (!host->opposites)
+        jump *= norm(face_flux_area(mesh, (int)(index / count), (int)(index % count))) / host->face_sizes[face];
+    jumps[face - faces.first] += jump;
+}
+
+/* The cell speaks for its neighbours that have no interface near them. */
+static void add_jumps(const HostMesh *host, const double *means, const Bend *bends, size_t cell, double *jumps)
+{
+    const Mesh *mesh = &host->mesh;
+    double own = host_fraction(host, cell, means, NULL);
     for (int32_t k = host->piece_starts[cell]; k < host->piece_starts[cell + 1]; k++)
-        for (int piece = host->pieces[k], face = 0; face < cell_info(mesh, piece)->faces; face++) {
-            size_t index = face_index(mesh, piece, face);
+        for (size_t index = face_index(mesh, host->pieces[k], 0); index < face_index(mesh, host->pieces[k] + 1, 0);
+             index++) {
             if (host->faces[index] == WITHIN_CELL || mesh->neighbours[index] < 0)
                 continue;
             size_t other = host_cell_of(host, mesh->neighbours[index]);
-            double area = bends[cell].area + bends[other].area;
-            if (area == 0)
-                continue;
-            double part = host->piece_starts[cell + 1] - host->piece_starts[cell] == 1
-                              ? 1
-                              : norm(face_flux_area(mesh, piece, face)) / host->face_sizes[host->faces[index]];
-            jumps[(size_t)host->faces[index] - first] +=
-                part * (bends[cell].bend + bends[other].bend) / area * (host_fraction(host, state->means, other) - own);
+            double curvature = (bends[cell].bend + bends[other].bend) / (bends[cell].area + bends[other].area);
+            double jump = curvature * (host_fraction(host, other, means, NULL) - own);
+            add_jump(host, index, jump, jumps);
+            if (bends[other].area == 0)
+                add_jump(host, other_side(mesh, index), -jump, jumps);
         }
 }
 
 void host_tension_find(const HostTension *t, const State *state, double *jumps)
 {
     const HostMesh *host = t->host;
-    HostPartition cells = host->partitions[FRPCPF_CELLS];
     Bend *of_band = tension_curvatures(state, t->metrics, (HostCells){t->sizes, host->closed, host->angles, t->twins});
-    Bend *bends = NEW(Bend, cells.total);
+    Bend *bends = NEW(Bend, host->partitions[FRPCPF_CELLS].total);
+    LIST(size_t) near = {0};
     for (int position = 0; position < state->band_count; position++) {
-        Bend *bend = &bends[host_cell_of(host, state->band_cells[position])];
-        *bend = (Bend){bend->area + of_band[position].area, bend->bend + of_band[position].bend};
+        size_t cell = host_cell_of(host, state->band_cells[position]);
+        if (bends[cell].area == 0 && of_band[position].area > 0)
+            APPEND(near, cell);
+        bends[cell] = (Bend){bends[cell].area + of_band[position].area, bends[cell].bend + of_band[position].bend};
     }
     memset(jumps, 0, host->partitions[FRPCPF_FACES].count * sizeof *jumps);
-    for (size_t cell = cells.first; cell < cells.first + cells.count; cell++)
-        add_jumps(host, state, bends, cell, jumps);
+    FOR_EACH (cell, near)
+        add_jumps(host, state->means, bends, *cell, jumps);
+    release(near.items);
     release(bends);
     release(of_band);
 }

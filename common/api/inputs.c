@@ -3,6 +3,8 @@
 
 #include "api/handle.h"
 #include "api/host_cells.h"
+#include "api/host_fluxes.h"
+#include "api/host_phase.h"
 #include "base/kept_inputs.h"
 
 int frpcpf_set_mesh(frpcpf *handle, int dimension, int64_t node_count, const double *nodes, int64_t cell_count,
@@ -41,14 +43,16 @@ int frpcpf_set_open_faces(frpcpf *handle, int64_t length, const int *flags)
     return call_end(&handle->call);
 }
 
-static void check_angles(const HostMesh *host, const double *degrees)
+/* Values for faces within the mesh may be anything. */
+static void check_on_boundary(const HostMesh *host, const double *values, double highest, double slack,
+                              const char *what)
 {
     HostPartition faces = host->partitions[FRPCPF_FACES];
     for (size_t index = 0; index < face_index_count(&host->mesh); index++) {
         size_t face = (size_t)host->faces[index] - faces.first;
-        if (host->mesh.neighbours[index] < 0 && face < faces.count && !(degrees[face] >= 0 && degrees[face] <= 180))
-            refuse("the angle at face %zu is %g, and a contact angle lies between 0 and 180 degrees", face,
-                   degrees[face]);
+        if (host->mesh.neighbours[index] < 0 && face < faces.count &&
+            !(values[face] >= -slack && values[face] <= highest + slack))
+            refuse("the value at face %zu is %g, and %s lies between 0 and %g", face, values[face], what, highest);
     }
 }
 
@@ -56,7 +60,7 @@ int frpcpf_set_contact_angles(frpcpf *handle, int64_t length, const double *degr
 {
     BEGIN_CALL(handle);
     need_length(degrees, length, need_place(handle, FRPCPF_FACES).count, 1);
-    check_angles(handle->host, degrees);
+    check_on_boundary(handle->host, degrees, 180, 0, "a contact angle");
     call_commit(&handle->call);
     double *all = host_gather(handle->host, FRPCPF_FACES, degrees, sizeof *degrees);
     host_set_contact_angles(handle->host, all);
@@ -74,46 +78,15 @@ static void take_state(frpcpf *handle, State *state)
     handle->coupling = coupling_create(handle->host, state, &handle->settings);
 }
 
-static void start_phase(frpcpf *handle, ProblemOptions problem)
-{
-    const Settings *settings = &handle->settings;
-    State *state = state_of_mesh(handle->host->mesh);
-    state_start(state, settings->order, settings->preset, settings_scheme(settings), problem);
-    call_commit(&handle->call);
-    take_state(handle, state);
-}
-
 int frpcpf_set_shape(frpcpf *handle, const char *formula)
 {
     BEGIN_CALL(handle);
     need_mesh(handle);
     need_argument(formula, "formula");
-    ProblemOptions problem = settings_problem(&handle->settings);
-    problem.shape = formula;
-    start_phase(handle, problem);
+    State *state = phase_of_shape(handle->host, &handle->settings, formula);
+    call_commit(&handle->call);
+    take_state(handle, state);
     return call_end(&handle->call);
-}
-
-/* Takes the fractions of all ranks. The caller releases the field's values. */
-static FractionField smooth_fractions(const HostMesh *host, const double *fractions)
-{
-    const SharedLattice *lattice = reconstruction_lattice(host->reconstruction);
-    size_t cells = host->partitions[FRPCPF_CELLS].total;
-    Level level = {.values = NEW(Vector, cells)};
-    Vector *nodal = NEW(Vector, lattice->node_count);
-    double *values = NEW(double, lattice->node_count);
-    CarefulSum volume = {0};
-    for (size_t cell = 0; cell < cells; cell++) {
-        level.values[cell].x = fractions[cell];
-        careful_add(&volume, fractions[cell] * host->volumes[cell]);
-    }
-    reconstruct_by_means(host->reconstruction, &level, nodal);
-    for (int node = 0; node < lattice->node_count; node++)
-        values[node] = nodal[node].x;
-    release(nodal);
-    release(level.values);
-    return (FractionField){
-        .name = "the array", .layout.lattice = *lattice, .values = values, .volume = careful_total(volume)};
 }
 
 int frpcpf_set_fractions(frpcpf *handle, int64_t length, const double *fractions)
@@ -126,12 +99,10 @@ int frpcpf_set_fractions(frpcpf *handle, int64_t length, const double *fractions
                    fractions[cell]);
     call_agree(&handle->call);
     double *all = host_gather(handle->host, FRPCPF_CELLS, fractions, sizeof *fractions);
-    FractionField field = smooth_fractions(handle->host, all);
-    ProblemOptions problem = settings_problem(&handle->settings);
-    problem.fractions = &field;
-    start_phase(handle, problem);
-    release((double *)field.values);
+    State *state = phase_of_fractions(handle->host, &handle->settings, all);
     release(all);
+    call_commit(&handle->call);
+    take_state(handle, state);
     return call_end(&handle->call);
 }
 
@@ -214,12 +185,13 @@ int frpcpf_set_velocity(frpcpf *handle, int place, int64_t length, const double 
     need_finite(values, length);
     call_agree(&handle->call);
     need_same(team, place, "places");
-    double *all = host_gather(handle->host, place, values, (size_t)width * sizeof *values);
+    double *gathered = team->size > 1 ? host_gather(handle->host, place, values, (size_t)width * sizeof *values) : NULL;
+    const double *all = gathered ? gathered : values;
     if (place == FRPCPF_FACES)
         host_check_fluxes(handle->host, all);
     call_commit(&handle->call);
     coupling_set_velocity(handle->coupling, place, all);
-    release(all);
+    release(gathered);
     return call_end(&handle->call);
 }
 
@@ -238,6 +210,30 @@ int frpcpf_set_normal_speed(frpcpf *handle, int64_t length, const double *speeds
     double *all = is_given ? host_gather(handle->host, FRPCPF_CELLS, speeds, sizeof *speeds) : NULL;
     coupling_set_normal_speeds(handle->coupling, all);
     release(all);
+    return call_end(&handle->call);
+}
+
+int frpcpf_set_inflow(frpcpf *handle, int64_t length, const double *fractions)
+{
+    BEGIN_CALL(handle);
+    need_phase(handle);
+    need_length(fractions, length, need_place(handle, FRPCPF_FACES).count, 1);
+    check_on_boundary(handle->host, fractions, 1, MOST_FRACTION_EXCESS, "a volume fraction");
+    call_commit(&handle->call);
+    double *all = host_gather(handle->host, FRPCPF_FACES, fractions, sizeof *fractions);
+    coupling_set_inflow(handle->coupling, all);
+    release(all);
+    return call_end(&handle->call);
+}
+
+int frpcpf_undo(frpcpf *handle)
+{
+    BEGIN_CALL(handle);
+    need_phase(handle);
+    if (!coupling_can_undo(handle->coupling))
+        refuse("there is no advance to take back; only the last one can be, and only once");
+    call_commit(&handle->call);
+    coupling_undo(handle->coupling);
     return call_end(&handle->call);
 }
 

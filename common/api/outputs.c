@@ -1,7 +1,9 @@
 /* The calls by which a host learns of its mesh and of the phase. Whether a step is taken never depends on one rank's
  * arguments alone, since a rank without cells may pass null for everything. */
+#include <string.h>
+
 #include "api/handle.h"
-#include "geometry/cell_field.h"
+#include "api/host_fraction.h"
 
 static void put_vector(double *to, size_t item, int dimension, Vector value)
 {
@@ -76,11 +78,7 @@ static void average_on_cells(const HostMesh *host, const double *means, const La
 {
     HostPartition cells = host->partitions[FRPCPF_CELLS];
     for (size_t k = 0; k < cells.count; k++)
-        to[k] = 0;
-    for (int cell = 0; cell < host->mesh.cell_count; cell++)
-        if (own_cell(host, cell) < cells.count)
-            to[own_cell(host, cell)] += (lattices ? sharp_fraction(lattices, cell) : means[cell]) *
-                                        (cell_volume(&host->mesh, cell) / host->volumes[host_cell_of(host, cell)]);
+        to[k] = host_fraction(host, cells.first + k, means, lattices);
 }
 
 int frpcpf_get_fractions(frpcpf *handle, double *means, double *sharp)
@@ -139,30 +137,22 @@ int frpcpf_get_tension(frpcpf *handle, double *jumps)
     return call_end(&handle->call);
 }
 
-static void sum_on_faces(const HostMesh *host, const double *ours, double *to)
-{
-    HostPartition faces = host->partitions[FRPCPF_FACES];
-    for (size_t k = 0; to && k < faces.count; k++)
-        to[k] = 0;
-    for (size_t index = 0; to && index < face_index_count(&host->mesh); index++)
-        if (host->faces[index] != WITHIN_CELL && (size_t)host->faces[index] - faces.first < faces.count)
-            to[(size_t)host->faces[index] - faces.first] += ours[index];
-}
-
 int frpcpf_get_fluxes(frpcpf *handle, double *phase, double *volume)
 {
     BEGIN_CALL(handle);
     need_phase(handle);
     if (!coupling_has_fluxes(handle->coupling))
         refuse("there are no fluxes; ask after frpcpf_advance, and before the next velocity");
-    size_t count = face_index_count(&handle->host->mesh);
-    double *of_phase = NEW(double, count), *of_volume = NEW(double, count);
+    HostPartition faces = handle->host->partitions[FRPCPF_FACES];
+    double *whole = phase && faces.count == faces.total ? phase : NEW(double, faces.total);
     call_agree(&handle->call);
-    coupling_fluxes(handle->coupling, of_phase, of_volume);
-    sum_on_faces(handle->host, of_phase, phase);
-    sum_on_faces(handle->host, of_volume, volume);
-    release(of_phase);
-    release(of_volume);
+    coupling_phase_fluxes(handle->coupling, whole);
+    if (phase && whole != phase)
+        memcpy(phase, whole + faces.first, faces.count * sizeof *phase);
+    if (whole != phase)
+        release(whole);
+    if (volume)
+        memcpy(volume, coupling_volume_fluxes(handle->coupling) + faces.first, faces.count * sizeof *volume);
     return call_end(&handle->call);
 }
 
@@ -219,6 +209,7 @@ int frpcpf_write(frpcpf *handle, const char *path)
     need_phase(handle);
     need_argument(path, "path");
     call_commit(&handle->call);
+    coupling_complete_flow(handle->coupling);
     const State *state = coupling_whole_state(handle->coupling);
     call_keep(&handle->call);
     if (!handle->call.team->rank)

@@ -49,9 +49,11 @@ Trap *failure_set_trap(Trap *new_trap)
     return before;
 }
 
-void failure_restore_trap(Trap *before)
+Trap *failure_restore_trap(Trap *before)
 {
+    Trap *replaced = trap;
     trap = before;
+    return replaced;
 }
 
 bool failure_is_trapped(void)

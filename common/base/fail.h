@@ -26,9 +26,9 @@ typedef struct {
     int thread_level; /* OpenMP's, where it was set */
 } Trap;
 
-/* For all threads. The first clears the trap, and returns the one that was set, or null, for the second. */
+/* For all threads. The first clears the trap. Both return the one that was set, or null. */
 Trap *failure_set_trap(Trap *trap);
-void failure_restore_trap(Trap *trap);
+Trap *failure_restore_trap(Trap *trap);
 bool failure_is_trapped(void);
 /* No jump may leave a threaded loop. Code in one uses this: under a trap it returns, and the refusal waits for the
  * second function. */

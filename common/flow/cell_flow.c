@@ -199,6 +199,25 @@ static void add_corrections(const CellMetrics *metrics, const double *speeds, Ve
     }
 }
 
+static void meet_supplied_fluxes(const Flow *flow, int cell, const CellMetrics *metrics, Vector *velocity,
+                                 double *fluxes)
+{
+    const FlowSupplier *supplier = &flow->definition->supplier;
+    const Element *element = metrics->element;
+    double speeds[MOST_FACES], measure = kind_info(element->kind)->measure;
+    for (int index = 0; index < table_faces(element->table); index++) {
+        Face face = table_face(element->table, index);
+        double area = 0, lacking = supplier->fluxes[supplier->places[face_index(flow->mesh, cell, index)]], size = 0;
+        for (int j = face.start; j < face.start + face.size; j++) {
+            size = j == face.start || !metrics->uniform ? norm(metrics->normal[j]) : size;
+            area += measure * element->face_weights[j] * size;
+            lacking -= measure * element->face_weights[j] * fluxes[j];
+        }
+        speeds[index] = lacking / area;
+    }
+    add_corrections(metrics, speeds, velocity, fluxes);
+}
+
 /* The step's limit and the mobility must go by the velocity that is used. */
 static void recover_velocity(const CellMetrics *metrics, int dimension, CellFlow *result)
 {
@@ -230,7 +249,9 @@ void sample_cell_flow(const FlowSampler *sampler, int cell, const CellMetrics *m
         for (int i = 0; i < points; i++)
             result->values[axis * points + i] = dot(metrics->adjugate[i][axis], result->velocity[i]);
     find_fluxes(sampler, cell, metrics, level, result->velocity + points, fluxes);
-    if (flow_corrections(flow, level, cell))
+    if (flow->definition->supplier.supply)
+        meet_supplied_fluxes(flow, cell, metrics, result->velocity + points, fluxes);
+    else if (flow_corrections(flow, level, cell))
         add_corrections(metrics, flow_corrections(flow, level, cell), result->velocity + points, fluxes);
     if (flow->definition->divergence == FOLLOW) {
         element_divergence(element, result->values, result->dilation);

@@ -47,6 +47,15 @@ typedef struct {
 /* Beside a bit for each closed face: nothing flows in this cell at all. */
 enum { DRY = 1 << 7 };
 
+/* A flow of one level whose values are made only for the cells that are about to be sampled. Its corrections are not
+ * stored, but are what the samples lack of each face's flux. No file holds this. */
+typedef struct {
+    void (*supply)(void *context, const int32_t *cells, size_t count); /* null for any other flow */
+    void *context;
+    const int64_t *places; /* of each face among the fluxes */
+    const double *fluxes;
+} FlowSupplier;
+
 typedef struct {
     char *velocity, *stream_function, *time_factor; /* formulas, or null */
     TimeDirection direction; /* all times here are the clock's, and a backward run's flow is reversed */
@@ -63,6 +72,7 @@ typedef struct {
 
     char *store; /* the path of a file that holds the values and then the corrections, or null */
     double store_checksum;
+    FlowSupplier supplier;
 } FlowDefinition;
 
 void flow_definition_free(FlowDefinition *definition);

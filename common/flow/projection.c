@@ -98,7 +98,6 @@ Projection *projection_create(const FlowSampler *sampler)
                       .fluxes = NEW(double, faces),
                       .tree_faces = NEW(int8_t, mesh->cell_count)};
     measure_faces(p);
-    LIST(GraphEdge) edges = {0};
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         p->tree_faces[cell] = UNREACHED;
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
@@ -106,8 +105,6 @@ Projection *projection_create(const FlowSampler *sampler)
             if (!is_edge(p, cell, face))
                 continue;
             APPEND(p->passages, (Passage){index, cell, mesh->neighbours[index], edge_length(p, index)});
-            APPEND(edges, (GraphEdge){cell, mesh->neighbours[index] < 0 ? -1 : mesh->neighbours[index],
-                                      p->areas[index] / edge_length(p, index)});
             if (mesh->neighbours[index] < 0 && p->tree_faces[cell] == UNREACHED) {
                 p->tree_faces[cell] = (int8_t)face;
                 APPEND(p->order, cell);
@@ -115,23 +112,39 @@ Projection *projection_create(const FlowSampler *sampler)
         }
     }
     grow_tree(p, 0);
-    /* A closed region's sources sum to zero, so nothing passes through the edge that fixes its potential. */
     for (int cell = 0; cell < mesh->cell_count; cell++)
         if (p->tree_faces[cell] == UNREACHED) {
-            size_t index = face_index(mesh, cell, 0);
-            APPEND(edges, (GraphEdge){cell, -1, p->areas[index] / p->reaches[index]});
             p->tree_faces[cell] = ROOT;
             APPEND(p->order, cell);
             grow_tree(p, p->order.count - 1);
         }
-    p->laplacian = laplacian_create(mesh->cell_count, edges.items, edges.count);
-    release(edges.items);
     return p;
+}
+
+/* Fluxes that nearly balance never need it. */
+static Laplacian *laplacian_of(Projection *p)
+{
+    if (p->laplacian)
+        return p->laplacian;
+    LIST(GraphEdge) edges = {0};
+    FOR_EACH (passage, p->passages)
+        APPEND(edges, (GraphEdge){passage->cell, passage->other < 0 ? -1 : passage->other,
+                                  p->areas[passage->index] / passage->length});
+    /* A closed region's sources sum to zero, so nothing passes through the edge that fixes its potential. */
+    for (int cell = 0; cell < p->mesh->cell_count; cell++) {
+        size_t index = face_index(p->mesh, cell, 0);
+        if (p->tree_faces[cell] == ROOT)
+            APPEND(edges, (GraphEdge){cell, -1, p->areas[index] / p->reaches[index]});
+    }
+    p->laplacian = laplacian_create(p->mesh->cell_count, edges.items, edges.count);
+    release(edges.items);
+    return p->laplacian;
 }
 
 void projection_free(Projection *p)
 {
-    laplacian_free(p->laplacian);
+    if (p->laplacian)
+        laplacian_free(p->laplacian);
     void *owned[] = {p->areas, p->reaches, p->fluxes, p->passages.items, p->order.items, p->tree_faces, p};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
@@ -241,7 +254,7 @@ static void add_gradient(Projection *p, const double *sources, double *correctio
     double size = sqrt(inner_product(sources, sources, mesh->cell_count) / larger(fluxes, 1e-300));
     if (size > TOLERANCE) {
         double left =
-            smaller(size, 1) * laplacian_solve(p->laplacian, sources, TOLERANCE / smaller(size, 1), potential);
+            smaller(size, 1) * laplacian_solve(laplacian_of(p), sources, TOLERANCE / smaller(size, 1), potential);
         if (!(left <= 100 * TOLERANCE))
             warn("the projection did not converge: %.2g of the fluxes is still out of balance, and is passed on from "
                  "cell to cell, which may distort the flow; the mesh's worst cells are the likely cause",

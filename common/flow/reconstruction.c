@@ -1,5 +1,6 @@
 #include "flow/reconstruction.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/lists.h"
@@ -275,6 +276,87 @@ void reconstruct(const Reconstruction *r, const Level *level, Vector *nodal)
     lists_free(faces);
     release(uses);
     release(fits);
+}
+
+static void fit_owner(const Reconstruction *r, const PartialField *field, size_t owner, Vector value, Fit *fit)
+{
+    int32_t neighbours[MOST_NEIGHBOURS];
+    Stencil stencil;
+    stencil.count = 0;
+    for (int i = 1, count = find_neighbours(r, owner, neighbours); i < count; i++)
+        add_to_stencil(&stencil, minus(r->centres[neighbours[i]], r->centres[owner]),
+                       minus(field->value(field->context, (size_t)neighbours[i]), value));
+    fit_quadratic(&stencil, r->mesh->dimension, fit);
+}
+
+/* Lists, in ascending order, the solver's cells that touch those that are not done. Marks the nodes of the latter. */
+static Indices list_owners(const Reconstruction *r, const PartialField *field, const int32_t *cells, size_t count,
+                           uint8_t *uses, Indices *nodes)
+{
+    Indices owners = {0};
+    bool *is_listed = NEW(bool, r->count);
+    for (const int32_t *cell = cells; cell < cells + count; cell++) {
+        if (field->done[*cell] == field->round)
+            continue;
+        field->done[*cell] = field->round;
+        const int32_t *own = lattice_nodes_of(&r->lattice, *cell);
+        for (int i = 0; i < r->lattice.nodes_per_cell && own[i] != NO_NODE; uses[own[i++]] = 1)
+            if (!uses[own[i]])
+                APPEND(*nodes, own[i]);
+        for (int corner = 0; corner < cell_info(r->mesh, *cell)->corners; corner++) {
+            int node = cell_corner(r->mesh, *cell, corner);
+            for (size_t at = r->owners.starts[node]; at < r->owners.starts[node + 1];
+                 is_listed[r->owners.items[at++]] = true)
+                if (!is_listed[r->owners.items[at]])
+                    APPEND(owners, r->owners.items[at]);
+        }
+    }
+    release(is_listed);
+    if (owners.count)
+        qsort(owners.items, owners.count, sizeof *owners.items, compare_cells);
+    return owners;
+}
+
+static void add_to_marked(const Reconstruction *r, size_t owner, const Fit *fit, Vector value, double *nodal,
+                          uint8_t *uses)
+{
+    int dimension = r->mesh->dimension;
+    for (size_t k = r->pieces.starts[owner]; k < r->pieces.starts[owner + 1]; k++) {
+        const int32_t *nodes = lattice_nodes_of(&r->lattice, r->pieces.items[k]);
+        for (int i = 0; i < r->lattice.nodes_per_cell && nodes[i] != NO_NODE; i++) {
+            if (!uses[nodes[i]] || uses[nodes[i]] == UINT8_MAX)
+                continue;
+            double terms[MOST_TERMS], *sum = nodal + (size_t)nodes[i] * (size_t)dimension;
+            int count = terms_at(fit, dimension, minus(r->positions[nodes[i]], r->centres[owner]), terms);
+            Vector fitted = plus(value, combine(terms, fit->coefficients, count));
+            for (int axis = 0; axis < dimension; axis++)
+                sum[axis] = (uses[nodes[i]] > 1 ? sum[axis] : 0) + fitted.at[axis];
+            uses[nodes[i]]++;
+        }
+    }
+}
+
+/* A node's value does not depend on which cells are asked for with it. Its count of uses starts at 1. */
+void reconstruct_cells(const Reconstruction *r, const PartialField *field, const int32_t *cells, size_t count)
+{
+    size_t dimension = (size_t)r->mesh->dimension;
+    uint8_t *uses = NEW(uint8_t, r->lattice.node_count);
+    Indices nodes = {0}, owners = list_owners(r, field, cells, count, uses, &nodes);
+    Fit *fits = NEW(Fit, owners.count);
+    Vector *values = NEW(Vector, owners.count);
+#pragma omp parallel for schedule(dynamic, 64) if (owners.count > 512)
+    for (size_t k = 0; k < owners.count; k++) {
+        values[k] = field->value(field->context, (size_t)owners.items[k]);
+        fit_owner(r, field, (size_t)owners.items[k], values[k], &fits[k]);
+    }
+    for (size_t k = 0; k < owners.count; k++)
+        add_to_marked(r, (size_t)owners.items[k], &fits[k], values[k], field->nodal, uses);
+    FOR_EACH (node, nodes)
+        for (size_t axis = 0; axis < dimension; axis++)
+            field->nodal[(size_t)*node * dimension + axis] /= uses[*node] - 1;
+    void *spent[] = {uses, nodes.items, owners.items, fits, values};
+    for (int i = 0; i < LENGTH(spent); i++)
+        release(spent[i]);
 }
 
 static Vector mean_round_node(const Reconstruction *r, const Level *level, int node)

@@ -14,6 +14,17 @@ const Vector *reconstruction_centres(const Reconstruction *reconstruction);
 const Vector *reconstruction_positions(const Reconstruction *reconstruction);
 /* Sets the value of each node of that lattice. Cells whose value is NaN are left out. */
 void reconstruct(const Reconstruction *reconstruction, const Level *level, Vector *nodal);
+/* The same, with no boundary values, in a few cells at a time. */
+typedef struct {
+    Vector (*value)(const void *context, size_t cell); /* of one of the solver's cells; any thread may ask */
+    const void *context;
+    double *nodal; /* as many numbers for each node as the mesh has dimensions */
+    int32_t *done; /* the last round in which each of the mesh's cells had its nodes set */
+    int32_t round; /* of values */
+} PartialField;
+
+void reconstruct_cells(const Reconstruction *reconstruction, const PartialField *field, const int32_t *cells,
+                       size_t count);
 /* The same for volume fractions, which jump. The corners take the mean of the cells round them, and the field is
  * linear between: it passes 1/2 just where a flat interface along the cells lies. */
 void reconstruct_by_means(const Reconstruction *reconstruction, const Level *level, Vector *nodal);

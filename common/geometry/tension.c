@@ -17,8 +17,8 @@ static const double SPREAD = 0.8, DEPTH = 2, DIRECTION_SPREAD = 0.7;
 static const double SHARPENING = 2 + 1 / (6 * SPREAD * SPREAD);
 /* In spreads. */
 static const double REACH = 4.5;
-/* A facet below this fraction of a cell's section is left out. */
-static const double NEGLIGIBLE_AREA = 1e-7;
+/* Of a cell's section. A facet counts by what it has beyond this; one with less takes the nearest curvature. */
+static const double FAINT_AREA = 1e-3;
 
 typedef struct {
     Vector x, normal;
@@ -52,15 +52,16 @@ static Box source_box(const void *sources, int item)
     return (Box){x, x};
 }
 
-static bool is_negligible(const Mesh *mesh, const InterfaceFacet *facet)
+static double counted_area(const Mesh *mesh, const InterfaceFacet *facet)
 {
-    return !(norm(facet->area) > NEGLIGIBLE_AREA * (mesh->dimension == 2 ? 1 : facet->size) * facet->size);
+    return norm(facet->area) - FAINT_AREA * (mesh->dimension == 2 ? 1 : facet->size) * facet->size;
 }
 
 static void add_source(Cloud *cloud, InterfaceFacet facet, int origin)
 {
-    if (!is_negligible(cloud->mesh, &facet))
-        APPEND(cloud->sources, (Source){facet.x, unit(facet.area), norm(facet.area), facet.size, origin});
+    double area = counted_area(cloud->mesh, &facet);
+    if (area > 0)
+        APPEND(cloud->sources, (Source){facet.x, unit(facet.area), area, facet.size, origin});
 }
 
 static Cloud cloud_create(const Mesh *mesh, const Facets *facets)
@@ -114,12 +115,10 @@ static void add_if_near(void *context, int item)
 static void gather(Neighbourhood *n, const InterfaceFacet *facet)
 {
     const Periods *periods = &n->cloud->periods;
-    int images = periods->count == 0 ? 1 : periods->count == 1 ? 3 : periods->count == 2 ? 9 : 27;
     n->near.count = 0;
     n->reach = REACH * SPREAD * facet->size;
-    for (int k = 0; k < images; k++) {
-        int turns[3] = {k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1};
-        n->image = plus(facet->x, combine((double[]){turns[0], turns[1], turns[2]}, periods->shift, periods->count));
+    for (int k = 0; k < image_count(periods); k++) {
+        n->image = periodic_image(periods, facet->x, k);
         box_tree_visit(&n->cloud->tree, box_padded((Box){n->image, n->image}, n->reach), add_if_near, n);
     }
 }
@@ -186,6 +185,7 @@ static double trace_of(Slopes s, double size)
 typedef struct {
     double curvature;
     bool is_known;
+    int leader; /* of a faint facet: the one whose curvature it takes, plus one */
     LIST(Link) links;
 } Estimate;
 
@@ -206,7 +206,7 @@ static Estimate estimate_at(const Neighbourhood *n, double size)
         add_to_slopes(&s, tangents, source, weight);
         APPEND(estimate.links, (Link){source->origin, (float)weight});
     }
-    estimate.is_known = s.weight > NEGLIGIBLE_AREA;
+    estimate.is_known = s.weight > 1e-12;
     if (!estimate.is_known)
         return estimate;
     double most = (mesh->dimension == 3 || mesh->axisymmetric ? 2 : 1) / size;
@@ -229,6 +229,25 @@ static void blend(const Estimate *estimates, size_t count, const double *from, d
     }
 }
 
+static double distance_to_source(void *sources, int item, Vector x)
+{
+    Vector gap = minus(((const Source *)sources)[item].x, x);
+    return dot(gap, gap);
+}
+
+/* The whole tail needs a curvature, or its small force would not be balanced. */
+static Estimate follow_nearest(const Cloud *cloud, const InterfaceFacet *facet)
+{
+    double squared = pow(2 * REACH * facet->size, 2);
+    int nearest = -1;
+    for (int k = 0; k < image_count(&cloud->periods); k++) {
+        int found = box_tree_nearest(&cloud->tree, periodic_image(&cloud->periods, facet->x, k), distance_to_source,
+                                     cloud->sources.items, &squared);
+        nearest = found < 0 ? nearest : found;
+    }
+    return (Estimate){.leader = nearest < 0 ? 0 : cloud->sources.items[nearest].origin + 1};
+}
+
 static Estimate *estimate_all(const Mesh *mesh, const Facets *facets)
 {
     size_t count = facets->facets.count;
@@ -240,10 +259,12 @@ static Estimate *estimate_all(const Mesh *mesh, const Facets *facets)
 #pragma omp for schedule(dynamic, 64)
         for (size_t k = 0; k < (cloud.sources.count ? count : 0); k++) {
             const InterfaceFacet *facet = &facets->facets.items[k];
-            if (is_negligible(mesh, facet))
-                continue;
-            gather(&n, facet);
-            estimates[k] = estimate_at(&n, facet->size);
+            if (counted_area(mesh, facet) > 0) {
+                gather(&n, facet);
+                estimates[k] = estimate_at(&n, facet->size);
+            } else {
+                estimates[k] = follow_nearest(&cloud, facet);
+            }
         }
         release(n.near.items);
     }
@@ -290,8 +311,9 @@ static Bend *bend_facets(const Mesh *mesh, const Facets *facets)
     release(sheets);
     Bend *bends = NEW(Bend, count);
     for (size_t k = 0; k < count; k++) {
-        double area = estimates[k].is_known ? norm(facets->facets.items[k].area) : 0;
-        bends[k] = (Bend){area, area * curvatures[k]};
+        size_t from = estimates[k].leader ? (size_t)estimates[k].leader - 1 : k;
+        double area = estimates[from].is_known ? norm(facets->facets.items[k].area) : 0;
+        bends[k] = (Bend){area, area * curvatures[from]};
         release(estimates[k].links.items);
     }
     release(estimates);

@@ -31,3 +31,15 @@ typedef struct {
 Periods mesh_periods(const Mesh *mesh);
 /* The image of x nearest to the mesh's centre. */
 Vector periods_wrap(const Periods *periods, Vector x);
+
+/* A point and its images in the periods round it. The first is the point itself. */
+static inline int image_count(const Periods *periods)
+{
+    return (const int[]){1, 3, 9, 27}[periods->count];
+}
+
+static inline Vector periodic_image(const Periods *periods, Vector x, int image)
+{
+    const int turns[3] = {(image + 1) % 3 - 1, (image / 3 + 1) % 3 - 1, (image / 9 + 1) % 3 - 1};
+    return plus(x, combine((double[]){turns[0], turns[1], turns[2]}, periods->shift, periods->count));
+}

@@ -6,8 +6,8 @@
 #endif
 
 #include "base/fail.h"
-#include "base/ledger.h"
 #include "base/memory.h"
+#include "base/turn.h"
 #include "ranks/parallel_file.h"
 
 /* MPI counts in ints, so more goes in several messages. */
@@ -19,6 +19,24 @@ typedef struct {
     LIST(MPI_Request) requests;
     Traffic traffic;
 } MpiTeam;
+
+/* A host's communicator may return its errors. */
+static void check(int status)
+{
+    char text[MPI_MAX_ERROR_STRING] = "";
+    if (status == MPI_SUCCESS)
+        return;
+    MPI_Error_string(status, text, &(int){0});
+    fail("MPI has failed: %s", text);
+}
+
+#define WAIT_FOR(call)            \
+    do {                          \
+        Turn turn = turn_pause(); \
+        int status = (call);      \
+        turn_resume(turn);        \
+        check(status);            \
+    } while (0)
 
 static MpiTeam *inside(const Team *team)
 {
@@ -33,7 +51,8 @@ static MPI_Comm for_collective(const Team *team)
 
 static void reduce(const Team *team, Reduction reduction, double *values, int count)
 {
-    MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, reduction == SUM ? MPI_SUM : MPI_MAX, for_collective(team));
+    WAIT_FOR(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, reduction == SUM ? MPI_SUM : MPI_MAX,
+                           for_collective(team)));
 }
 
 static int gathered_count(size_t count)
@@ -47,20 +66,20 @@ static void *concatenate(const Team *team, const void *items, size_t count, size
                          size_t *total)
 {
     int own = gathered_count(count), *counts = NEW(int, team->size), *starts = NEW(int, team->size);
-    MPI_Allgather(&own, 1, MPI_INT, counts, 1, MPI_INT, for_collective(team));
+    WAIT_FOR(MPI_Allgather(&own, 1, MPI_INT, counts, 1, MPI_INT, for_collective(team)));
     *total = 0;
     for (int rank = 0; rank < team->size; rank++) {
         starts[rank] = gathered_count(*total);
         *total += (size_t)counts[rank];
     }
     MPI_Datatype item;
-    MPI_Type_contiguous((int)item_size, MPI_BYTE, &item);
-    MPI_Type_commit(&item);
+    check(MPI_Type_contiguous((int)item_size, MPI_BYTE, &item));
+    check(MPI_Type_commit(&item));
     void *joined = allocate(to_all || !team->rank ? *total : 0, item_size);
     if (to_all)
-        MPI_Allgatherv(items, own, item, joined, counts, starts, item, for_collective(team));
+        WAIT_FOR(MPI_Allgatherv(items, own, item, joined, counts, starts, item, for_collective(team)));
     else
-        MPI_Gatherv(items, own, item, joined, counts, starts, item, 0, for_collective(team));
+        WAIT_FOR(MPI_Gatherv(items, own, item, joined, counts, starts, item, 0, for_collective(team)));
     MPI_Type_free(&item);
     release(counts);
     release(starts);
@@ -69,7 +88,8 @@ static void *concatenate(const Team *team, const void *items, size_t count, size
 
 static void trade_counts(const Team *team, size_t *counts)
 {
-    MPI_Alltoall(MPI_IN_PLACE, sizeof *counts, MPI_BYTE, counts, sizeof *counts, MPI_BYTE, for_collective(team));
+    WAIT_FOR(
+        MPI_Alltoall(MPI_IN_PLACE, sizeof *counts, MPI_BYTE, counts, sizeof *counts, MPI_BYTE, for_collective(team)));
 }
 
 static void post(MpiTeam *own, const Exchange *exchange, bool sending)
@@ -84,9 +104,10 @@ static void post(MpiTeam *own, const Exchange *exchange, bool sending)
             ledger_resume();
             MPI_Request *request = &own->requests.items[own->requests.count++];
             if (sending)
-                MPI_Isend((const char *)exchange->outgoing + at, bytes, MPI_BYTE, rank, 0, own->communicator, request);
+                check(MPI_Isend((const char *)exchange->outgoing + at, bytes, MPI_BYTE, rank, 0, own->communicator,
+                                request));
             else
-                MPI_Irecv((char *)exchange->incoming + at, bytes, MPI_BYTE, rank, 0, own->communicator, request);
+                check(MPI_Irecv((char *)exchange->incoming + at, bytes, MPI_BYTE, rank, 0, own->communicator, request));
             if (sending && rank != own->team.rank) {
                 own->traffic.messages++;
                 own->traffic.bytes += bytes;
@@ -106,7 +127,7 @@ static void finish_exchange(const Team *team)
 {
     MpiTeam *own = inside(team);
     FOR_EACH (request, own->requests)
-        MPI_Wait(request, MPI_STATUS_IGNORE);
+        WAIT_FOR(MPI_Wait(request, MPI_STATUS_IGNORE));
     own->requests.count = 0;
 }
 
@@ -131,7 +152,13 @@ static bool knows_cuda(void)
 
 Team *mpi_team_create(MPI_Comm communicator)
 {
+    MPI_Comm duplicate, local;
+    WAIT_FOR(MPI_Comm_dup(communicator, &duplicate));
+    WAIT_FOR(MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &local));
+    ledger_pause(); /* the team outlives a failed call */
     MpiTeam *own = NEW(MpiTeam, 1);
+    ledger_resume();
+    own->communicator = duplicate;
     own->team = (Team){.takes_device_memory = knows_cuda(),
                        .traffic = &own->traffic,
                        .reduce = reduce,
@@ -141,11 +168,8 @@ Team *mpi_team_create(MPI_Comm communicator)
                        .finish_exchange = finish_exchange,
                        .write_document = write_document,
                        .read_partition = read_partition};
-    MPI_Comm local;
-    MPI_Comm_dup(communicator, &own->communicator);
     MPI_Comm_rank(communicator, &own->team.rank);
     MPI_Comm_size(communicator, &own->team.size);
-    MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &local);
     MPI_Comm_rank(local, &own->team.local_rank);
     MPI_Comm_free(&local);
     return &own->team;

@@ -71,9 +71,8 @@ Foot edge_foot(const Edge *edge, Vector x, double reach)
     Foot foot = {.distance = INFINITY};
     Vector wrapped = periods_wrap(periods, x);
     double squared = reach * reach;
-    for (int image = 0, images = (int)pow(3, periods->count); image < images && edge->pieces.count; image++) {
-        int turns[3] = {(image + 1) % 3 - 1, (image / 3 + 1) % 3 - 1, (image / 9 + 1) % 3 - 1};
-        Vector at = plus(wrapped, combine((double[]){turns[0], turns[1], turns[2]}, periods->shift, periods->count));
+    for (int image = 0; image < image_count(periods) && edge->pieces.count; image++) {
+        Vector at = periodic_image(periods, wrapped, image);
         int nearest = box_tree_nearest(&edge->tree, at, piece_distance, (void *)edge, &squared);
         if (nearest >= 0) {
             foot = foot_on_piece(edge, &edge->pieces.items[nearest], at);

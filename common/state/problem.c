@@ -54,11 +54,20 @@ void problem_read_surfaces(Problem *problem, const char *formula)
     }
 }
 
-void problem_free(Problem *problem)
+void problem_drop_shapes(Problem *problem)
 {
-    void *owned[] = {problem->shape,          problem->inflow,          problem->normal_speed,
-                     problem->surfaces.sizes, problem->surfaces.facets, problem->inlets};
+    void *owned[] = {problem->shape, problem->inflow, problem->surfaces.sizes, problem->surfaces.facets,
+                     problem->inlets};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
+    problem->shape = problem->inflow = NULL;
+    problem->surfaces = (SurfaceSet){0};
+    problem->inlets = NULL;
+}
+
+void problem_free(Problem *problem)
+{
+    problem_drop_shapes(problem);
+    release(problem->normal_speed);
     flow_definition_free(&problem->flow);
 }

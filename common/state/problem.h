@@ -20,4 +20,6 @@ Shape *problem_shape(const Problem *problem, const Mesh *mesh, bool inflow);
 Shape *problem_inflow_over(const Problem *problem, const MeshPartition *partition, double cell_size);
 /* Adds the surfaces that a formula names. */
 void problem_read_surfaces(Problem *problem, const char *formula);
+/* Leaves it no shape and no inflow. */
+void problem_drop_shapes(Problem *problem);
 void problem_free(Problem *problem);

@@ -79,7 +79,7 @@ POINTWISE void lift_flux(const Block *b, Equation equation, int index, int side,
 POINTWISE lanes stage_start(const FluxTask *task, Equation equation, const real *base, const real *from, int i)
 {
     lanes start = load(base, i);
-    return equation == RELAXATION ? start + (real)task->from_weight * (load(from, i) - start) : start;
+    return has_advection(equation) ? start : start + (real)task->from_weight * (load(from, i) - start);
 }
 
 /* Only redistancing has `rates`. `spare` is one row. */

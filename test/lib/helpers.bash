@@ -96,6 +96,14 @@ stays_full() {
     holds "1 - $low < 1e-10 && $high - 1 < 1e-10"
 }
 
+# stays_full_where_wet MESH [INIT OPTION]...: the same for a flow that covers only some of the mesh; the rest stays empty.
+stays_full_where_wet() {
+    frpcpf-init -q "$@" --shape 1 --inflow 1 --set band=0 -o wet.nc
+    frpcpf-advect wet.nc --steps 10 -o later.nc
+    differs_little wet.nc later.nc 1e-11
+    near "$(measure volume later.nc)" "(1 - $(info share_without_flow wet.nc)) * $(info measure wet.nc)" 1e-9
+}
+
 # same_fields STATE STATE LIMIT: phi and psi agree at every point.
 same_fields() {
     paste <(frpcpf-extract field "$1") <(frpcpf-extract field "$2") |

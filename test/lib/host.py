@@ -138,6 +138,96 @@ def fractions():
     assert abs(target.get_fractions(sharp=True) - sharp).sum() < 0.01 * sharp.sum()
 
 
+def round_trips():
+    """A host that restarts from the fractions that it was given gets the same interface."""
+    for n, order, shape in (
+        (32, 3, "circle(.513,.492,.21)"),
+        (41, 2, "-circle(.4,.55,.3)"),
+        (27, 5, "circle(0,.1,.4)"),
+    ):
+        handle = square(n, order=order)
+        handle.set_shape(shape)
+        first, exact = handle.get_fractions(), np.median((bend := handle.get_interface().curvatures)[bend != 0])
+        for _ in range(3):
+            handle.set_fractions(handle.get_fractions())
+        areas, _, _, curvatures = handle.get_interface()
+        errors = abs(handle.get_fractions() - first).max(), abs(curvatures[areas > 0] / exact - 1).max()
+        assert errors[0] < 5e-3 and errors[1] < 0.04, (n, errors)
+
+
+def swirl(handle, factor=1):
+    """Fluxes of the single vortex, which balance."""
+    ends = (
+        handle.get_positions(Place.FACES)[:, None]
+        + np.outer([-0.5, 0.5], [-1, 1]) * handle.get_measures().face_areas[:, None, ::-1]
+    )
+    stream = (np.sin(np.pi * ends).prod(axis=2)) ** 2 / np.pi
+    return factor * (stream[:, 1] - stream[:, 0])
+
+
+def band_only():
+    """Fluxes are kept as they are and the fractions stay in bounds, even in a haze. Writing changes nothing, and
+    leaves a state in which the tools go on alike."""
+    results = []
+    for writes in (False, True):
+        handle = square(24)
+        handle.set_shape("circle(.5,.75,.15)")
+        for step in range(60):
+            handle.set_velocity(Place.FACES, fluxes := swirl(handle, 1 + step % 2))
+            if writes and step == 3:
+                handle.write("before.nc")
+            before = handle.get_fractions()
+            handle.advance(0.04)
+            if writes and step == 3:
+                handle.write("after.nc")
+            after, (phase, volume) = handle.get_fractions(), handle.get_fluxes()
+            assert abs(volume - fluxes).max() < 1e-15 and abs(after - 0.5).max() < 0.5 + 1e-9
+            assert abs(after - before + 0.04 * 24**2 * per_cell(handle, phase)).max() < 1e-12
+        results.append(after)
+    assert (results[0] == results[1]).all()
+
+
+def undo():
+    """Steps that are tried and taken back leave no trace."""
+    results = []
+    for tries in (0, 2):
+        handle = square(20, capillary=1)
+        open_all(handle)
+        handle.set_shape("circle(.5,.8,.25)")
+        for _ in range(8):
+            for attempt in range(tries):
+                give(handle, Place.FACES, lambda x, k=attempt: turning(x) * (k + 2))
+                handle.advance(0.2)
+                handle.undo()
+            give(handle, Place.FACES, turning)
+            handle.advance(0.1)
+        results.append((handle.get_fractions(), handle.get_fluxes().phase, [handle.get_time()]))
+        handle.write(f"tries-{tries}.nc")
+    assert all(np.array_equal(*pair) for pair in zip(*results))
+    handle.undo()
+    try:
+        handle.undo()
+        sys.exit("two steps were taken back")
+    except Error as error:
+        assert error.status == Status.REFUSED and abs(handle.get_time() - 0.7) < 1e-12
+
+
+def inflow():
+    """A jet is turned on, moved and turned off, in a run that has already begun."""
+    handle = square(24)
+    open_all(handle)
+    handle.set_shape("circle(.3,.8,.1)")
+    y, start = handle.get_positions(Place.FACES)[:, 1], handle.get_fractions().mean()
+    give(handle, Place.FACES, lambda x: [1, 0] + 0 * x)
+    handle.advance(0.05)
+    for fractions in (abs(y - 0.375) < 0.125, y < 0.25, 0 * y):
+        handle.set_inflow(fractions)
+        check_books(handle, Place.FACES, 0.15, lambda x: [1, 0] + 0 * x)
+    assert abs(handle.get_fractions().mean() - start - 2 * 0.25 * 0.15) < 1e-6
+    assert abs(handle.probe([[0.375, 0.375], [0.225, 0.1], [0.05, 0.1]], False).phi - [1, 1, 0]).max() < 0.02
+    handle.write("end.nc")
+
+
 def walls():
     handle = square(8)
     handle.set_shape("0.5-x")

@@ -3,9 +3,8 @@
 #include "base/chunks.h"
 #include "state/bulk.h"
 
-enum { MOST_ROUNDS = 6 };
+enum { USUAL_ROUNDS = 6, STRICT_ROUNDS = 100 };
 
-/* Means are left alone while this near [0, 1], unless the limiter allows more. */
 static const double LEAST_SLACK = 1e-4;
 
 static bool is_out(double mean, double slack)
@@ -55,21 +54,24 @@ static void send_excesses(void *context, Chunk chunk)
         }
 }
 
-static double slack_of(const Scheme *scheme)
+MeanBounds mean_bounds(const Scheme *scheme, bool is_strict)
 {
-    return larger(LEAST_SLACK, scheme->overshoot);
+    if (!scheme->limiter)
+        return (MeanBounds){INFINITY, 0};
+    if (is_strict)
+        return (MeanBounds){scheme->single ? 1e-6 : 5e-10, STRICT_ROUNDS};
+    return (MeanBounds){larger(LEAST_SLACK, scheme->overshoot), USUAL_ROUNDS};
 }
 
-bool means_need_limiting(const Scheme *scheme, double lowest, double highest)
+bool means_need_limiting(MeanBounds bounds, double lowest, double highest)
 {
-    return scheme->limiter && lowest <= highest &&
-           (is_out(lowest, slack_of(scheme)) || is_out(highest, slack_of(scheme)));
+    return lowest <= highest && (is_out(lowest, bounds.slack) || is_out(highest, bounds.slack));
 }
 
-void limit_means(const Scheme *scheme, Band *band, Redistribution *redistribution, const Team *team)
+void limit_means(MeanBounds bounds, Band *band, Redistribution *redistribution, const Team *team)
 {
-    Limiting l = {.band = band, .redistribution = redistribution, .slack = slack_of(scheme)};
-    for (int round = 0; round < MOST_ROUNDS; round++) {
+    Limiting l = {.band = band, .redistribution = redistribution, .slack = bounds.slack};
+    for (int round = 0; round < bounds.rounds; round++) {
         band_learn_remote_means(band);
         bool any_out = false;
         for (int chunk = for_chunks((size_t)band->count, LEAST_LIGHT_CELLS, send_excesses, &l); chunk-- > 0;)

@@ -4,7 +4,14 @@
 #include "solver/band/redistribution.h"
 #include "state/scheme.h"
 
+typedef struct {
+    double slack; /* means are left alone while this near [0, 1] */
+    int rounds;   /* the most in which excesses are passed on */
+} MeanBounds;
+
+/* A host needs them strict, or its density may be negative. */
+MeanBounds mean_bounds(const Scheme *scheme, bool is_strict);
 /* Whether the band's extreme means call for it. */
-bool means_need_limiting(const Scheme *scheme, double lowest, double highest);
+bool means_need_limiting(MeanBounds bounds, double lowest, double highest);
 /* Collective. The redistribution must have begun. */
-void limit_means(const Scheme *scheme, Band *band, Redistribution *redistribution, const Team *team);
+void limit_means(MeanBounds bounds, Band *band, Redistribution *redistribution, const Team *team);

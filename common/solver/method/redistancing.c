@@ -1,11 +1,12 @@
 #include "solver/method/redistancing.h"
 
 #include "base/chunks.h"
+#include "solver/method/chebyshev.h"
 #include "solver/method/classical_step.h"
 
 enum { RIGID_TRAVEL_RATIO = 70, ENTRY_TRAVEL = 2 };
 /* Where slivers force short steps the span is cut, so that a few bad cells do not cost the whole run. */
-enum { MOST_STEP_RATIO = 8, LEAST_RATED_CELLS = 64 };
+enum { MOST_STEP_RATIO = 8, MOST_DIFFUSING_REACH = 6000, LEAST_RATED_CELLS = 64 };
 
 double preconditioning_due(const State *state)
 {
@@ -110,12 +111,45 @@ static void put_contact_angles(const RedistancingNeeds *with)
     release(cosines);
 }
 
+/* It leaves a tenth of the stiff modes. */
+static double diffusing_damping(int stages)
+{
+    (void)stages;
+    return 4.5;
+}
+
+/* Where diffusion rules, twenty such stages reach as far as four hundred classical ones. `rate` bounds the spectrum. */
+static void diffuse(const RedistancingNeeds *with, const Scheme *scheme, double span, double rate)
+{
+    double reach = smaller(span * rate, MOST_DIFFUSING_REACH);
+    Chebyshev chebyshev = chebyshev_reaching(reach, diffusing_damping);
+    Task task = queue_flux_task(with->queue, REDISTANCING, PSI, 0);
+    task.physics.penalty = scheme->pseudo_penalty;
+    task.flux.wets_walls = with->contact_angles;
+    for (int stage = 1; stage <= chebyshev.stages; stage++) {
+        chebyshev_set_stage(&chebyshev, stage, PSI, reach / rate, &task.flux);
+        queue_add_stage(with->queue, task);
+    }
+    queue_flush(with->queue);
+}
+
+/* The sign is then so smooth that its wave is slight. */
+static bool is_ruled_by_diffusion(const Scheme *scheme)
+{
+    const double least_viscosity = 2, least_sign_width = 100;
+    return scheme->viscosity >= least_viscosity && scheme->sign_width >= least_sign_width && scheme->residual == 0;
+}
+
 static void redistance(const RedistancingNeeds *with, const State *state, double fraction)
 {
     const Scheme *scheme = &state->scheme;
     double rate = largest_rate(with, state) / CLASSICAL_REACH;
     int p = state->order;
     double span = fraction * scheme->pseudo_span / p;
+    if (is_ruled_by_diffusion(scheme) && span * rate > 0) {
+        diffuse(with, scheme, span, rate * CLASSICAL_REACH);
+        return;
+    }
     double wanted = ceil(span * (p + 1) * (p + 1) / scheme->pseudo_step - 1e-9);
     int steps = (int)clamp(ceil(span * rate), wanted, MOST_STEP_RATIO * wanted);
     double step = smaller(span / steps, 1 / rate), *before = NULL;

@@ -28,8 +28,8 @@ struct Solver {
     State *state;
     SolverParts parts;
     Effort effort;
-    FaceRegister faces; /* its arrays are null unless one is kept */
-    double thin_travel; /* cells crossed since a step found no thin feature */
+    FaceRegister *faces; /* null unless one is kept */
+    double thin_travel;  /* cells crossed since a step found no thin feature */
 };
 
 typedef struct {
@@ -126,7 +126,7 @@ static void renew_band(Solver *s)
     BandPlan plan;
     Notices notices;
     RenewalNeeds needs = {p->band, p->bulk, p->redistribution, &p->rule, p->team, s->state->order};
-    redistribution_begin(p->redistribution, s->faces.through);
+    redistribution_begin(p->redistribution, s->faces ? s->faces->through : NULL);
     if (!plan_renewal(needs, p->diagnostics.cells, &plan, &notices))
         return;
     put_gains(p);
@@ -168,8 +168,9 @@ void solver_forget_flow(Solver *s)
     bulk_cells_forget_flow(s->parts.bulk);
 }
 
-void solver_register_faces(Solver *s, FaceRegister faces)
+void solver_register_faces(Solver *s, FaceRegister *faces)
 {
+    face_register_open(faces, s->parts.band);
     s->faces = faces;
 }
 
@@ -181,6 +182,11 @@ void solver_set_normal_speeds(Solver *s, const double *speeds)
 void solver_set_contact_angles(Solver *s, const double *angles)
 {
     s->parts.redistancing.contact_angles = angles;
+}
+
+void solver_set_inflow(Solver *s, const double *fractions)
+{
+    inflow_set_fractions(s->parts.inflow, fractions);
 }
 
 static bool anything_moves(const Solver *s)
@@ -246,7 +252,7 @@ static int advance_fields(Solver *s, double dt)
                          .bulk = p->bulk,
                          .local = &p->local,
                          .opens_register = !has_motion,
-                         .registers_faces = s->faces.through};
+                         .registers_faces = s->faces};
     int stages = has_motion ? normal_motion_advance(p->motion, state->clock.time, dt / 2, true) : 0;
     stages += (takes_split_steps(&state->scheme) ? split_step : classical_step)(&stepping, dt);
     return stages + (has_motion ? normal_motion_advance(p->motion, state->clock.time + dt / 2, dt / 2, false) : 0);
@@ -264,11 +270,11 @@ static void watch_thin_features(Solver *s, double dt)
 static void bound_means(Solver *s)
 {
     SolverParts *p = &s->parts;
-    const Scheme *scheme = &s->state->scheme;
-    if (!means_need_limiting(scheme, p->diagnostics.lowest_mean, p->diagnostics.highest_mean))
+    MeanBounds bounds = mean_bounds(&s->state->scheme, s->faces);
+    if (!means_need_limiting(bounds, p->diagnostics.lowest_mean, p->diagnostics.highest_mean))
         return;
-    redistribution_begin(p->redistribution, s->faces.through);
-    limit_means(scheme, p->band, p->redistribution, p->team);
+    redistribution_begin(p->redistribution, s->faces ? s->faces->through : NULL);
+    limit_means(bounds, p->band, p->redistribution, p->team);
     put_gains(p);
     diagnose_band(&p->diagnostics, JOB_LIMIT, p->diagnostics.direction, false);
     diagnostics_check_means(&p->diagnostics);
@@ -282,9 +288,9 @@ static void finish_step(Solver *s, double dt, double end)
     diagnostics_register_crossings(&p->diagnostics);
     if (!has_warned)
         watch_thin_features(s, dt);
-    if (s->faces.through) {
-        face_register_add_band(&s->faces, p->band, p->batches, dt);
-        face_register_add_bulk(&s->faces, &p->owners, p->owned, dt);
+    if (s->faces) {
+        face_register_add_band(s->faces, p->band, p->batches, dt);
+        face_register_add_bulk(s->faces, &p->owners, p->owned, dt);
     }
     bound_means(s);
 }

@@ -20,13 +20,15 @@ void solver_write(Solver *solver, const char *path);
 void solver_precondition(Solver *solver);
 /* Call it when a steady flow's values have been replaced. */
 void solver_forget_flow(Solver *solver);
-/* Adds the steps that follow to a register, or with null arrays to none. */
-void solver_register_faces(Solver *solver, FaceRegister faces);
+/* Opens a register, to which the steps that follow are added. They then also keep the means strictly within [0, 1]. */
+void solver_register_faces(Solver *solver, FaceRegister *faces);
 /* Borrows a normal speed for each cell of a whole mesh, in place of the state's formula; null for none. Call it again
  * when they have changed. */
 void solver_set_normal_speeds(Solver *solver, const double *speeds);
 /* Likewise an angle for each face, in radians, at which preconditioning makes psi meet the walls. */
 void solver_set_contact_angles(Solver *solver, const double *angles);
+/* Likewise the phi that enters by each face, in place of the inflow that the state must have. */
+void solver_set_inflow(Solver *solver, const double *fractions);
 
 /* Preconditions and renews the band if they are due, and returns the length of the next step towards `until`. */
 double solver_prepare_step(Solver *solver, double until);

@@ -2,12 +2,16 @@
  * advects phi and psi a few widths, then forms the normals once, and then relaxes phi for the same time. */
 #include "solver/method/split_step.h"
 
+#include "solver/method/chebyshev.h"
 #include "solver/method/five_stages.h"
 
 /* Damping keeps the stiffest modes decaying, and the stable region wide enough for compression's waves. Many stages
  * mean slivers, whose modes must really die: what is left of them grows again in the advection that follows. */
-static const double LEAST_DAMPING = 0.5;
-enum { LIGHTLY_DAMPED_STAGES = 4 };
+static double relaxing_damping(int stages)
+{
+    const double least_damping = 0.5, lightly_damped_stages = 4;
+    return larger(least_damping, stages - lightly_damped_stages);
+}
 
 /* In substeps. One that is near the stability limit magnifies the jump at the band's edge some tenfold, and the next
  * damps it. So a step that is cut short, as the last before an output is, does not consist of only such a one. */
@@ -22,25 +26,6 @@ static void advect(const Stepping *s, Substep substep, int count, bool is_first,
     take_five_stage_steps(s->queue, opening, task, count, substep.weight / count);
 }
 
-/* The first-order Runge-Kutta-Chebyshev scheme (van der Houwen and Sommeijer, 1980), whose reach grows as the square of
- * its stages. Its polynomial is T(shift + slope z) / T(shift). */
-typedef struct {
-    int stages;
-    double angle, shift, slope; /* shift = cosh(angle) */
-} Chebyshev;
-
-static Chebyshev chebyshev_reaching(double reach)
-{
-    for (int stages = (int)larger(1, sqrt(reach / 2));; stages++) {
-        double damping = larger(LEAST_DAMPING, stages - LIGHTLY_DAMPED_STAGES);
-        double shift = 1 + damping / ((double)stages * stages), angle = acosh(shift);
-        double slope = sinh(angle) / (stages * tanh(stages * angle));
-        if ((1 + shift) / slope >= reach)
-            return (Chebyshev){.stages = stages, .angle = angle, .shift = shift, .slope = slope};
-    }
-}
-
-/* Each stage follows from the two before it, so two arrays take turns. */
 static int relax(const Stepping *s, double factor, double dt, bool slows_detail)
 {
     double rate;
@@ -48,17 +33,12 @@ static int relax(const Stepping *s, double factor, double dt, bool slows_detail)
     FluxTask *flux = &task.flux;
     flux->slows_fluxes = slow_stiff_relaxation(s->local, s->control, fabs(factor), &rate);
     flux->registration.all_faces = s->registers_faces;
-    Chebyshev scheme = chebyshev_reaching(dt * rate / s->scheme->cfl);
+    Chebyshev scheme = chebyshev_reaching(dt * rate / s->scheme->cfl, relaxing_damping);
     queue_add(s->queue, queue_field_task(s->queue, JOB_COMPRESSION, PSI, factor));
     for (int stage = 1; stage <= scheme.stages; stage++) {
-        double growth = (stage > 1 ? 2 : 1) * cosh((stage - 1) * scheme.angle) / cosh(stage * scheme.angle);
         int after = scheme.stages - stage;
-        flux->stage = (Stage){.from = stage % 2 ? PHI : PHI_WORK,
-                              .base = stage % 2 && stage > 1 ? PHI_WORK : PHI,
-                              .to = stage % 2 && after ? PHI_WORK : PHI,
-                              .step = growth * scheme.slope * dt,
-                              .slows_detail = slows_detail};
-        flux->from_weight = growth * scheme.shift;
+        chebyshev_set_stage(&scheme, stage, PHI, dt, flux);
+        flux->stage.slows_detail = slows_detail;
         /* The stages after this one scale what it adds by a polynomial of the second kind. */
         flux->registration.weight = flux->stage.step * sinh((after + 1) * scheme.angle) / sinh(scheme.angle) *
                                     cosh(stage * scheme.angle) / cosh(scheme.stages * scheme.angle);

@@ -148,9 +148,21 @@ static CacheEntry *claim_entries(Coefficients *c, const Batch *batch, const int3
     return entries;
 }
 
+static void ask_supplier(const Coefficients *c, const Batch *batch, const CellList *slots)
+{
+    const FlowSupplier *supplier = &c->with.flow->definition->supplier;
+    int32_t *cells = NEW(int32_t, slots->count);
+    for (size_t k = 0; k < slots->count; k++)
+        cells[k] = c->with.band->cells[batch->positions.items[slots->items[k]]];
+    supplier->supply(supplier->context, cells, slots->count);
+    release(cells);
+}
+
 static void sample_cells(Coefficients *c, const Batch *batch, const CellList *slots, Wanted wanted)
 {
     size_t size = record_size(batch->group.layout, wanted), most = size ? most_mapped_items(size) : 0;
+    if (wanted.slots[0] && c->with.flow->definition->supplier.supply)
+        ask_supplier(c, batch, slots);
     for (size_t first = 0; first < slots->count && size; first += most) {
         size_t count = slots->count - first < most ? slots->count - first : most;
         Sampling s = {.c = c, .batch = batch, .wanted = wanted, .slots = slots->items + first};

@@ -20,7 +20,8 @@ struct Inflow {
     const Metrics *metrics;
     const Widths *widths;
     InflowRegion region;
-    size_t face_values; /* of phi and then psi: the rows of one of the buffer's blocks */
+    const double *fractions; /* by face, in place of the region; or null */
+    size_t face_values;      /* of phi and then psi: the rows of one of the buffer's blocks */
 
     LIST(Inlet) inlets;
     LIST(int32_t) slots; /* of each in the buffer */
@@ -53,6 +54,12 @@ static void evaluate_face(const Inflow *inflow, Inlet inlet, double *values)
     const Vector *xi = element->xi + element->points + face.start;
     double widths[MOST_POINTS_ON_FACE];
     local_widths_at(inflow->widths, inlet.cell, xi, face.size, widths);
+    for (int j = 0; j < face.size && inflow->fractions; j++) {
+        values[j] = inflow->fractions[face_index(inflow->metrics->mesh, inlet.cell, inlet.face)];
+        values[face.size + j] = profile_psi(inflow->widths->psi_clip, values[j], widths[j]);
+    }
+    if (inflow->fractions)
+        return;
     CellStretch stretch = cell_stretch(inflow->widths->sizes, inlet.cell);
     ShapeInCell in;
     in.shape = inflow->region.shape;
@@ -76,6 +83,13 @@ void inflow_add(Inflow *inflow, FaceLinks *links, int cell, int face, int lane)
         links->inflow = (int32_t)(inflow->blocks++ * inflow->face_values);
     APPEND(inflow->inlets, (Inlet){cell, face});
     APPEND(inflow->slots, links->inflow / (int32_t)inflow->face_values * inflow->device->lanes + lane);
+}
+
+void inflow_set_fractions(Inflow *inflow, const double *fractions)
+{
+    inflow->fractions = fractions;
+    inflow->placed = false;
+    key_table_free(&inflow->known);
 }
 
 bool inflow_exists(const Inflow *inflow)

@@ -18,6 +18,8 @@ typedef struct {
 Inflow *inflow_create(const Device *device, const Metrics *metrics, const Widths *widths, InflowRegion region,
                       int face_rows);
 void inflow_free(Inflow *inflow);
+/* Borrows phi for each face of a whole mesh, in place of the region, which must exist. */
+void inflow_set_fractions(Inflow *inflow, const double *fractions);
 bool inflow_exists(const Inflow *inflow);
 bool inflow_varies(const Inflow *inflow);
 
