@@ -270,9 +270,18 @@ void host_open_faces(HostMesh *host, const int *flags)
 void host_set_contact_angles(HostMesh *host, const double *degrees)
 {
     const Mesh *mesh = &host->mesh;
+    bool any_slants = false;
     RESIZE(host->angles, face_index_count(mesh));
-    for (size_t index = 0; index < face_index_count(mesh); index++)
-        host->angles[index] = (mesh->neighbours[index] < 0 ? degrees[host->faces[index]] : 90) * (M_PI / 180);
+    for (size_t index = 0; index < face_index_count(mesh); index++) {
+        double angle = mesh->neighbours[index] < 0 ? degrees[host->faces[index]] : 90;
+        host->angles[index] = angle * (M_PI / 180);
+        any_slants |= angle != 90;
+    }
+    if (!any_slants) {
+        release(host->angles);
+        host->angles = NULL;
+        return;
+    }
     for (int cell = 0; cell < mesh->cell_count && mesh->axisymmetric; cell++)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
             if (face_is_on_axis(mesh, cell, face))

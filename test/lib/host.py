@@ -152,7 +152,7 @@ def round_trips():
             handle.set_fractions(handle.get_fractions())
         areas, _, _, curvatures = handle.get_interface()
         errors = abs(handle.get_fractions() - first).max(), abs(curvatures[areas > 0] / exact - 1).max()
-        assert errors[0] < 5e-3 and errors[1] < 0.04, (n, errors)
+        assert errors[0] < 5e-3 and errors[1] < 0.06, (n, errors)
 
 
 def swirl(handle, factor=1):

@@ -125,7 +125,6 @@ static void diffuse(const RedistancingNeeds *with, const Scheme *scheme, double 
     Chebyshev chebyshev = chebyshev_reaching(reach, diffusing_damping);
     Task task = queue_flux_task(with->queue, REDISTANCING, PSI, 0);
     task.physics.penalty = scheme->pseudo_penalty;
-    task.flux.wets_walls = with->contact_angles;
     for (int stage = 1; stage <= chebyshev.stages; stage++) {
         chebyshev_set_stage(&chebyshev, stage, PSI, reach / rate, &task.flux);
         queue_add_stage(with->queue, task);
@@ -133,11 +132,12 @@ static void diffuse(const RedistancingNeeds *with, const Scheme *scheme, double 
     queue_flush(with->queue);
 }
 
-/* The sign is then so smooth that its wave is slight. */
-static bool is_ruled_by_diffusion(const Scheme *scheme)
+/* The sign is then so smooth that its wave is slight. A contact angle sends a strong wave along the wall. */
+static bool is_ruled_by_diffusion(const RedistancingNeeds *with, const Scheme *scheme)
 {
     const double least_viscosity = 2, least_sign_width = 100;
-    return scheme->viscosity >= least_viscosity && scheme->sign_width >= least_sign_width && scheme->residual == 0;
+    return scheme->viscosity >= least_viscosity && scheme->sign_width >= least_sign_width && scheme->residual == 0 &&
+           !with->contact_angles;
 }
 
 static void redistance(const RedistancingNeeds *with, const State *state, double fraction)
@@ -146,7 +146,7 @@ static void redistance(const RedistancingNeeds *with, const State *state, double
     double rate = largest_rate(with, state) / CLASSICAL_REACH;
     int p = state->order;
     double span = fraction * scheme->pseudo_span / p;
-    if (is_ruled_by_diffusion(scheme) && span * rate > 0) {
+    if (is_ruled_by_diffusion(with, scheme) && span * rate > 0) {
         diffuse(with, scheme, span, rate * CLASSICAL_REACH);
         return;
     }
