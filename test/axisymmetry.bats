@@ -9,8 +9,8 @@ export WM_PROJECT_DIR=${WM_PROJECT_DIR:-/usr/share/openfoam}
         frmesh-import --box 48x48 --cell $cell --axisymmetric -o mesh.nc
         near "$(info volume_of_revolution mesh.nc)" 3.14159265359 1e-11
         frpcpf-init mesh.nc --shape 'union(circle(.4,0,.3),circle(.5,.7,.2))' -o state.nc
-        frpcpf-extract drops state.nc | cut -f 3,4 | xargs > drops
-        read -r _ _ ring_volume ring_area volume area < drops
+        frpcpf-extract drops state.nc | cut -f 3,4 | xargs > row
+        read -r _ _ ring_volume ring_area volume area < row
         near "$volume" '4.18879 * .3^3' 0.005
         near "$area" '12.56637 * .3^2' 0.001
         near "$ring_volume" '19.73921 * .7 * .2^2' 0.005

@@ -57,7 +57,7 @@ class Phase:
             self.handle.set_option("periodic", "x")
         nodes = np.indices([n + 1 for n in box.cells])
         numbers = np.arange(nodes[0].size).reshape(nodes[0].shape)
-        corners = [(0, 0), (1, 0), (1, 1), (0, 1)]
+        corners: list[tuple[int, ...]] = [(0, 0), (1, 0), (1, 1), (0, 1)]
         offsets = corners if dimension == 2 else [(*corner, z) for z in (0, 1) for corner in corners]
         lists = [numbers[tuple(slice(k, k + n) for k, n in zip(offset, box.cells))] for offset in offsets]
         self.handle.set_mesh(

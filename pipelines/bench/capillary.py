@@ -140,10 +140,10 @@ CONTROLLED: dict[str, Callable[..., Row]] = {
     "drifting": drifting,
     "oscillating": oscillating,
     "hysing-1": partial(rising, fluids=Fluids((1000, 100), (10, 1), 24.5, 0.98), speed=0.2417, height=1.081),
-    "hysing-2": partial(rising, fluids=Fluids((1000, 1), (10, 0.1), 1.96, 0.98), speed=0.2502, height=1.1376),
 }
 CASES: dict[str, Callable[..., Row]] = {
     **CONTROLLED,
+    "hysing-2": partial(rising, fluids=Fluids((1000, 1), (10, 0.1), 1.96, 0.98), speed=0.2502, height=1.1376),
     **{f"wetting-{angle}": partial(wetting, angle=angle) for angle in (30, 60, 120, 150)},
     "round-corner": partial(corner, axisymmetric=True),
     "round-oscillating": partial(oscillating, axisymmetric=True),

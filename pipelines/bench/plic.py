@@ -30,9 +30,9 @@ class Plic:
     def __init__(self, box: Box, distance: Callable[[Reals, Reals], Reals]) -> None:
         """The distance, positive inside, is taken as linear in each of 16 x 16 parts of a cell."""
         self.box, self.sweeps, parts = box, 0, 16
-        x, y = (np.indices(np.multiply(box.cells, parts)) + 0.5) * (step := box.h / parts)
-        a = abs(distance(x + step / 2, y) - distance(x - step / 2, y))
-        b = abs(distance(x, y + step / 2) - distance(x, y - step / 2))
+        x, y = (np.indices([parts * n for n in box.cells]) + 0.5) * (step := box.h / parts)
+        a = np.abs(distance(x + step / 2, y) - distance(x - step / 2, y))
+        b = np.abs(distance(x, y + step / 2) - distance(x, y - step / 2))
         fine = area_below(a, b, distance(x, y) + (a + b) / 2)
         self.c = fine.reshape(box.cells[0], parts, box.cells[1], parts).mean((1, 3))
 
@@ -55,7 +55,7 @@ class Plic:
         c, normals, (nx, ny) = self._padded(3), self._normals(), self.box.cells
         by_axis = []
         for columns, count in ((c, nx), (c.T, ny)):
-            heights = sum(columns[k : k + count, 2:-2] for k in range(7))
+            heights = np.sum([columns[k : k + count, 2:-2] for k in range(7)], axis=0)
             slope, bend = (heights[:, 2:] - heights[:, :-2]) / 2, np.diff(heights, 2)
             by_axis.append(-bend / (1 + slope**2) ** 1.5 / self.box.h)
         curvature = np.where(abs(normals[0]) > abs(normals[1]), by_axis[0], by_axis[1].T)
@@ -71,7 +71,7 @@ class Plic:
 
     def _sweep(self, courant: Reals, axis: int, is_full: Reals) -> None:
         normals = self._normals()
-        a, b = abs(normals[axis]), abs(normals[1 - axis])
+        a, b = np.abs(normals[axis]), np.abs(normals[1 - axis])
         level = level_of(a, b, self.c)
         strips = []
         for end, width in (

@@ -2,6 +2,7 @@
 
 import numpy as np
 from frpcpf import CellType, Handle, Place, Reals
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import splu
 from scipy.spatial import Delaunay
@@ -34,7 +35,7 @@ def top_speeds(cells: int, shape: str, viscosity: float, end: float, seed: int) 
     lengths = np.linalg.norm(measures.face_areas[faces], axis=1)
     gaps = ((centres[other] - centres[own]) * measures.face_areas[faces]).sum(1) / lengths
 
-    def difference(first: Reals, second: Reals, columns: int) -> sparse.spmatrix:
+    def difference(first: ArrayLike, second: ArrayLike, columns: int) -> sparse.spmatrix:
         signs = np.repeat([-1.0, 1.0], len(edges))
         return sparse.csr_matrix((signs, (np.r_[edges, edges], np.r_[first, second])), (len(edges), columns))
 
