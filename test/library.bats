@@ -133,6 +133,7 @@ reported() { read -r ours published < <(awk -v name="$1" '$1 == name { print $2,
     holds "abs($(measure mass end.nc)) < 1e-13"
 }
 
+# bats test_tags=long
 @test "tension's jumps are Laplace's on every kind of cell, in a slab, round an axis, and for caps at their angles" {
     laplace() {
         # shellcheck disable=SC2086 # several options

@@ -146,7 +146,8 @@ class Flow:
         for other in set(self.axes) - {axis}:
             own = box.padded(u, other, -1 if other in box.no_slip else 1)
             theirs = box.padded(self.velocity[other], axis, -1 if axis in box.no_slip else 1)
-            at_edges = self.on_faces(self.on_faces(viscosity, axis), other)
+            # Layers in shear add their fluidities.
+            at_edges = 1 / self.on_faces(self.on_faces(1 / viscosity, axis), other)
             force += self._divergence(at_edges * (self._slope(own, other) + self._slope(theirs, axis)), other)
             carried += self._divergence(mean(own, other) * mean(theirs, axis), other)
         if axis == 1 and box.axisymmetric:

@@ -26,12 +26,7 @@ entries = $(shell awk -F'\t' -v OFS=_ '!/^\#/ && $$1 != "case" { s = $$5; if ($(
 results = $(1:%=$(OUT)/%.tsv)
 CHANGES := strain-0 limiter-0 well_clip-0 psi_clip-0 pseudo_span-0 precondition_strain-0 fast_steps-0
 ABLATION := $(foreach run,rider-kothe_quad_64_3 half_quad_64_3 zalesak_quad_100_3,$(run)_tuned $(CHANGES:%=$(run)_tuned_%))
-# Where a scheme does badly, these show the cause.
-ABLATION += $(addsuffix _paper_precondition_every-100,zalesak_quad_100_2 zalesak_quad_100_3 zalesak_quad_200_2 \
-        zalesak_quad_200_3 rudman_quad_200_2 rider-kothe_quad_64_3) \
-    rider-kothe_quad_32_2_paper_width-0.5 $(addsuffix _paper_strain-1,rider-kothe_quad_64_2 rider-kothe_quad_128_2) \
-    $(addsuffix _paper_viscosity-0.5,rider-kothe_tri_64_4 rider-kothe_tri_64_5) \
-    rider-kothe_tri_64_5_tuned rider-kothe_tri_64_5_tuned_limiter-0
+ABLATION += rider-kothe_tri_64_5_tuned rider-kothe_tri_64_5_tuned_limiter-0
 
 quick: $(call results,$(call entries,$$1 != "leveque" && $$3 <= 100 && $$3 != 64 && $$4 <= 3))
 full: $(call results,$(call entries,1))
