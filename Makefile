@@ -7,7 +7,8 @@
 #   make gpu-kit                 the same as one archive, for a GPU node that has no packages and no network
 #   make quick                   one KIND, ORDER and PRECISION in build/quick, for work on the method
 #   make lint | sanitize | fuzz  the other checks;  make test-slurm runs the batch job under a Slurm of its own
-#   make install | uninstall     with PREFIX and DESTDIR;  make dist | deb
+#   make test-openfoam | test-wheel    the solver in examples/openfoam, and the wheel;  make peers-openfoam races the first
+#   make install | uninstall     with PREFIX and DESTDIR;  make dist | deb | wheel
 #
 # CC, CFLAGS, CPPFLAGS and LDFLAGS are honoured. MARCH= builds for any CPU, MARCH=x86-64-v3 for AVX2.
 # MPI=0 and CUDA=0 leave those parts out. BUILD names another build folder.
@@ -18,6 +19,7 @@ MARCH ?= native
 CFLAGS ?= -O2
 PREFIX ?= /usr/local
 NVCC ?= nvcc
+PYTHON ?= /usr/bin/python3
 CUDA ?= $(if $(shell command -v $(NVCC)),1,0)
 CUDA := $(CUDA)
 JOBS := $(shell nproc)
@@ -29,7 +31,7 @@ PROGRAMS := $(TOOLS:%=$(BUILD)/bin/%)
 AGAIN = $(MAKE) --no-print-directory $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS))
 WITH_TOOLS = PATH="$(abspath $(BUILD))/bin:$$PATH" BUILD="$(abspath $(BUILD))"
 
-.PHONY: all demo bench bench-gpu bench-tension race peers clean
+.PHONY: all demo bench bench-gpu bench-tension race peers peers-openfoam clean
 all: $(PROGRAMS)
 	@echo "  built $(BUILD)/bin: $(MPI_SUMMARY); $(if $(filter 1,$(CUDA)),CUDA for $(CUDA_ARCHITECTURES:%=sm_%),no CUDA)"
 
@@ -57,7 +59,7 @@ CELLS ?= 32
 bench-tension:
 	@tools/packaging/set-up build bench
 	@$(AGAIN) all
-	@PYTHONPATH=$(BUILD)/$(PYTHON_FOLDER):examples/hosts OMP_NUM_THREADS=1 $(or $(PYTHON),/usr/bin/python3) -B pipelines/bench/capillary.py --cells $(CELLS)
+	@PYTHONPATH=$(BUILD)/$(PYTHON_FOLDER):examples/hosts OMP_NUM_THREADS=1 $(PYTHON) -B pipelines/bench/capillary.py --cells $(CELLS)
 
 FIRST_RELEASE := 206fb4f144077397f82bcba5d320a563d6c74076
 race:
@@ -79,6 +81,10 @@ peers:
 	@$(AGAIN) all
 	@$(WITH_TOOLS) $(MAKE) --no-print-directory -j1 -f pipelines/peers/Makefile OUT=$(BUILD)/peers
 	@cat $(BUILD)/peers/results.md
+
+FOAM_CASES ?= dam-break hysing-2 drop snappy-drop adelsberger-1
+peers-openfoam: foam-solver
+	@$(WITH_TOOLS) OMP_NUM_THREADS=1 $(PYTHON) -B pipelines/peers/two_phase.py $(FOAM_CASES)
 
 clean:
 	rm -rf $(BUILD)

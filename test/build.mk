@@ -28,7 +28,7 @@ $(BUILD)/test/backend-host: $(BUILD)/obj/test/hosts/backend.o $(SHARED_LIBRARY)
 $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o $(STAGE_OBJECTS) $(CPU_BACKENDS) $(BUILD)/obj/kernels/cuda/absent.o $(LIBRARY)
 	$(call link)
 
-.PHONY: test test-programs test-gpu test-slurm lint linters sanitize fuzz
+.PHONY: test test-programs test-gpu test-slurm test-openfoam test-wheel foam-solver lint linters sanitize fuzz
 test-programs: all $(UNIT_TESTS) $(SHIM_PROGRAMS)
 
 test:
@@ -44,7 +44,21 @@ test-gpu:
 test-slurm:
 	@tools/packaging/set-up build test slurm
 	@$(AGAIN) all
-	@$(WITH_TOOLS) test/run test/slurm/job.bats
+	@$(WITH_TOOLS) test/run test/slow/slurm.bats
+
+# With the OpenFOAM whose environment is loaded, or else with Debian's.
+foam-solver:
+	@tools/packaging/set-up build $(if $(WM_DIR),,foam)
+	@$(AGAIN) all
+	@tools/packaging/build-foam-solver $(BUILD)
+
+test-openfoam: foam-solver
+	@tools/packaging/set-up test
+	@$(WITH_TOOLS) test/run test/slow/foam_solver.bats
+
+test-wheel: wheel
+	@tools/packaging/set-up test
+	@$(WITH_TOOLS) test/run test/slow/wheel.bats
 
 lint:
 	@tools/packaging/set-up build lint

@@ -98,7 +98,7 @@ static State *fit_distances(Fitting *f, State *state, bool is_first)
             is_first ? 0 : value->x - distance_of_mean(state, piece, host_fraction(host, cell, state->means, NULL));
         *value = vector(distance_of_mean(state, piece, f->fractions[cell]) + offset, 1, 0);
     }
-    reconstruct(host->reconstruction, &f->level, f->nodal);
+    reconstruct_smooth(host->reconstruction, &f->level, f->nodal);
     for (int node = 0; node < f->nodes; node++)
         if (f->nodal[node].y > 0.5)
             f->values[node] = 0.5 + f->nodal[node].x;

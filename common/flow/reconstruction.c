@@ -100,10 +100,9 @@ typedef struct {
     Vector coefficients[MOST_TERMS];
 } Fit;
 
-static int find_neighbours(const Reconstruction *r, size_t owner, int32_t *found)
+/* Returns the new count. */
+static int add_neighbours(const Reconstruction *r, size_t owner, int32_t *found, int count)
 {
-    int count = 1;
-    found[0] = (int32_t)owner;
     for (size_t k = r->pieces.starts[owner]; k < r->pieces.starts[owner + 1]; k++)
         for (int cell = r->pieces.items[k], corner = 0; corner < cell_info(r->mesh, cell)->corners; corner++) {
             int node = cell_corner(r->mesh, cell, corner);
@@ -118,6 +117,25 @@ static int find_neighbours(const Reconstruction *r, size_t owner, int32_t *found
     return count;
 }
 
+/* The cell itself comes first. */
+static int find_neighbours(const Reconstruction *r, size_t owner, int32_t *found)
+{
+    found[0] = (int32_t)owner;
+    return add_neighbours(r, owner, found, 1);
+}
+
+/* Neighbours that lie to one side, as at a boundary, settle no quadratic term that way; theirs do. */
+static int widen_if_lopsided(const Reconstruction *r, int32_t *found, int count)
+{
+    const double most_lean = 0.3;
+    Vector lean = {0};
+    for (int i = 1; i < count; i++)
+        lean = plus(lean, unit(minus(r->centres[found[i]], r->centres[found[0]])));
+    for (int i = 1, nearest = count; i < nearest && norm(lean) > most_lean * (nearest - 1); i++)
+        count = add_neighbours(r, (size_t)found[i], found, count);
+    return count;
+}
+
 static void add_to_stencil(Stencil *stencil, Vector offset, Vector difference)
 {
     if (stencil->count < MOST_NEIGHBOURS && is_finite(difference) && dot(offset, offset) > 0) {
@@ -127,12 +145,16 @@ static void add_to_stencil(Stencil *stencil, Vector offset, Vector difference)
 }
 
 /* Only a cell at the boundary takes boundary values: its own and its neighbours'. */
-static void gather(const Reconstruction *r, const Level *level, const Lists *faces, size_t owner, Stencil *stencil)
+static void gather(const Reconstruction *r, const Level *level, const Lists *faces, size_t owner, bool widens,
+                   Stencil *stencil)
 {
     int32_t neighbours[MOST_NEIGHBOURS];
     Vector centre = r->centres[owner], value = level->values[owner];
+    int count = find_neighbours(r, owner, neighbours);
+    if (widens && is_finite(value))
+        count = widen_if_lopsided(r, neighbours, count);
     stencil->count = 0;
-    for (int i = 0, count = find_neighbours(r, owner, neighbours); i < count; i++) {
+    for (int i = 0; i < count; i++) {
         add_to_stencil(stencil, minus(r->centres[neighbours[i]], centre), minus(level->values[neighbours[i]], value));
         for (size_t k = faces->starts[neighbours[i]];
              k < faces->starts[neighbours[i] + 1] && faces->starts[owner] < faces->starts[owner + 1]; k++) {
@@ -245,7 +267,7 @@ static void impose_boundary(const Reconstruction *r, const Level *level, const L
     }
 }
 
-void reconstruct(const Reconstruction *r, const Level *level, Vector *nodal)
+static void fit_all(const Reconstruction *r, const Level *level, bool widens, Vector *nodal)
 {
     const Mesh *mesh = r->mesh;
     Membership *members = NEW(Membership, level->boundary.count);
@@ -260,7 +282,7 @@ void reconstruct(const Reconstruction *r, const Level *level, Vector *nodal)
 #pragma omp parallel for schedule(dynamic, 64) if (end - first > 512)
         for (size_t owner = first; owner < end; owner++) {
             Stencil stencil;
-            gather(r, level, &faces, owner, &stencil);
+            gather(r, level, &faces, owner, widens, &stencil);
             fit_quadratic(&stencil, mesh->dimension, &fits[owner - first]);
         }
         for (size_t owner = first; owner < end; owner++)
@@ -276,6 +298,16 @@ void reconstruct(const Reconstruction *r, const Level *level, Vector *nodal)
     lists_free(faces);
     release(uses);
     release(fits);
+}
+
+void reconstruct(const Reconstruction *r, const Level *level, Vector *nodal)
+{
+    fit_all(r, level, false, nodal);
+}
+
+void reconstruct_smooth(const Reconstruction *r, const Level *level, Vector *nodal)
+{
+    fit_all(r, level, true, nodal);
 }
 
 static void fit_owner(const Reconstruction *r, const PartialField *field, size_t owner, Vector value, Fit *fit)

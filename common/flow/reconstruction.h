@@ -14,7 +14,9 @@ const Vector *reconstruction_centres(const Reconstruction *reconstruction);
 const Vector *reconstruction_positions(const Reconstruction *reconstruction);
 /* Sets the value of each node of that lattice. Cells whose value is NaN are left out. */
 void reconstruct(const Reconstruction *reconstruction, const Level *level, Vector *nodal);
-/* The same, with no boundary values, in a few cells at a time. */
+/* The same for a field that has no boundary layers, so that a cell at the boundary may look further. */
+void reconstruct_smooth(const Reconstruction *reconstruction, const Level *level, Vector *nodal);
+/* The first, with no boundary values, in a few cells at a time. */
 typedef struct {
     Vector (*value)(const void *context, size_t cell); /* of one of the solver's cells; any thread may ask */
     const void *context;

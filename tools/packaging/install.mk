@@ -10,7 +10,7 @@ installed_page = "$(ROOT)/share/man/man$(subst .,,$(suffix $(1)))/$(notdir $(1))
 source_files = { git ls-files --error-unmatch $(1) 2> /dev/null || find $(1) -type f; }
 ARCHIVE := frpcpf-$(VERSION)
 
-.PHONY: install uninstall dist deb package gpu-kit
+.PHONY: install uninstall dist deb package wheel gpu-kit
 install: all
 	install -D -t "$(ROOT)/bin" $(PROGRAMS)
 	$(foreach page,$(MANUAL),install -D -m 644 $(page) $(call installed_page,$(page)) &&) true
@@ -50,6 +50,14 @@ package:
 	    'Maintainer: FR-PCPF maintainers' "Depends: $${depends#*=}" 'Recommends: openmpi-bin, fonts-dejavu-core, python3-numpy' \
 	    'Description: high-order capturing of two-phase interfaces on unstructured meshes' > root/DEBIAN/control
 	dpkg-deb --root-owner-group --build $(PACKAGE)/root $(BUILD)
+
+# auditwheel copies in the libraries that the build links.
+UDUNITS2_XML_PATH ?= /usr/share/xml/udunits/udunits2.xml
+wheel:
+	@tools/packaging/set-up build wheel
+	rm -rf $(BUILD)/bare-wheel $(BUILD)/frpcpf-*.whl
+	MARCH=x86-64-v3 UDUNITS2_XML_PATH=$(UDUNITS2_XML_PATH) $(PYTHON) -m pip wheel -q --no-deps -w $(BUILD)/bare-wheel common/api/
+	PYTHONPATH=build/python $(PYTHON) -m auditwheel repair -w $(BUILD) $(BUILD)/bare-wheel/*.whl
 
 KIT := $(BUILD)/kit
 KIT_ARCHITECTURES := $(if $(filter file undefined,$(origin CUDA_ARCHITECTURES)),90,$(CUDA_ARCHITECTURES))

@@ -69,7 +69,9 @@ void face_register_add_bulk(FaceRegister *faces, const Owners *owners, const Own
 {
     const double *means = owned_means(owned);
     const bool *awake = owned_awake(owned);
-    for (int place = 0; place < owners->count; place++)
-        if (bulk_value(means[place]) && !awake[place])
+    for (int place = 0; place < owners->count; place++) {
+        bool is_full = bulk_value(means[place]) && !awake[place];
+        if (is_full)
             faces->bulk_time[owners->first + place] += dt;
+    }
 }
