@@ -6,8 +6,9 @@
 #   make test-gpu | bench-gpu    the CUDA tests and timings, on a real device
 #   make gpu-kit                 the same as one archive, for a GPU node that has no packages and no network
 #   make quick                   one KIND, ORDER and PRECISION in build/quick, for work on the method
-#   make lint | sanitize | fuzz  the other checks;  make test-slurm runs the batch job under a Slurm of its own
-#   make test-openfoam | test-wheel    the solver in examples/openfoam, and the wheel;  make peers-openfoam races the first
+#   make lint | sanitize | fuzz  the other checks;  make test-slow has the tests that `make test` has no time for
+#   make test-slurm | test-wheel the batch job under a Slurm of its own;  the wheel in a fresh environment
+#   make test-openfoam           the solver in examples/openfoam;  make peers-openfoam races it against OpenFOAM's
 #   make install | uninstall     with PREFIX and DESTDIR;  make dist | deb | wheel
 #
 # CC, CFLAGS, CPPFLAGS and LDFLAGS are honoured. MARCH= builds for any CPU, MARCH=x86-64-v3 for AVX2.

@@ -28,13 +28,18 @@ $(BUILD)/test/backend-host: $(BUILD)/obj/test/hosts/backend.o $(SHARED_LIBRARY)
 $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o $(STAGE_OBJECTS) $(CPU_BACKENDS) $(BUILD)/obj/kernels/cuda/absent.o $(LIBRARY)
 	$(call link)
 
-.PHONY: test test-programs test-gpu test-slurm test-openfoam test-wheel foam-solver lint linters sanitize fuzz
+.PHONY: test test-programs test-slow test-gpu test-slurm test-openfoam test-wheel foam-solver lint linters sanitize fuzz
 test-programs: all $(UNIT_TESTS) $(SHIM_PROGRAMS)
 
 test:
 	@tools/packaging/set-up build test
 	@$(AGAIN) test-programs
-	@$(WITH_TOOLS) test/run
+	@$(WITH_TOOLS) test/run --filter-tags '!slow'
+
+test-slow:
+	@tools/packaging/set-up build test
+	@$(AGAIN) test-programs
+	@$(WITH_TOOLS) test/run --filter-tags slow
 
 test-gpu:
 	@tools/packaging/set-up build test
@@ -68,7 +73,7 @@ linters:
 	@test/lint $(DEFINES)
 
 # The suite's quick tests under the address and undefined-behaviour sanitizers. The stage kernels take minutes to
-# compile that way, so they are the ordinary build's unless SANITIZE_KERNELS=1.
+# compile that way, so they are the ordinary build's unless SANITIZE_KERNELS=1. SUITES chooses among test/*.bats.
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 sanitize:
 	@tools/packaging/set-up build test
@@ -76,15 +81,16 @@ sanitize:
 	@$(AGAIN) test-programs BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g1 $(SANITIZERS)' MPI=0 CUDA=0 \
 	    $(if $(SANITIZE_KERNELS),,STAGE_FOLDER=$(BUILD)/obj/stage SHIM_FOLDER=$(BUILD)/obj/shim)
 	@BUILD=$(abspath $(BUILD))/sanitized LSAN_OPTIONS=suppressions=$(CURDIR)/test/lib/leaks.supp:print_suppressions=0 \
-	    test/run --filter-tags '!long,!mpi,!memory,!packaging'
+	    test/run --filter-tags '!long,!slow,!mpi,!memory,!packaging' $(SUITES:%=test/%.bats)
 
 # libFuzzer on each reader, for FUZZ_SECONDS each or FUZZ_RUNS inputs.
 FUZZ_SECONDS ?= 600
 FUZZ_RUNS ?= -1
+TRACING := -fsanitize=fuzzer-no-link -fsanitize-coverage-ignorelist=test/fuzz/untraced
 fuzz:
 	@tools/packaging/set-up build test fuzz
 	@$(AGAIN) all
-	@$(AGAIN) $(BUILD)/fuzz/fuzzer BUILD=$(BUILD)/fuzz CC=clang CFLAGS='-O1 -g1 $(SANITIZERS) -fsanitize=fuzzer-no-link -Wno-pass-failed'
+	@$(AGAIN) $(BUILD)/fuzz/fuzzer BUILD=$(BUILD)/fuzz CC=clang CFLAGS='-O1 -g1 $(SANITIZERS) $(TRACING) -Wno-pass-failed'
 	@$(WITH_TOOLS) test/fuzz/run $(FUZZ_SECONDS) $(FUZZ_RUNS)
 
 $(BUILD)/fuzzer: $(BUILD)/obj/test/fuzz/readers.o $(LIBRARY)

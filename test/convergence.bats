@@ -30,7 +30,7 @@ converges() {
     done
 }
 
-# bats test_tags=long
+# bats test_tags=slow
 @test "hexes, tets, prisms and pyramids converge at order p + 1" {
     for kind in hex tet prism; do converges $kind 6 10 1; done
     converges pyramid 4 7 3 0

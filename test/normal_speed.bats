@@ -55,7 +55,7 @@ lines() { frpcpf-extract contour "$1" | awk 'NR > 1 && NF { seen[$NF] } END { fo
     for scheme in paper cpf; do grows_and_shrinks .48,.53,0 0.02 --scheme $scheme; done
 }
 
-# bats test_tags=long
+# bats test_tags=slow
 @test "a sphere grows and shrinks at its speed" {
     frmesh-import --box 32x32x32 -o mesh.nc
     grows_and_shrinks .49,.52,.507 0.01

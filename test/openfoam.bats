@@ -79,6 +79,7 @@ volume_read_back() {
     holds "$(wrong 0 0.25) < 0.015 && $late < 0.007 && $(wrong 1 0.5) < 0.6 * $late"
 }
 
+# bats test_tags=slow
 @test "pitzDaily's iterations are no times" {
     tutorial incompressible/simpleFoam/pitzDaily endTime 100 writeInterval 50
     foam blockMesh simpleFoam foamToVTK

@@ -133,6 +133,7 @@ same_on_any_ranks() {
     same_state checkpoint.nc expected.nc
 }
 
+# bats test_tags=slow
 @test "a divided mesh takes a series, from the state or a store, on a graded mesh and on a grid" {
     helper make_vtk series
     helper make_mesh quad 14 grade=5 | frmesh-import -o mesh.nc
@@ -152,7 +153,7 @@ same_on_any_ranks() {
     frpcpf-advect start.nc | cmp - two.nc
 }
 
-# bats test_tags=memory
+# bats test_tags=slow
 @test "a rank's memory goes with its partition of the mesh" {
     needs_mpi
     peak() {

@@ -7,7 +7,7 @@ load lib/helpers
 
 @test "powers in formulas bind as in mathematics" { "$BUILD/test/formulas"; }
 
-# bats test_tags=long
+# bats test_tags=slow
 @test "the stated step limit is stable and within a factor of two, on every kind and order" { "$BUILD/test/stability"; }
 
 @test "rows above 2 GiB are written in blocks that cover them" { "$BUILD/test/blocks"; }

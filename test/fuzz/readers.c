@@ -190,8 +190,10 @@ static void read_option(Input input)
 }
 
 /* The library keeps its tables for good, so they are built before anything is tracked. */
-static void start(void)
+int LLVMFuzzerInitialize(int *count, char ***arguments)
 {
+    (void)count;
+    (void)arguments;
     omp_set_num_threads(1);
     messages_set_quiet(true);
     failure_set_handler(jump_back);
@@ -201,6 +203,7 @@ static void start(void)
             lattice_basis(kind, order);
         }
     tracking = true;
+    return 0;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
@@ -208,8 +211,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     static const char *const names[] = {"gmsh", "ugrid", "stl", "state", "options", "vtk", "cf", "foam", NULL};
     static void (*const readers[])(Input) = {read_mesh,   read_mesh,         read_surface,      read_state,
                                              read_option, read_mesh_or_flow, read_mesh_or_flow, read_case};
-    if (!tracking)
-        start();
     /* netCDF-4 files are parsed by HDF5, which is not ours to fuzz. */
     if (!size || bytes[0] == 0x89)
         return 0;
