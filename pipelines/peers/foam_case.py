@@ -42,6 +42,7 @@ class Case:
             packed.unlink()
         if (folder / "0.orig").exists():
             (folder / "0.orig").rename(folder / "0")
+        (folder / "0/alpha.water.orig").unlink(missing_ok=True)
         self.add("system/controlDict", "startFrom latestTime; writePrecision 14; functions {}")
 
     def add(self, name: str, entries: str) -> None:

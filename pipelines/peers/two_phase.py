@@ -48,7 +48,8 @@ def snappy_drop(case: Case, n: int = 8) -> None:
     case.set_block(CORNERS * 0.6, (n, n, n), back="symmetryPlane", **MIRRORS)
     case.write(
         "system/snappyHexMeshDict",
-        """castellatedMesh on; snap off; addLayers off; mergeTolerance 1e-6; snapControls {} addLayersControls {}
+        """castellatedMesh on; snap off; addLayers off; mergeTolerance 1e-6; addLayersControls {}
+        snapControls { nSmoothPatch 0; tolerance 1; nSolveIter 0; nRelaxIter 0; }
         geometry { fine { type searchableBox; min (-1 -1 -1); max (0.2 1 1); } }
         castellatedMeshControls { maxLocalCells 1000000; maxGlobalCells 1000000; minRefinementCells 0;
             nCellsBetweenLevels 1; features (); refinementSurfaces {} resolveFeatureAngle 30;
@@ -59,7 +60,7 @@ def snappy_drop(case: Case, n: int = 8) -> None:
     )
     case.run("snappyHexMesh -overwrite && rm -f 0/*Level")
     case.set_shape("sphere(0, 0, 0, .4)", "0,0,0")
-    set_capillary(case, int(2 * n / 0.6), 0.2)
+    set_capillary(case, int(2 * n / 0.6), 1)
 
 
 def round_drop(case: Case, n: int = 16) -> None:
