@@ -41,6 +41,8 @@ int main(int argc, char **argv)
          .recorded = true},
         {"set", 0, "NAME=VALUE", "change one parameter of the scheme; may be repeated", .words = &settings,
          .recorded = true},
+        {"grid", 0, "CHOICE", "carry the interface on a grid: auto, always, none or a spacing", .text = &problem.grid,
+         .recorded = true},
         {"case", 0, "NAME", "zalesak, rudman, rider-kothe or leveque: a set of the next options",
          .choice = &problem.named_case, .choices = case_names, .recorded = true},
         {"shape", 0, "EXPR", "the phase's region: a formula that is positive inside", .text = &problem.shape,

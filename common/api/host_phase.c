@@ -11,6 +11,7 @@ enum { FITTING_ROUNDS = 3 };
 static State *start_phase(const HostMesh *host, const Settings *settings, ProblemOptions problem)
 {
     State *state = state_of_mesh(host->mesh);
+    problem.grid = "none"; /* a host's fluxes are through its own faces */
     state_start(state, settings->order, settings->preset, settings_scheme(settings), problem);
     return state;
 }

@@ -161,6 +161,8 @@ int frpcpf_read(frpcpf *handle, const char *path)
     release_input(path);
     if (state->mesh.on_sphere)
         refuse("%s: is in longitude and latitude, which the library does not take", path);
+    if (state_has_grid(state))
+        refuse("%s: is carried on a grid, which the library does not take; make it with frpcpf-init --grid none", path);
     if (handle->host)
         move_to_mesh(state, &handle->host->mesh, path);
     call_commit(&handle->call);

@@ -104,6 +104,13 @@ static void forget_names(Output *output)
     release(output->target);
 }
 
+void output_discard(Output *output)
+{
+    close_stream(output->stream);
+    pending_file_discard();
+    forget_names(output);
+}
+
 void output_check(const char *path, bool binary)
 {
     struct stat status;
@@ -113,9 +120,7 @@ void output_check(const char *path, bool binary)
         fail("%s: cannot write: %s", path, strerror(EISDIR));
     if (output_is_regular_file(path)) {
         Output trial = output_open(path);
-        close_stream(trial.stream);
-        pending_file_discard();
-        forget_names(&trial);
+        output_discard(&trial);
     }
 }
 

@@ -20,4 +20,6 @@ bool output_is_regular_file(const char *path);
 
 Output output_open(const char *path);
 void output_close(Output *output);
+/* For a regular file: leaves things as they were before it was opened. */
+void output_discard(Output *output);
 void output_finish_standard(void);

@@ -9,6 +9,7 @@
 #include "output/contour_file.h"
 #include "output/fraction_series.h"
 #include "output/geojson.h"
+#include "output/on_input.h"
 #include "output/vtk_file.h"
 #include "picture/animation.h"
 #include "picture/picture.h"
@@ -17,6 +18,8 @@ static State *read_state(Request *request, const char *path)
 {
     State *state = state_read(path, request->reading);
     choose_format(request, state->mesh.dimension);
+    if (state_has_grid(state) && request->what != INFO && request->what != HISTORY && request->what != BOUNDARIES)
+        state_move_to_input(state);
     return state;
 }
 

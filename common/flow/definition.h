@@ -75,6 +75,11 @@ typedef struct {
     FlowSupplier supplier;
 } FlowDefinition;
 
+static inline bool samples_lie_on_cells(const VelocitySamples *samples)
+{
+    return samples->time_count && !samples->grid.counts[0];
+}
+
 void flow_definition_free(FlowDefinition *definition);
 
 /* The field with these values, `width` for each sample. The place is needed unless they lie on a grid. */

@@ -5,6 +5,7 @@
 
 #include "base/kept_inputs.h"
 #include "base/output_file.h"
+#include "flow/grid_transfer.h"
 #include "flow/projection.h"
 #include "flow/resampler.h"
 #include "flow/survey.h"
@@ -24,6 +25,7 @@ typedef struct {
     bool has_fluxes;  /* the solver's own, between the mesh's cells */
     Output store;     /* without a stream if the levels stay in memory */
     Flow flow;
+    const GridTransfer *transfer; /* null unless the mesh is a cut grid */
 } Preparing;
 
 Dataset *flow_open_files(const FlowOptions *options, const Mesh *mesh)
@@ -140,24 +142,29 @@ static double project_levels(Preparing *p)
     size_t size = face_index_count(p->mesh);
     definition->corrected_levels = (int)flow_level_count(&p->flow);
     definition->corrections = allocate_levels(p, (size_t)definition->corrected_levels, size);
-    double changes = 0, flows = 0;
+    double changes = 0, flows = 0, *cut_fluxes = p->transfer ? NEW(double, size) : NULL;
     for (int index = 0; index < definition->corrected_levels; index++) {
         Level given = p->has_fluxes ? dataset_level(p->dataset, file_level(p, index)) : (Level){0};
         double *corrections = definition->corrections + (p->store.stream ? 0 : (size_t)index * size);
-        Energy energy = project_level(projection, index, &given, corrections);
+        if (p->transfer)
+            grid_transfer_fluxes(p->transfer, index, cut_fluxes);
+        Energy energy = p->transfer ? project_cut_level(projection, index, grid_transfer_whole_faces(p->transfer),
+                                                        cut_fluxes, corrections)
+                                    : project_level(projection, index, &given, corrections);
         changes += energy.change;
         flows += energy.flow;
         write_level(p, corrections, size);
         store_rest(p->flow.store);
         level_free(&given);
     }
+    release(cut_fluxes);
     projection_free(projection);
     flow_sampler_free(&sampler);
     metrics_free(metrics);
     return flows > 0 ? sqrt(changes / flows) : 0;
 }
 
-static void deal_with_divergence(Preparing *p, bool must_keep)
+static void find_walls(Preparing *p, bool must_keep)
 {
     FlowDefinition *definition = p->definition;
     WallRequest walls = {definition->walls, p->dataset ? &p->dataset->walls : NULL};
@@ -176,20 +183,86 @@ static void deal_with_divergence(Preparing *p, bool must_keep)
         definition->divergence == PROJECT ||
         (definition->divergence == KEEP && survey_divergence(&p->flow) < NEGLIGIBLE_GROWTH && !findings.crosses_named);
     definition->sealed = findings.seal && keeps_volume;
-    if (definition->divergence != PROJECT)
+}
+
+static void project_if_asked(Preparing *p)
+{
+    if (p->definition->divergence != PROJECT)
         return;
     double size = project_levels(p);
-    (size > LARGE_CORRECTION ? warn : inform)(
-        "making the flow divergence-free changed it by %.2g%% (root mean square)%s", 100 * size,
-        size > LARGE_CORRECTION
-            ? "; if its divergence is real, as in surface currents, --divergence follow may be meant"
-            : "");
+    bool is_large = size > LARGE_CORRECTION;
+    (is_large ? warn : inform)(
+        "making the flow divergence-free changed it by %.2g%% (root mean square)%s%s", 100 * size,
+        is_large ? "; if its divergence is real, as in surface currents, --divergence follow may be meant" : "",
+        is_large && p->transfer ? "; if not, the --grid may be too coarse" : "");
 }
 
 static FlowStore *open_written(const Preparing *p)
 {
     StoreLayout layout = flow_store_layout(p->definition, p->mesh->dimension, face_index_count(p->mesh));
     return store_open(p->store.temporary, layout, -1, team_of_one());
+}
+
+static void sample_on_grid(Preparing *p)
+{
+    VelocitySamples *samples = &p->definition->samples;
+    size_t size = (size_t)samples->sample_count * (size_t)p->mesh->dimension;
+    if (p->store.stream) { /* the input's levels stay readable through their open file */
+        const char *name = p->store.name;
+        output_discard(&p->store);
+        p->store = output_open(name);
+    }
+    samples->values = allocate_levels(p, (size_t)samples->time_count, size);
+    for (int index = 0; index < samples->time_count; index++) {
+        double *values = samples->values + (p->store.stream ? 0 : (size_t)index * size);
+        grid_transfer_samples(p->transfer, index, values);
+        write_level(p, values, size);
+    }
+}
+
+/* The input mesh's walls are known. They and the samples are replaced by the grid's. */
+static void finish_on_grid(Preparing *p, CutGrid *grid)
+{
+    FlowDefinition *definition = p->definition, on_input = *definition;
+    Flow input = p->flow;
+    input.definition = &on_input;
+    definition->closed = cut_grid_take_boundaries(grid, p->mesh, on_input.closed);
+    GridTransfer *transfer = grid_transfer_create(&input, grid, &definition->samples);
+    p->transfer = transfer;
+    p->mesh = &grid->mesh;
+    p->has_fluxes = false;
+    if (samples_lie_on_cells(&on_input.samples))
+        sample_on_grid(p);
+    p->flow = flow_create(definition, p->mesh);
+    if (p->store.stream)
+        p->flow.store = open_written(p);
+    project_if_asked(p);
+    grid_transfer_free(transfer);
+    flow_free(&input);
+    release(on_input.closed);
+    if (samples_lie_on_cells(&on_input.samples)) {
+        release(on_input.samples.values);
+        release(on_input.samples.lattice.cell_nodes);
+    }
+}
+
+static void deal_with_divergence(Preparing *p, CutGrid *grid, bool must_keep)
+{
+    if (grid && grid->mesh.is_porous)
+        p->definition->divergence = PROJECT;
+    find_walls(p, must_keep);
+    if (grid)
+        finish_on_grid(p, grid);
+    else
+        project_if_asked(p);
+}
+
+static bool has_land(const Preparing *p)
+{
+    for (int cell = 0; cell < p->mesh->cell_count; cell++)
+        if (p->definition->closed[cell] & DRY)
+            return true;
+    return false;
 }
 
 static void finish_store(Preparing *p)
@@ -236,7 +309,8 @@ static void warn_of_false_reversal(const Flow *flow)
              factor->text);
 }
 
-FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const Mesh *mesh, int order, RunTimes times)
+FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const Mesh *mesh, CutGrid *grid, int order,
+                            RunTimes times)
 {
     FlowDefinition definition = {.velocity = copy_if_given(options->velocity),
                                  .stream_function = copy_if_given(options->stream_function),
@@ -259,11 +333,15 @@ FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const 
         p.flow.store = open_written(&p);
     warn_of_false_reversal(&p.flow);
     survey_flow(&definition, &p.flow, times.start, times.end);
-    deal_with_divergence(&p, options->divergence == KEEP);
+    if (grid && has_land(&p)) {
+        cut_grid_free(grid);
+        grid = NULL;
+    }
+    deal_with_divergence(&p, grid, options->divergence == KEEP);
     flow_free(&p.flow);
     if (options->store)
         finish_store(&p);
-    drop_unused_walls(&definition, mesh);
+    drop_unused_walls(&definition, p.mesh);
     return definition;
 }
 
@@ -272,7 +350,7 @@ bool flow_needs_survey(const FlowDefinition *definition, double until)
     return definition->survey.stretch_count && until > definition->survey.until;
 }
 
-void flow_extend(FlowDefinition *definition, const Mesh *mesh, int order, double start, double until)
+void flow_extend(FlowDefinition *definition, const Mesh *mesh, CutGrid *grid, int order, double start, double until)
 {
     bool is_formula = !definition->samples.time_count;
     if (is_formula) {
@@ -284,8 +362,8 @@ void flow_extend(FlowDefinition *definition, const Mesh *mesh, int order, double
     Preparing p = {.definition = definition, .mesh = mesh, .order = order, .flow = flow_create(definition, mesh)};
     survey_flow(definition, &p.flow, start, until);
     if (is_formula) {
-        deal_with_divergence(&p, true);
-        drop_unused_walls(definition, mesh);
+        deal_with_divergence(&p, grid, true);
+        drop_unused_walls(definition, p.mesh);
     }
     flow_free(&p.flow);
 }

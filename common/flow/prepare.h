@@ -1,6 +1,7 @@
 /* Makes a flow ready for the solver: reads its file, surveys it, finds its walls and deals with its divergence. */
 #pragma once
 #include "flow/definition.h"
+#include "mesh/cut_grid.h"
 
 /* The options of frpcpf-init that concern the flow. */
 typedef struct {
@@ -20,9 +21,11 @@ typedef struct {
     TimeDirection direction;
 } RunTimes;
 
-/* `order` is that of the scheme, whose own divergence a projection removes. */
-FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const Mesh *mesh, int order, RunTimes times);
+/* `order` is that of the scheme, whose own divergence a projection removes. With a `grid` that stands for the mesh,
+ * the flow is made for that, and its boundaries are named; but if the mesh has land, the grid is freed and not used. */
+FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const Mesh *mesh, CutGrid *grid, int order,
+                            RunTimes times);
 /* Whether the survey has to go further for a run that ends at `until`. */
 bool flow_needs_survey(const FlowDefinition *definition, double until);
-/* Surveys the flow anew, and for a formula finds its walls and its projection again. */
-void flow_extend(FlowDefinition *definition, const Mesh *mesh, int order, double start, double until);
+/* Surveys the flow anew, and for a formula finds its walls and its projection again. Only a formula takes a grid. */
+void flow_extend(FlowDefinition *definition, const Mesh *mesh, CutGrid *grid, int order, double start, double until);

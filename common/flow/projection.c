@@ -297,23 +297,38 @@ void project_fluxes(Projection *p, const double *sampled, double *fluxes, double
         fluxes[index] = sampled[index] + corrections[index] * p->areas[index];
 }
 
-Energy project_level(Projection *p, long level, const Level *given, double *corrections)
+/* Returns the energy of what it adds to the corrections. */
+static double balance_and_measure(Projection *p, double *corrections)
 {
-    const Mesh *mesh = p->mesh;
-    size_t faces = face_index_count(mesh);
-    Energy energy = find_fluxes(p, level);
-    for (size_t index = 0; index < faces; index++)
-        corrections[index] = 0;
-    double *from_solver = NULL;
-    if (given && given->fluxes.count) {
-        meet_given_fluxes(p, given, corrections);
-        from_solver = memcpy(NEW(double, faces), corrections, faces * sizeof(double));
-        energy.change = 0;
-    }
+    size_t faces = face_index_count(p->mesh);
+    double *before = memcpy(NEW(double, faces), corrections, faces * sizeof(double)), change = 0;
     balance_cells(p, corrections);
     for (size_t index = 0; index < faces; index++)
-        energy.change +=
-            p->areas[index] * p->reaches[index] * pow(corrections[index] - (from_solver ? from_solver[index] : 0), 2);
-    release(from_solver);
+        change += p->areas[index] * p->reaches[index] * pow(corrections[index] - before[index], 2);
+    release(before);
+    return change;
+}
+
+Energy project_level(Projection *p, long level, const Level *given, double *corrections)
+{
+    Energy energy = find_fluxes(p, level);
+    memset(corrections, 0, face_index_count(p->mesh) * sizeof *corrections);
+    if (given && given->fluxes.count) {
+        meet_given_fluxes(p, given, corrections);
+        energy.change = 0;
+    }
+    energy.change += balance_and_measure(p, corrections);
+    return energy;
+}
+
+Energy project_cut_level(Projection *p, long level, const bool *is_whole, const double *given, double *corrections)
+{
+    Energy energy = find_fluxes(p, level);
+    memset(corrections, 0, face_index_count(p->mesh) * sizeof *corrections);
+    FOR_EACH (passage, p->passages) {
+        size_t index = passage->index;
+        add_speed(p, index, (given[index] - (is_whole[index] ? 0 : p->fluxes[index])) / p->areas[index], corrections);
+    }
+    energy.change = balance_and_measure(p, corrections);
     return energy;
 }

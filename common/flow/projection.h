@@ -19,6 +19,9 @@ typedef struct {
 /* Sets a level's corrections. `given` is a solver's
  * own fluxes between the cells with those numbers, to start from; or null. */
 Energy project_level(Projection *projection, long level, const Level *given, double *corrections);
+/* The same on a cut grid. Each face starts from its flux in `given`, and one that is whole from the level's own too. */
+Energy project_cut_level(Projection *projection, long level, const bool *is_whole, const double *given,
+                         double *corrections);
 /* The same for one who knows the outward flux of the level through each face, `sampled`. `fluxes` are those to start
  * from, the same on both sides of a face and zero on a closed one; they are left balanced. */
 void project_fluxes(Projection *projection, const double *sampled, double *fluxes, double *corrections);

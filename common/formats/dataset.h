@@ -3,6 +3,7 @@
 #include "base/input_file.h"
 #include "base/options.h"
 #include "formats/time_text.h"
+#include "mesh/grid_lines.h"
 #include "mesh/wedge.h"
 
 typedef enum { FOR_MESH, FOR_VELOCITY, FOR_FRACTION } Purpose;
@@ -17,12 +18,6 @@ typedef struct {
 } DataRequest;
 
 typedef enum { AT_POINTS, AT_CELLS } Location;
-
-/* Ascending lines, with x fastest among the values. */
-typedef struct {
-    int counts[3];
-    double *lines[3];
-} Grid;
 
 /* What a solver holds on a boundary face of a cell. It is NaN on a face that joins two cells after all. */
 typedef struct {

@@ -111,6 +111,19 @@ static void check_refinement(const Draft *draft, long refinements)
     memory_require(cells * 40 * mesh->nodes_per_cell, "the refined mesh");
 }
 
+/* Zero if none was split. Splitting adds nodes, which come last. */
+static int count_unsplit_cells(const Mesh *mesh)
+{
+    if (mesh->order > 1 || mesh->node_numbers[mesh->node_count - 1] >= 0)
+        return 0;
+    int32_t *cells = cells_by_number(mesh);
+    int count = 1;
+    for (int k = 1; k < mesh->cell_count; k++)
+        count += mesh->cell_numbers[cells[k]] != mesh->cell_numbers[cells[k - 1]];
+    release(cells);
+    return count < mesh->cell_count ? count : 0;
+}
+
 static void make_axisymmetric(Draft *draft)
 {
     Mesh *mesh = &draft->mesh;
@@ -136,10 +149,12 @@ Mesh draft_finish(Draft *draft, const ImportOptions *options, Blends *blends)
         connect_cells(draft);
     if (options->refinements)
         check_refinement(draft, options->refinements);
+    int unsplit = count_unsplit_cells(&draft->mesh);
     for (long level = 0; level < options->refinements; level++) {
         refine_cells(draft);
         connect_cells(draft);
     }
+    draft->mesh.unsplit_cells = unsplit << options->refinements * draft->mesh.dimension;
     join_periodic_faces(draft, options);
     if (options->axisymmetric)
         make_axisymmetric(draft);

@@ -113,9 +113,17 @@ static double edge_of_box(const Mesh *mesh, double measure)
     return mesh->dimension == 2 ? sqrt(measure) : cbrt(measure);
 }
 
+static double whole_box_measure(const Mesh *mesh, int cell)
+{
+    Box box = cell_box(mesh, cell);
+    Vector size = minus(box.high, box.low);
+    return size.x * size.y * (mesh->dimension == 3 ? size.z : 1);
+}
+
 double cell_size(const Mesh *mesh, int cell)
 {
-    return edge_of_box(mesh, cell_info(mesh, cell)->cells_per_box * mesh->measures[cell]);
+    double measure = mesh->is_porous ? whole_box_measure(mesh, cell) : mesh->measures[cell];
+    return edge_of_box(mesh, cell_info(mesh, cell)->cells_per_box * measure);
 }
 
 bool boundary_has_name(const Mesh *mesh, int boundary, const char *name)

@@ -35,6 +35,8 @@ typedef struct {
     Vector shifts[MOST_SHIFTS]; /* periodic translations */
     bool on_sphere;             /* x and y are longitude and latitude, and the phase is measured in square metres */
     bool axisymmetric;          /* it stands for the body of revolution about the x axis */
+    int unsplit_cells;          /* how many it would have if none had been split; zero if none was */
+    bool is_porous;             /* it is a grid that walls cut through, so a measure need not be that of its cell */
 } Mesh;
 
 static inline const KindInfo *cell_info(const Mesh *mesh, int cell)

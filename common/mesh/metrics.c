@@ -128,6 +128,19 @@ static void weigh(const Mesh *mesh, int cell, CellMetrics *result)
         result->normal[j] = scaled(mesh_weight(mesh, result->x[element->points + j]), result->normal[j]);
 }
 
+/* Inside the cell, fluxes take the porosity as its measure does. Those on a face are the same for both of its cells. */
+static void apply_porosity(const Mesh *mesh, int cell, double whole_measure, CellMetrics *result)
+{
+    double porosity = mesh->measures[cell] / whole_measure, largest = larger(whole_measure, mesh->measures[cell]);
+    for (int i = 0; i < result->element->points; i++)
+        for (int axis = 0; axis < 3; axis++)
+            result->adjugate[i][axis] = scaled(porosity, result->adjugate[i][axis]);
+    for (size_t index = face_index(mesh, cell, 0); index < face_index(mesh, cell + 1, 0); index++)
+        if (mesh->neighbours[index] >= 0)
+            largest = larger(largest, mesh->measures[mesh->neighbours[index]]);
+    result->crowding = largest / mesh->measures[cell];
+}
+
 static void find_metrics(const Metrics *metrics, int cell, bool places, CellMetrics *result)
 {
     const Mesh *mesh = metrics->mesh;
@@ -137,6 +150,7 @@ static void find_metrics(const Metrics *metrics, int cell, bool places, CellMetr
     result->element = kind->element;
     result->uniform = map.nearly_affine;
     result->is_weighted = mesh_is_weighted(mesh);
+    result->crowding = 1;
     for (int i = 0; i < kind->at_points.count && (places || mesh_is_weighted(mesh)); i++)
         result->x[i] = sampled_position(&map, &kind->at_points, i);
     if (kind->projects && !map.affine)
@@ -156,6 +170,8 @@ static void find_metrics(const Metrics *metrics, int cell, bool places, CellMetr
     }
     if (mesh_is_weighted(mesh))
         weigh(mesh, cell, result);
+    if (mesh->is_porous)
+        apply_porosity(mesh, cell, map.corner_frame.jacobian, result);
 }
 
 void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result)

@@ -24,6 +24,7 @@ typedef struct {
     const Element *element;
     bool uniform;     /* one Jacobian serves the whole cell */
     bool is_weighted; /* as the mesh is */
+    double crowding;  /* the most by which porosity magnifies what its faces' fluxes do to it; otherwise 1 */
     Vector x[MOST_POINTS + MOST_FACE_POINTS];
     double jacobian[MOST_POINTS];
     Vector adjugate[MOST_POINTS][3];

@@ -189,11 +189,15 @@ static void write_run(FILE *stream, const State *state)
     write_flow(stream, state);
     write_clock(stream, state);
     write_inlets(stream, state);
+    if (state_has_grid(state)) {
+        number_line(stream, "grid_cells", state->mesh.cell_count);
+        number_line(stream, "grid_size", state->size);
+    }
 }
 
 void write_info(FILE *stream, const State *state)
 {
-    const Mesh *mesh = &state->mesh;
+    const Mesh *mesh = state_input_mesh(state);
     Box box = mesh_box(mesh);
     number_line(stream, "dimension", mesh->dimension);
     number_line(stream, "cells", mesh->cell_count);

@@ -19,6 +19,7 @@ typedef struct {
     const char *fraction_file, *fraction_name;
     const FractionField *fractions;    /* in place of a file */
     const char *start_time, *end_time; /* as parse_time takes them, or null */
+    const char *grid;                  /* as --grid takes it, or null */
     bool backward;
     FlowOptions flow;
 } ProblemOptions;

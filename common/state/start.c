@@ -3,16 +3,17 @@
 #include <string.h>
 
 #include "state/fill.h"
+#include "state/grid_choice.h"
 #include "state/run_times.h"
 
-/* Prepares the flow, and sets the end. */
-static void take_flow(State *state, const ProblemOptions *options, Dataset *dataset, RunTimes times)
+/* Prepares the flow, and sets the end. The grid may be null. */
+static void take_flow(State *state, const ProblemOptions *options, Dataset *dataset, CutGrid *grid, RunTimes times)
 {
     Problem *problem = &state->problem;
     times.end = choose_end(options, dataset, times);
     problem->end_time = times.end;
     problem->end_is_default = !options->end_time && dataset && dataset->times.count > 1;
-    FlowDefinition flow = flow_prepare(&options->flow, dataset, &state->mesh, state->order, times);
+    FlowDefinition flow = flow_prepare(&options->flow, dataset, state_input_mesh(state), grid, state->order, times);
     flow_definition_free(&problem->flow);
     problem->flow = flow;
     dataset_close(dataset);
@@ -26,6 +27,7 @@ static double shape_distance_at(const void *shape, Place place, Vector x)
 
 static void clear_field(State *state, int order, int preset, Scheme scheme)
 {
+    state_drop_grid(state);
     State *old = NEW(State, 1);
     *old = *state;
     *state = (State){.mesh = old->mesh,
@@ -33,14 +35,18 @@ static void clear_field(State *state, int order, int preset, Scheme scheme)
                      .order = order,
                      .preset = preset,
                      .scheme = scheme,
-                     .size = mesh_size(&old->mesh),
                      .clock = {.preconditioned_step = -1, .band_age = 1}};
     old->mesh = (Mesh){0};
     old->history = NULL;
     state_free(old);
-    state->node_sizes = scheme.graded ? graded_sizes(&state->mesh, state->size) : NULL;
+}
+
+static void find_sizes(State *state)
+{
+    state->size = mesh_size(&state->mesh);
+    state->node_sizes = state->scheme.graded ? graded_sizes(&state->mesh, state->size) : NULL;
     LocalSizes sizes = state_sizes(state);
-    state->stretches = scheme.graded ? cell_stretches(&sizes) : NULL;
+    state->stretches = state->scheme.graded ? cell_stretches(&sizes) : NULL;
 }
 
 static int32_t *choose_inlets(const Mesh *mesh, const char *text)
@@ -141,7 +147,12 @@ void state_start(State *state, int order, int preset, Scheme scheme, ProblemOpti
                dataset->name);
     RunTimes times = first_times(&options, dataset);
     state->clock.time = state->problem.start_time = times.start;
-    take_flow(state, &options, dataset, times);
+    CutGrid grid = grid_choose(state, &options, mesh->on_sphere);
+    bool has_grid = grid.mesh.cell_count;
+    take_flow(state, &options, dataset, has_grid ? &grid : NULL, times);
+    if (has_grid)
+        grid_adopt(state, &grid, &options);
+    find_sizes(state);
     if (state->problem.inlets)
         check_inlets_are_open(&state->problem, mesh);
     Shape *shape = problem_shape(&state->problem, mesh, false);
@@ -163,7 +174,7 @@ void state_continue(State *state, ProblemOptions options)
     Problem *problem = &state->problem;
     FlowOptions *flow = &options.flow;
     if (options.named_case >= 0 || options.shape || options.inflow || options.inlets || options.fraction_file ||
-        options.fraction_name || options.start_time)
+        options.fraction_name || options.start_time || options.grid)
         refuse("--continue keeps the state's field and clock; it takes only a flow, a normal speed and --end-time");
     if (options.backward && !problem->flow.direction.backward)
         refuse("--continue keeps the clock's direction; for a --backward run, start from this state's contour or "
@@ -180,12 +191,29 @@ void state_continue(State *state, ProblemOptions options)
     }
     if (!has_field)
         return;
-    Dataset *dataset = flow_open_files(flow, &state->mesh);
+    Dataset *dataset = flow_open_files(flow, state_input_mesh(state));
     if (dataset && dataset->on_sphere != state->mesh.on_sphere)
         refuse("%s: --continue cannot change between longitude and latitude and a plane", dataset->name);
-    take_flow(state, &options, dataset, continued_times(state, dataset));
+    CutGrid grid = state_has_grid(state) ? grid_rebuild(state) : (CutGrid){0};
+    if (!grid_takes_divergence(&grid, flow->divergence))
+        refuse("--continue: walls cut through the cells of the state's --grid, and that needs --divergence project");
+    take_flow(state, &options, dataset, state_has_grid(state) ? &grid : NULL, continued_times(state, dataset));
+    if (state_has_grid(state))
+        grid_adopt_again(state, &grid);
     if (state->clock.time > problem->start_time) { /* the old flow, which brought the phase here, is gone */
         release(problem->shape);
         problem->shape = NULL;
     }
+}
+
+void state_extend_flow(State *state, double start, double until)
+{
+    FlowDefinition *flow = &state->problem.flow;
+    if (!state_has_grid(state) || flow->samples.time_count) {
+        flow_extend(flow, &state->mesh, NULL, state->order, start, until);
+        return;
+    }
+    CutGrid grid = grid_rebuild(state);
+    flow_extend(flow, &state->input.mesh, &grid, state->order, start, until);
+    grid_adopt_again(state, &grid);
 }

@@ -7,3 +7,5 @@
 void state_start(State *state, int order, int preset, Scheme scheme, ProblemOptions options);
 /* Keeps the field, the clock and the history. */
 void state_continue(State *state, ProblemOptions options);
+/* Makes the flow ready for a run to a later time than it was surveyed for. The mesh must be whole. */
+void state_extend_flow(State *state, double start, double until);

@@ -13,8 +13,20 @@ State *state_of_mesh(Mesh mesh)
     return state;
 }
 
+void state_drop_grid(State *state)
+{
+    if (!state_has_grid(state))
+        return;
+    mesh_free(&state->mesh);
+    grid_lines_free(&state->input.lines);
+    release(state->input.holders);
+    state->mesh = state->input.mesh;
+    state->input = (InputMesh){0};
+}
+
 void state_free(State *state)
 {
+    state_drop_grid(state);
     mesh_free(&state->mesh);
     problem_free(&state->problem);
     void *arrays[] = {state->history,    state->node_sizes, state->stretches, state->means,

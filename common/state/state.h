@@ -1,13 +1,14 @@
 /* Everything that passes down the pipe. frpcpf-state(5) describes its file. */
 #pragma once
 #include "base/team.h"
+#include "mesh/grid_lines.h"
 #include "mesh/local_sizes.h"
 #include "mesh/metrics.h"
 #include "state/bulk.h"
 #include "state/problem.h"
 #include "state/scheme.h"
 
-enum { STATE_FORMAT_VERSION = 3 };
+enum { STATE_FORMAT_VERSION = 4 };
 
 /* The profile is within round-off of 0 or 1 this many widths away. */
 static const double FAR_WIDTHS = 37;
@@ -26,8 +27,17 @@ typedef struct {
     double entered, left; /* the phase that has crossed the boundary, or that a flow has made or taken by diverging */
 } Clock;
 
+/* The user's mesh, where the state's own is a cut grid that stands for it. */
 typedef struct {
     Mesh mesh;
+    Grid lines;
+    int32_t *holders;             /* for each of its cells, the grid's cell that has the largest part */
+    int whole_cells, whole_nodes; /* zero if there is none. It is divided among the ranks if the grid is. */
+} InputMesh;
+
+typedef struct {
+    Mesh mesh;
+    InputMesh input;
     /* Zero, or the lengths of a mesh that is divided: a rank then holds an equal partition of each array over its
      * cells, its nodes or the flow's samples, and the indices in them are those of the whole. Only the solver takes
      * this. */
@@ -74,6 +84,19 @@ void state_free(State *state);
 /* Leaves it no band cells and no point values. */
 void state_drop_band(State *state);
 void state_add_history(State *state, const char *command);
+
+static inline bool state_has_grid(const State *state)
+{
+    return state->input.whole_cells;
+}
+
+static inline const Mesh *state_input_mesh(const State *state)
+{
+    return state_has_grid(state) ? &state->input.mesh : &state->mesh;
+}
+
+/* Frees a grid, and makes the input mesh the state's own again. Nothing else is changed to fit. */
+void state_drop_grid(State *state);
 
 /* The user's t, which in a backward run is not the clock's. */
 double state_time(const State *state);

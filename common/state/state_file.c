@@ -7,6 +7,7 @@
 #include "base/path.h"
 #include "state/archive.h"
 #include "state/check.h"
+#include "state/input_file.h"
 #include "state/problem_file.h"
 
 typedef struct {
@@ -103,6 +104,10 @@ static void topology(Transfer *t, Mesh *mesh)
         archive_flag(a, "on_sphere", &mesh->on_sphere);
     if (t->version >= 3)
         archive_optional_flag(a, "axisymmetric", &mesh->axisymmetric);
+    if (t->version >= 4) {
+        archive_integer(a, "unsplit_cells", &mesh->unsplit_cells, 0, MOST_CELLS);
+        archive_flag(a, "porous", &mesh->is_porous);
+    }
 
     archive_dimension(a, "node", &t->whole_nodes);
     archive_dimension(a, "cell", &t->whole_cells);
@@ -288,6 +293,8 @@ static void transfer(Transfer *t, State *state)
     archive_integer(&t->archive, "order", &state->order, 0, MOST_ORDER);
     topology(t, &state->mesh);
     nodes_and_cells(t, &state->mesh);
+    if (t->version >= 4)
+        archive_input_mesh(a, state);
     if (state->order) {
         archive_problem(a, &state->problem, &state->mesh, t->version);
         scheme_and_clock(t, state);
@@ -328,6 +335,8 @@ static int version_needed(const State *state)
 {
     const Problem *problem = &state->problem;
     const TimeScale *scale = &problem->flow.samples.scale;
+    if (state->mesh.unsplit_cells || state_has_grid(state))
+        return 4;
     bool has_new_problem = problem->normal_speed || problem->inlets || problem->flow.direction.backward ||
                            (scale->unit_seconds > 0 && !scale->dated);
     bool has_new_scheme = state->order && state->scheme.psi_memory != scheme_create(state->preset, NULL).psi_memory;
@@ -411,6 +420,7 @@ static State *read_file(Netcdf file, const char *parallel_path, ReadOptions opti
     transfer_free(&t);
 
     check_mesh(state, t.archive.team, file.name);
+    check_input_mesh(state, file.name);
     if (!state->order && !options.mesh_will_do)
         refuse("%s: is a bare mesh with no field; pass it through frpcpf-init first", file.name);
     if (state->order)

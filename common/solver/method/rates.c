@@ -114,7 +114,8 @@ static FaceVectors face_vectors(const CellMetrics *cell, const CellStretch *stre
         faces.jump += faces.radius[face] * norm(stretched_l[face]) / 2;
         faces.crossing += norm(l) / 2;
     }
-    faces.diffusion = diffusion_rate(t, stretched_l);
+    faces.jump *= cell->crowding;
+    faces.diffusion = cell->crowding * diffusion_rate(t, stretched_l);
     return faces;
 }
 

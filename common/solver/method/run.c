@@ -8,7 +8,7 @@
 #include "base/progress.h"
 #include "base/text.h"
 #include "base/threads.h"
-#include "flow/prepare.h"
+#include "state/start.h"
 
 enum { MOST_SNAPSHOTS = 1000000 };
 /* Even the smallest problem would take months for so many. */
@@ -126,7 +126,7 @@ static void survey_until(State *state, double until)
     double start = flow->survey.start, elapsed = state->clock.time - start;
     if (isfinite(until) ? flow_needs_survey(flow, until)
                         : flow_needs_survey(flow, state->clock.time * (1 + 1e-12) + 1e-200))
-        flow_extend(flow, &state->mesh, state->order, start, isfinite(until) ? until : start + 2 * elapsed);
+        state_extend_flow(state, start, isfinite(until) ? until : start + 2 * elapsed);
 }
 
 bool run_needs_whole_mesh(const State *state, const RunOptions *options)

@@ -41,7 +41,8 @@ static void start_empty(Submesh *submesh)
                            .faces_per_cell = mesh->faces_per_cell,
                            .other_kinds = mesh->other_kinds,
                            .on_sphere = mesh->on_sphere,
-                           .axisymmetric = mesh->axisymmetric};
+                           .axisymmetric = mesh->axisymmetric,
+                           .is_porous = mesh->is_porous};
     submesh->sizes.mesh = &submesh->mesh;
     submesh->sizes.at_nodes = submesh->node_sizes = submesh->sizes.at_nodes ? NEW(double, 0) : NULL;
     submesh->sizes.stretches = submesh->stretches = submesh->sizes.stretches ? NEW(CellStretch, 0) : NULL;

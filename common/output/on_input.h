@@ -1,0 +1,7 @@
+/* Results are given on the user's own cells, also where the interface was carried on a cut grid. */
+#pragma once
+#include "state/state.h"
+
+/* Moves a state that has a grid to its input mesh, with the same volume of phase. It is then only fit to be shown: a
+ * flow from a file keeps just its present velocity. */
+void state_move_to_input(State *state);

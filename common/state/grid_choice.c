@@ -1,0 +1,132 @@
+#include "state/grid_choice.h"
+
+#include <string.h>
+
+/* Splitting that makes this many times as many cells also makes them small and of dear kinds. */
+static const double LEAST_SPLITTING = 1.5;
+/* A grid with this many cells for each of the split mesh's would still be the faster. */
+static const double MOST_CELL_RATIO = 4;
+static const double BYTES_PER_CELL = 1500;
+
+static bool is_left_to_us(const ProblemOptions *options)
+{
+    return !options->grid || !strcmp(options->grid, "auto");
+}
+
+static double parse_spacing(const char *text)
+{
+    double spacing = 0;
+    if (!strcmp(text, "always"))
+        return 0;
+    if (text_number(text, text + strlen(text), &spacing) != text + strlen(text) || !(spacing > 0 && spacing < 1e30))
+        refuse("--grid: '%s' is not auto, always, none or a spacing above zero", text);
+    return spacing;
+}
+
+static const char *fault_of_mesh(const Mesh *mesh, bool is_on_sphere)
+{
+    for (size_t index = 0; index < face_index_count(mesh); index++)
+        if (mesh->links[index] & LINK_PERIODIC)
+            return "the mesh is periodic";
+    return mesh->order > 1      ? "the mesh has curved cells"
+           : mesh->axisymmetric ? "the mesh is axisymmetric"
+           : is_on_sphere       ? "the mesh is in longitude and latitude"
+                                : NULL;
+}
+
+static void do_without(State *state, const ProblemOptions *options, const char *fault)
+{
+    if (!is_left_to_us(options))
+        refuse("--grid %s: no grid can be used, since %s", options->grid, fault);
+    inform("the interface is carried on the pieces of the split cells, which is slow; no --grid is used, since %s",
+           fault);
+    grid_lines_free(&state->input.lines);
+}
+
+bool grid_takes_divergence(const CutGrid *grid, int divergence)
+{
+    return !grid->mesh.is_porous || divergence < 0 || divergence == PROJECT;
+}
+
+static const char *try_grid(State *state, const ProblemOptions *options, CutGrid *grid)
+{
+    const Mesh *mesh = &state->mesh;
+    double cells, most = is_left_to_us(options) ? MOST_CELL_RATIO * mesh->cell_count : MOST_CELLS;
+    state->input.lines = grid_lines_over(mesh, is_left_to_us(options) ? 0 : parse_spacing(options->grid), most, &cells);
+    if (!state->input.lines.counts[0])
+        return "it would need too many cells";
+    memory_require(BYTES_PER_CELL * cells, "the grid");
+    const char *fault = cut_grid_create(mesh, &state->input.lines, grid);
+    if (fault || grid_takes_divergence(grid, options->flow.divergence))
+        return fault;
+    cut_grid_free(grid);
+    return "walls cut through its cells, and that needs --divergence project";
+}
+
+CutGrid grid_choose(State *state, const ProblemOptions *options, bool is_on_sphere)
+{
+    const Mesh *mesh = &state->mesh;
+    CutGrid grid = {0};
+    bool is_split = mesh->unsplit_cells && mesh->cell_count >= LEAST_SPLITTING * mesh->unsplit_cells;
+    if (is_left_to_us(options) ? !is_split : !strcmp(options->grid, "none"))
+        return grid;
+    const char *fault = fault_of_mesh(mesh, is_on_sphere);
+    fault = fault ? fault : try_grid(state, options, &grid);
+    if (fault)
+        do_without(state, options, fault);
+    return grid;
+}
+
+static void tell_of_grid(const State *state)
+{
+    const Grid *grid = &state->input.lines;
+    double least = INFINITY, most = 0;
+    for (int axis = 0; axis < state->mesh.dimension; axis++)
+        for (int k = 1; k < grid->counts[axis]; k++) {
+            least = smaller(least, grid->lines[axis][k] - grid->lines[axis][k - 1]);
+            most = larger(most, grid->lines[axis][k] - grid->lines[axis][k - 1]);
+        }
+    inform("the interface is carried on a grid of %d cells with edges from %.3g to %.3g, and results are given on the "
+           "mesh's own cells; see --grid",
+           state->mesh.cell_count, least, most);
+}
+
+void grid_adopt(State *state, CutGrid *grid, const ProblemOptions *options)
+{
+    if (!grid->mesh.cell_count) {
+        do_without(state, options, "the flow does not cover the mesh");
+        return;
+    }
+    InputMesh *input = &state->input;
+    *input = (InputMesh){state->mesh, input->lines, grid->holders, state->mesh.cell_count, state->mesh.node_count};
+    state->mesh = grid->mesh;
+    grid->mesh = (Mesh){0};
+    grid->holders = NULL;
+    cut_grid_free(grid);
+    tell_of_grid(state);
+}
+
+CutGrid grid_rebuild(const State *state)
+{
+    CutGrid grid;
+    const Mesh *old = &state->mesh, *new = &grid.mesh;
+    bool same = !cut_grid_create(&state->input.mesh, &state->input.lines, &grid) &&
+                new->cell_count == old->cell_count &&new->node_count == old->node_count &&new->nodes_per_cell ==
+                    old->nodes_per_cell &&
+                !memcmp(new->cell_nodes, old->cell_nodes,
+                        (size_t)old->cell_count * (size_t)old->nodes_per_cell * sizeof *old->cell_nodes);
+    if (!same)
+        refuse("the state's grid cannot be made again from its input mesh, so it cannot take another flow; start anew "
+               "from its fractions");
+    return grid;
+}
+
+/* The same cells, whose boundaries may have other names. */
+void grid_adopt_again(State *state, CutGrid *grid)
+{
+    if (!grid->mesh.cell_count)
+        refuse("--continue: the state is on a --grid, which needs a flow that covers the mesh");
+    memcpy(state->mesh.neighbours, grid->mesh.neighbours, face_index_count(&state->mesh) * sizeof(int32_t));
+    memcpy(state->mesh.links, grid->mesh.links, face_index_count(&state->mesh) * sizeof(int32_t));
+    cut_grid_free(grid);
+}

@@ -1,0 +1,16 @@
+/* Whether the interface is carried on the input mesh or on a cut grid, and the change from one to the other. */
+#pragma once
+#include "state/problem_options.h"
+#include "state/state.h"
+
+/* A grid for the state's mesh if the options call for one, or else an empty one. Sets the state's grid lines. */
+CutGrid grid_choose(State *state, const ProblemOptions *options, bool is_on_sphere);
+/* After the flow has been prepared, which may have freed the grid. Takes it over. */
+void grid_adopt(State *state, CutGrid *grid, const ProblemOptions *options);
+
+/* For a new flow: the grid that the state has, as it was made. The second function takes it over. */
+CutGrid grid_rebuild(const State *state);
+void grid_adopt_again(State *state, CutGrid *grid);
+
+/* Whether a grid can carry a flow with this --divergence, which is negative for the default. */
+bool grid_takes_divergence(const CutGrid *grid, int divergence);
