@@ -4,11 +4,9 @@
 /* The last of `count` ascending knots that is not above x, or 0. */
 static inline int knot_before(const double *knots, int count, double x)
 {
-    int low = 0, high = count;
-    while (high - low > 1) {
-        int middle = (low + high) / 2;
-        *(knots[middle] <= x ? &low : &high) = middle;
-    }
+    int low = 0;
+    for (; count > 1; count -= count / 2)
+        low += knots[low + count / 2] <= x ? count / 2 : 0;
     return low;
 }
 

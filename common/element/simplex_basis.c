@@ -39,13 +39,32 @@ Matrix bernstein_at(int dimension, int order, const Vector *points, int count, i
 SimplexBasis simplex_basis(int dimension, int order, const Vector *nodes)
 {
     Matrix vandermonde = bernstein_at(dimension, order, nodes, BASE_POINTS(dimension, order), -1);
-    SimplexBasis basis = {dimension, order, matrix_inverse(vandermonde)};
+    SimplexBasis basis = {.dimension = dimension, .order = order, .from_bernstein = matrix_inverse(vandermonde)};
     matrix_free(vandermonde);
+    for (int i = 0; i <= order && dimension == 1; i++) {
+        double product = 1;
+        for (int k = 0; k <= order; k++)
+            product *= k == i ? 1 : nodes[i].x - nodes[k].x;
+        basis.knots[i] = nodes[i].x;
+        basis.scales[i] = 1 / product;
+    }
     return basis;
+}
+
+static int line_values(const SimplexBasis *basis, double x, double *restrict values)
+{
+    double before = 1, after = 1;
+    for (int i = 0; i <= basis->order; before *= x - basis->knots[i++])
+        values[i] = basis->scales[i] * before;
+    for (int i = basis->order; i >= 0; after *= x - basis->knots[i--])
+        values[i] *= after;
+    return basis->order + 1;
 }
 
 int simplex_evaluate(const SimplexBasis *basis, const double *xi, int axis, double *restrict values)
 {
+    if (basis->dimension == 1 && axis < 0)
+        return line_values(basis, *xi, values);
     double polynomials[MOST_SIMPLEX_POINTS];
     int size = basis->from_bernstein.rows;
     bernstein(basis->dimension, basis->order, xi, axis, polynomials);

@@ -9,6 +9,7 @@ enum { MOST_SIMPLEX_POINTS = BASE_POINTS(PYRAMID_BASE, MOST_ORDER) };
 typedef struct {
     int dimension, order; /* the dimension may be PYRAMID_BASE */
     Matrix from_bernstein;
+    double knots[MOST_ORDER + 1], scales[MOST_ORDER + 1]; /* of a line, whose functions are plain products */
 } SimplexBasis;
 
 SimplexBasis simplex_basis(int dimension, int order, const Vector *nodes);

@@ -23,6 +23,41 @@ static Vector reference_offset(const Frame *frame, Vector offset)
     return scaled(1 / frame->jacobian, vector(dot(rows[0], offset), dot(rows[1], offset), dot(rows[2], offset)));
 }
 
+/* `bend` is how far the corner at xi is from the affine map. The last corner of a hexahedron comes last. */
+static void take_twist(CellMap *map, Vector xi, Vector bend)
+{
+    double ones = xi.x + xi.y + xi.z;
+    if (ones == 2)
+        map->twists[xi.z == 0 ? 0 : xi.y == 0 ? 1 : 2] = bend;
+    if (ones == 3)
+        map->twists[3] = minus(bend, combine((double[]){1, 1, 1}, map->twists, 3));
+}
+
+/* A pyramid's first twist goes with xi eta / (1 - zeta). At the apex, that is taken along the middle. */
+static Vector across_base(const CellMap *map, Vector xi)
+{
+    if (map->kind != PYRAMID)
+        return xi;
+    return fabs(1 - xi.z) < 1e-12 ? vector(0.5, 0.5, 0) : scaled(1 / (1 - xi.z), xi);
+}
+
+static Vector linear_position(const CellMap *map, Vector xi)
+{
+    const double terms[] = {across_base(map, xi).x * xi.y, xi.x * xi.z, xi.y * xi.z, xi.x * xi.y * xi.z};
+    return plus(map->origin, plus(combine(xi.at, map->corner_frame.tangent, 3), combine(terms, map->twists, 4)));
+}
+
+static Frame linear_frame(const CellMap *map, Vector xi)
+{
+    Vector base = across_base(map, xi), tangent[3];
+    const double slopes[3][4] = {{base.y, xi.z, 0, xi.y * xi.z},
+                                 {base.x, 0, xi.z, xi.x * xi.z},
+                                 {map->kind == PYRAMID ? base.x * base.y : 0, xi.x, xi.y, xi.x * xi.y}};
+    for (int axis = 0; axis < 3; axis++)
+        tangent[axis] = plus(map->corner_frame.tangent[axis], combine(slopes[axis], map->twists, 4));
+    return frame_from_tangents(tangent[0], tangent[1], tangent[2]);
+}
+
 void cell_map(const Mesh *mesh, int cell, CellMap *map)
 {
     const KindInfo *info = cell_info(mesh, cell);
@@ -40,8 +75,13 @@ void cell_map(const Mesh *mesh, int cell, CellMap *map)
         scale += dot(tangent[axis], tangent[axis]);
     }
     map->corner_frame = frame_from_tangents(tangent[0], tangent[1], tangent[2]);
+    map->is_linear = mesh->order == 1;
+    for (int k = 0; k < LENGTH(map->twists); k++)
+        map->twists[k] = vector(0, 0, 0);
     for (int i = 1; i < map->count; i++) {
-        Vector bend = minus(map->offsets[i], combine(lattices[mesh->order][map->kind][i].at, tangent, 3));
+        Vector xi = lattices[mesh->order][map->kind][i], bend = minus(map->offsets[i], combine(xi.at, tangent, 3));
+        if (map->is_linear)
+            take_twist(map, xi, bend);
         Vector relative = reference_offset(&map->corner_frame, bend);
         worst = larger(dot(bend, bend), worst);
         worst_relative += dot(relative, relative);
@@ -54,6 +94,8 @@ Vector map_position(const CellMap *map, Vector xi)
 {
     if (map->affine)
         return plus(map->origin, combine(xi.at, map->corner_frame.tangent, 3));
+    if (map->is_linear)
+        return linear_position(map, xi);
     double values[MOST_CELL_NODES];
     basis_evaluate(map->basis, xi, -1, values);
     return plus(map->origin, combine(values, map->offsets, map->count));
@@ -63,6 +105,8 @@ Frame map_frame(const CellMap *map, Vector xi)
 {
     if (map->affine)
         return map->corner_frame;
+    if (map->is_linear)
+        return linear_frame(map, xi);
     Vector tangent[3] = {[2] = axis_vector(2)};
     for (int axis = 0; axis < kind_info(map->kind)->dimension; axis++) {
         double values[MOST_CELL_NODES];

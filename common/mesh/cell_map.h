@@ -16,6 +16,8 @@ typedef struct {
     Vector origin;
     Vector offsets[MOST_CELL_NODES]; /* of the nodes from the origin, which keeps digits far from (0, 0, 0) */
     Frame corner_frame;              /* of the straight edges at the first corner */
+    bool is_linear;                  /* it has only corners */
+    Vector twists[4];                /* then the coefficients of xi eta, xi zeta, eta zeta and xi eta zeta */
     bool affine;                     /* to round-off */
     bool nearly_affine;              /* but for a mesher's noise */
 } CellMap;

@@ -98,13 +98,13 @@ static void clip_from_axis(const Grid *grid, const Polygon *polygon, int axis, S
 }
 
 /* Anticlockwise from outside. An edge of a 2D cell becomes a face of unit height. */
-static void find_outline(const Mesh *mesh, int cell, int face, const Grid *grid, Polygon *outline)
+static void find_outline(const Mesh *mesh, int cell, int face, const Vector *corners, Polygon *outline)
 {
-    int32_t nodes[4];
-    int count = face_corners(mesh, cell, face, nodes);
+    const KindInfo *info = cell_info(mesh, cell);
+    int count = info->face_corner_count[face];
     Vector *x = outline->corners;
     for (int k = 0; k < count; k++)
-        x[k] = snapped(grid, mesh->nodes[nodes[count == 4 ? kind_info(QUAD)->usual_corner[k] : k]]);
+        x[k] = corners[info->face_corner[face][count == 4 ? kind_info(QUAD)->usual_corner[k] : k]];
     if (count == 2) {
         x[2] = plus(x[1], axis_vector(2));
         x[3] = plus(x[0], axis_vector(2));
@@ -118,14 +118,13 @@ static void find_outline(const Mesh *mesh, int cell, int face, const Grid *grid,
 }
 
 /* A twisted face is a fan about its centre, which encloses the same volume. */
-static void clip_face(const Mesh *mesh, int cell, int face, const Grid *grid, Clipping *clipping)
+static void clip_outline(const Polygon *outline, int face, const Grid *grid, Clipping *clipping)
 {
-    Polygon outline, triangle;
-    find_outline(mesh, cell, face, grid, &outline);
-    const Vector *x = outline.corners;
-    Vector edge = minus(x[1], x[0]), normal = cross(minus(x[2], x[0]), minus(x[outline.count - 1], x[1]));
-    if (outline.count == 3 || fabs(dot(edge, normal)) <= 1e-12 * norm(edge) * norm(normal)) {
-        clip_from_axis(grid, &outline, 0, (Shard){.face = face}, clipping);
+    Polygon triangle;
+    const Vector *x = outline->corners;
+    Vector edge = minus(x[1], x[0]), normal = cross(minus(x[2], x[0]), minus(x[outline->count - 1], x[1]));
+    if (outline->count == 3 || fabs(dot(edge, normal)) <= 1e-12 * norm(edge) * norm(normal)) {
+        clip_from_axis(grid, outline, 0, (Shard){.face = face}, clipping);
         return;
     }
     triangle.count = 3;
@@ -139,10 +138,17 @@ static void clip_face(const Mesh *mesh, int cell, int face, const Grid *grid, Cl
 
 void clip_faces(const Mesh *mesh, int cell, unsigned faces, const Grid *grid, Clipping *clipping)
 {
+    const KindInfo *info = cell_info(mesh, cell);
+    Vector corners[MOST_CORNERS];
+    Polygon outline;
+    for (int corner = 0; corner < info->corners && faces; corner++)
+        corners[corner] = snapped(grid, mesh->nodes[cell_corner(mesh, cell, corner)]);
     clipping->shards.count = 0;
-    for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
-        if (faces >> face & 1)
-            clip_face(mesh, cell, face, grid, clipping);
+    for (int face = 0; face < info->faces; face++)
+        if (faces >> face & 1) {
+            find_outline(mesh, cell, face, corners, &outline);
+            clip_outline(&outline, face, grid, clipping);
+        }
 }
 
 size_t overlap_index(const Clipping *clipping, const int32_t *at)

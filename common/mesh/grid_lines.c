@@ -52,8 +52,8 @@ static WholeCells whole_cells(const Mesh *mesh)
 /* Along one axis: from `place` to the next one's, the wanted spacing. */
 typedef struct {
     double place, spacing;
-    int opened;        /* cells that begin here, less those that end */
-    double log_length; /* of that cell, with the same sign */
+    int opened;      /* 1 where a cell begins, and -1 where it ends */
+    double fineness; /* that cell's length to the power -2, with the same sign */
 } Station;
 
 typedef LIST(Station) Stations;
@@ -64,27 +64,27 @@ static int compare_stations(const void *a, const void *b)
     return (one > other) - (one < other);
 }
 
-/* The geometric mean of the lengths of the cells that each plane cuts, which goes by the small ones since they are
- * many. A plane between two layers of cells may cut none, or only a few by their corners, so such slits are left out.
- */
+/* A mean of the lengths of the cells that each plane cuts, which leans to the small ones so that a refined region stays
+ * refined. Cells overlap by a margin, or a plane between two layers might cut only a few by their corners. */
 static Stations wanted_spacings(const WholeCells *cells, int axis)
 {
     Stations ends = {0}, stations = {0};
     FOR_EACH (cell, *cells) {
-        double log_length = log(cell->lengths.at[axis]), margin = 0.05 * cell->lengths.at[axis];
-        APPEND(ends, (Station){.place = cell->box.low.at[axis] - margin, .opened = 1, .log_length = log_length});
-        APPEND(ends, (Station){.place = cell->box.high.at[axis] + margin, .opened = -1, .log_length = -log_length});
+        double fineness = pow(cell->lengths.at[axis], -2), margin = 0.05 * cell->lengths.at[axis];
+        APPEND(ends, (Station){.place = cell->box.low.at[axis] - margin, .opened = 1, .fineness = fineness});
+        APPEND(ends, (Station){.place = cell->box.high.at[axis] + margin, .opened = -1, .fineness = -fineness});
     }
     if (ends.items)
         qsort(ends.items, ends.count, sizeof *ends.items, compare_stations);
-    double sum = 0;
+    CarefulSum sum = {0};
     int count = 0;
     FOR_EACH (end, ends) {
-        sum += end->log_length;
+        careful_add(&sum, end->fineness);
         count += end->opened;
         bool is_last_here = end + 1 == ends.items + ends.count || end[1].place > end->place;
         if (is_last_here)
-            APPEND(stations, (Station){.place = end->place, .spacing = count ? exp(sum / count) : INFINITY});
+            APPEND(stations,
+                   (Station){.place = end->place, .spacing = count ? sqrt(count / careful_total(sum)) : INFINITY});
     }
     release(ends.items);
     return stations;

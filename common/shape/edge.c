@@ -34,14 +34,6 @@ void edge_free(Edge *edge)
     *edge = (Edge){0};
 }
 
-static double piece_distance(void *context, int item, Vector x)
-{
-    const Edge *edge = context;
-    const Vector *p = edge->pieces.items[item].corner;
-    Vector weights;
-    return edge->dimension == 2 ? squared_distance_to_segment(p[0], p[1], x) : nearest_on_triangle(p, x, &weights);
-}
-
 /* The piece is taken as part of a circle or a sphere. */
 static Foot foot_on_piece(const Edge *edge, const EdgePiece *piece, Vector x)
 {
@@ -65,7 +57,28 @@ static Foot foot_on_piece(const Edge *edge, const EdgePiece *piece, Vector x)
     return (Foot){distance(x, foot), foot, dot(piece->normal, unit(minus(x, foot))), piece_size(piece, n)};
 }
 
-Foot edge_foot(const Edge *edge, Vector x, double reach)
+typedef struct {
+    const Edge *edge;
+    double least;
+} Search;
+
+/* A distance of zero ends the search. */
+static double piece_distance(void *context, int item, Vector x)
+{
+    const Search *search = context;
+    const Edge *edge = search->edge;
+    const EdgePiece *piece = &edge->pieces.items[item];
+    const Vector *p = piece->corner;
+    Vector weights;
+    double squared =
+        edge->dimension == 2 ? squared_distance_to_segment(p[0], p[1], x) : nearest_on_triangle(p, x, &weights);
+    if (search->least == 0)
+        return squared;
+    double enough = search->least + EDGE_SLACK * piece_size(piece, edge->dimension), near = enough + fabs(piece->bulge);
+    return squared < near * near && foot_on_piece(edge, piece, x).distance < enough ? 0 : squared;
+}
+
+Foot edge_foot_beyond(const Edge *edge, Vector x, double least, double reach)
 {
     const Periods *periods = &edge->periods;
     Foot foot = {.distance = INFINITY};
@@ -73,11 +86,16 @@ Foot edge_foot(const Edge *edge, Vector x, double reach)
     double squared = reach * reach;
     for (int image = 0; image < image_count(periods) && edge->pieces.count; image++) {
         Vector at = periodic_image(periods, wrapped, image);
-        int nearest = box_tree_nearest(&edge->tree, at, piece_distance, (void *)edge, &squared);
+        int nearest = box_tree_nearest(&edge->tree, at, piece_distance, &(Search){edge, least}, &squared);
         if (nearest >= 0) {
             foot = foot_on_piece(edge, &edge->pieces.items[nearest], at);
             foot.x = plus(foot.x, minus(x, at));
         }
     }
     return foot;
+}
+
+Foot edge_foot(const Edge *edge, Vector x, double reach)
+{
+    return edge_foot_beyond(edge, x, 0, reach);
 }

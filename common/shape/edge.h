@@ -51,6 +51,9 @@ typedef struct {
 
 /* The edge's nearest point, or that of one of its periodic images. */
 Foot edge_foot(const Edge *edge, Vector x, double reach);
+/* The same where none is known to be nearer than `least`. Any within EDGE_SLACK of its piece's size of that will do. */
+Foot edge_foot_beyond(const Edge *edge, Vector x, double least, double reach);
+static const double EDGE_SLACK = 0.02;
 
 /* A direction along which nothing that users draw lies. */
 static inline Vector odd_direction(int dimension)

@@ -157,6 +157,22 @@ Edge shape_trace(const Shape *shape, int divisions)
     return edge;
 }
 
+/* A ball or a box that holds part of the mesh, and keeps clear of its boundary, has its whole edge in it. */
+static bool lies_within_mesh(const Shape *shape)
+{
+    const Mesh *mesh = shape->mesh;
+    bool holds_some = false, is_near = !shape->formula->is_one_primitive || shape->surface_count;
+    for (int cell = 0; cell < mesh->cell_count && !is_near; cell++) {
+        holds_some = holds_some || level_now(shape, cell_centre(mesh, cell)) > 0;
+        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
+            size_t index = face_index(mesh, cell, face);
+            if (mesh->neighbours[index] < 0 || mesh->links[index] & LINK_PERIODIC)
+                is_near |= level_now(shape, face_centre(mesh, cell, face)) > -0.5 * box_diagonal(cell_box(mesh, cell));
+        }
+    }
+    return !team_any(shape->partition.team, is_near) && team_any(shape->partition.team, holds_some);
+}
+
 /* Periodic images may touch, so a seam counts as a boundary. */
 static bool is_plain(const Shape *shape)
 {
@@ -188,7 +204,7 @@ void shape_prepare(Shape *shape, double time, double reach, bool at_boundary)
     shape->time = time;
     shape->reach = reach;
     shape->moves = at_boundary && shape->formula->uses_time;
-    shape->is_plain = !shape->moves && !team_any(shape->partition.team, !is_plain(shape));
+    shape->is_plain = !shape->moves && (!team_any(shape->partition.team, !is_plain(shape)) || lies_within_mesh(shape));
     edge_free(&shape->edge);
     if (!shape->is_plain)
         shape->edge = shape_trace(shape, shape->mesh->dimension == 2 ? FINE_DIVISIONS_2D : FINE_DIVISIONS_3D);
@@ -256,10 +272,10 @@ static double unsigned_distance(const Shape *shape, Vector x, double level, bool
     d = shape->moves && isnan(d) && fabs(level) > 1e-9 * shape->size ? polished_distance(shape, x, x) : d;
     if (!isnan(d))
         return d;
-    Foot foot = edge_foot(&shape->edge, x, shape->reach);
+    Foot foot = edge_foot_beyond(&shape->edge, x, is_bound ? fabs(level) : 0, shape->reach);
     if (isinf(foot.distance))
         return FAR;
-    if (is_bound && fabs(level) > foot.distance - 0.02 * foot.size)
+    if (is_bound && fabs(level) > foot.distance - EDGE_SLACK * foot.size)
         return fabs(level);
     if (!polishes)
         return foot.distance;
