@@ -61,7 +61,7 @@ $(SOLVER_PROGRAMS): EXTRA_LIBRARIES = $(RANK_LIBRARIES) $(DEVICE_LIBRARIES)
 # `make quick` leaves the programs in $(BUILD)/quick with one stage kernel, and neither MPI nor CUDA.
 KIND ?= quad
 ORDER ?= 3
-PRECISION ?= double
+PRECISION ?= single
 KIND_TABLES := quad=1-1 hex=1-2 tri=2-0 prism=2-1 tet=3-0 pyramid=4-0
 QUICK_STAGE := $(filter $(patsubst $(KIND)=%,%,$(filter $(KIND)=%,$(KIND_TABLES)))-$(ORDER)-$(PRECISION),$(STAGES))
 QUICK_SOLVERS := $(SOLVER_PROGRAMS:$(BUILD)/bin/%=$(BUILD)/quick/%)

@@ -44,7 +44,7 @@ backend_of() { "$@" --timing 2>&1 > /dev/null | sed -n 's/^backend\t//p'; }
     # Hexes at p = 4 have 128 threads a block, and at p = 2 they have 64.
     export SHIM_FAULTY=2 SHIM_FAULTY_THREADS=128
     for expected in 2:cuda 4:cpu; do
-        frmesh-import --box 2x2x2 | frpcpf-init -q -p "${expected%:*}" --case leveque -o start.nc
+        frmesh-import --box 2x2x2 | frpcpf-init -q -p "${expected%:*}" --case leveque --set single=0 -o start.nc
         [[ $(backend_of "$DEVICE/frpcpf-advect" start.nc --steps 0) == "${expected#*:}" ]]
     done
 }

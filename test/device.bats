@@ -14,10 +14,10 @@ setup_file() {
 
 on_device() { OMP_NUM_THREADS=2 "$DEVICE/$1" --backend "$BACKEND" "${@:2}"; }
 
-# agrees LIMIT [ADVECT OPTION]...: on start.nc, after the steps and a preconditioning.
+# agrees LIMIT [ADVECT OPTION]...: on start.nc, after the steps and a preconditioning; in double precision unless told.
 agrees() {
-    frpcpf-advect start.nc --backend cpu "${@:2}" | frpcpf-precondition --backend cpu -o cpu.nc
-    on_device frpcpf-advect start.nc "${@:2}" | on_device frpcpf-precondition -o cuda.nc
+    frpcpf-advect start.nc --backend cpu --precision double "${@:2}" | frpcpf-precondition --backend cpu -o cpu.nc
+    on_device frpcpf-advect start.nc --precision double "${@:2}" | on_device frpcpf-precondition -o cuda.nc
     same_fields cpu.nc cuda.nc "$1"
 }
 
@@ -133,7 +133,7 @@ agrees() {
 # bats test_tags=mpi
 @test "two ranks, each on its own device, write the bytes of one" {
     needs_mpi
-    vortex 12 2 -q -o start.nc
+    vortex 12 2 -q --set single=0 -o start.nc
     "$DEVICE/frpcpf-advect" start.nc --backend "$BACKEND" --steps 20 -o one.nc
     SHIM_DEVICES=2 SHIM_VERBOSE=1 SHIM_SEED=5 ranks 2 "$DEVICE/frpcpf-advect" start.nc --backend "$BACKEND" --steps 20 -o two.nc < /dev/null 2> log
     cmp one.nc two.nc

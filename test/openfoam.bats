@@ -116,8 +116,13 @@ volume_read_back() {
     for source in case/VTK case; do
         runs_soundly $source -p 2 --shape 'sphere(.05,.075,.05,.02)' --velocity-at time=last --end-time 0.002
         [[ $(info left end.nc) == 0 && -z $(info boundary:unnamed end.nc) ]]
-        holds "$(info cells_pyramid end.nc) > 0"
+        holds "$(info cells_pyramid end.nc) > 0 && $(info grid_cells end.nc) > 0"
     done
+    for grid in none auto; do
+        frmesh-import case | frpcpf-init -q -p 2 --grid $grid --velocity-file case --flow-store $grid.flow --shape 'sphere(.05,.085,.05,.014)' |
+            frpcpf-advect -q | frpcpf-extract measures | tail -n 1 | cut -f 5 > $grid.x
+    done
+    near "$(cat auto.x) - .05" "$(cat none.x) - .05" 0.15
     checkMesh -case case -constant > check.log
     [[ $(frpcpf-extract fractions end.nc | tail -n +2 | wc -l) == "$(awk '$1 == "cells:" { print $2; exit }' check.log)" ]]
     near "$(info measure end.nc)" "$(sed -n 's/.*Total volume = \([^ ]*\)\. .*/\1/p' check.log | head -n 1)" 1e-4

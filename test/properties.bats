@@ -48,7 +48,7 @@ keeps_mass_and_bounds() {
 
 @test "with no velocity only the clock moves" {
     frmesh-import --box 16x16 | frpcpf-init --shape 'circle(.5,.5,.3)' --velocity 0,0 --end-time 3 -o start.nc
-    frpcpf-advect start.nc -o end.nc
+    frpcpf-advect start.nc --precision double -o end.nc
     [[ $(measure time,l1 end.nc --against start.nc) == $'3\t0' ]]
 }
 

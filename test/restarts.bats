@@ -114,3 +114,14 @@ start_and_finish() {
     frpcpf-extract field "$state" | awk 'NR > 1 && $4 != 0 { print $4 }' | diff - <(ncks -H -C -s '%.17g\n' -v phi "$state" | grep -vx -e 0 -e '')
     frpcpf-advect "$state" | frpcpf-error --tolerance mass=1e-12
 }
+
+@test "a state of format 4 opens whole, with its cut grid and its input mesh" {
+    state=$DATA/format-4.nc
+    [[ $(frpcpf-extract fractions "$state" | wc -l) -eq 17 && $(info steps "$state") -eq 2 ]]
+    holds "$(info grid_cells "$state") > 0"
+    near "$(frpcpf-extract fractions "$state" | awk 'NR > 1 { sum += $2 * $3 } END { print sum }')" "$(measure volume "$state")" 1e-3
+    frpcpf-advect -q "$state" | frpcpf-error --tolerance mass=1e-12
+    frpcpf-init -q "$state" --continue --velocity 'y,-x' --end-time 1 | frpcpf-advect -q | frpcpf-error --print mass --tolerance mass=1e-12
+    ncap2 -O -s 'input_cell_holder(3)=999' "$state" wrong.nc
+    refuses 'wrong kind or holder' frpcpf-extract fractions --accept-edits wrong.nc
+}

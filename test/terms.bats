@@ -20,7 +20,7 @@ planted() {
     printf '%s\n' "${text/"$2"/"$3"}" > "$header"
     make -s -j 2 -C "$COPY" BUILD=build CUDA=0 KIND="$4" ORDER=2 build/quick/frpcpf-advect > /dev/null
     printf '%s\n' "$text" > "$header"
-    frmesh-import --box 24x24 --cell "$4" | frpcpf-init -q -p 2 --shape 'circle(.3,.5,.2)' --end-time 1 "${@:5}" -o start.nc
+    frmesh-import --box 24x24 --cell "$4" | frpcpf-init -q -p 2 --shape 'circle(.3,.5,.2)' --end-time 1 --set single=1 "${@:5}" -o start.nc
     frpcpf-advect -q start.nc -o plain.nc
     "$COPY/build/quick/frpcpf-advect" -q start.nc -o planted.nc
 }

@@ -118,6 +118,7 @@ static const char *const CAPILLARY_SETTINGS[] = {
 Scheme settings_scheme(const Settings *settings)
 {
     Words words = {0};
+    APPEND(words, "single=0"); /* a host needs its fractions to match their fluxes to round-off */
     for (int i = 0; i < LENGTH(CAPILLARY_SETTINGS) && settings->capillary; i++)
         APPEND(words, CAPILLARY_SETTINGS[i]);
     FOR_EACH (parameter, settings->parameters)

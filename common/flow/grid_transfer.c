@@ -20,6 +20,33 @@ struct GridTransfer {
     Place *samples; /* where each lies in the input */
 };
 
+static Place place_of(const Mesh *input, const Aperture *aperture)
+{
+    CellMap map;
+    cell_map(input, aperture->cell, &map);
+    return (Place){aperture->cell, nearest_inside(map.kind, map_inverse(&map, aperture->patch.middle))};
+}
+
+double slip_at_cut_walls(const Flow *input, const CutGrid *grid)
+{
+    enum { TIMES = 4 };
+    const Survey *survey = &input->definition->survey;
+    long levels = flow_level_count(input);
+    double squares = 0, area = 0;
+    for (long level = levels / TIMES / 2; level < levels; level += 1 + levels / TIMES) {
+        FOR_EACH (aperture, grid->apertures) {
+            if (aperture->side < 0 || aperture->is_in_plane)
+                continue;
+            Vector u = flow_level(input, level, aperture->patch.middle, place_of(input->mesh, aperture));
+            Vector sliding = cross(u, unit(aperture->patch.area));
+            squares += norm(aperture->patch.area) * dot(sliding, sliding);
+            area += norm(aperture->patch.area);
+        }
+        store_rest(input->store);
+    }
+    return squares > 0 && survey->speed > 0 ? sqrt(squares / area) * survey->top_factor / survey->speed : 0;
+}
+
 static bool is_open(const GridTransfer *t, const Aperture *aperture)
 {
     return aperture->side < 0 || !(flow_closed(t->input, aperture->cell) >> aperture->side & 1);
@@ -47,13 +74,8 @@ static void find_openings(GridTransfer *t, const CutGrid *grid)
         if (is_open(t, aperture) && !(aperture->is_in_plane && t->is_whole[aperture->face]))
             APPEND(t->openings, (Opening){.aperture = aperture});
 #pragma omp parallel for schedule(dynamic, 256)
-    for (size_t k = 0; k < t->openings.count; k++) {
-        const Aperture *aperture = t->openings.items[k].aperture;
-        CellMap map;
-        cell_map(t->input->mesh, aperture->cell, &map);
-        t->openings.items[k].place =
-            (Place){aperture->cell, nearest_inside(map.kind, map_inverse(&map, aperture->patch.middle))};
-    }
+    for (size_t k = 0; k < t->openings.count; k++)
+        t->openings.items[k].place = place_of(t->input->mesh, t->openings.items[k].aperture);
 }
 
 static void locate_samples(GridTransfer *t, const SharedLattice *lattice)

@@ -5,6 +5,10 @@
 
 typedef struct GridTransfer GridTransfer;
 
+/* The root mean square of the speed along the boundaries that cut through the grid's cells, over the flow's top speed.
+ */
+double slip_at_cut_walls(const Flow *input, const CutGrid *grid);
+
 /* Both must last as long as the result, and the flow must know its walls. If its samples lie on the input's cells, this
  * gives `layout` a lattice on the grid. */
 GridTransfer *grid_transfer_create(const Flow *input, const CutGrid *grid, VelocitySamples *layout);

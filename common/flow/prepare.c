@@ -17,6 +17,9 @@ static const double NEGLIGIBLE_GROWTH = 1e-4;
 /* A model's grid that covers less of the mesh than this is nearly always in other units. */
 static const double LEAST_GRID_COVER = 1.0 / 3;
 
+/* Of the top speed. A flow that is faster along a wall feels the steps of a cut grid. */
+static const double MOST_SLIP = 0.1;
+
 typedef struct {
     FlowDefinition *definition;
     const Mesh *mesh;
@@ -265,6 +268,20 @@ static bool has_land(const Preparing *p)
     return false;
 }
 
+/* Null if there is none, or if it does not suit. */
+static CutGrid *consider_grid(const Preparing *p, GridOffer *offer)
+{
+    if (!offer->grid.mesh.cell_count)
+        return NULL;
+    if (has_land(p))
+        offer->fault = "the flow does not cover the mesh";
+    else if (offer->needs_still_walls && slip_at_cut_walls(&p->flow, &offer->grid) > MOST_SLIP)
+        offer->fault = "the phase meets walls along which the flow slips, and would lag there";
+    if (offer->fault)
+        cut_grid_free(&offer->grid);
+    return offer->fault ? NULL : &offer->grid;
+}
+
 static void finish_store(Preparing *p)
 {
     FlowDefinition *definition = p->definition;
@@ -309,7 +326,7 @@ static void warn_of_false_reversal(const Flow *flow)
              factor->text);
 }
 
-FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const Mesh *mesh, CutGrid *grid, int order,
+FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const Mesh *mesh, GridOffer *offer, int order,
                             RunTimes times)
 {
     FlowDefinition definition = {.velocity = copy_if_given(options->velocity),
@@ -333,11 +350,7 @@ FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const 
         p.flow.store = open_written(&p);
     warn_of_false_reversal(&p.flow);
     survey_flow(&definition, &p.flow, times.start, times.end);
-    if (grid && has_land(&p)) {
-        cut_grid_free(grid);
-        grid = NULL;
-    }
-    deal_with_divergence(&p, grid, options->divergence == KEEP);
+    deal_with_divergence(&p, consider_grid(&p, offer), options->divergence == KEEP);
     flow_free(&p.flow);
     if (options->store)
         finish_store(&p);

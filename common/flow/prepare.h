@@ -21,9 +21,16 @@ typedef struct {
     TimeDirection direction;
 } RunTimes;
 
-/* `order` is that of the scheme, whose own divergence a projection removes. With a `grid` that stands for the mesh,
- * the flow is made for that, and its boundaries are named; but if the mesh has land, the grid is freed and not used. */
-FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const Mesh *mesh, CutGrid *grid, int order,
+/* A grid that could stand for the mesh. A flow that it does not suit frees it, and says why. */
+typedef struct {
+    CutGrid grid; /* empty for none */
+    bool needs_still_walls;
+    const char *fault;
+} GridOffer;
+
+/* `order` is that of the scheme, whose own divergence a projection removes. If the grid is taken, the flow is made for
+ * that, and its boundaries are named. */
+FlowDefinition flow_prepare(const FlowOptions *options, Dataset *dataset, const Mesh *mesh, GridOffer *offer, int order,
                             RunTimes times);
 /* Whether the survey has to go further for a run that ends at `until`. */
 bool flow_needs_survey(const FlowDefinition *definition, double until);

@@ -213,6 +213,15 @@ static int best_outer_face(const Mesh *mesh, int cell, Vector outwards)
     return best;
 }
 
+static bool lies_in_face(const Building *b, int cell, int face, Vector x)
+{
+    const Mesh *mesh = &b->grid->mesh;
+    int32_t corners[4];
+    int count = face_corners(mesh, cell, face, corners);
+    Box box = {mesh->nodes[corners[0]], mesh->nodes[corners[count - 1]]};
+    return sqrt(box_squared_distance(&box, x)) < ROUND_OFF * box_diagonal(box);
+}
+
 /* A piece of the boundary goes to the outer face that lies ahead of it, or failing that to one of its own cell's. */
 static void route_rim(Building *b, const Rim *rim)
 {
@@ -225,9 +234,7 @@ static void route_rim(Building *b, const Rim *rim)
     Aperture aperture = {.cell = rim->cell, .side = (int8_t)rim->face, .patch = rim->patch};
     if (mesh->neighbours[face_index(mesh, last, face)] < 0) {
         add_route(b, cell, last, aperture);
-        const int32_t *at = box_of(b, last);
-        double offset = rim->patch.middle.at[axis] - b->lines->lines[axis][at[axis] + is_high];
-        aperture.is_in_plane = fabs(offset) < ROUND_OFF * grid_spacing(b->lines, axis, at);
+        aperture.is_in_plane = lies_in_face(b, last, face, rim->patch.middle);
     } else {
         face = best_outer_face(mesh, last = cell, rim->patch.area);
     }

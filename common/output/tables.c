@@ -83,24 +83,38 @@ static void find_rest(const State *state, int row, double *rest)
         rest[k % CROSSING_WAYS] -= state->crossings[(size_t)row * count + k];
 }
 
+/* A rest that is only rounding is spread over the boundaries, so that they add up to the totals. */
+static void find_factors(const State *state, int row, const double *rest, double *factors)
+{
+    size_t count = state_crossing_count(state);
+    double sums[CROSSING_WAYS] = {0};
+    for (size_t k = 0; k < count && state->crossings; k++)
+        sums[k % CROSSING_WAYS] += state->crossings[(size_t)row * count + k];
+    for (int way = 0; way < CROSSING_WAYS; way++)
+        factors[way] = fabs(rest[way]) < 1e-3 * fabs(sums[way]) ? 1 + rest[way] / sums[way] : 1;
+}
+
 void write_boundary_history(FILE *stream, const State *state)
 {
     const Names *names = &state->mesh.boundary_names;
     bool *is_open = find_open_boundaries(state);
-    double rest[CROSSING_WAYS], none[CROSSING_WAYS] = {0}, round_off = state->scheme.single ? 1e-6 : 1e-11;
+    double rest[CROSSING_WAYS], factors[CROSSING_WAYS], none[CROSSING_WAYS] = {0};
+    double round_off = state->scheme.single ? 1e-4 : 1e-11;
     find_rest(state, state->record_count, rest);
     bool has_rest = fabs(rest[ENTERED]) + fabs(rest[LEFT]) > round_off * (state->clock.entered + state->clock.left);
     fputs("time\tboundary\tentered\tleft\n", stream);
     for (int row = 0; row < history_length(state); row++) {
         double clock = row < state->record_count ? state->records[RECORD_TIME][row] : state->clock.time;
         double time = user_time(state->problem.flow.direction, clock);
-        for (size_t boundary = 0; boundary < names->count; boundary++)
+        find_rest(state, row, rest);
+        find_factors(state, row, has_rest ? none : rest, factors);
+        for (size_t boundary = 0; boundary < names->count; boundary++) {
+            const double *own =
+                state->crossings ? state->crossings + ((size_t)row * names->count + boundary) * CROSSING_WAYS : none;
             if (is_open[boundary])
                 write_crossing(stream, time, names->items[boundary],
-                               state->crossings
-                                   ? state->crossings + ((size_t)row * names->count + boundary) * CROSSING_WAYS
-                                   : none);
-        find_rest(state, row, rest);
+                               (double[]){factors[ENTERED] * own[ENTERED], factors[LEFT] * own[LEFT]});
+        }
         if (has_rest)
             write_crossing(stream, time, "(elsewhere)", rest);
     }

@@ -23,14 +23,14 @@ static double parse_spacing(const char *text)
     return spacing;
 }
 
-static const char *fault_of_mesh(const Mesh *mesh, bool is_on_sphere)
+static const char *fault_of_mesh(const Mesh *mesh)
 {
     for (size_t index = 0; index < face_index_count(mesh); index++)
         if (mesh->links[index] & LINK_PERIODIC)
             return "the mesh is periodic";
     return mesh->order > 1      ? "the mesh has curved cells"
            : mesh->axisymmetric ? "the mesh is axisymmetric"
-           : is_on_sphere       ? "the mesh is in longitude and latitude"
+           : mesh->on_sphere    ? "the mesh is in longitude and latitude"
                                 : NULL;
 }
 
@@ -63,18 +63,33 @@ static const char *try_grid(State *state, const ProblemOptions *options, CutGrid
     return "walls cut through its cells, and that needs --divergence project";
 }
 
-CutGrid grid_choose(State *state, const ProblemOptions *options, bool is_on_sphere)
+/* Fractions and an inflow may bring it anywhere. */
+static bool phase_may_meet_cut_cells(const State *state, const CutGrid *grid)
+{
+    const Problem *problem = &state->problem;
+    if (!problem->shape || problem->inflow)
+        return true;
+    Shape *shape = problem_shape(problem, &state->mesh, false);
+    bool meets = false;
+    FOR_EACH (aperture, grid->apertures)
+        meets =
+            meets || (!aperture->is_in_plane && shape_level(shape, aperture->patch.middle, problem->start_time) > 0);
+    shape_free(shape);
+    return meets;
+}
+
+GridOffer grid_choose(State *state, const ProblemOptions *options)
 {
     const Mesh *mesh = &state->mesh;
-    CutGrid grid = {0};
+    GridOffer offer = {0};
     bool is_split = mesh->unsplit_cells && mesh->cell_count >= LEAST_SPLITTING * mesh->unsplit_cells;
     if (is_left_to_us(options) ? !is_split : !strcmp(options->grid, "none"))
-        return grid;
-    const char *fault = fault_of_mesh(mesh, is_on_sphere);
-    fault = fault ? fault : try_grid(state, options, &grid);
-    if (fault)
-        do_without(state, options, fault);
-    return grid;
+        return offer;
+    offer.fault = fault_of_mesh(mesh);
+    offer.fault = offer.fault ? offer.fault : try_grid(state, options, &offer.grid);
+    offer.needs_still_walls =
+        is_left_to_us(options) && offer.grid.mesh.is_porous && phase_may_meet_cut_cells(state, &offer.grid);
+    return offer;
 }
 
 static void tell_of_grid(const State *state)
@@ -91,12 +106,13 @@ static void tell_of_grid(const State *state)
            state->mesh.cell_count, least, most);
 }
 
-void grid_adopt(State *state, CutGrid *grid, const ProblemOptions *options)
+void grid_adopt(State *state, GridOffer *offer, const ProblemOptions *options)
 {
-    if (!grid->mesh.cell_count) {
-        do_without(state, options, "the flow does not cover the mesh");
+    CutGrid *grid = &offer->grid;
+    if (offer->fault)
+        do_without(state, options, offer->fault);
+    if (!grid->mesh.cell_count)
         return;
-    }
     InputMesh *input = &state->input;
     *input = (InputMesh){state->mesh, input->lines, grid->holders, state->mesh.cell_count, state->mesh.node_count};
     state->mesh = grid->mesh;

@@ -3,10 +3,10 @@
 #include "state/problem_options.h"
 #include "state/state.h"
 
-/* A grid for the state's mesh if the options call for one, or else an empty one. Sets the state's grid lines. */
-CutGrid grid_choose(State *state, const ProblemOptions *options, bool is_on_sphere);
-/* After the flow has been prepared, which may have freed the grid. Takes it over. */
-void grid_adopt(State *state, CutGrid *grid, const ProblemOptions *options);
+/* A grid for the state's mesh and shapes if the options call for one. Sets the state's grid lines. */
+GridOffer grid_choose(State *state, const ProblemOptions *options);
+/* After the flow has been prepared. Takes over the grid if there still is one, and says what was decided. */
+void grid_adopt(State *state, GridOffer *offer, const ProblemOptions *options);
 
 /* For a new flow: the grid that the state has, as it was made. The second function takes it over. */
 CutGrid grid_rebuild(const State *state);

@@ -7,6 +7,9 @@
 
 const char *const scheme_names[] = {"tuned", "paper", "cpf", "smooth", NULL};
 
+/* Whoever follows the profile's tails further than this wants more digits than single precision has. */
+static const double LEAST_BAND_IN_SINGLE = 1e-5;
+
 #define TYPE_OF(member) _Generic(member, bool : FLAG_PARAMETER, long : COUNT_PARAMETER, double : REAL_PARAMETER)
 #define NAMED(name) #name, offsetof(Scheme, name), TYPE_OF((Scheme){0}.name)
 
@@ -32,7 +35,7 @@ const Parameter scheme_parameters[] = {
     {NAMED(cfl),                   0.9,   0.9,   1e-6,  1},
     {NAMED(step_cap),              0,     1,     0,     1e3},
     {NAMED(dt),                    0,     0,     0,     1e30},
-    {NAMED(single),                0,     0,     0,     1},
+    {NAMED(single),                1,     0,     0,     1},
     {NAMED(precondition_every),    0,     500,   0,     1e15},
     {NAMED(precondition_travel),   9,     0,     0,     1e15},
     {NAMED(precondition_strain),   0.1,   0,     0,     1e15},
@@ -74,7 +77,7 @@ bool scheme_set(Scheme *scheme, const Parameter *parameter, double value)
     return true;
 }
 
-static void apply_setting(Scheme *scheme, const char *setting)
+static const Parameter *apply_setting(Scheme *scheme, const char *setting)
 {
     const char *names[LENGTH(scheme_parameters)], *equals = strchr(setting, '=');
     if (!equals)
@@ -90,6 +93,7 @@ static void apply_setting(Scheme *scheme, const char *setting)
                parameter->type == REAL_PARAMETER ? "" : "whole ", parameter->lowest, parameter->highest);
     if (!strcmp(parameter->name, "precondition_every"))
         scheme->precondition_travel = 0;
+    return parameter;
 }
 
 Scheme scheme_create(int preset, const Words *settings)
@@ -102,8 +106,10 @@ Scheme scheme_create(int preset, const Words *settings)
         scheme.psi_clip = 16;
         scheme.band = 1e-7;
     }
+    bool has_precision = false;
     for (size_t i = 0; settings && i < settings->count; i++)
-        apply_setting(&scheme, settings->items[i]);
+        has_precision |= apply_setting(&scheme, settings->items[i])->offset == offsetof(Scheme, single);
+    scheme.single &= has_precision || scheme.band >= LEAST_BAND_IN_SINGLE;
     return scheme;
 }
 

@@ -6,14 +6,14 @@
 #include "state/grid_choice.h"
 #include "state/run_times.h"
 
-/* Prepares the flow, and sets the end. The grid may be null. */
-static void take_flow(State *state, const ProblemOptions *options, Dataset *dataset, CutGrid *grid, RunTimes times)
+/* Prepares the flow, and sets the end. */
+static void take_flow(State *state, const ProblemOptions *options, Dataset *dataset, GridOffer *offer, RunTimes times)
 {
     Problem *problem = &state->problem;
     times.end = choose_end(options, dataset, times);
     problem->end_time = times.end;
     problem->end_is_default = !options->end_time && dataset && dataset->times.count > 1;
-    FlowDefinition flow = flow_prepare(&options->flow, dataset, state_input_mesh(state), grid, state->order, times);
+    FlowDefinition flow = flow_prepare(&options->flow, dataset, state_input_mesh(state), offer, state->order, times);
     flow_definition_free(&problem->flow);
     problem->flow = flow;
     dataset_close(dataset);
@@ -47,6 +47,23 @@ static void find_sizes(State *state)
     state->node_sizes = state->scheme.graded ? graded_sizes(&state->mesh, state->size) : NULL;
     LocalSizes sizes = state_sizes(state);
     state->stretches = state->scheme.graded ? cell_stretches(&sizes) : NULL;
+}
+
+/* The kernels work in the user's units, and multiply a cell's measure and its fluxes by the tail of the profile. */
+static void check_range_of_single(State *state)
+{
+    const double least = 1e-24, most = 1e24;
+    const Mesh *mesh = &state->mesh;
+    double speed = state->problem.flow.survey.speed;
+    bool fits = speed == 0 || (speed * speed > least && speed * speed < most);
+    for (int cell = 0; cell < mesh->cell_count && fits; cell++) {
+        double volume = cell_volume(mesh, cell), flux = speed > 0 ? volume * speed / state->size : volume;
+        fits = smaller(volume, flux) > least && larger(volume, flux) < most;
+    }
+    if (state->scheme.single && !fits)
+        inform(
+            "in these units the cells or speeds are too small or too large for single precision; the run takes double");
+    state->scheme.single &= fits;
 }
 
 static int32_t *choose_inlets(const Mesh *mesh, const char *text)
@@ -147,12 +164,11 @@ void state_start(State *state, int order, int preset, Scheme scheme, ProblemOpti
                dataset->name);
     RunTimes times = first_times(&options, dataset);
     state->clock.time = state->problem.start_time = times.start;
-    CutGrid grid = grid_choose(state, &options, mesh->on_sphere);
-    bool has_grid = grid.mesh.cell_count;
-    take_flow(state, &options, dataset, has_grid ? &grid : NULL, times);
-    if (has_grid)
-        grid_adopt(state, &grid, &options);
+    GridOffer offer = grid_choose(state, &options);
+    take_flow(state, &options, dataset, &offer, times);
+    grid_adopt(state, &offer, &options);
     find_sizes(state);
+    check_range_of_single(state);
     if (state->problem.inlets)
         check_inlets_are_open(&state->problem, mesh);
     Shape *shape = problem_shape(&state->problem, mesh, false);
@@ -194,12 +210,15 @@ void state_continue(State *state, ProblemOptions options)
     Dataset *dataset = flow_open_files(flow, state_input_mesh(state));
     if (dataset && dataset->on_sphere != state->mesh.on_sphere)
         refuse("%s: --continue cannot change between longitude and latitude and a plane", dataset->name);
-    CutGrid grid = state_has_grid(state) ? grid_rebuild(state) : (CutGrid){0};
-    if (!grid_takes_divergence(&grid, flow->divergence))
-        refuse("--continue: walls cut through the cells of the state's --grid, and that needs --divergence project");
-    take_flow(state, &options, dataset, state_has_grid(state) ? &grid : NULL, continued_times(state, dataset));
+    GridOffer offer = {0};
     if (state_has_grid(state))
-        grid_adopt_again(state, &grid);
+        offer.grid = grid_rebuild(state);
+    if (!grid_takes_divergence(&offer.grid, flow->divergence))
+        refuse("--continue: walls cut through the cells of the state's --grid, and that needs --divergence project");
+    take_flow(state, &options, dataset, &offer, continued_times(state, dataset));
+    if (state_has_grid(state))
+        grid_adopt_again(state, &offer.grid);
+    check_range_of_single(state);
     if (state->clock.time > problem->start_time) { /* the old flow, which brought the phase here, is gone */
         release(problem->shape);
         problem->shape = NULL;

@@ -8,10 +8,10 @@ typedef enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA } BackendChoice;
 extern const char *const backend_names[];
 extern const char *const precision_names[];
 
-#define OPTION_PRECISION(target)                                                                              \
-    {                                                                                                         \
-        "precision", 0, "NAME", "double (default) or single", .choice = (target), .choices = precision_names, \
-                                                              .recorded = true                                \
+#define OPTION_PRECISION(target)                                                 \
+    {                                                                            \
+        "precision", 0, "NAME", "single or double (default: as the state says)", \
+            .choice = (target), .choices = precision_names, .recorded = true     \
     }
 #define OPTION_BACKEND(target)                                                                            \
     {                                                                                                     \

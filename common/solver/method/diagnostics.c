@@ -66,7 +66,7 @@ void diagnostics_warn_of_thin_feature(const Diagnostics *d)
          state_time(d->with.state), spot.centre.x, spot.centre.y, spot.centre.z);
 }
 
-enum { BELOW, HIGH, MEAN_BELOW, MEAN_HIGH, BLOWN_UP, CROSSED, THIN, FINDINGS };
+enum { BELOW, HIGH, MEAN_BELOW, MEAN_HIGH, MIXTURE, BLOWN_UP, CROSSED, THIN, FINDINGS };
 
 /* The largest of each. */
 typedef struct {
@@ -100,6 +100,7 @@ static void read_cells(void *context, Chunk chunk)
                                   [HIGH] = cell->high,
                                   [MEAN_BELOW] = -cell->mean,
                                   [MEAN_HIGH] = cell->mean,
+                                  [MIXTURE] = cell->mean * (1 - cell->mean),
                                   [BLOWN_UP] = has_blown_up(scheme, cell),
                                   [CROSSED] = cell->entered != 0 || cell->left != 0,
                                   [THIN] = is_thin(scheme, cell)}});
@@ -135,6 +136,7 @@ void diagnose_band(Diagnostics *d, Job job, FlowDirection direction, bool finds_
                        .high = most.at[HIGH],
                        .lowest_mean = -most.at[MEAN_BELOW],
                        .highest_mean = most.at[MEAN_HIGH],
+                       .most_mixture = most.at[MIXTURE],
                        .any_crossed = job == JOB_LIMIT && most.at[CROSSED] != 0,
                        .any_thin = most.at[THIN] != 0};
     if (most.at[BLOWN_UP] != 0)
@@ -202,17 +204,4 @@ void diagnostics_register_crossings(const Diagnostics *d)
     state->clock.left += totals[all + LEFT];
     release(sums);
     release(totals);
-}
-
-void diagnostics_add_record(const Diagnostics *d)
-{
-    const Band *band = d->with.band;
-    ExactSum volume = {0};
-    double low = smaller(d->low, d->lowest_mean), high = larger(d->high, d->highest_mean);
-    owned_means_sum_bulk(d->with.owned, &volume, &low, &high);
-    for (int position = 0; position < band->count; position++)
-        exact_add(&volume, d->cells[position].mean * cell_volume(band->mesh, band->cells[position]));
-    double extremes[] = {-low, high};
-    team_maximum(d->with.team, extremes, LENGTH(extremes));
-    state_add_record(d->with.state, exact_total(&volume, d->with.team), -extremes[0], extremes[1]);
 }

@@ -26,6 +26,7 @@ typedef struct {
     /* These are of all ranks. */
     double low, high; /* of phi */
     double lowest_mean, highest_mean;
+    double most_mixture; /* a mean times its complement */
     bool any_crossed, any_thin;
 } Diagnostics;
 
@@ -38,5 +39,4 @@ void diagnostics_check_means(const Diagnostics *d);
 void diagnostics_forget(Diagnostics *d);
 /* Adds to the state the phase that the last step took through each boundary, or that a source made. */
 void diagnostics_register_crossings(const Diagnostics *d);
-void diagnostics_add_record(const Diagnostics *d);
 void diagnostics_warn_of_thin_feature(const Diagnostics *d);

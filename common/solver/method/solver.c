@@ -8,6 +8,7 @@
 #include "base/chunks.h"
 #include "solver/method/classical_step.h"
 #include "solver/method/limiter.h"
+#include "solver/method/mass_account.h"
 #include "solver/method/parts.h"
 #include "solver/method/split_step.h"
 #include "solver/method/state_fields.h"
@@ -76,12 +77,18 @@ static void diagnose(SolverParts *p, Job job, FlowDirection direction, bool find
     diagnose_band(&p->diagnostics, job, direction, finds_thin);
 }
 
+/* A host's fractions must match its fluxes instead. */
+static bool mends_rounding(const Solver *s)
+{
+    return s->state->scheme.single && !s->faces;
+}
+
 void solver_store_means(Solver *s)
 {
     SolverParts *p = &s->parts;
     if (!p->diagnostics.cells)
         diagnose(p, JOB_DIAGNOSE, (FlowDirection){0}, false);
-    band_store_means(p->band);
+    account_store_means(&p->diagnostics, mends_rounding(s));
 }
 
 void solver_finish(Solver *s)
@@ -145,7 +152,7 @@ static void record_and_renew(Solver *s)
     if (!diagnostics_are_fresh(&p->diagnostics, direction))
         diagnose(p, JOB_DIAGNOSE, direction, false);
     if ((double)state->clock.step >= state->records[RECORD_STEP][state->record_count - 1] + STEPS_PER_RECORD)
-        diagnostics_add_record(&p->diagnostics);
+        account_add_record(&p->diagnostics, mends_rounding(s));
     if (p->rule.tolerance > 0)
         renew_band(s);
     state->clock.band_age = 0;
@@ -293,6 +300,8 @@ static void finish_step(Solver *s, double dt, double end)
         face_register_add_bulk(s->faces, &p->owners, p->owned, dt);
     }
     bound_means(s);
+    if (mends_rounding(s))
+        account_settle_at_boundary(&p->diagnostics);
 }
 
 void solver_step(Solver *s, double end)
@@ -327,6 +336,8 @@ void solver_show(Solver *s)
 
 void solver_hide(Solver *s)
 {
+    if (mends_rounding(s))
+        account_restore_means(&s->parts.diagnostics);
     state_drop_band(s->state);
 }
 
