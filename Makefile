@@ -1,7 +1,7 @@
 # FR-PCPF. `make` builds the six programs into build/bin and the library into build/lib, and never installs anything.
 #
 #   make demo | test | bench     set up this machine, build, and run
-#   make peers | race            against Gerris and isoAdvector;  against our first release, from git
+#   make peers | race            against Gerris and isoAdvector;  against release 9a31875, from git
 #   make bench-tension           surface tension in a small flow solver, beside geometric VOF
 #   make test-gpu | bench-gpu    the CUDA tests and timings, on a real device
 #   make gpu-kit                 the same as one archive, for a GPU node that has no packages and no network
@@ -62,14 +62,14 @@ bench-tension:
 	@$(AGAIN) all
 	@PYTHONPATH=$(BUILD)/$(PYTHON_FOLDER):examples/hosts OMP_NUM_THREADS=1 $(PYTHON) -B pipelines/bench/capillary.py --cells $(CELLS)
 
-FIRST_RELEASE := 206fb4f144077397f82bcba5d320a563d6c74076
+YARDSTICK := 9a31875116cfa59d6eace0eed53df80b1011e75c
 race:
 	@tools/packaging/set-up build bench
 	@$(AGAIN) all
-	@mkdir -p $(BUILD)/first-release
-	@git archive $(FIRST_RELEASE) | tar -x -C $(BUILD)/first-release
-	@$(AGAIN) -C $(BUILD)/first-release BUILD=build CUDA=0 MPI=0
-	@$(WITH_TOOLS) pipelines/bench/race $(BUILD)/first-release/build/bin
+	@mkdir -p $(BUILD)/yardstick
+	@git archive $(YARDSTICK) | tar -x -C $(BUILD)/yardstick
+	@$(AGAIN) -C $(BUILD)/yardstick BUILD=build CUDA=0 MPI=0
+	@$(WITH_TOOLS) pipelines/bench/race $(BUILD)/yardstick/build/bin
 
 $(BUILD)/bench/peak: $(BUILD)/obj/pipelines/bench/peak.o $(LIBRARY)
 	$(call link)

@@ -93,7 +93,7 @@ channel_flow() { echo "25*$CHANNEL_ACROSS*(.4-$CHANNEL_ACROSS)*.906307787,25*$CH
 @test "no phase crosses a wall that is much thinner than a cell" {
     for n in 9 12 13; do
         polytopes slit $n $n
-        frpcpf-init -q mesh.nc --grid always --shape 'circle(.4,.3,.2)' --stream-function '(y<.8705)*sin(pi*x)*sin(pi*y/.87)' --end-time 1 |
+        frpcpf-init -q mesh.nc --grid always --shape 'circle(.5,.25,.24)' --stream-function '(y<.8705)*sin(pi*x)*sin(pi*y/.87)' --end-time 2 |
             frpcpf-advect -q | frpcpf-extract fractions > fractions.tsv
         # The lower square's cells come first, and every n-th of them is beside the slit.
         read -r below above < <(tail -n +2 fractions.tsv | awk -v n=$n 'NR > n * n { above += $2 } NR <= n * n && NR % n == 0 { below += $2 } END { print below, above }')
@@ -119,7 +119,7 @@ channel_flow() { echo "25*$CHANNEL_ACROSS*(.4-$CHANNEL_ACROSS)*.906307787,25*$CH
     cat > neck.geo <<- 'END'
 	SetFactory("OpenCASCADE");
 	Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1, .5, 0, .3, .02}; Rectangle(3) = {1.3, 0, 0, 1, 1};
-	BooleanUnion{ Surface{1}; Delete; }{ Surface{2, 3}; Delete; }
+	BooleanFragments{ Surface{1}; Delete; }{ Surface{2, 3}; Delete; }
 	Mesh.MeshSizeMax = .1;
 	END
     gmsh -2 -v 1 -nt 1 neck.geo -o neck.msh
