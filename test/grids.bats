@@ -110,6 +110,8 @@ channel_flow() { echo "25*$CHANNEL_ACROSS*(.4-$CHANNEL_ACROSS)*.906307787,25*$CH
     [[ -z $(info grid_cells state.nc) ]]
     decided 'carried on a grid' --shape 'circle(1.9,.5,.3)' "${turn[@]}" --grid always
     decided 'needs --divergence project' --shape 'circle(1.4,.5,.25)' "${turn[@]}" --divergence follow
+    decided 'a --normal-speed' --shape 'circle(1.4,.5,.25)' --normal-speed 1
+    [[ -z $(frpcpf-init -q mesh.nc --shape 'circle(1.4,.5,.25)' | info grid_cells) ]]
     [[ -z $(frmesh-import --box 8x8 --cell tri --refine 1 | frpcpf-init -q --case zalesak | info grid_cells) ]]
 
     refuses "'-1' is not auto" frpcpf-init -q mesh.nc --shape 1 --grid -1
@@ -158,6 +160,16 @@ channel_flow() { echo "25*$CHANNEL_ACROSS*(.4-$CHANNEL_ACROSS)*.906307787,25*$CH
     frpcpf-init -q end.nc --grid none --shape 'circle(1.4,.5,.3)' -o again.nc
     frpcpf-init -q mesh.nc --grid none --shape 'circle(1.4,.5,.3)' -o fresh.nc
     same_state fresh.nc again.nc
+}
+
+@test "fractions on Voronoi cells start a run on the grid with their volume and their shape" {
+    polytopes square 24 8
+    flow=(--velocity '1,.3' --end-time .3)
+    frpcpf-init -q mesh.nc --shape 'circle(.3,.4,.2)' | frpcpf-extract fractions --sharp -o disc.vtu
+    frpcpf-init -q mesh.nc --fraction-file disc.vtu --fraction-name fraction "${flow[@]}" | frpcpf-advect -q -o given.nc
+    frpcpf-init -q mesh.nc --shape 'circle(.3,.4,.2)' "${flow[@]}" | frpcpf-advect -q -o formula.nc
+    near "$(measure volume given.nc)" '3.14159265 * .04' 1e-3
+    holds "$(info grid_cells given.nc) > 0 && $(mismatch formula.nc given.nc) < 0.03"
 }
 
 # bats test_tags=mpi

@@ -105,3 +105,14 @@ agree() {
         differs_little plain.nc computed.nc 1e-5
     done
 }
+
+@test "the exact solution in a closed 3D flow is the twisted ball that a formula gives" {
+    # Each circle about the z axis turns at its own rate, and the flow dies out before the walls.
+    rate='(3*max(0,1-4*((x-.5)^2+(y-.5)^2))^3*(.5+z))'
+    angle="($rate*1.5)"
+    twisted=".2^2-((x-.5)*cos($angle)+(y-.5)*sin($angle)-.15)^2-((y-.5)*cos($angle)-(x-.5)*sin($angle))^2-(z-.5)^2"
+    frmesh-import --box 10x10x10 -o mesh.nc
+    frpcpf-init -q mesh.nc --shape 'sphere(.65,.5,.5,.2)' --velocity "(.5-y)*$rate,(x-.5)*$rate,0" --end-time 1.5 | frpcpf-advect -q -o end.nc
+    frpcpf-init -q mesh.nc --shape "$twisted" -o formula.nc
+    near "$(measure l1 end.nc)" "$(measure l1 end.nc --against formula.nc)" 0.05
+}

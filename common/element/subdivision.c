@@ -5,7 +5,7 @@
 
 Subdivision subdivision_create(Kind kind, int divisions, int order)
 {
-    Subdivision s = {.kind = kind, .node_count = lattice_size(kind, divisions)};
+    Subdivision s = {.kind = kind, .divisions = divisions, .node_count = lattice_size(kind, divisions)};
     s.nodes = NEW(Vector, s.node_count);
     lattice_points(kind, divisions, s.nodes);
     s.pieces = lattice_pieces(kind, divisions, &s.piece_count);

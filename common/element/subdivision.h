@@ -4,7 +4,7 @@
 
 typedef struct {
     Kind kind;
-    int node_count, piece_count;
+    int divisions, node_count, piece_count;
     Vector *nodes;
     Piece *pieces;
     Matrix from_solution; /* takes values at the solution points to the nodes */

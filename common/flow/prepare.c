@@ -277,9 +277,11 @@ static CutGrid *consider_grid(const Preparing *p, GridOffer *offer)
         offer->fault = "the flow does not cover the mesh";
     else if (offer->needs_still_walls && slip_at_cut_walls(&p->flow, &offer->grid) > MOST_SLIP)
         offer->fault = "the phase meets walls along which the flow slips, and would lag there";
-    if (offer->fault)
-        cut_grid_free(&offer->grid);
-    return offer->fault ? NULL : &offer->grid;
+    bool is_idle = offer->needs_flow && p->definition->survey.speed == 0;
+    if (!offer->fault && !is_idle)
+        return &offer->grid;
+    cut_grid_free(&offer->grid);
+    return NULL;
 }
 
 static void finish_store(Preparing *p)

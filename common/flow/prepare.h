@@ -23,7 +23,8 @@ typedef struct {
 
 /* A grid that could stand for the mesh. A flow that it does not suit frees it, and says why. */
 typedef struct {
-    CutGrid grid; /* empty for none */
+    CutGrid grid;    /* empty for none */
+    bool needs_flow; /* without one there is no time to save, and the mesh itself is more exact at walls */
     bool needs_still_walls;
     const char *fault;
 } GridOffer;

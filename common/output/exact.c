@@ -65,9 +65,7 @@ static bool trace_edge_forward(Exact *exact, Progress *progress)
     if (!tracer->closed && (exact->inflow || phase_touches_boundary(exact)))
         return false;
     bool rigid = !tracer->flow.definition->samples.time_count && flow_is_rigid(tracer);
-    if (!rigid && !flat)
-        return false;
-    Edge initial = shape_trace(exact->shape, rigid ? 2 : 6);
+    Edge initial = shape_trace(exact->shape, rigid || !flat ? 2 : 6);
     exact->is_rigid = rigid && !any_leaves(tracer, &initial);
     if (exact->is_rigid)
         find_rigid_motion(exact);
@@ -115,23 +113,33 @@ void exact_free(Exact *exact)
     release(exact);
 }
 
-double exact_distance(const Exact *exact, int cell, Vector x, bool rough)
+/* Beyond a sharp tip, or an end on the boundary, the nearest piece does not tell the side. Nor does it where a
+ * filament's sides have met, so a side that the state flatly denies is traced too. */
+static bool is_inside(const Exact *exact, int cell, Vector x, Foot foot)
 {
-    if (state_is_land(exact->tracer->state, cell))
-        return -1e30;
-    if (exact->is_rigid)
-        return (rough ? shape_rough_distance : shape_distance)(exact->shape,
-                                                               plus(exact->shift, combine(x.at, exact->axes, 3)));
-    Foot foot = edge_foot(&exact->edge, x, exact->inside ? exact->reach : INFINITY);
-    bool inside = foot.outwardness < 0;
-    /* Beyond a sharp tip, or an end on the boundary, the nearest piece does not tell the side. Nor does it where a
-     * filament's sides have met, so a side that the state flatly denies is traced too. */
     const State *state = exact->tracer->state;
+    bool inside = foot.outwardness < 0;
     bool is_denied =
         !exact->inside && fabs(state->means[cell] - inside) > 0.9 && foot.distance > cell_size(&state->mesh, cell) / 4;
     if (exact->inside && foot.distance > box_diagonal(cell_box(&state->mesh, cell)))
-        inside = exact->inside[cell];
-    else if (is_denied || (fabs(foot.outwardness) < 0.8 && foot.distance > 0.02 * foot.size))
-        inside = origin_level(exact, trace(exact->tracer, x, cell, BACKWARDS)) > 0;
-    return (inside ? 1 : -1) * smaller(foot.distance, 1e30);
+        return exact->inside[cell];
+    if (is_denied || (fabs(foot.outwardness) < 0.8 && foot.distance > 0.02 * foot.size))
+        return origin_level(exact, trace(exact->tracer, x, cell, BACKWARDS)) > 0;
+    return inside;
+}
+
+Sounding exact_sounding(const Exact *exact, int cell, Vector x, bool rough, Sounding nearby)
+{
+    if (state_is_land(exact->tracer->state, cell))
+        return (Sounding){.x = x, .distance = -1e30};
+    if (exact->is_rigid) {
+        Vector origin = plus(exact->shift, combine(x.at, exact->axes, 3));
+        return (Sounding){.x = x, .distance = (rough ? shape_rough_distance : shape_distance)(exact->shape, origin)};
+    }
+    Foot foot = edge_foot(&exact->edge, x, exact->inside ? exact->reach : INFINITY);
+    /* Two balls that are clear of the edge, and overlap, lie on one side of it. */
+    bool is_told = fabs(nearby.distance) + foot.distance > 1.2 * distance(x, nearby.x) && nearby.distance != 0;
+    double sign = (is_told ? nearby.distance > 0 : is_inside(exact, cell, x, foot)) ? 1 : -1;
+    return (Sounding){x, scaled(isfinite(foot.distance) ? sign : 0, unit(minus(x, foot.x))),
+                      sign * smaller(foot.distance, 1e30)};
 }

@@ -6,5 +6,17 @@
 Exact *exact_create(const State *state, const char *name);
 void exact_free(Exact *exact);
 
-/* Positive inside. Far from the edge it is only large. A rough one is good to about 1e-4 of a cell. */
-double exact_distance(const Exact *exact, int cell, Vector x, bool rough);
+/* The distance at a point, positive inside. Far from the edge it is only large. */
+typedef struct {
+    Vector x, slope; /* the gradient, where that comes free; otherwise zero */
+    double distance;
+} Sounding;
+
+/* A rough one is good to about 1e-4 of a cell. `nearby` is an earlier one, which may tell the side, or all zero. */
+Sounding exact_sounding(const Exact *exact, int cell, Vector x, bool rough, Sounding nearby);
+
+/* No part of the edge is nearer to x than this, which may be negative. */
+static inline double clearance_at(Sounding sounding, Vector x)
+{
+    return fabs(sounding.distance) - distance(x, sounding.x);
+}

@@ -15,7 +15,7 @@ typedef struct {
     bool *inside; /* whether each cell's centre is, if that was needed to find the edge */
 } Exact;
 
-/* The two ways to the edge. Markers follow it forwards, in 2D, and so find filaments however thin; they give false
+/* The two ways to the edge. Markers follow it forwards, and so find filaments and sheets however thin; they give false
  * if one leaves the mesh. The other looks back from the cells near the state's own interface. */
 bool follow_markers(Exact *exact, const Edge *initial, Progress *progress);
 void look_back(Exact *exact, Progress *progress);

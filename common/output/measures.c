@@ -33,12 +33,19 @@ typedef struct {
     CellMap map;
     CellStretch stretch;
     int hint;
+    Sounding *last;  /* of the exact solution; at first the cell's centre */
+    bool is_distant; /* from its edge, which is then taken as flat */
 } Target;
 
 static double target_distance(const void *context, Vector xi)
 {
     const Target *target = context;
-    return exact_distance(target->exact, target->cell, map_position(&target->map, xi), false);
+    Sounding *last = target->last;
+    Vector x = map_position(&target->map, xi);
+    if (target->is_distant)
+        return last->distance + dot(last->slope, minus(x, last->x));
+    *last = exact_sounding(target->exact, target->cell, x, false, *last);
+    return last->distance;
 }
 
 static double target_phi(Target *target, Vector xi)
@@ -77,6 +84,20 @@ static void compare_profiles(Target *target, CellError *error, double *low, doub
     }
 }
 
+/* Only nodes beside the edge need their distance. Any other takes a lower bound from the last one that was found. */
+static void find_exact_levels(const Target *target, const Subdivision *lattice, int sign, double *levels)
+{
+    Vector centre = kind_info(lattice->kind)->centre;
+    double beside = box_diagonal(cell_box(&target->comparison->state->mesh, target->cell)) / lattice->divisions;
+    Sounding *last = target->last;
+    for (int i = 0; i < lattice->node_count; i++) {
+        Vector x = map_position(&target->map, along(lattice->nodes[i], 1e-9, minus(centre, lattice->nodes[i])));
+        if (!sign && clearance_at(*last, x) <= beside)
+            *last = exact_sounding(target->exact, target->cell, x, true, *last);
+        levels[i] = sign ? sign : copysign(clearance_at(*last, x), last->distance);
+    }
+}
+
 /* `sign` is that of the target over the cell as far as is known, or 0. */
 static double compare_shapes(Target *target, int sign)
 {
@@ -94,27 +115,29 @@ static double compare_shapes(Target *target, int sign)
         others.state = c->reference;
         lattice_phi(&others, target->cell, theirs);
     }
+    if (target->exact)
+        find_exact_levels(target, lattice, sign, theirs);
     for (int i = 0; i < lattice->node_count; i++) {
         ours[i] = straightened(ours[i], 0.5);
-        if (target->exact)
-            theirs[i] =
-                sign ? sign
-                     : exact_distance(target->exact, target->cell,
-                                      map_position(&target->map,
-                                                   along(lattice->nodes[i], 1e-9,
-                                                         minus(kind_info(lattice->kind)->centre, lattice->nodes[i]))),
-                                      true);
-        else
+        if (!target->exact)
             theirs[i] = straightened(c->same_points ? theirs[i] : target_phi(target, lattice->nodes[i]), 0.5);
     }
     return cell_sign_fractions(&c->lattices, target->cell, ours, theirs).differing *
            cell_volume(&c->state->mesh, target->cell);
 }
 
-/* `sign` is that of the exact solution over the cell, or 0 if it may change. */
-static void compare_cell(const Comparison *c, int cell, const Exact *exact, int sign)
+/* `clear` is how many widths all of the cell is from the exact solution's edge, and `centre` the sounding there. */
+static void compare_cell(const Comparison *c, int cell, const Exact *exact, double clear, Sounding centre)
 {
-    Target target = {c, exact, cell, .stretch = state_stretch(c->state, cell), .hint = -1};
+    const double flat_widths = 5; /* beyond which the profile is within 1% of the bulk */
+    int sign = clear <= 0 ? 0 : centre.distance > 0 ? 1 : -1;
+    Target target = {c,
+                     exact,
+                     cell,
+                     .stretch = state_stretch(c->state, cell),
+                     .hint = -1,
+                     .last = &centre,
+                     .is_distant = clear > flat_widths && norm(centre.slope) > 0};
     cell_map(&c->state->mesh, cell, &target.map);
     double low = INFINITY, high = -INFINITY;
     if (c->wants_profile || !exact)
@@ -137,14 +160,14 @@ static void compare_with_solution(Comparison *c, const char *name)
     Exact *exact = exact_create(c->state, name);
 #pragma omp parallel for schedule(dynamic, 16)
     for (int cell = 0; cell < mesh->cell_count; cell++) {
-        double d = exact_distance(exact, cell, cell_centre(mesh, cell), true),
-               clear = fabs(d) - 0.6 * box_diagonal(cell_box(mesh, cell));
+        Sounding centre = exact_sounding(exact, cell, cell_centre(mesh, cell), true, (Sounding){0});
         CellStretch stretch = state_stretch(c->state, cell);
         double width = largest_stretch(&stretch) * state_width_at(c->state, cell, cell_info(mesh, cell)->centre);
-        if (clear > near_widths * width && state_band_position(c->state, cell) < 0)
-            c->errors[cell] = constant_error(c->state, cell, d > 0);
+        double clear = (fabs(centre.distance) - 0.6 * box_diagonal(cell_box(mesh, cell))) / width;
+        if (clear > near_widths && state_band_position(c->state, cell) < 0)
+            c->errors[cell] = constant_error(c->state, cell, centre.distance > 0);
         else
-            compare_cell(c, cell, exact, clear > 0 ? (d > 0 ? 1 : -1) : 0);
+            compare_cell(c, cell, exact, clear, centre);
     }
     exact_free(exact);
 }
@@ -175,7 +198,7 @@ static void compare_with_reference(Comparison *c, const char *name)
         if (c->same_mesh && state_band_position(c->state, cell) < 0 && state_band_position(c->reference, cell) < 0)
             c->errors[cell] = constant_error(c->state, cell, c->reference->means[cell]);
         else
-            compare_cell(c, cell, NULL, 0);
+            compare_cell(c, cell, NULL, 0, (Sounding){0});
     locator_free(&c->locator);
 }
 

@@ -166,8 +166,10 @@ static PathEnd find_exit(Path *path, PathEnd from, double dt, const Vector *slop
 
 /* Sampled velocities have kinks, where a step's error is far above its estimate. A path back can bear that, but
  * markers are carried forwards side by side: their noise would tangle the edge, and call for ever more of them. */
-static double relative_tolerance(const FlowDefinition *flow, Way way)
+static double relative_tolerance(const FlowDefinition *flow, Way way, int dimension)
 {
+    if (dimension == 3 && way == FORWARDS) /* where the edge is followed far less closely */
+        return flow->samples.time_count || flow->corrected_levels ? 3e-6 : 1e-6;
     if (!flow->samples.time_count && !flow->corrected_levels)
         return 3e-8;
     return way == FORWARDS ? 1e-9 : 3e-7;
@@ -179,7 +181,8 @@ PathEnd trace(const Tracer *tracer, Vector x, int cell, Way way)
     double goal = way == FORWARDS ? tracer->end : tracer->start;
     PathEnd at = {x, way == FORWARDS ? tracer->start : tracer->end, false};
     Path path = {.tracer = tracer, .cell = cell, .span = {-INFINITY, INFINITY, -INFINITY, INFINITY, INFINITY}};
-    double length = box_diagonal(tracer->box), tolerance = relative_tolerance(flow, way) * length;
+    double length = box_diagonal(tracer->box),
+           tolerance = relative_tolerance(flow, way, tracer->state->mesh.dimension) * length;
     double speed = flow->survey.speed / (tracer->by_integral ? flow->survey.top_factor : 1);
     double longest = (tracer->closed ? 0.2 : 0.05) * length / speed, step = longest / 8,
            least = 1e-6 * smaller(longest, fabs(goal - at.time));

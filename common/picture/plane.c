@@ -79,11 +79,13 @@ static void sample_exact(Raster *raster)
             continue;
         CellMap map;
         cell_map(mesh, cell, &map);
-        double d = exact_distance(exact, cell, cell_centre(mesh, cell), true);
+        Sounding centre = exact_sounding(exact, cell, cell_centre(mesh, cell), true, (Sounding){0});
+        double d = centre.distance;
         bool is_far = fabs(d) > box_diagonal(cell_box(mesh, cell));
         for (int i = raster->first[cell] - 1; i >= 0; i = raster->next[i] - 1)
             raster->values[i] =
-                is_far ? d : exact_distance(exact, cell, map_position(&map, raster->places[i].xi), true);
+                is_far ? d
+                       : exact_sounding(exact, cell, map_position(&map, raster->places[i].xi), true, centre).distance;
     }
     exact_free(exact);
 }

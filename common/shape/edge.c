@@ -12,9 +12,10 @@ static double piece_size(const EdgePiece *piece, int dimension)
 static Box piece_box(const void *context, int item)
 {
     const Edge *edge = context;
-    Box box = empty_box();
-    for (int k = 0; k < edge->dimension; k++)
-        box_include(&box, edge->pieces.items[item].corner[k]);
+    const Vector *corners = edge->pieces.items[item].corner;
+    Box box = {corners[0], corners[0]};
+    box_include(&box, corners[1]);
+    box_include(&box, corners[edge->dimension - 1]);
     return box;
 }
 
@@ -35,6 +36,19 @@ void edge_free(Edge *edge)
 }
 
 /* The piece is taken as part of a circle or a sphere. */
+Vector edge_piece_point(const EdgePiece *piece, int dimension, Vector weights)
+{
+    const Vector *p = piece->corner;
+    double here = 0, middle = 0;
+    for (int i = 0; i < dimension; i++)
+        for (int j = 0; j < i; j++) {
+            double squared = dot(minus(p[i], p[j]), minus(p[i], p[j]));
+            here += weights.at[i] * weights.at[j] * squared;
+            middle += squared / (dimension * dimension);
+        }
+    return along(combine(weights.at, p, dimension), middle > 0 ? piece->bulge * here / middle : 0, piece->normal);
+}
+
 static Foot foot_on_piece(const Edge *edge, const EdgePiece *piece, Vector x)
 {
     const Vector *p = piece->corner;
@@ -46,32 +60,29 @@ static Foot foot_on_piece(const Edge *edge, const EdgePiece *piece, Vector x)
     } else {
         nearest_on_triangle(p, x, &weights);
     }
-    double here = 0, middle = 0;
-    for (int i = 0; i < n; i++)
-        for (int j = 0; j < i; j++) {
-            double squared = dot(minus(p[i], p[j]), minus(p[i], p[j]));
-            here += weights.at[i] * weights.at[j] * squared;
-            middle += squared / (n * n);
-        }
-    Vector foot = along(combine(weights.at, p, n), middle > 0 ? piece->bulge * here / middle : 0, piece->normal);
+    Vector foot = edge_piece_point(piece, n, weights);
     return (Foot){distance(x, foot), foot, dot(piece->normal, unit(minus(x, foot))), piece_size(piece, n)};
 }
 
 typedef struct {
     const Edge *edge;
-    double least;
+    double least, best; /* the second is squared */
 } Search;
 
 /* A distance of zero ends the search. */
 static double piece_distance(void *context, int item, Vector x)
 {
-    const Search *search = context;
+    Search *search = context;
     const Edge *edge = search->edge;
     const EdgePiece *piece = &edge->pieces.items[item];
     const Vector *p = piece->corner;
+    Box box = piece_box(edge, item);
+    if (box_squared_distance(&box, x) >= search->best)
+        return INFINITY;
     Vector weights;
     double squared =
         edge->dimension == 2 ? squared_distance_to_segment(p[0], p[1], x) : nearest_on_triangle(p, x, &weights);
+    search->best = smaller(search->best, squared);
     if (search->least == 0)
         return squared;
     double enough = search->least + EDGE_SLACK * piece_size(piece, edge->dimension), near = enough + fabs(piece->bulge);
@@ -86,7 +97,7 @@ Foot edge_foot_beyond(const Edge *edge, Vector x, double least, double reach)
     double squared = reach * reach;
     for (int image = 0; image < image_count(periods) && edge->pieces.count; image++) {
         Vector at = periodic_image(periods, wrapped, image);
-        int nearest = box_tree_nearest(&edge->tree, at, piece_distance, &(Search){edge, least}, &squared);
+        int nearest = box_tree_nearest(&edge->tree, at, piece_distance, &(Search){edge, least, squared}, &squared);
         if (nearest >= 0) {
             foot = foot_on_piece(edge, &edge->pieces.items[nearest], at);
             foot.x = plus(foot.x, minus(x, at));

@@ -12,6 +12,9 @@ typedef struct {
 } EdgePiece;
 typedef LIST(EdgePiece) EdgePieces;
 
+/* The point of the true edge that has these weights on the piece's corners. */
+Vector edge_piece_point(const EdgePiece *piece, int dimension, Vector weights);
+
 typedef struct {
     int dimension;
     EdgePieces pieces;

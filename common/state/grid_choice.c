@@ -34,13 +34,12 @@ static const char *fault_of_mesh(const Mesh *mesh)
                                 : NULL;
 }
 
-static void do_without(State *state, const ProblemOptions *options, const char *fault)
+static void do_without(const ProblemOptions *options, const char *fault)
 {
     if (!is_left_to_us(options))
         refuse("--grid %s: no grid can be used, since %s", options->grid, fault);
     inform("the interface is carried on the pieces of the split cells, which is slow; no --grid is used, since %s",
            fault);
-    grid_lines_free(&state->input.lines);
 }
 
 bool grid_takes_divergence(const CutGrid *grid, int divergence)
@@ -57,10 +56,13 @@ static const char *try_grid(State *state, const ProblemOptions *options, CutGrid
         return "it would need too many cells";
     memory_require(BYTES_PER_CELL * cells, "the grid");
     const char *fault = cut_grid_create(mesh, &state->input.lines, grid);
-    if (fault || grid_takes_divergence(grid, options->flow.divergence))
-        return fault;
-    cut_grid_free(grid);
-    return "walls cut through its cells, and that needs --divergence project";
+    if (!grid_takes_divergence(grid, options->flow.divergence))
+        fault = "walls cut through its cells, and that needs --divergence project";
+    if (grid->mesh.is_porous && options->normal_speed && is_left_to_us(options))
+        fault = "a --normal-speed would feel the steps in its walls";
+    if (fault)
+        cut_grid_free(grid);
+    return fault;
 }
 
 /* Fractions and an inflow may bring it anywhere. */
@@ -87,6 +89,7 @@ GridOffer grid_choose(State *state, const ProblemOptions *options)
         return offer;
     offer.fault = fault_of_mesh(mesh);
     offer.fault = offer.fault ? offer.fault : try_grid(state, options, &offer.grid);
+    offer.needs_flow = is_left_to_us(options) && !options->normal_speed;
     offer.needs_still_walls =
         is_left_to_us(options) && offer.grid.mesh.is_porous && phase_may_meet_cut_cells(state, &offer.grid);
     return offer;
@@ -109,10 +112,12 @@ static void tell_of_grid(const State *state)
 void grid_adopt(State *state, GridOffer *offer, const ProblemOptions *options)
 {
     CutGrid *grid = &offer->grid;
-    if (offer->fault)
-        do_without(state, options, offer->fault);
-    if (!grid->mesh.cell_count)
+    if (!grid->mesh.cell_count) {
+        grid_lines_free(&state->input.lines);
+        if (offer->fault)
+            do_without(options, offer->fault);
         return;
+    }
     InputMesh *input = &state->input;
     *input = (InputMesh){state->mesh, input->lines, grid->holders, state->mesh.cell_count, state->mesh.node_count};
     state->mesh = grid->mesh;

@@ -17,8 +17,12 @@ RUNS ?= $(addprefix ours_,vortex_32_3 vortex_48_3 vortex_64_3 vortex_96_3 vortex
     $(addprefix isoadvector_,vortex_128 vortex_256 half_128 half_256 leveque_32 leveque_64)
 part = $(word $(1),$(subst _, ,$*))
 
-$(OUT)/results.md: $(RUNS:%=$(OUT)/%.tsv)
-	$(HERE)report $(OUT) > $@
+$(OUT)/results.md: $(RUNS:%=$(OUT)/%.tsv) $(OUT)/tee.md
+	{ $(HERE)report $(OUT) && echo && cat $(OUT)/tee.md; } > $@
+
+$(OUT)/tee.md:
+	@mkdir -p $(@D)
+	$(PYTHON) $(HERE)tee.py > $@
 
 $(OUT)/ours_%.tsv:
 	@mkdir -p $(@D)

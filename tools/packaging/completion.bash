@@ -6,6 +6,7 @@ _frpcpf() {
         --scheme) words='tuned smooth paper cpf' ;;
         --cell) words='quad tri hex tet prism pyramid' ;;
         --precision) words='double single' ;;
+        --grid) words='auto always none' ;;
         --backend) words='auto cpu cuda' ;;
         --format) words='tsv nc vtu pvd stl geojson png svg gif foam' ;;
         --divergence) words='project follow keep' ;;
