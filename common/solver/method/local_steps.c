@@ -118,7 +118,8 @@ static double *largest_nearby(const Band *band, const Team *team, const double *
 bool slow_stiff_relaxation(const LocalSteps *local, const StepControl *control, double factor, double *rate)
 {
     const Band *band = local->band;
-    double stiffness = control->scheme->stiffness;
+    /* Cut cells are many, and only stand for the layer at a wall, so they relax no faster than a whole cell. */
+    double stiffness = smaller(control->scheme->stiffness, band->mesh->is_porous ? 1 : INFINITY);
     double allowed =
         stiffness * regular_relaxation(control->model, mobility_floor(control), factor * control->rates.at[RATE_TRAVEL],
                                        factor * control->rates.at[RATE_STRAIN]);
