@@ -106,6 +106,19 @@ reported() { read -r ours published < <(awk -v name="$1" '$1 == name { print $2,
     agrees 2 halfway.nc
 }
 
+# bats test_tags=mpi
+@test "a failure on one rank in mid-advance comes back on all" {
+    needs_mpi
+    build_host mpicc "$ROOT/test/hosts/starved.c"
+    frmesh-import --box 8x8 -o mesh.nc
+    ranks 2 ./host mesh.nc < /dev/null > failures
+    holds "$(sort -u failures) > 20 && $(wc -l < failures) == 2"
+}
+
+@test "messages name no option of the tools" {
+    host_check terms
+}
+
 # bats test_tags=long
 @test "the vortex through the library is as good as through the tools" {
     build_host cc "$HOSTS/vortex.c"

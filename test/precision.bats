@@ -41,6 +41,12 @@ phase_in_points() {
     near "$(measure shape single.nc)" "$(measure shape double.nc)" 0.05
 }
 
+@test "a run that changes its precision on the way keeps its mass" {
+    vortex 20 3 -q | frpcpf-advect -q --steps 21 | frpcpf-advect -q --precision double --steps 21 |
+        frpcpf-advect -q --precision single --steps 21 | frpcpf-precondition --precision double -o end.nc
+    holds "$(worst_mass end.nc) < 1e-13"
+}
+
 @test "a loss that is more than rounding is not made up" {
     vortex 16 2 -q | frpcpf-advect -q --steps 20 -o run.nc
     ncap2 -O -s 'phi=phi*0.999' run.nc edited.nc

@@ -21,8 +21,6 @@ static void change_scheme(Scheme *scheme, Changes changes)
         scheme->dt = changes.dt;
     if (changes.precondition_every >= 0)
         scheme->precondition_every = changes.precondition_every, scheme->precondition_travel = 0;
-    if (changes.precision >= 0)
-        scheme->single = changes.precision;
 }
 
 /* As the user gave them, or null. Their unit is known only from the state. */
@@ -101,6 +99,8 @@ int main(int argc, char **argv)
         if (output_is_regular_file(outputs[i]))
             check_replaces_no_input(outputs[i]); /* such as the flow store, before a long run */
     change_scheme(&state->scheme, changes);
+    if (changes.precision >= 0)
+        state_set_precision(state, changes.precision);
     state_add_history(state, command.history);
     bool finished = run_to_end(state, choose_backend(backend, state, reading.team), &run, reading.team);
 

@@ -26,7 +26,7 @@ int main(int argc, char **argv)
 
     State *state = state_read(command.input, reading);
     if (precision >= 0)
-        state->scheme.single = precision;
+        state_set_precision(state, precision);
     Solver *solver = solver_create(state, choose_backend(backend, state, reading.team), reading.team);
     solver_precondition(solver);
     solver_finish(solver);

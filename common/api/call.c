@@ -3,6 +3,7 @@
 #include <fenv.h>
 #include <stdio.h>
 
+#include "api/terms.h"
 #include "base/memory.h"
 #include "base/turn.h"
 
@@ -27,7 +28,7 @@ jmp_buf *call_begin(Call *call, const char *name)
 {
     turn_take();
     call->name = name;
-    call->committed = call->agreed_to_fail = false;
+    call->committed = call->agreed_to_fail = call->is_agreeing = false;
     call->own_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     call->host_locale = uselocale(call->own_locale);
     hold_arithmetic(call);
@@ -43,7 +44,9 @@ static void spread_failure(Call *call)
 {
     const Team *team = call->team;
     double urgency = call->trap.status ? team->size - team->rank : 0;
+    call->is_agreeing = true;
     team_maximum(team, &urgency, 1);
+    call->is_agreeing = urgency != 0; /* the call then ends */
     if (urgency == 0 || team->size == 1)
         return;
     int first = team->size - (int)urgency;
@@ -59,6 +62,20 @@ void call_agree(Call *call)
     spread_failure(call);
     call->agreed_to_fail = call->trap.status;
     failure_raise_waiting();
+}
+
+static void check_others(void *context)
+{
+    Call *call = context;
+    if (!call->is_agreeing)
+        call_agree(call);
+}
+
+void call_take_team(Call *call, Team *team)
+{
+    team->check_others = check_others;
+    team->check_context = call;
+    call->team = team;
 }
 
 void call_commit(Call *call)
@@ -78,6 +95,7 @@ static int leave(Call *call)
 {
     const Trap *trap = &call->trap;
     call->message[0] = 0;
+    put_in_hosts_terms(call->trap.message);
     if (trap->message[0])
         snprintf(call->message, MESSAGE_SIZE, "%.40s: %.*s%s", call->name, MESSAGE_SIZE - 100, trap->message,
                  trap->status && call->committed ? "; the handle has lost its mesh and phase" : "");

@@ -2,7 +2,7 @@
  * from the ledger. Calls from several threads take turns.
  *
  * A call first checks and builds, which harms nothing if it fails; from `call_commit` on, a failure loses all that the
- * handle holds. Before a step that needs all ranks it calls `call_agree`, so that none waits for one that has failed.
+ * handle holds. Every step that needs all ranks starts with `call_agree`, so that none waits for one that has failed.
  */
 #pragma once
 #include <locale.h>
@@ -16,7 +16,7 @@ typedef struct {
     Ledger ledger;
     Trap trap;
     const char *name;
-    bool committed, agreed_to_fail;
+    bool committed, agreed_to_fail, is_agreeing;
     char message[MESSAGE_SIZE];
     locale_t host_locale, own_locale;
     bool has_traps; /* on arithmetic, in the host */
@@ -26,6 +26,8 @@ typedef struct {
 jmp_buf *call_begin(Call *call, const char *name);
 /* Collective. Fails on all ranks if one has. */
 void call_agree(Call *call);
+/* Makes the team, which then serves the calls, do that by itself. */
+void call_take_team(Call *call, Team *team);
 void call_commit(Call *call);
 /* The handle is whole again, and keeps what has been made. */
 void call_keep(Call *call);

@@ -70,7 +70,8 @@ int frpcpf_set_communicator(frpcpf *handle, int communicator)
     BEGIN_CALL(handle);
     if (handle->host || handle->own_team)
         refuse("set the communicator once, before the mesh");
-    handle->call.team = handle->own_team = ranks_join(communicator);
+    handle->own_team = ranks_join(communicator);
+    call_take_team(&handle->call, handle->own_team);
     return call_end(&handle->call);
 }
 

@@ -169,7 +169,7 @@ int frpcpf_read(frpcpf *handle, const char *path)
     if (!handle->host)
         handle->host = host_mesh_of_mesh(state->mesh, handle->call.team);
     if (state->order) {
-        state->scheme.single &= settings_scheme(&handle->settings).single;
+        state_set_precision(state, state->scheme.single && settings_scheme(&handle->settings).single);
         take_state(handle, state);
     } else {
         state->mesh = (Mesh){0};

@@ -10,6 +10,7 @@ static void trade(const Team *team, const Exchange *exchange)
         memcpy(exchange->incoming, exchange->outgoing, exchange->sent[1] * exchange->item_size);
         return;
     }
+    team_make_sure_of_all(team);
     team->start_exchange(team, exchange);
     team->finish_exchange(team);
 }
@@ -23,6 +24,7 @@ Mail mail_send(const Team *team, const void *items, size_t count, size_t item_si
     for (size_t k = 0; k < count; k++)
         mail.places[k] = mail.sent[ranks[k] + 1]++;
     memcpy(mail.received, mail.sent, (size_t)(team->size + 1) * sizeof(size_t));
+    team_make_sure_of_all(team);
     if (team->size > 1)
         team->trade_counts(team, mail.received + 1);
     for (int rank = 0; rank < team->size; rank++) {

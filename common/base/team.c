@@ -10,8 +10,15 @@ const Team *team_of_one(void)
     return &team;
 }
 
+void team_make_sure_of_all(const Team *team)
+{
+    if (team->size > 1 && team->check_others)
+        team->check_others(team->check_context);
+}
+
 void team_maximum(const Team *team, double *values, int count)
 {
+    team_make_sure_of_all(team);
     if (team->size > 1)
         team->reduce(team, LARGEST, values, count);
 }
@@ -25,6 +32,7 @@ bool team_any(const Team *team, bool condition)
 
 void team_sum(const Team *team, double *values, int count)
 {
+    team_make_sure_of_all(team);
     if (team->size > 1)
         team->reduce(team, SUM, values, count);
 }

@@ -29,6 +29,9 @@ struct Team {
     int local_rank;           /* among the ranks of this machine */
     bool takes_device_memory; /* for the items of an exchange */
     Traffic *traffic;
+    /* Where a failure does not end the process, this is called through team_make_sure_of_all. */
+    void (*check_others)(void *context);
+    void *check_context;
     /* A team of one has none of these. The first two are called through the functions below. */
     void (*reduce)(const Team *team, Reduction reduction, double *values, int count);
     void *(*concatenate)(const Team *team, const void *items, size_t count, size_t item_size, bool to_all,
@@ -44,6 +47,10 @@ struct Team {
 };
 
 const Team *team_of_one(void);
+
+/* Fails if another rank has, and would never come. The functions below do this first, and so must whoever starts an
+ * exchange, or a series of them between which nothing can fail. */
+void team_make_sure_of_all(const Team *team);
 
 /* Replaces each value by the largest over the ranks. */
 void team_maximum(const Team *team, double *values, int count);

@@ -66,16 +66,18 @@ static void *concatenate(const Team *team, const void *items, size_t count, size
                          size_t *total)
 {
     int own = gathered_count(count), *counts = NEW(int, team->size), *starts = NEW(int, team->size);
+    team_make_sure_of_all(team);
     WAIT_FOR(MPI_Allgather(&own, 1, MPI_INT, counts, 1, MPI_INT, for_collective(team)));
     *total = 0;
     for (int rank = 0; rank < team->size; rank++) {
         starts[rank] = gathered_count(*total);
         *total += (size_t)counts[rank];
     }
+    void *joined = allocate(to_all || !team->rank ? *total : 0, item_size);
+    team_make_sure_of_all(team);
     MPI_Datatype item;
     check(MPI_Type_contiguous((int)item_size, MPI_BYTE, &item));
     check(MPI_Type_commit(&item));
-    void *joined = allocate(to_all || !team->rank ? *total : 0, item_size);
     if (to_all)
         WAIT_FOR(MPI_Allgatherv(items, own, item, joined, counts, starts, item, for_collective(team)));
     else
@@ -170,6 +172,9 @@ Team *mpi_team_create(MPI_Comm communicator)
                        .read_partition = read_partition};
     MPI_Comm_rank(communicator, &own->team.rank);
     MPI_Comm_size(communicator, &own->team.size);
+    ledger_pause();
+    RESERVE(own->requests, 2 * (size_t)own->team.size); /* so that an exchange cannot fail once it has begun */
+    ledger_resume();
     MPI_Comm_rank(local, &own->team.local_rank);
     MPI_Comm_free(&local);
     return &own->team;

@@ -132,6 +132,7 @@ void document_write(const Document *document, const char *path, const Team *team
     size_t length;
     char *temporary =
         team_concatenate(team, output.temporary, team->rank ? 0 : strlen(output.temporary) + 1, 1, true, &length);
+    team_make_sure_of_all(team);
     team->write_document(team, document, temporary, path);
     if (!team->rank)
         output_close(&output);

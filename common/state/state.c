@@ -55,6 +55,12 @@ void state_add_history(State *state, const char *command)
     state->history = longer;
 }
 
+void state_set_precision(State *state, bool single)
+{
+    state->was_single = state->scheme.single && !single;
+    state->scheme.single = single;
+}
+
 double state_time(const State *state)
 {
     return user_time(state->problem.flow.direction, state->clock.time);

@@ -55,6 +55,7 @@ typedef struct {
 
     double *means;    /* of phi in every cell: all that a bulk cell holds */
     bool mostly_full; /* at the start */
+    bool was_single;  /* but no longer is: the means then have digits that the point values lack. Not stored. */
     /* Each rank holds its own range of the band. */
     int band_count, points_per_cell;
     int32_t *band_cells; /* ascending */
@@ -83,6 +84,7 @@ State *state_of_mesh(Mesh mesh);
 void state_free(State *state);
 /* Leaves it no band cells and no point values. */
 void state_drop_band(State *state);
+void state_set_precision(State *state, bool single);
 void state_add_history(State *state, const char *command);
 
 static inline bool state_has_grid(const State *state)

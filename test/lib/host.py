@@ -337,4 +337,18 @@ def go_on(path):
         assert error.status == Status.REFUSED
 
 
+def terms():
+    for mistake, term in (
+        (lambda: square(4, gamma=-1), ": gamma: '-1'"),
+        (lambda: square(4).set_shape("circle("), ": the shape: "),
+        (lambda: square(4, inflow="1+").set_shape("1"), ": inflow: "),
+        (lambda: square(4, periodic="z"), ": periodic z"),
+    ):
+        try:
+            mistake()
+            sys.exit(f"no refusal with {term}")
+        except Error as error:
+            assert term in str(error) and "--" not in str(error), error
+
+
 globals()[sys.argv[1]](*sys.argv[2:])

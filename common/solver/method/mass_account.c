@@ -33,6 +33,32 @@ static double lacking_volume(const State *state, double volume)
            since_record(state, RECORD_LEFT, state->clock.left) - since_record(state, RECORD_VOLUME, volume);
 }
 
+/* Releases the gains, which are over the reference cell's measure. */
+static void add_to_points(const Diagnostics *d, double *gains)
+{
+    batches_put(d->with.batches, diagnostic_row(CELL_SPILL), gains);
+    queue_run(d->with.queue, queue_task(d->with.queue, JOB_SHIFT, 0));
+    release(gains);
+}
+
+/* A state that no run has rounded is left as it is, bit for bit. */
+void account_meet_stored_means(Diagnostics *d)
+{
+    const Band *band = d->with.band;
+    double *gains = NEW(double, band->count);
+    for (int position = 0; position < band->count; position++)
+        gains[position] = band->means[band->cells[position]];
+    diagnose_band(d, JOB_DIAGNOSE, (FlowDirection){0}, false);
+    for (int position = 0; position < band->count; position++) {
+        int cell = band->cells[position];
+        double lacking = gains[position] - d->cells[position].mean;
+        gains[position] =
+            fabs(lacking) < 1e-14 ? 0 : lacking * cell_volume(band->mesh, cell) / cell_info(band->mesh, cell)->measure;
+    }
+    add_to_points(d, gains);
+    diagnostics_forget(d);
+}
+
 void account_add_record(const Diagnostics *d, bool mends)
 {
     Census census = take_census(d);
@@ -40,9 +66,7 @@ void account_add_record(const Diagnostics *d, bool mends)
     double shift = mends ? rounding_shift(d->with.band, d->with.team, lacking) : 0;
     if (shift != 0) {
         double *gains = shift_band_means(d->with.band, shift);
-        batches_put(d->with.batches, diagnostic_row(CELL_SPILL), gains);
-        queue_run(d->with.queue, queue_task(d->with.queue, JOB_SHIFT, 0));
-        release(gains);
+        add_to_points(d, gains);
     }
     state_add_record(d->with.state, census.volume + (shift != 0 ? lacking : 0), census.low, census.high);
 }

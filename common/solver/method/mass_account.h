@@ -2,7 +2,10 @@
 #pragma once
 #include "solver/method/diagnostics.h"
 
-/* All are collective, and need fresh diagnostics. With `mends`, the rounding is given back first. */
+/* Collective. Gives the point values of a band that has just been read the means that were stored with them. */
+void account_meet_stored_means(Diagnostics *d);
+
+/* The others are collective too, and need fresh diagnostics. With `mends`, the rounding is given back first. */
 void account_add_record(const Diagnostics *d, bool mends);
 /* Where no interface is left to take the rounding, it is counted with the phase that has crossed the boundary. */
 void account_settle_at_boundary(const Diagnostics *d);

@@ -56,6 +56,9 @@ Solver *solver_create(State *state, const Backend *backend, const Team *team)
     s->state = state;
     s->effort.backend = backend->name;
     parts_create(&s->parts, state, backend, team);
+    if (state->was_single)
+        account_meet_stored_means(&s->parts.diagnostics);
+    state->was_single = false;
     return s;
 }
 

@@ -111,6 +111,11 @@ static void send(const Halo *halo, int reader)
                                            .incoming = halo->incoming});
 }
 
+void halo_open(const Halo *halo)
+{
+    team_make_sure_of_all(halo->team);
+}
+
 void halo_start(Halo *halo, void *array, int reader)
 {
     Parcel parcel = parcel_of(halo, array, sending(halo, reader), true);

@@ -15,6 +15,8 @@ size_t halo_arrange(Halo *halo, const SharedFaces *faces, const int64_t *own, ui
 /* The first row, and the lane, of the values across a shared face. */
 uint32_t halo_ghost_row(const Halo *halo, int shared_face, int *lane);
 
+/* Collective. Comes before a series of exchanges. */
+void halo_open(const Halo *halo);
 /* Receives an array's values beyond the faces where this rank is the `reader` side, and sends the others. BOTH_SIDES
  * takes the half fluxes of both fields, from phi's array. Work that needs no ghost row may go between the two calls. */
 void halo_start(Halo *halo, void *array, int reader);

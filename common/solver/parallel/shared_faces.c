@@ -42,6 +42,7 @@ double *shared_faces_trade(const SharedFaces *faces, const Team *team, const dou
     double *others = NEW(double, faces->count *(size_t)width);
     if (team->size == 1)
         return others;
+    team_make_sure_of_all(team);
     team->start_exchange(team, &(Exchange){.sent = faces->starts,
                                            .received = faces->starts,
                                            .item_size = (size_t)width * sizeof *values,

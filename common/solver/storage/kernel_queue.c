@@ -123,6 +123,8 @@ void queue_flush(KernelQueue *queue)
 {
     if (queue->backend->run_ahead && queue->waiting_count)
         run_ahead(queue);
+    if (queue->halo)
+        halo_open(queue->halo);
     for (int k = 0; k < queue->waiting_count; k++) {
         Task *task = &queue->waiting[k];
         task->pass = k + 1;
