@@ -84,6 +84,11 @@ bool flow_needs_place(const Flow *flow)
 
 static double stream_slope(const Flow *flow, double t, Vector x, int axis)
 {
+    if (flow->is_hasty) {
+        Vector offset = scaled(flow->step / 50, axis_vector(axis)), ahead = plus(x, offset), behind = minus(x, offset);
+        return (formula_value(flow->stream_function, ahead, t) - formula_value(flow->stream_function, behind, t)) /
+               (ahead.at[axis] - behind.at[axis]);
+    }
     double differences[2];
     for (int k = 1; k <= 2; k++) {
         Vector offset = scaled(k * flow->step, axis_vector(axis));

@@ -65,6 +65,7 @@ static bool trace_edge_forward(Exact *exact, Progress *progress)
     if (!tracer->closed && (exact->inflow || phase_touches_boundary(exact)))
         return false;
     bool rigid = !tracer->flow.definition->samples.time_count && flow_is_rigid(tracer);
+    exact->tracer->flow.is_hasty = !rigid;
     Edge initial = shape_trace(exact->shape, rigid || !flat ? 2 : 6);
     exact->is_rigid = rigid && !any_leaves(tracer, &initial);
     if (exact->is_rigid)
@@ -137,8 +138,10 @@ Sounding exact_sounding(const Exact *exact, int cell, Vector x, bool rough, Soun
         return (Sounding){.x = x, .distance = (rough ? shape_rough_distance : shape_distance)(exact->shape, origin)};
     }
     Foot foot = edge_foot(&exact->edge, x, exact->inside ? exact->reach : INFINITY);
-    /* Two balls that are clear of the edge, and overlap, lie on one side of it. */
-    bool is_told = fabs(nearby.distance) + foot.distance > 1.2 * distance(x, nearby.x) && nearby.distance != 0;
+    /* Two balls that are clear of the edge, and overlap, lie on one side of it. Only 3D needs that saving, and
+     * in 2D a filament can be so thin that its sides have crossed. */
+    bool is_told = exact->edge.dimension == 3 && fabs(nearby.distance) + foot.distance > 1.2 * distance(x, nearby.x) &&
+                   nearby.distance != 0;
     double sign = (is_told ? nearby.distance > 0 : is_inside(exact, cell, x, foot)) ? 1 : -1;
     return (Sounding){x, scaled(isfinite(foot.distance) ? sign : 0, unit(minus(x, foot.x))),
                       sign * smaller(foot.distance, 1e30)};
