@@ -4,7 +4,7 @@
 #   make quick | full | ablation | figures     runs; the first three then write $(OUT)/results.md
 #   make tables                                results.md from whatever has run
 #   LAUNCH='mpirun -n 8' or 'srun -n 64'       a launcher for each run
-#   PRECISION=single                           about twice as fast
+#   PRECISION=single                           the tools' default, about twice as fast
 #
 # A run is named CASE_MESH_N_P_SCHEME, or that and _NAME-VALUE to change one parameter. The case `half` is the
 # vortex at T/2, where no reversal has undone any error.

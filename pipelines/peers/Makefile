@@ -1,5 +1,6 @@
-# Error against CPU time on one core, beside Gerris and isoAdvector. `make peers` at the top level installs them
-# and runs this; it takes about 25 minutes. Do not use -j: runs side by side slow each other down.
+# Error against CPU time on one core, beside Gerris and isoAdvector on boxes, and beside the latter in a pipe tee.
+# `make peers` at the top level installs them and runs this; it takes about 25 minutes. Do not use -j: runs side by
+# side slow each other down.
 
 HERE := $(dir $(lastword $(MAKEFILE_LIST)))
 OUT ?= out
