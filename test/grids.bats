@@ -25,8 +25,8 @@ channel_flow() { echo "25*$CHANNEL_ACROSS*(.4-$CHANNEL_ACROSS)*.906307787,25*$CH
     for case in square:11:1 square:16:2 square:23:3 cube:7:4; do
         IFS=: read -r shape n seed <<< "$case"
         polytopes "$shape" "$n" "$seed"
-        problem=(-q --shape 'circle(.35,.4,.22)' --velocity .9,.36 --end-time .3) box=${n}x$n
-        [[ $shape == square ]] || problem=(-q --shape 'sphere(.4,.4,.5,.3)' --velocity .9,.36,0 --end-time .2) box+=x$n
+        problem=(-q --shape 'circle(.35,.4,.22)' --velocity '.9,.36' --end-time .3) box=${n}x$n
+        [[ $shape == square ]] || problem=(-q --shape 'sphere(.4,.4,.5,.3)' --velocity '.9,.36,0' --end-time .2) box+=x$n
         frpcpf-init mesh.nc "${problem[@]}" | frpcpf-advect -q -o ours.nc
         frmesh-import --box "$box" | frpcpf-init "${problem[@]}" | frpcpf-advect -q -o box.nc
         holds "$(measure steps ours.nc) <= 1.3 * $(measure steps box.nc) && $(measure shape ours.nc) < 1.5 * $(measure shape box.nc)"
