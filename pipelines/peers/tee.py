@@ -4,7 +4,6 @@ Prints Markdown. We are charged the whole pipeline, and the peer its solver. The
 eight times, from the fraction of 6000 markers that has left by then.
 """
 
-import io
 import os
 import re
 import resource
@@ -101,7 +100,8 @@ def run_ours(flow: Case, options: str) -> tuple[float, float]:
         "frpcpf-advect --backend cpu -o end.nc",
     )
     table = subprocess.check_output(["frpcpf-extract", "history", flow.folder / "end.nc"], text=True)
-    history = np.genfromtxt(io.StringIO(table), names=True)
+    names, *rows = map(str.split, table.splitlines())
+    history = dict(zip(names, np.array(rows, float).T, strict=True))
     return seconds, error_of(history["time"], history["left"] / history["volume"][0])
 
 
