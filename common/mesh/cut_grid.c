@@ -20,7 +20,7 @@ typedef struct {
     Fragments fragments;
     CutGrid *grid;
     int32_t *cells; /* by fragment: its host's cell, or -1 */
-    Indices kept;   /* by cell: its fragment */
+    int32_t *kept;  /* by cell: its fragment */
     int *regions;   /* a forest of the cells that open faces connect */
     bool is_severed;
 } Building;
@@ -38,7 +38,7 @@ static int main_axis(Vector v)
 
 static const int32_t *box_of(const Building *b, int cell)
 {
-    return fragment_box(&b->fragments, b->kept.items[cell]);
+    return fragment_box(&b->fragments, b->kept[cell]);
 }
 
 static bool is_kept(const Building *b, int fragment)
@@ -105,8 +105,9 @@ static void make_cells(Building *b)
     Mesh *mesh = &b->grid->mesh;
     *mesh = mesh_of_boxes(b, count);
     b->cells = NEW(int32_t, fragments);
+    b->kept = NEW(int32_t, count);
     for (int cell = 0; cell < mesh->cell_count; cell++) {
-        APPEND(b->kept, (int32_t)mesh->cell_numbers[cell]);
+        b->kept[cell] = (int32_t)mesh->cell_numbers[cell];
         b->cells[mesh->cell_numbers[cell]] = cell;
         mesh->cell_numbers[cell] = cell + 1;
     }
@@ -134,7 +135,7 @@ static int face_between(const Mesh *mesh, int cell, int other)
 
 static bool is_untouched(const Building *b, int cell)
 {
-    return b->fragments.all.items[b->kept.items[cell]].box >= b->fragments.touched_boxes;
+    return b->fragments.all.items[b->kept[cell]].box >= b->fragments.touched_boxes;
 }
 
 /* Two cells side by side whose fragments do not meet have a thin wall between them. */
@@ -264,7 +265,7 @@ const char *cut_grid_create(const Mesh *input, const Grid *lines, CutGrid *resul
         cut_grid_free(result);
     fragments_free(&b.fragments);
     release(b.cells);
-    release(b.kept.items);
+    release(b.kept);
     release(b.regions);
     return fault;
 }

@@ -181,7 +181,7 @@ static Contacts sum_joints(const Fragments *found)
     Contacts contacts = {0};
     FOR_EACH (joint, found->joints) {
         size_t pair = (size_t)key_table_add(&pairs, joint->fragments);
-        if (pair == contacts.count)
+        if (pair >= contacts.count)
             APPEND(contacts, (Contact){{joint->fragments[0], joint->fragments[1]}, 0});
         contacts.items[pair].area += norm(joint->patch.area);
     }
