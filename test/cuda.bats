@@ -127,11 +127,11 @@ count() { awk -v name="$1" '$1 == name { print $2; exit }' "${2:-step}"; }
 
 @test "the shim catches a missing barrier, and a kernel that touches the host's memory" {
     vortex 8 3 -q -o start.nc
-    "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 1 -o cuda.nc
-    same_fields cuda.nc <(frpcpf-advect start.nc --backend cpu --steps 1) 1e-10
+    "$DEVICE/frpcpf-advect" start.nc --backend cuda --precision double --steps 1 -o cuda.nc
+    same_fields cuda.nc <(frpcpf-advect start.nc --backend cpu --precision double --steps 1) 1e-10
     for fault in SHIM_SKIP_BARRIER=0 SHIM_UNPINNED=1; do
-        env $fault "$DEVICE/frpcpf-advect" start.nc --backend cuda --steps 1 -o cuda.nc || continue
-        run ! same_fields cuda.nc <(frpcpf-advect start.nc --backend cpu --steps 1) 1e-10
+        env $fault "$DEVICE/frpcpf-advect" start.nc --backend cuda --precision double --steps 1 -o cuda.nc || continue
+        run ! same_fields cuda.nc <(frpcpf-advect start.nc --backend cpu --precision double --steps 1) 1e-10
     done
 }
 

@@ -181,9 +181,11 @@ static Contacts sum_joints(const Fragments *found)
     Contacts contacts = {0};
     FOR_EACH (joint, found->joints) {
         size_t pair = (size_t)key_table_add(&pairs, joint->fragments);
-        if (pair >= contacts.count)
-            APPEND(contacts, (Contact){{joint->fragments[0], joint->fragments[1]}, 0});
-        contacts.items[pair].area += norm(joint->patch.area);
+        double area = norm(joint->patch.area);
+        if (contacts.items && pair < contacts.count)
+            contacts.items[pair].area += area;
+        else
+            APPEND(contacts, (Contact){{joint->fragments[0], joint->fragments[1]}, area});
     }
     key_table_free(&pairs);
     return contacts;
