@@ -46,9 +46,10 @@ void settings_free(Settings *settings)
 static void keep_text(char **kept, const char *text)
 {
     ledger_pause();
-    release(*kept);
-    *kept = text_copy(text);
+    char *copy = text_copy(text);
     ledger_resume();
+    release(*kept);
+    *kept = copy;
 }
 
 static void add_parameter(Settings *settings, const char *name, const char *value)

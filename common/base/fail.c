@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/ledger.h"
 #include "base/pending_file.h"
 
 static const char *tool = "frpcpf";
@@ -104,6 +105,7 @@ void failure_raise_waiting(void)
     if (!trap || !trap->status)
         return;
     pending_file_discard();
+    ledger_end_pauses();
     longjmp(trap->resume, 1);
 }
 

@@ -15,7 +15,7 @@ struct LedgerEntry {
 };
 
 static Ledger *open_ledger;
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER, pause_lock = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local int pauses;
 
 static int compare_entries(const void *one, const void *other)
@@ -40,12 +40,20 @@ void ledger_turn_page(Ledger *ledger)
 
 void ledger_pause(void)
 {
-    pauses++;
+    if (!pauses++)
+        pthread_mutex_lock(&pause_lock);
 }
 
 void ledger_resume(void)
 {
-    pauses--;
+    if (!--pauses)
+        pthread_mutex_unlock(&pause_lock);
+}
+
+void ledger_end_pauses(void)
+{
+    while (pauses)
+        ledger_resume();
 }
 
 static void drop(Ledger *ledger, LedgerEntry *entry)

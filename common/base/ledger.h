@@ -26,6 +26,9 @@ void *ledger_reallocate(void *block, size_t bytes);
 void ledger_note_number(int number, int (*close)(int));
 void ledger_strike_number(int number, int (*close)(int));
 
-/* What this thread makes between these lasts as long as the process. They nest. */
+/* What this thread makes between these lasts as long as the process. They nest, and other threads wait to enter, so
+ * that a shared table is built once; what lies between must therefore start no threads. */
 void ledger_pause(void);
 void ledger_resume(void);
+/* For a failure that jumps out from between them. */
+void ledger_end_pauses(void);

@@ -23,15 +23,14 @@ static const Basis *kept_basis(Kind kind, int order, bool on_lattice)
     static atomic_bool built[2][KIND_COUNT][MOST_ORDER + 1];
     Basis *basis = &bases[on_lattice][kind][order];
     if (!built[on_lattice][kind][order]) {
-#pragma omp critical(basis)
+        ledger_pause();
         if (!built[on_lattice][kind][order]) {
-            ledger_pause();
             CellTable table = kind_table(kind, order);
             *basis = (Basis){table, table_points(table), factor_basis(table.base, order, on_lattice),
                              factor_basis(1, order, on_lattice)};
-            ledger_resume();
             built[on_lattice][kind][order] = true;
         }
+        ledger_resume();
     }
     return basis;
 }

@@ -64,7 +64,6 @@ static const Operators *operators_of(const Element *element)
     Operators *_Atomic *operators = &kept[element->kind][element->table.order];
     if (!*operators) {
         ledger_pause();
-#pragma omp critical(divergence)
         if (!*operators)
             *operators = build_operators(element);
         ledger_resume();

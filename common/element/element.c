@@ -167,7 +167,6 @@ const Element *element_of(Kind kind, int order)
     static Element *_Atomic elements[KIND_COUNT][MOST_ORDER + 1];
     if (!elements[kind][order]) {
         ledger_pause();
-#pragma omp critical(element)
         if (!elements[kind][order])
             elements[kind][order] = build_element(kind, order);
         ledger_resume();

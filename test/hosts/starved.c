@@ -58,7 +58,6 @@ int main(int argc, char **argv)
     MPI_Init(&argc, &argv);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &size);
-    advance_with(argv[1], -1); /* the tables that are built once, under a lock, are not to fail */
     while (advance_with(argv[1], rank == size - 1 ? (long)STRIDE * failures : -1) == FRPCPF_FAILED)
         failures++;
     printf("%d\n", failures);
