@@ -115,6 +115,15 @@ reported() { read -r ours published < <(awk -v name="$1" '$1 == name { print $2,
     holds "$(sort -u failures) > 20 && $(wc -l < failures) == 2"
 }
 
+@test "a state on a grid goes on in the library, on the user's own cells" {
+    helper make_polytopes square 16 5 mesh.vtu > measures
+    frmesh-import -q mesh.vtu | frpcpf-init -q --shape 'circle(.35,.45,.2)' --velocity 1,0 --end-time .05 -o start.nc
+    frpcpf-advect -q start.nc -o grid.nc
+    holds "$(info grid_cells grid.nc) > 0"
+    host_check off_grid grid.nc "$(measure volume grid.nc)"
+    [[ $(frpcpf-extract fractions later.nc | wc -l) -eq 257 ]]
+}
+
 @test "messages name no option of the tools" {
     host_check terms
 }

@@ -6,6 +6,7 @@
 #include "api/host_fluxes.h"
 #include "api/host_phase.h"
 #include "base/kept_inputs.h"
+#include "output/on_input.h"
 
 int frpcpf_set_mesh(frpcpf *handle, int dimension, int64_t node_count, const double *nodes, int64_t cell_count,
                     const int *types, int64_t entry_count, const int64_t *entries)
@@ -161,8 +162,8 @@ int frpcpf_read(frpcpf *handle, const char *path)
     release_input(path);
     if (state->mesh.on_sphere)
         refuse("%s: is in longitude and latitude, which the library does not take", path);
-    if (state_has_grid(state))
-        refuse("%s: is carried on a grid, which the library does not take; make it with frpcpf-init --grid none", path);
+    if (state_has_grid(state)) /* a host's fluxes are through its own faces */
+        state_move_to_input(state);
     if (handle->host)
         move_to_mesh(state, &handle->host->mesh, path);
     call_commit(&handle->call);

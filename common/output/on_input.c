@@ -226,4 +226,5 @@ void state_move_to_input(State *state)
     state->points_per_cell = (int)s.stride;
     state->phi = s.phi;
     state->psi = s.psi;
+    state->clock.band_age = 1;
 }

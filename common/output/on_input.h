@@ -2,6 +2,6 @@
 #pragma once
 #include "state/state.h"
 
-/* Moves a state that has a grid to its input mesh, with the same volume of phase. It is then only fit to be shown: a
- * flow from a file keeps just its present velocity. */
+/* Moves a state that has a grid to its input mesh, with the same volume of phase. A flow from a file keeps just
+ * its present velocity, so the state is fit to be shown, or to go on in another flow. */
 void state_move_to_input(State *state);

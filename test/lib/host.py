@@ -337,6 +337,22 @@ def go_on(path):
         assert error.status == Status.REFUSED
 
 
+def off_grid(path, volume):
+    """A disc that has its centre at (0.4, 0.45) goes on by (0.2, 0.1)."""
+    with Handle() as handle:
+        handle.read(path)
+        volumes, x = handle.get_measures().volumes, handle.get_positions(Place.CELLS)
+        open_all(handle)
+        handle.set_velocity(Place.CELLS, np.tile([1, 0.5], (len(x), 1)))
+        for interval, centre in (0, (0.4, 0.45)), (0.2, (0.6, 0.55)):
+            if interval:
+                handle.advance(interval)
+            phase = handle.get_fractions() * volumes
+            assert abs(phase.sum() / float(volume) - 1) < 1e-6, phase.sum()
+            assert np.abs(phase @ x / phase.sum() - centre).max() < 1e-3, phase @ x / phase.sum()
+        handle.write("later.nc")
+
+
 def terms():
     for mistake, term in (
         (lambda: square(4, gamma=-1), ": gamma: '-1'"),
