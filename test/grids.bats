@@ -157,6 +157,12 @@ channel_flow() { echo "25*$CHANNEL_ACROSS*(.4-$CHANNEL_ACROSS)*.906307787,25*$CH
 
     frpcpf-init -q start.nc --continue --velocity '-y,x' --end-time .3 | frpcpf-advect -q -o turned.nc
     near "$(frpcpf-extract measures turned.nc | awk 'NR == 2 { print $5 }')" '1.4 * cos(.3) - .5 * sin(.3)' 1e-3
+    for way in --grid=none --divergence=follow; do
+        frpcpf-init -q start.nc --continue --velocity '-y,x' --end-time .3 "$way" | frpcpf-advect -q -o moved.nc
+        [[ -z $(info grid_cells moved.nc) ]]
+        near "$(frpcpf-extract measures moved.nc | awk 'NR == 2 { print $5 }')" '1.4 * cos(.3) - .5 * sin(.3)' 1e-3
+        near "$(measure volume moved.nc)" "$(measure volume start.nc)" 1e-5
+    done
     frpcpf-init -q end.nc --grid none --shape 'circle(1.4,.5,.3)' -o again.nc
     frpcpf-init -q mesh.nc --grid none --shape 'circle(1.4,.5,.3)' -o fresh.nc
     same_state fresh.nc again.nc

@@ -4,6 +4,8 @@
 #include "base/kept_inputs.h"
 #include "base/output_file.h"
 #include "geometry/gaps.h"
+#include "output/on_input.h"
+#include "state/grid_choice.h"
 #include "state/start.h"
 
 static const char *const interpolation_names[] = {"linear", "cubic", NULL};
@@ -23,6 +25,20 @@ static void release_old_store(const State *state, const Command *command)
         input_is_regular_file(command->input) && !(command->output && are_one_file(command->input, command->output));
     if (state->problem.flow.store && !stays)
         release_input(state->problem.flow.store);
+}
+
+/* A new flow goes on the input mesh if the user says so, or if the grid cannot carry it. */
+static void continue_state(State *state, ProblemOptions problem)
+{
+    bool is_asked = problem.grid && !strcmp(problem.grid, "none");
+    if (flow_options_have_field(&problem.flow)) {
+        if (state_has_grid(state) && (is_asked || !grid_takes_divergence(&state->mesh, problem.flow.divergence))) {
+            inform("the interface leaves its grid, and goes on on the mesh's own cells");
+            state_move_to_input(state);
+        }
+        problem.grid = is_asked ? NULL : problem.grid;
+    }
+    state_continue(state, problem);
 }
 
 int main(int argc, char **argv)
@@ -108,7 +124,7 @@ int main(int argc, char **argv)
     if (flow->store)
         release_old_store(state, &command);
     if (continues)
-        state_continue(state, problem);
+        continue_state(state, problem);
     else
         state_start(state, order ? (int)order : 3, preset, scheme, problem);
     if (!continues && !messages_quiet())

@@ -12,6 +12,11 @@ typedef struct {
     int cubic;      /* in time */
 } FlowOptions;
 
+static inline bool flow_options_have_field(const FlowOptions *options)
+{
+    return options->velocity || options->stream_function || options->files.count;
+}
+
 /* Null if the flow has no file. */
 Dataset *flow_open_files(const FlowOptions *options, const Mesh *mesh);
 

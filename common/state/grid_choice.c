@@ -42,9 +42,9 @@ static void do_without(const ProblemOptions *options, const char *fault)
            fault);
 }
 
-bool grid_takes_divergence(const CutGrid *grid, int divergence)
+bool grid_takes_divergence(const Mesh *grid, int divergence)
 {
-    return !grid->mesh.is_porous || divergence < 0 || divergence == PROJECT;
+    return !grid->is_porous || divergence < 0 || divergence == PROJECT;
 }
 
 static const char *try_grid(State *state, const ProblemOptions *options, CutGrid *grid)
@@ -56,7 +56,7 @@ static const char *try_grid(State *state, const ProblemOptions *options, CutGrid
         return "it would need too many cells";
     memory_require(BYTES_PER_CELL * cells, "the grid");
     const char *fault = cut_grid_create(mesh, &state->input.lines, grid);
-    if (!grid_takes_divergence(grid, options->flow.divergence))
+    if (!grid_takes_divergence(&grid->mesh, options->flow.divergence))
         fault = "walls cut through its cells, and that needs --divergence project";
     if (grid->mesh.is_porous && options->normal_speed && is_left_to_us(options))
         fault = "a --normal-speed would feel the steps in its walls";
@@ -137,8 +137,8 @@ CutGrid grid_rebuild(const State *state)
                 !memcmp(new->cell_nodes, old->cell_nodes,
                         (size_t)old->cell_count * (size_t)old->nodes_per_cell * sizeof *old->cell_nodes);
     if (!same)
-        refuse("the state's grid cannot be made again from its input mesh, so it cannot take another flow; start anew "
-               "from its fractions");
+        refuse("the state's grid cannot be made again from its input mesh, so it cannot take another flow; "
+               "frpcpf-init --continue --grid none leaves it");
     return grid;
 }
 
@@ -146,7 +146,7 @@ CutGrid grid_rebuild(const State *state)
 void grid_adopt_again(State *state, CutGrid *grid)
 {
     if (!grid->mesh.cell_count)
-        refuse("--continue: the state is on a --grid, which needs a flow that covers the mesh");
+        refuse("--continue: the state is on a --grid, which needs a flow that covers the mesh; add --grid none");
     memcpy(state->mesh.neighbours, grid->mesh.neighbours, face_index_count(&state->mesh) * sizeof(int32_t));
     memcpy(state->mesh.links, grid->mesh.links, face_index_count(&state->mesh) * sizeof(int32_t));
     cut_grid_free(grid);

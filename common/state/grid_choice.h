@@ -13,4 +13,4 @@ CutGrid grid_rebuild(const State *state);
 void grid_adopt_again(State *state, CutGrid *grid);
 
 /* Whether a grid can carry a flow with this --divergence, which is negative for the default. */
-bool grid_takes_divergence(const CutGrid *grid, int divergence);
+bool grid_takes_divergence(const Mesh *grid, int divergence);

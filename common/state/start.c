@@ -196,7 +196,7 @@ void state_continue(State *state, ProblemOptions options)
         refuse("--continue keeps the clock's direction; for a --backward run, start from this state's contour or "
                "fractions");
     take_normal_speed(state, options.normal_speed);
-    bool has_field = flow->velocity || flow->stream_function || flow->files.count;
+    bool has_field = flow_options_have_field(flow);
     if (!has_field && (flow->time_factor || flow->walls || flow->divergence >= 0 || flow->cubic || flow->names ||
                        flow->at.count || flow->store || flow->shortest_event))
         refuse("--continue: a new flow replaces the old one whole, so give its --velocity, --stream-function or "
@@ -213,8 +213,6 @@ void state_continue(State *state, ProblemOptions options)
     GridOffer offer = {0};
     if (state_has_grid(state))
         offer.grid = grid_rebuild(state);
-    if (!grid_takes_divergence(&offer.grid, flow->divergence))
-        refuse("--continue: walls cut through the cells of the state's --grid, and that needs --divergence project");
     take_flow(state, &options, dataset, &offer, continued_times(state, dataset));
     if (state_has_grid(state))
         grid_adopt_again(state, &offer.grid);
