@@ -89,7 +89,10 @@ void frpcpfMixture::giveInflow()
 void frpcpfMixture::giveContactAngles()
 {
     const volScalarField::Boundary &patches = alpha1().boundaryField();
-    if (std::none_of(patches.begin(), patches.end(), asWetted))
+    bool hasAngles = false;
+    for (const fvPatchScalarField &patch : patches)
+        hasAngles = hasAngles || asWetted(patch);
+    if (!hasAngles)
         return;
     // A dynamic angle depends on the way that the interface faces.
     const surfaceVectorField slope(fvc::interpolate(fvc::grad(alpha1())));
