@@ -31,6 +31,9 @@ sums_to_history() {
     frpcpf-init mesh.nc --velocity 1,.5 --inlet xmin --end-time .5 | frpcpf-advect -q -o end.nc
     read -r entered _ < <(crossed end.nc xmin)
     near "$entered" .5 1e-6
+    frpcpf-init mesh.nc --velocity 1,.5 --inlet xmin --end-time .5 | frpcpf-advect -q --precision double -o double.nc
+    read -r entered _ < <(crossed double.nc xmin)
+    near "$entered" .5 1e-9
     read -r entered _ < <(crossed end.nc ymin)
     holds "$entered == 0 && $(measure shape end.nc) < 3e-3 && $(probed phi .4,.05 end.nc) < .01"
     [[ $(info inlet end.nc) == xmin ]]

@@ -42,7 +42,9 @@ is_read() {
     for pair in polygons.vtu:2 prisms.vtu:2 polyhedra.vtu:2 polyhedra.vtk:2 hanging2.vtu:10 hanging3.vtu:22; do
         is_read "${pair%:*}" 0.1
         # With no crack inside, a uniform flow brings in phase through the unit side alone.
-        near "$(frpcpf-init mesh.nc -q --inflow 1 --velocity 1,0,0 --end-time 0.01 | frpcpf-advect | info entered)" 0.01 1e-6
+        frpcpf-init mesh.nc -q --inflow 1 --velocity 1,0,0 --end-time 0.01 -o inflow.nc
+        near "$(frpcpf-advect inflow.nc | info entered)" 0.01 1e-6
+        near "$(frpcpf-advect inflow.nc --precision double | info entered)" 0.01 1e-9
         stays_full mesh.nc --velocity-file "${pair%:*}"
         frpcpf-init mesh.nc -q --shape 'x+y-0.7' -o state.nc
         frpcpf-extract fractions state.nc | awk -v cells="${pair#*:}" 'NR > 1 && $1 != NR - 2 { exit 1 } END { if (NR != cells + 1) exit 1 }'
