@@ -40,8 +40,7 @@ static int widest_axis(const Entry *entries, int count)
     Box box = empty_box();
     for (int i = 0; i < count; i += (count / FEWEST_LOOKED_AT / 2) | 1)
         box_include(&box, entries[i].centre);
-    Vector size = minus(box.high, box.low);
-    return size.x >= size.y && size.x >= size.z ? 0 : size.y >= size.z ? 1 : 2;
+    return main_axis(minus(box.high, box.low));
 }
 
 static void box_merge(Box *box, Box other)

@@ -1,6 +1,13 @@
 /* Disjoint sets as a forest: each item has a parent, up to the one that stands for its set. */
 #pragma once
 
+/* Each item in a set of its own. */
+static inline void forest_reset(int *parents, int count)
+{
+    for (int item = 0; item < count; item++)
+        parents[item] = item;
+}
+
 static inline int forest_root(int *parents, int item)
 {
     while (parents[item] != item)

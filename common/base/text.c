@@ -58,6 +58,14 @@ Names names_split(const char *text, const char *separators)
     return parts;
 }
 
+Names names_copy(const Names *names)
+{
+    Names copy = {0};
+    FOR_EACH (name, *names)
+        APPEND(copy, text_copy(*name));
+    return copy;
+}
+
 void names_free(Names *names)
 {
     FOR_EACH (name, *names)

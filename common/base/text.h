@@ -15,6 +15,7 @@ int names_find(const Names *names, const char *name);
 int names_add(Names *names, const char *name);
 /* Cuts a text at each of `separators`, and trims the blanks round the parts. Empty parts are left out. */
 Names names_split(const char *text, const char *separators);
+Names names_copy(const Names *names);
 void names_free(Names *names);
 /* Appends an item to a list for a message, after a comma. A long list ends in dots. */
 void text_list(char **list, const char *item);

@@ -116,6 +116,12 @@ static inline double inner_product(const double *a, const double *b, int count)
     return sum;
 }
 
+/* That of the largest component in size; the first of equals. */
+static inline int main_axis(Vector v)
+{
+    return fabs(v.x) >= fabs(v.y) && fabs(v.x) >= fabs(v.z) ? 0 : fabs(v.y) >= fabs(v.z) ? 1 : 2;
+}
+
 static inline Box empty_box(void)
 {
     return (Box){vector(INFINITY, INFINITY, INFINITY), vector(-INFINITY, -INFINITY, -INFINITY)};
@@ -137,6 +143,12 @@ static inline Box box_padded(Box box, double pad)
 static inline Vector box_centre(Box box)
 {
     return scaled(0.5, plus(box.low, box.high));
+}
+
+static inline double box_measure(Box box, int dimension)
+{
+    Vector size = minus(box.high, box.low);
+    return size.x * size.y * (dimension == 3 ? size.z : 1);
 }
 
 static inline double box_diagonal(Box box)

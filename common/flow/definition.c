@@ -7,13 +7,11 @@ const char *const divergence_names[] = {"keep", "project", "follow", NULL};
 void flow_definition_free(FlowDefinition *d)
 {
     const VelocitySamples *s = &d->samples;
-    void *owned[] = {d->velocity,           d->stream_function, d->time_factor,
-                     d->survey.stretches,   d->walls,           d->closed,
-                     d->corrections,        d->store,           s->times,
-                     s->grid.lines[0],      s->grid.lines[1],   s->grid.lines[2],
-                     s->lattice.cell_nodes, s->values};
+    void *owned[] = {d->velocity,    d->stream_function, d->time_factor, d->survey.stretches,   d->walls, d->closed,
+                     d->corrections, d->store,           s->times,       s->lattice.cell_nodes, s->values};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
+    grid_lines_free(&d->samples.grid);
     *d = (FlowDefinition){0};
 }
 

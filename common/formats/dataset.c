@@ -106,8 +106,8 @@ void dataset_close(Dataset *dataset)
         dataset->close(dataset->reader);
     soup_free(&dataset->soup);
     names_free(&dataset->walls);
-    void *owned[] = {dataset->grid.lines[0], dataset->grid.lines[1], dataset->grid.lines[2], dataset->times.items,
-                     dataset->field,         dataset->speed_unit,    dataset->name,          dataset};
+    grid_lines_free(&dataset->grid);
+    void *owned[] = {dataset->times.items, dataset->field, dataset->speed_unit, dataset->name, dataset};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
 }

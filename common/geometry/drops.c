@@ -4,8 +4,7 @@
 
 static void join_inside_nodes(const Subdivision *lattice, const double *phi, int *parents)
 {
-    for (int node = 0; node < lattice->node_count; node++)
-        parents[node] = node;
+    forest_reset(parents, lattice->node_count);
     for (const Piece *piece = lattice->pieces; piece < lattice->pieces + lattice->piece_count; piece++)
         for (int k = 0, last = -1; k < kind_info(piece->kind)->corners; k++)
             if (phi[piece->corner[k]] > 0.5) {
@@ -84,8 +83,7 @@ Drops drops_find(const State *state)
     }
     lattices_free(&lattices);
     int count = (int)drops.parts.count, *parents = NEW(int, count), *numbers = NEW(int, count); /* plus one */
-    for (int part = 0; part < count; part++)
-        parents[part] = part;
+    forest_reset(parents, count);
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
             join_across_face(state, &drops, parents, cell, face);

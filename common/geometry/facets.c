@@ -235,8 +235,7 @@ int *periodic_twins(const Mesh *mesh)
     if (!mesh->shift_count || mesh_has_turned_seam(mesh))
         return NULL;
     int *twins = NEW(int, mesh->node_count);
-    for (int node = 0; node < mesh->node_count; node++)
-        twins[node] = node;
+    forest_reset(twins, mesh->node_count);
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
             size_t index = face_index(mesh, cell, face);

@@ -13,8 +13,7 @@ static const double LARGEST_RADIUS = 200;
 static int *number_surfaces(const Contour *contour)
 {
     int count = (int)contour->vertices.count, *parents = NEW(int, count);
-    for (int vertex = 0; vertex < count; vertex++)
-        parents[vertex] = vertex;
+    forest_reset(parents, count);
     FOR_EACH (piece, contour->pieces)
         for (int k = 1; k < contour->dimension; k++)
             forest_join(parents, piece->vertex[0], piece->vertex[k]);

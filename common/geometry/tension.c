@@ -279,8 +279,7 @@ static int *find_sheets(const Estimate *estimates, size_t count)
 {
     const double real_part = 0.3;
     int *sheets = NEW(int, count);
-    for (int k = 0; k < (int)count; k++)
-        sheets[k] = k;
+    forest_reset(sheets, (int)count);
     for (int k = 0; k < (int)count; k++) {
         double heaviest = 0;
         FOR_EACH (link, estimates[k].links)

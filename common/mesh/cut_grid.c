@@ -31,11 +31,6 @@ static int face_towards(int axis, bool is_high)
     return 2 * axis + is_high;
 }
 
-static int main_axis(Vector v)
-{
-    return fabs(v.x) >= larger(fabs(v.y), fabs(v.z)) ? 0 : fabs(v.y) >= fabs(v.z) ? 1 : 2;
-}
-
 static const int32_t *box_of(const Building *b, int cell)
 {
     return fragment_box(&b->fragments, b->kept[cell]);
@@ -90,8 +85,7 @@ static Mesh mesh_of_boxes(const Building *b, size_t count)
     key_table_free(&nodes);
     Mesh finished = draft_finish(&draft, &(ImportOptions){.scale = 1}, NULL);
     names_free(&finished.boundary_names);
-    FOR_EACH (name, b->input->boundary_names)
-        APPEND(finished.boundary_names, text_copy(*name));
+    finished.boundary_names = names_copy(&b->input->boundary_names);
     return finished;
 }
 
@@ -151,8 +145,7 @@ static void cut_at_walls(Building *b)
             meets[face_index(mesh, cell, face)] = meets[other_side(mesh, face_index(mesh, cell, face))] = true;
     }
     b->regions = NEW(int, mesh->cell_count);
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        b->regions[cell] = cell;
+    forest_reset(b->regions, mesh->cell_count);
     for (size_t index = 0; index < faces; index++) {
         int cell = (int)(index / (size_t)mesh->faces_per_cell), other = mesh->neighbours[index];
         is_clear[index] = other >= 0 && is_untouched(b, cell) && is_untouched(b, other);

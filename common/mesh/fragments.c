@@ -135,8 +135,7 @@ static void connect_overlaps(Finding *f)
     const Mesh *mesh = f->mesh;
     Fragments *found = &f->found;
     int *parents = NEW(int, found->all.count);
-    for (int k = 0; k < (int)found->all.count; k++)
-        parents[k] = k;
+    forest_reset(parents, (int)found->all.count);
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
             if (mesh->neighbours[face_index(mesh, cell, face)] > cell)

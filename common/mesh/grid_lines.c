@@ -23,7 +23,7 @@ typedef LIST(WholeCell) WholeCells;
 static void find_lengths(WholeCell *cell, int dimension, double refinement)
 {
     Vector extent = minus(cell->box.high, cell->box.low);
-    double shrinking = pow(cell->measure / (extent.x * extent.y * (dimension == 3 ? extent.z : 1)), 1.0 / dimension);
+    double shrinking = pow(cell->measure / box_measure(cell->box, dimension), 1.0 / dimension);
     double edge = pow(cell->measure, 1.0 / dimension);
     for (int axis = 0; axis < dimension; axis++)
         cell->lengths.at[axis] = larger(LEAST_LENGTH * edge, shrinking * extent.at[axis]) / refinement;

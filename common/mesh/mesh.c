@@ -113,16 +113,9 @@ static double edge_of_box(const Mesh *mesh, double measure)
     return mesh->dimension == 2 ? sqrt(measure) : cbrt(measure);
 }
 
-static double whole_box_measure(const Mesh *mesh, int cell)
-{
-    Box box = cell_box(mesh, cell);
-    Vector size = minus(box.high, box.low);
-    return size.x * size.y * (mesh->dimension == 3 ? size.z : 1);
-}
-
 double cell_size(const Mesh *mesh, int cell)
 {
-    double measure = mesh->is_porous ? whole_box_measure(mesh, cell) : mesh->measures[cell];
+    double measure = mesh->is_porous ? box_measure(cell_box(mesh, cell), mesh->dimension) : mesh->measures[cell];
     return edge_of_box(mesh, cell_info(mesh, cell)->cells_per_box * measure);
 }
 

@@ -130,11 +130,11 @@ void grid_adopt(State *state, GridOffer *offer, const ProblemOptions *options)
 CutGrid grid_rebuild(const State *state)
 {
     CutGrid grid;
-    const Mesh *old = &state->mesh, *new = &grid.mesh;
+    const Mesh *old = &state->mesh, *made = &grid.mesh;
     bool same = !cut_grid_create(&state->input.mesh, &state->input.lines, &grid) &&
-                new->cell_count == old->cell_count &&new->node_count == old->node_count &&new->nodes_per_cell ==
-                    old->nodes_per_cell &&
-                !memcmp(new->cell_nodes, old->cell_nodes,
+                made->cell_count == old->cell_count && made->node_count == old->node_count &&
+                made->nodes_per_cell == old->nodes_per_cell &&
+                !memcmp(made->cell_nodes, old->cell_nodes,
                         (size_t)old->cell_count * (size_t)old->nodes_per_cell * sizeof *old->cell_nodes);
     if (!same)
         refuse("the state's grid cannot be made again from its input mesh, so it cannot take another flow; "

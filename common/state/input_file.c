@@ -30,8 +30,7 @@ void archive_input_mesh(Archive *a, State *state)
         return;
     if (a->file) {
         *mesh = (Mesh){.dimension = state->mesh.dimension, .order = 1};
-        FOR_EACH (name, state->mesh.boundary_names)
-            APPEND(mesh->boundary_names, text_copy(*name));
+        mesh->boundary_names = names_copy(&state->mesh.boundary_names);
     }
     archive_container(a, "input_mesh", "the mesh for which the state's own is a stand-in");
     archive_integer(a, "unsplit_cells", &mesh->unsplit_cells, 0, MOST_CELLS);

@@ -53,6 +53,8 @@ static void find_sizes(State *state)
 static void check_range_of_single(State *state)
 {
     const double least = 1e-24, most = 1e24;
+    if (!state->scheme.single)
+        return;
     const Mesh *mesh = &state->mesh;
     double speed = state->problem.flow.survey.speed;
     bool fits = speed == 0 || (speed * speed > least && speed * speed < most);
@@ -60,10 +62,10 @@ static void check_range_of_single(State *state)
         double volume = cell_volume(mesh, cell), flux = speed > 0 ? volume * speed / state->size : volume;
         fits = smaller(volume, flux) > least && larger(volume, flux) < most;
     }
-    if (state->scheme.single && !fits)
+    if (!fits)
         inform(
             "in these units the cells or speeds are too small or too large for single precision; the run takes double");
-    state->scheme.single &= fits;
+    state->scheme.single = fits;
 }
 
 static int32_t *choose_inlets(const Mesh *mesh, const char *text)

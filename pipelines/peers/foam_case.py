@@ -53,6 +53,10 @@ class Case:
         header = f"FoamFile {{ version 2.0; format ascii; class {kind}; object {Path(name).name}; }}"
         (self.folder / name).write_text(f"{header}\n{entries}\n")
 
+    def write_field(self, name: str, kind: str, units: str, value: str, boundaries: str) -> None:
+        text = f"dimensions [{units} 0 0 0 0]; internalField uniform {value}; boundaryField {{ {boundaries} }}"
+        self.write(f"0/{name}", text, f"vol{kind}Field")
+
     def run(self, command: str) -> float:
         """Returns the seconds that it took."""
         start = time.perf_counter()
@@ -79,12 +83,8 @@ class Case:
             "alpha.water": ("Scalar", "0 0 0", "0"),
         }
         for name, (kind, units, value) in fields.items():
-            self.write(
-                f"0/{name}",
-                f"dimensions [{units} 0 0 0 0]; internalField uniform {value};"
-                f'boundaryField {{ wall {{ type {ON_WALLS[name]}; }} #includeEtc "caseDicts/setConstraintTypes"\n}}',
-                f"vol{kind}Field",
-            )
+            walls = f'wall {{ type {ON_WALLS[name]}; }} #includeEtc "caseDicts/setConstraintTypes"\n'
+            self.write_field(name, kind, units, value, walls)
         self.add("system/fvSolution", "PIMPLE { pRefCell 0; pRefValue 0; } solvers { p_rghFinal { tolerance 1e-10; } }")
 
     def set_fluids(

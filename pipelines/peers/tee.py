@@ -51,17 +51,12 @@ def make_mesh(case: Case) -> None:
     case.run("rm 0/* && blockMesh && snappyHexMesh -overwrite")
 
 
-def write_field(case: Case, name: str, kind: str, units: str, value: str, boundaries: str) -> None:
-    text = f"dimensions [{units} 0 0 0 0]; internalField uniform {value}; boundaryField {{ {boundaries} }}"
-    case.write(f"0/{name}", text, f"vol{kind}Field")
-
-
 def solve_flow(case: Case) -> None:
     """Laminar, at a Reynolds number of 100."""
     open_ends = 'inlet { type fixedValue; value uniform (0.1 0 0); } "out.*" { type zeroGradient; }'
-    write_field(case, "U", "Vector", "0 1 -1", "(0 0 0)", f'".*" {{ type noSlip; }} {open_ends}')
-    write_field(
-        case, "p", "Scalar", "0 2 -2", "0", '".*" { type zeroGradient; } "out.*" { type fixedValue; value uniform 0; }'
+    case.write_field("U", "Vector", "0 1 -1", "(0 0 0)", f'".*" {{ type noSlip; }} {open_ends}')
+    case.write_field(
+        "p", "Scalar", "0 2 -2", "0", '".*" { type zeroGradient; } "out.*" { type fixedValue; value uniform 0; }'
     )
     case.add("constant/transportProperties", "transportModel Newtonian; nu 2e-5;")
     case.add(
@@ -109,7 +104,7 @@ def run_peer(flow: Case, case: Case) -> tuple[float, float]:
     """With the flow frozen, at an interface Courant number of 0.5."""
     solved = flow.folder / flow.times()[-1]
     case.run(f"rm 0/* && cp -r {flow.folder}/constant/polyMesh constant && cp {solved}/U {solved}/phi 0")
-    write_field(case, "p_rgh", "Scalar", "1 -1 -2", "0", '".*" { type zeroGradient; }')
+    case.write_field("p_rgh", "Scalar", "1 -1 -2", "0", '".*" { type zeroGradient; }')
     case.set_shape(BLOB, "0,0,0")
     case.add(
         "system/fvSolution",
