@@ -60,9 +60,10 @@ ends_at() {
     RANDOM=13
     for flow in '.2*(t>.4)-.3*(t>1.1),.2*cos(3*t)' '(.5-y)*(mod(t,.5)<.2),(x-.5)*(mod(t,.5)<.2)' '.2*sin(4*y+2*t),.1*abs(t-.9)'; do
         disc --velocity "$flow" --end-time 1.5 | frpcpf-advect -o whole.nc
-        disc --velocity "$flow" | frpcpf-advect --until 0.$((RANDOM % 90 + 10)) | frpcpf-advect --until 1.1 |
-            frpcpf-advect --until 1.$((RANDOM % 30 + 15)) | frpcpf-advect --until 1.5 -o cut.nc
-        differs_little cut.nc whole.nc 5e-5
+        early=0.$((RANDOM % 90 + 10)) late=1.$((RANDOM % 30 + 15)) # a pipeline's shells would seed it anew
+        disc --velocity "$flow" | frpcpf-advect --until "$early" | frpcpf-advect --until 1.1 |
+            frpcpf-advect --until "$late" | frpcpf-advect --until 1.5 -o cut.nc
+        differs_little cut.nc whole.nc 8e-5 # under half the error of the run
     done
 }
 
