@@ -18,7 +18,8 @@ struct HostFlow {
     PartialField field;
     /* These are made when they are first needed. The arrays are by our face. */
     FaceSums *sums;
-    Projection *projection;
+    MeshShare whole;
+    Balance *projection;
     double *areas, *sampled, *fluxes;
     LIST(size_t) walls;
 };
@@ -72,7 +73,9 @@ static void need_faces(HostFlow *f)
     f->areas = NEW(double, face_index_count(mesh));
     f->sampled = NEW(double, face_index_count(mesh));
     f->fluxes = NEW(double, face_index_count(mesh));
-    f->projection = f->definition->divergence == PROJECT ? projection_create(&f->sampler) : NULL;
+    f->whole = mesh_share_whole(mesh);
+    f->projection =
+        f->definition->divergence == PROJECT ? balance_create(&f->whole, f->metrics, f->host->closed) : NULL;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
             f->areas[face_index(mesh, cell, face)] = norm(face_flux_area(mesh, cell, face));
@@ -85,8 +88,7 @@ void host_flow_free(HostFlow *f)
 {
     if (!f)
         return;
-    if (f->projection)
-        projection_free(f->projection);
+    balance_free(f->projection);
     if (f->sums)
         face_sums_free(f->sums);
     flow_sampler_free(&f->sampler);
@@ -244,6 +246,15 @@ static void sample_everywhere(HostFlow *f, int place, const double *values)
     face_sums_apply(f->sums, f->definition->samples.values, f->sampled);
 }
 
+static void project(HostFlow *f)
+{
+    const double *areas = balance_areas(f->projection);
+    balance_fluxes(f->projection, f->fluxes);
+    for (size_t index = 0; index < face_index_count(f->mesh); index++)
+        f->definition->corrections[index] =
+            areas[index] > 0 ? (f->fluxes[index] - f->sampled[index]) / areas[index] : 0;
+}
+
 static void set_everywhere(HostFlow *f, int place, const double *values)
 {
     size_t count = face_index_count(f->mesh);
@@ -260,7 +271,7 @@ static void set_everywhere(HostFlow *f, int place, const double *values)
     FOR_EACH (wall, f->walls)
         f->sampled[*wall] = f->fluxes[*wall] = 0;
     if (f->projection)
-        project_fluxes(f->projection, f->sampled, f->fluxes, f->definition->corrections);
+        project(f);
     warn_of_change(f, squared_difference(f->fluxes, before, count), squares);
     release(before);
     sum_on_host_faces(f);
@@ -289,7 +300,7 @@ static double balance_given(HostFlow *f)
     need_faces(f);
     for (size_t index = 0; index < face_index_count(f->mesh); index++)
         f->sampled[index] = f->fluxes[index] = faces[index] == WITHIN_CELL ? 0 : f->given[faces[index]];
-    project_fluxes(f->projection, f->sampled, f->fluxes, f->definition->corrections);
+    project(f);
     sum_on_host_faces(f);
     return squared_difference(f->fluxes, f->sampled, face_index_count(f->mesh));
 }

@@ -124,14 +124,6 @@ int box_tree_nearest(const BoxTree *tree, Vector point, ItemDistance *item_dista
     return nearest;
 }
 
-static bool boxes_meet(const Box *a, const Box *b)
-{
-    for (int axis = 0; axis < 3; axis++)
-        if (a->low.at[axis] > b->high.at[axis] || b->low.at[axis] > a->high.at[axis])
-            return false;
-    return true;
-}
-
 void box_tree_visit(const BoxTree *tree, Box box, ItemVisit *visit, void *context)
 {
     int stack[DEEPEST] = {0}, depth = 1;

@@ -14,6 +14,14 @@ typedef struct {
     int *items;
 } BoxTree;
 
+static inline bool boxes_meet(const Box *a, const Box *b)
+{
+    for (int axis = 0; axis < 3; axis++)
+        if (a->low.at[axis] > b->high.at[axis] || b->low.at[axis] > a->high.at[axis])
+            return false;
+    return true;
+}
+
 typedef Box ItemBox(const void *context, int item);
 /* The squared distance from a point to an item, never less than that to the item's box. */
 typedef double ItemDistance(void *context, int item, Vector point);

@@ -3,128 +3,75 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "base/vector.h"
 
-enum { MOST_ITERATIONS = 300 };
+enum { MOST_ITERATIONS = 300, BLOCK_SIZE = 4096 };
 
 /* A correction that is constant on aggregates falls short by about this much (Braess, Computing 55, 1995). */
 static const double OVER_CORRECTION = 1.7;
 
-struct Laplacian {
-    int count;
-    size_t *starts; /* of each node's links */
-    int *others;
-    double *weights, *grounded, *diagonal;
-    int *aggregates; /* each node's in the coarser graph, or -1 */
-    Laplacian *coarser;
-    double *sources, *x; /* for its part in a finer graph's cycle */
+typedef struct Stage Stage;
+
+struct Stage {
+    Graph graph;
+    double *sources, *x; /* the second also has the places beyond the nodes */
+    /* The rest is null in the coarsest. */
+    Stage *coarser;
+    int32_t *aggregates;
+    int aggregate_count;
+    double *by_aggregate;
+    Route to_coarser;
 };
 
-/* Edges between the same two nodes become one. */
-static Laplacian *graph_of(int count, const GraphEdge *edges, size_t edge_count)
+struct Laplacian {
+    Stage *finest;
+    Route from_partition;
+};
+
+static Stage *stage_create(Graph graph)
 {
-    Laplacian *g = NEW(Laplacian, 1);
-    *g = (Laplacian){.count = count,
-                     .starts = NEW(size_t, count + 2),
-                     .grounded = NEW(double, count),
-                     .diagonal = NEW(double, count)};
-    for (const GraphEdge *e = edges; e < edges + edge_count; e++)
-        if (e->to < 0)
-            g->grounded[e->from] += e->weight;
-        else
-            g->starts[e->from + 2]++, g->starts[e->to + 2]++;
-    for (int node = 0; node < count; node++)
-        g->starts[node + 2] += g->starts[node + 1];
-    g->others = NEW(int, g->starts[count + 1]);
-    g->weights = NEW(double, g->starts[count + 1]);
-    for (const GraphEdge *e = edges; e < edges + edge_count; e++)
-        for (int end = 0; end < 2 && e->to >= 0; end++) {
-            size_t at = g->starts[(end ? e->to : e->from) + 1]++;
-            g->others[at] = end ? e->from : e->to;
-            g->weights[at] = e->weight;
-        }
-    size_t kept = 0, *places = NEW(size_t, count); /* of the present node's link to each, plus one */
-    for (int node = 0; node < count; node++) {
-        size_t at = g->starts[node], first = g->starts[node] = kept;
-        g->diagonal[node] = g->grounded[node];
-        for (; at < g->starts[node + 1]; at++) {
-            int other = g->others[at];
-            double weight = g->weights[at];
-            g->diagonal[node] += weight;
-            if (places[other] <= first) {
-                g->others[kept] = other;
-                g->weights[kept] = 0;
-                places[other] = ++kept;
-            }
-            g->weights[places[other] - 1] += weight;
-        }
-    }
-    g->starts[count] = kept;
-    release(places);
-    return g;
+    Stage *s = NEW(Stage, 1);
+    *s = (Stage){graph, NEW(double, graph.count), .x = NEW(double, graph.count + graph.outer_count)};
+    if (!team_any(graph.team, graph.starts[graph.count]))
+        return s;
+    s->aggregates = NEW(int32_t, graph.count);
+    s->coarser = stage_create(graph_coarsen(&graph, s->aggregates, &s->aggregate_count, &s->to_coarser));
+    s->by_aggregate = NEW(double, s->aggregate_count);
+    return s;
 }
 
-/* Each node pairs with its strongest free neighbour, or if that is much weaker than its strongest, joins that one. */
-static Laplacian *pair_up(const Laplacian *g, int *aggregates)
+static void stage_free(Stage *s)
 {
-    int count = 0;
-    memset(aggregates, -1, (size_t)g->count * sizeof *aggregates);
-    for (int node = 0; node < g->count; node++) {
-        int best[2] = {-1, -1}; /* free, and taken */
-        double weight[2] = {0};
-        for (size_t at = g->starts[node]; at < g->starts[node + 1] && aggregates[node] < 0; at++) {
-            int taken = aggregates[g->others[at]] >= 0;
-            if (g->weights[at] > 1.001 * weight[taken])
-                best[taken] = g->others[at], weight[taken] = g->weights[at];
-        }
-        if (best[0] >= 0 && weight[0] > 0.25 * weight[1])
-            aggregates[node] = aggregates[best[0]] = count++;
-        else if (best[1] >= 0)
-            aggregates[node] = aggregates[best[1]];
-    }
-    LIST(GraphEdge) edges = {0};
-    for (int node = 0; node < g->count; node++) {
-        if (aggregates[node] >= 0 && g->grounded[node] > 0)
-            APPEND(edges, (GraphEdge){aggregates[node], -1, g->grounded[node]});
-        for (size_t at = g->starts[node]; at < g->starts[node + 1]; at++)
-            if (aggregates[g->others[at]] > aggregates[node] && aggregates[node] >= 0)
-                APPEND(edges, (GraphEdge){aggregates[node], aggregates[g->others[at]], g->weights[at]});
-    }
-    Laplacian *coarser = graph_of(count, edges.items, edges.count);
-    release(edges.items);
-    return coarser;
-}
-
-Laplacian *laplacian_create(int node_count, const GraphEdge *edges, size_t edge_count)
-{
-    Laplacian *finest = graph_of(node_count, edges, edge_count);
-    for (Laplacian *g = finest; g->starts[g->count]; g = g->coarser) {
-        g->aggregates = NEW(int, g->count);
-        Laplacian *pairs = g->coarser = pair_up(g, g->aggregates);
-        if (pairs->count > 8) {
-            int *second = NEW(int, pairs->count);
-            g->coarser = pair_up(pairs, second);
-            for (int node = 0; node < g->count; node++)
-                g->aggregates[node] = g->aggregates[node] < 0 ? -1 : second[g->aggregates[node]];
-            laplacian_free(pairs);
-            release(second);
-        }
-        g->coarser->sources = NEW(double, g->coarser->count);
-        g->coarser->x = NEW(double, g->coarser->count);
-    }
-    return finest;
-}
-
-void laplacian_free(Laplacian *g)
-{
-    if (g->coarser)
-        laplacian_free(g->coarser);
-    void *owned[] = {g->starts, g->others, g->weights, g->grounded, g->diagonal, g->aggregates, g->sources, g->x, g};
+    if (s->coarser)
+        stage_free(s->coarser);
+    graph_free(&s->graph);
+    route_free(&s->to_coarser);
+    void *owned[] = {s->sources, s->x, s->aggregates, s->by_aggregate, s};
     for (int i = 0; i < LENGTH(owned); i++)
         release(owned[i]);
 }
 
-static double pull_of_neighbours(const Laplacian *g, int node, const double *x)
+Laplacian *laplacian_create(const Team *team, int node_count, const GraphEdge *edges, size_t edge_count)
+{
+    Laplacian *l = NEW(Laplacian, 1);
+    l->finest = stage_create(graph_create(team, node_count, BLOCK_SIZE, edges, edge_count));
+    l->from_partition = graph_route(&l->finest->graph, team, partition_first(node_count, team->rank, team->size),
+                                    partition_count(node_count, team));
+    return l;
+}
+
+void laplacian_free(Laplacian *l)
+{
+    stage_free(l->finest);
+    route_free(&l->from_partition);
+    release(l);
+}
+
+static void learn_outer(const Graph *g, double *x)
+{
+    route_fetch(&g->outer, x, sizeof *x, x + g->count);
+}
+
+static double pull_of_neighbours(const Graph *g, int node, const double *x)
 {
     double sum = 0;
     for (size_t at = g->starts[node]; at < g->starts[node + 1]; at++)
@@ -132,60 +79,112 @@ static double pull_of_neighbours(const Laplacian *g, int node, const double *x)
     return sum;
 }
 
-static void relax(const Laplacian *g, const double *sources, double *x, bool backwards)
+static void relax_block(const Stage *s, int first, bool backwards)
 {
-    for (int k = 0; k < g->count; k++) {
-        int node = backwards ? g->count - 1 - k : k;
-        x[node] = g->diagonal[node] > 0 ? (sources[node] + pull_of_neighbours(g, node, x)) / g->diagonal[node] : 0;
+    const Graph *g = &s->graph;
+    int count = (int)smaller(g->block_size, g->count - first);
+    for (int k = 0; k < count; k++) {
+        int node = first + (backwards ? count - 1 - k : k);
+        double diagonal = g->diagonal[node];
+        s->x[node] = diagonal > 0 ? (s->sources[node] + pull_of_neighbours(g, node, s->x)) / diagonal : 0;
     }
 }
 
-/* A symmetric W-cycle that improves x. */
-static void cycle(const Laplacian *g, const double *sources, double *x)
+/* Gauss-Seidel within each block, and Jacobi between them. */
+static void relax(const Stage *s, bool backwards)
 {
-    relax(g, sources, x, false);
-    const Laplacian *coarser = g->coarser;
-    if (!coarser)
+    const Graph *g = &s->graph;
+    if (g->count <= g->block_size) {
+        relax_block(s, 0, backwards);
         return;
-    memset(coarser->sources, 0, (size_t)coarser->count * sizeof(double));
-    memset(coarser->x, 0, (size_t)coarser->count * sizeof(double));
-    for (int node = 0; node < g->count; node++)
-        if (g->aggregates[node] >= 0)
-            coarser->sources[g->aggregates[node]] +=
-                sources[node] + pull_of_neighbours(g, node, x) - g->diagonal[node] * x[node];
-    for (int visit = 0; visit < 2; visit++)
-        cycle(coarser, coarser->sources, coarser->x);
-    for (int node = 0; node < g->count; node++)
-        x[node] += g->aggregates[node] >= 0 ? OVER_CORRECTION * coarser->x[g->aggregates[node]] : 0;
-    relax(g, sources, x, true);
+    }
+#pragma omp parallel for
+    for (int first = 0; first < g->count; first += g->block_size)
+        relax_block(s, first, backwards);
 }
 
-double laplacian_solve(Laplacian *g, const double *sources, double tolerance, double *x)
+static void start_from_zero(const Stage *s)
 {
-    int n = g->count;
-    size_t bytes = (size_t)n * sizeof(double);
-    double *residual = memcpy(NEW(double, n), sources, bytes), *direction = NEW(double, n), *work = NEW(double, n);
-    double goal = tolerance * tolerance * inner_product(sources, sources, n), before = INFINITY;
-    memset(x, 0, bytes);
-    for (int iteration = 0; iteration < MOST_ITERATIONS && inner_product(residual, residual, n) > goal; iteration++) {
-        cycle(g, residual, memset(work, 0, bytes));
-        double now = inner_product(residual, work, n);
-        for (int node = 0; node < n; node++)
+    memset(s->x, 0, (size_t)(s->graph.count + s->graph.outer_count) * sizeof *s->x);
+}
+
+/* A symmetric W-cycle that improves x, whose outer places must be up to date. */
+static void cycle(const Stage *s)
+{
+    const Graph *g = &s->graph;
+    const Stage *coarser = s->coarser;
+    relax(s, false);
+    if (!coarser)
+        return;
+    learn_outer(g, s->x);
+    memset(s->by_aggregate, 0, (size_t)s->aggregate_count * sizeof(double));
+    for (int node = 0; node < g->count; node++)
+        if (s->aggregates[node] >= 0)
+            s->by_aggregate[s->aggregates[node]] +=
+                s->sources[node] + pull_of_neighbours(g, node, s->x) - g->diagonal[node] * s->x[node];
+    route_return(&s->to_coarser, s->by_aggregate, sizeof(double), coarser->sources);
+    start_from_zero(coarser);
+    cycle(coarser);
+    learn_outer(&coarser->graph, coarser->x);
+    cycle(coarser);
+    route_fetch(&s->to_coarser, coarser->x, sizeof(double), s->by_aggregate);
+    for (int node = 0; node < g->count; node++)
+        s->x[node] += s->aggregates[node] >= 0 ? OVER_CORRECTION * s->by_aggregate[s->aggregates[node]] : 0;
+    learn_outer(g, s->x);
+    relax(s, true);
+}
+
+static double product(const Graph *g, const double *a, const double *b)
+{
+    LIST(double) own = {0};
+    for (int first = 0; first < g->count; first += g->block_size)
+        APPEND(own, inner_product(a + first, b + first, (int)smaller(g->block_size, g->count - first)));
+    size_t blocks;
+    double *parts = team_concatenate(g->team, own.items, own.count, sizeof *parts, true, &blocks), sum = 0;
+    for (size_t block = 0; block < blocks; block++)
+        sum += parts[block];
+    release(parts);
+    release(own.items);
+    return sum;
+}
+
+/* The stage's sources become the residual. Returns the fraction of their norm that is left. */
+static double conjugate_gradients(const Stage *s, double tolerance, double *x)
+{
+    const Graph *g = &s->graph;
+    double *residual = s->sources, *work = s->x, *direction = NEW(double, g->count + g->outer_count);
+    double start = product(g, residual, residual), left = start, before = INFINITY;
+    for (int iteration = 0; iteration < MOST_ITERATIONS && left > tolerance * tolerance * start; iteration++) {
+        start_from_zero(s);
+        cycle(s);
+        double now = product(g, residual, work);
+        for (int node = 0; node < g->count; node++)
             direction[node] = work[node] + now / before * direction[node];
-        for (int node = 0; node < n; node++)
+        learn_outer(g, direction);
+        for (int node = 0; node < g->count; node++)
             work[node] = g->diagonal[node] * direction[node] - pull_of_neighbours(g, node, direction);
-        double step = now / inner_product(direction, work, n);
+        double step = now / product(g, direction, work);
         if (!(step > 0 && isfinite(step)))
             break;
-        for (int node = 0; node < n; node++) {
+        for (int node = 0; node < g->count; node++) {
             x[node] += step * direction[node];
             residual[node] -= step * work[node];
         }
         before = now;
+        left = product(g, residual, residual);
     }
-    double left = sqrt(inner_product(residual, residual, n) / larger(inner_product(sources, sources, n), 1e-300));
-    release(residual);
     release(direction);
-    release(work);
+    return sqrt(left / larger(1e-300, start));
+}
+
+double laplacian_solve(Laplacian *l, const double *sources, double tolerance, double *x)
+{
+    double *own = NEW(double, l->finest->graph.count);
+    route_return(&l->from_partition, sources, sizeof *sources, l->finest->sources);
+    double left = conjugate_gradients(l->finest, tolerance, own);
+    route_fetch(&l->from_partition, own, sizeof *own, x);
+    release(own);
+    left = isnan(left) ? INFINITY : left;
+    team_maximum(l->from_partition.team, &left, 1);
     return left;
 }

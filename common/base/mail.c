@@ -6,17 +6,23 @@
 
 static void trade(const Team *team, const Exchange *exchange)
 {
-    if (team->size == 1) {
-        memcpy(exchange->incoming, exchange->outgoing, exchange->sent[1] * exchange->item_size);
-        return;
-    }
     team_make_sure_of_all(team);
     team->start_exchange(team, exchange);
     team->finish_exchange(team);
 }
 
+static Mail send_to_self(const Team *team, const void *items, size_t count, size_t item_size)
+{
+    Mail mail = {.team = team, .sent = NEW(size_t, 2), .received = NEW(size_t, 2)};
+    mail.items = team_concatenate(team, items, count, item_size, true, &mail.count);
+    mail.sent[1] = mail.received[1] = count;
+    return mail;
+}
+
 Mail mail_send(const Team *team, const void *items, size_t count, size_t item_size, const int *ranks)
 {
+    if (team->size == 1)
+        return send_to_self(team, items, count, item_size);
     Mail mail = {.team = team,
                  .sent = NEW(size_t, team->size + 1),
                  .received = NEW(size_t, team->size + 1),
@@ -25,8 +31,7 @@ Mail mail_send(const Team *team, const void *items, size_t count, size_t item_si
         mail.places[k] = mail.sent[ranks[k] + 1]++;
     memcpy(mail.received, mail.sent, (size_t)(team->size + 1) * sizeof(size_t));
     team_make_sure_of_all(team);
-    if (team->size > 1)
-        team->trade_counts(team, mail.received + 1);
+    team->trade_counts(team, mail.received + 1);
     for (int rank = 0; rank < team->size; rank++) {
         mail.sent[rank + 1] += mail.sent[rank];
         mail.received[rank + 1] += mail.received[rank];
@@ -49,8 +54,10 @@ Mail mail_send(const Team *team, const void *items, size_t count, size_t item_si
 
 Mail mail_send_to_owners(const Team *team, int total, const void *items, size_t count, size_t item_size)
 {
+    if (team->size == 1)
+        return send_to_self(team, items, count, item_size);
     int *owners = NEW(int, count);
-    for (size_t k = 0; k < count && team->size > 1; k++)
+    for (size_t k = 0; k < count; k++)
         owners[k] = partition_owner(total, *(const int32_t *)((const char *)items + k * item_size), team->size);
     Mail mail = mail_send(team, items, count, item_size, owners);
     release(owners);
@@ -60,6 +67,8 @@ Mail mail_send_to_owners(const Team *team, int total, const void *items, size_t 
 void *mail_answer(const Mail *mail, const void *answers, size_t answer_size)
 {
     size_t count = mail->sent[mail->team->size];
+    if (mail->team->size == 1)
+        return team_concatenate(mail->team, answers, count, answer_size, true, &count);
     char *sorted = allocate(count, answer_size), *result = allocate(count, answer_size);
     trade(mail->team, &(Exchange){.sent = mail->received,
                                   .received = mail->sent,
@@ -80,10 +89,25 @@ void mail_free(Mail *mail)
     release(mail->places);
 }
 
+static void copy_rows(const int32_t *rows, size_t count, const Column *column)
+{
+    size_t bytes = column->row_bytes;
+    for (size_t k = 0; k < count && column->partition; k++)
+        if (rows[k] < 0)
+            memset((char *)column->to + k * bytes, 0, bytes);
+        else
+            memcpy((char *)column->to + k * bytes, (const char *)column->partition + (size_t)rows[k] * bytes, bytes);
+}
+
 void mail_fetch_rows(const Team *team, int total, const int32_t *rows, size_t count, const Column *columns,
                      int column_count)
 {
     const Column *end = columns + column_count;
+    if (team->size == 1) {
+        for (const Column *column = columns; column < end; column++)
+            copy_rows(rows, count, column);
+        return;
+    }
     size_t record_bytes = 0;
     for (const Column *column = columns; column < end; column++)
         record_bytes += column->partition ? column->row_bytes : 0;

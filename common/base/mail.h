@@ -21,6 +21,11 @@ Mail mail_send_to_owners(const Team *team, int total, const void *items, size_t 
 void *mail_answer(const Mail *mail, const void *answers, size_t answer_size);
 void mail_free(Mail *mail);
 
+static inline int mail_sender(const Mail *mail, size_t item)
+{
+    return team_rank_of(mail->team, mail->received, item);
+}
+
 /* An array whose rows are divided into equal partitions, and where some of its rows are to be put. */
 typedef struct {
     const void *partition; /* null for an array that does not exist */

@@ -47,3 +47,41 @@ void *team_concatenate(const Team *team, const void *items, size_t count, size_t
     *total = count;
     return copy;
 }
+
+size_t *team_offsets(const Team *team, size_t count)
+{
+    size_t ranks, *counts = team_concatenate(team, &count, 1, sizeof count, true, &ranks);
+    size_t *offsets = NEW(size_t, ranks + 1);
+    for (size_t rank = 0; rank < ranks; rank++)
+        offsets[rank + 1] = offsets[rank] + counts[rank];
+    release(counts);
+    return offsets;
+}
+
+int team_rank_of(const Team *team, const size_t *offsets, size_t item)
+{
+    int low = 0, high = team->size;
+    while (high - low > 1) {
+        int middle = (low + high) / 2;
+        *(offsets[middle] <= item ? &low : &high) = middle;
+    }
+    return low;
+}
+
+Box team_box(const Team *team, Box box)
+{
+    double extremes[] = {-box.low.x, -box.low.y, -box.low.z, box.high.x, box.high.y, box.high.z};
+    team_maximum(team, extremes, LENGTH(extremes));
+    return (Box){vector(-extremes[0], -extremes[1], -extremes[2]), vector(extremes[3], extremes[4], extremes[5])};
+}
+
+unsigned team_bits(const Team *team, unsigned bits)
+{
+    double flags[16];
+    for (int bit = 0; bit < LENGTH(flags); bit++)
+        flags[bit] = bits >> bit & 1;
+    team_maximum(team, flags, LENGTH(flags));
+    for (int bit = 0; bit < LENGTH(flags); bit++)
+        bits |= (unsigned)flags[bit] << bit;
+    return bits;
+}

@@ -4,6 +4,7 @@
 #include <stddef.h>
 
 #include "base/input_file.h"
+#include "base/vector.h"
 
 typedef struct Document Document;
 typedef struct Variable Variable;
@@ -60,10 +61,24 @@ void team_sum(const Team *team, double *values, int count);
 /* Joins the ranks' items in rank order, on every rank or only the first. The caller releases the result. */
 void *team_concatenate(const Team *team, const void *items, size_t count, size_t item_size, bool to_all, size_t *total);
 
+/* Where each rank's items start among all ranks', and then their total. The caller releases them. */
+size_t *team_offsets(const Team *team, size_t count);
+/* The rank that has an item, by such offsets. */
+int team_rank_of(const Team *team, const size_t *offsets, size_t item);
+/* The box round those of all ranks. */
+Box team_box(const Team *team, Box box);
+/* A bit for each that any rank has set, of the lowest 16. */
+unsigned team_bits(const Team *team, unsigned bits);
+
 /* A list is divided into equal partitions, in rank order. */
 static inline int partition_first(int total, int rank, int ranks)
 {
     return (int)((long long)total * rank / ranks);
+}
+
+static inline int partition_count(int total, const Team *team)
+{
+    return partition_first(total, team->rank + 1, team->size) - partition_first(total, team->rank, team->size);
 }
 
 static inline int partition_owner(int total, int index, int ranks)

@@ -223,3 +223,10 @@ void match_face_points(int order, uint8_t matches[ORIENTATION_COUNT][MOST_POINTS
         rule_free(rule);
     }
 }
+
+double element_face_integral(const Element *element, int face, const double *values)
+{
+    Face points = table_face(element->table, face);
+    return kind_info(element->kind)->measure *
+           inner_product(element->face_weights + points.start, values + points.start, points.size);
+}

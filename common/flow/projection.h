@@ -1,10 +1,7 @@
-/* Balances each cell's fluxes by the least change of the faces' mean normal speeds, which is the gradient of a
- * potential on the cells. Closed faces stay closed, and the potential is zero beyond open ones. */
+/* The corrections that make a whole mesh's flow divergence-free. */
 #pragma once
+#include "flow/balance.h"
 #include "flow/cell_flow.h"
-
-/* A larger correction suggests that the divergence is real. */
-static const double LARGE_CORRECTION = 0.05;
 
 typedef struct Projection Projection;
 
@@ -22,6 +19,3 @@ Energy project_level(Projection *projection, long level, const Level *given, dou
 /* The same on a cut grid. Each face starts from its flux in `given`, and one that is whole from the level's own too. */
 Energy project_cut_level(Projection *projection, long level, const bool *is_whole, const double *given,
                          double *corrections);
-/* The same for one who knows the outward flux of the level through each face, `sampled`. `fluxes` are those to start
- * from, the same on both sides of a face and zero on a closed one; they are left balanced. */
-void project_fluxes(Projection *projection, const double *sampled, double *fluxes, double *corrections);

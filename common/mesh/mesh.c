@@ -108,11 +108,6 @@ Box cell_box(const Mesh *mesh, int cell)
     return box;
 }
 
-static double edge_of_box(const Mesh *mesh, double measure)
-{
-    return mesh->dimension == 2 ? sqrt(measure) : cbrt(measure);
-}
-
 double cell_size(const Mesh *mesh, int cell)
 {
     double measure = mesh->is_porous ? box_measure(cell_box(mesh, cell), mesh->dimension) : mesh->measures[cell];
@@ -144,6 +139,8 @@ void check_boundary_name(const Mesh *mesh, const char *option, const char *name)
 
 Box mesh_box(const Mesh *mesh)
 {
+    if (mesh->is_part)
+        return mesh->whole_box;
     Box box = empty_box();
     for (size_t i = 0; i < (size_t)mesh->cell_count * (size_t)mesh->nodes_per_cell; i++)
         if (mesh->cell_nodes[i] != NO_NODE)

@@ -37,6 +37,8 @@ typedef struct {
     bool axisymmetric;          /* it stands for the body of revolution about the x axis */
     int unsplit_cells;          /* how many it would have if none had been split; zero if none was */
     bool is_porous;             /* it is a grid that walls cut through, so a measure need not be that of its cell */
+    bool is_part;               /* of a whole whose box is the next */
+    Box whole_box;
 } Mesh;
 
 static inline const KindInfo *cell_info(const Mesh *mesh, int cell)
@@ -98,6 +100,12 @@ Vector face_centre(const Mesh *mesh, int cell, int face);
 /* Outward, as long as the flat face through the corners is large. */
 Vector face_area_vector(const Mesh *mesh, int cell, int face);
 Box cell_box(const Mesh *mesh, int cell);
+
+static inline double edge_of_box(const Mesh *mesh, double measure)
+{
+    return mesh->dimension == 2 ? sqrt(measure) : cbrt(measure);
+}
+
 /* h = (c V)^(1/dimension): the edge of a box made of such cells. */
 double cell_size(const Mesh *mesh, int cell);
 

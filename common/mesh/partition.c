@@ -61,17 +61,14 @@ static Periods periods_of_whole(const MeshPartition *partition)
     Periods periods = mesh_periods(partition->mesh);
     if (!periods.count)
         return periods;
-    Box box = mesh_box(partition->mesh);
-    Vector depth = scaled(-1, box.low);
-    team_maximum(partition->team, depth.at, 3);
-    team_maximum(partition->team, box.high.at, 3);
-    box.low = scaled(-1, depth);
-    periods.centre = box_centre(box);
+    periods.centre = box_centre(team_box(partition->team, mesh_box(partition->mesh)));
     return periods;
 }
 
 MeshPartition mesh_partition_create(const Mesh *divided, int total_cells, int total_nodes, const Team *team)
 {
+    if (team->size == 1)
+        return mesh_partition_whole(divided);
     Mesh *mesh = NEW(Mesh, 1);
     *mesh = *divided;
     size_t entries = (size_t)mesh->cell_count * (size_t)mesh->nodes_per_cell;

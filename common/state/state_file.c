@@ -384,13 +384,7 @@ static bool can_be_divided(const Netcdf *file, int version)
 
 static void divide_mesh(State *state, const Transfer *t)
 {
-    double present[KIND_COUNT];
-    unsigned kinds = mesh_kinds(&state->mesh);
-    for (Kind kind = 0; kind < KIND_COUNT; kind++)
-        present[kind] = kinds >> kind & 1;
-    team_maximum(t->archive.team, present, KIND_COUNT);
-    for (Kind kind = 0; kind < KIND_COUNT; kind++)
-        state->mesh.other_kinds |= (unsigned)present[kind] << kind;
+    state->mesh.other_kinds = team_bits(t->archive.team, mesh_kinds(&state->mesh));
     state->whole_cell_count = t->whole_cells;
     state->whole_node_count = t->whole_nodes;
 }

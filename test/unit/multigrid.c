@@ -24,7 +24,12 @@ static void check_grid(int n, double stretch)
         if (edge->to >= 0)
             sources[edge->to] -= flux;
     }
-    Laplacian *laplacian = laplacian_create(n * n, edges.items, edges.count);
+    for (size_t k = 0, count = edges.count; k < count; k++) {
+        GraphEdge edge = edges.items[k];
+        if (edge.to >= 0)
+            APPEND(edges, (GraphEdge){edge.to, edge.from, edge.weight});
+    }
+    Laplacian *laplacian = laplacian_create(team_of_one(), n * n, edges.items, edges.count);
     double left = laplacian_solve(laplacian, sources, 1e-11, x);
     for (int node = 0; node < n * n; node++)
         error = larger(error, fabs(x[node] - exact[node]));

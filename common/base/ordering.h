@@ -1,0 +1,14 @@
+/* Sorts keys that the ranks hold between them, without gathering them. */
+#pragma once
+#include <stdint.h>
+
+#include "base/team.h"
+
+typedef struct {
+    uint64_t major;
+    int64_t minor;
+} SortKey;
+
+/* Collective. Returns each key's place in the ascending order of all, for the caller to release. Equal keys stay in
+ * the order in which they were given. */
+int32_t *places_in_order(const Team *team, const SortKey *keys, size_t count);
