@@ -43,12 +43,6 @@ static int widest_axis(const Entry *entries, int count)
     return main_axis(minus(box.high, box.low));
 }
 
-static void box_merge(Box *box, Box other)
-{
-    box_include(box, other.low);
-    box_include(box, other.high);
-}
-
 BoxTree box_tree_build(int count, ItemBox *item_box, const void *context)
 {
     Entry *entries = NEW(Entry, count);
@@ -75,8 +69,8 @@ BoxTree box_tree_build(int count, ItemBox *item_box, const void *context)
         TreeNode *node = &tree.nodes[n];
         node->box = empty_box();
         for (int i = 0; i < (node->child ? 2 : node->count); i++)
-            box_merge(&node->box,
-                      node->child ? tree.nodes[node->child + i].box : item_box(context, tree.items[node->first + i]));
+            node->box = boxes_joined(node->box, node->child ? tree.nodes[node->child + i].box
+                                                            : item_box(context, tree.items[node->first + i]));
     }
     return tree;
 }

@@ -22,6 +22,13 @@ static inline bool boxes_meet(const Box *a, const Box *b)
     return true;
 }
 
+static inline Box boxes_joined(Box box, Box other)
+{
+    box_include(&box, other.low);
+    box_include(&box, other.high);
+    return box;
+}
+
 typedef Box ItemBox(const void *context, int item);
 /* The squared distance from a point to an item, never less than that to the item's box. */
 typedef double ItemDistance(void *context, int item, Vector point);

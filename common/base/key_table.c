@@ -1,5 +1,6 @@
 #include "base/key_table.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -86,4 +87,23 @@ void key_sort(int32_t *key, int count)
             key[j] = key[j - 1];
             key[j - 1] = swapped;
         }
+}
+
+static int compare_words(const void *a, const void *b)
+{
+    return *(const int32_t *)a - *(const int32_t *)b;
+}
+
+KeyTable key_table_ascending(const int32_t *numbers, size_t count)
+{
+    KeyTable distinct = {.key_words = 1}, sorted = {.key_words = 1};
+    for (size_t k = 0; k < count; k++)
+        if (numbers[k] >= 0)
+            key_table_add(&distinct, &numbers[k]);
+    if (distinct.count)
+        qsort(distinct.keys, (size_t)distinct.count, sizeof *distinct.keys, compare_words);
+    for (int k = 0; k < distinct.count; k++)
+        key_table_add(&sorted, &distinct.keys[k]);
+    key_table_free(&distinct);
+    return sorted;
 }

@@ -22,6 +22,8 @@ int key_table_add(KeyTable *table, const int32_t *key);
 int key_table_find(const KeyTable *table, const int32_t *key);
 /* Starts fetching the key's slot, so that the cache misses of several keys overlap. */
 void key_table_expect(const KeyTable *table, const int32_t *key);
+/* A table of keys of one word: those of the numbers that are not negative, in ascending order. */
+KeyTable key_table_ascending(const int32_t *numbers, size_t count);
 void key_table_free(KeyTable *table);
 
 /* Puts a short key whose order carries no meaning in ascending order. */

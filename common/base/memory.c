@@ -82,3 +82,9 @@ void release(void *block)
     ledger_strike(block);
     free(block);
 }
+
+void release_each(void *const *blocks, size_t count)
+{
+    for (size_t k = 0; k < count; k++)
+        release(blocks[k]);
+}

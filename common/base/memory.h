@@ -8,6 +8,7 @@ void *allocate(size_t count, size_t size);
 void *allocate_sparse(size_t count, size_t size);
 void *reallocate(void *block, size_t count, size_t size);
 void release(void *block);
+void release_each(void *const *blocks, size_t count);
 
 /* Ends the run at once if `bytes` more, needed for `purpose`, exceed what this process can have. */
 void memory_require(double bytes, const char *purpose);
@@ -16,6 +17,7 @@ double memory_peak_bytes(void);
 
 #define NEW(type, count) ((type *)allocate((size_t)(count), sizeof(type)))
 #define RESIZE(array, count) ((array) = (__typeof__(array))reallocate(array, (size_t)(count), sizeof *(array)))
+#define RELEASE(...) release_each((void *[]){__VA_ARGS__}, sizeof((void *[]){__VA_ARGS__}) / sizeof(void *))
 #define LENGTH(array) ((int)(sizeof(array) / sizeof *(array)))
 
 /* A growing array: LIST(int) numbers = {0}; APPEND(numbers, 7); release(numbers.items). */

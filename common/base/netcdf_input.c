@@ -56,6 +56,33 @@ Netcdf netcdf_open_image(Input image, const char *expected)
     return file;
 }
 
+static void unmap(void *mapped)
+{
+    munmap(((Input *)mapped)->bytes, ((Input *)mapped)->size);
+    free(mapped);
+}
+
+static Netcdf inspect_file(const char *path, const char *expected)
+{
+    Input *mapped = NEW(Input, 1);
+    struct stat status;
+    int descriptor = open(path, O_RDONLY);
+    if (descriptor < 0 || fstat(descriptor, &status))
+        refuse("%s: %s", path, strerror(errno));
+    *mapped = (Input){path, mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, descriptor, 0),
+                      (size_t)status.st_size};
+    int error = errno;
+    close(descriptor);
+    if (mapped->bytes == MAP_FAILED)
+        fail("%s: cannot map its %.0f MB: %s", path, (double)mapped->size / 1e6, strerror(error));
+    ledger_strike(mapped);
+    ledger_note(mapped, unmap);
+    Netcdf file = inspect(mapped, expected);
+    ledger_strike(mapped);
+    unmap(mapped);
+    return file;
+}
+
 Netcdf netcdf_open(const char *path, const char *expected)
 {
     /* The library would take a name like a URL as remote; an absolute path never looks like one. */
@@ -64,20 +91,12 @@ Netcdf netcdf_open(const char *path, const char *expected)
         free(absolute);
         return netcdf_open_image(input_read(path, expected), expected);
     }
-    struct stat status;
-    int descriptor = open(absolute, O_RDONLY);
-    if (descriptor < 0 || fstat(descriptor, &status))
-        refuse("%s: %s", path, strerror(errno));
+    ledger_note(absolute, free);
     keep_input(path);
-    Input mapped = {path, mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, descriptor, 0),
-                    (size_t)status.st_size};
-    if (mapped.bytes == MAP_FAILED)
-        fail("%s: cannot map its %.0f MB: %s", path, (double)mapped.size / 1e6, strerror(errno));
-    Netcdf file = inspect(&mapped, expected);
-    munmap(mapped.bytes, mapped.size);
-    close(descriptor);
+    Netcdf file = inspect_file(path, expected);
     check_opened(&file, nc_open(absolute, NC_NOWRITE, &file.id));
-    free(absolute);
+    ledger_note_number(file.id, nc_close);
+    release(absolute);
     return file;
 }
 

@@ -2,7 +2,11 @@
 #include "base/ordering.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
 
+#include "base/fail.h"
+#include "base/key_table.h"
 #include "base/mail.h"
 #include "base/memory.h"
 
@@ -57,8 +61,29 @@ int32_t *places_in_order(const Team *team, const SortKey *keys, size_t count)
         places[order[k]] = (int32_t)(offsets[team->rank] + k);
     int32_t *own = mail_answer(&mail, places, sizeof *places);
     mail_free(&mail);
-    void *spent[] = {ranks, order, places, offsets};
-    for (int i = 0; i < LENGTH(spent); i++)
-        release(spent[i]);
+    RELEASE(ranks, order, places, offsets);
+    return own;
+}
+
+int32_t *numbers_of_points(const Team *team, const Vector *points, size_t count, int *next)
+{
+    int *ranks = NEW(int, count);
+    for (size_t k = 0; k < count && team->size > 1; k++)
+        ranks[k] = (int)(crc32_z(0, (const Bytef *)&points[k], sizeof *points) % (unsigned)team->size);
+    Mail mail = mail_send(team, points, count, sizeof *points, ranks);
+    int32_t key[sizeof(Vector) / sizeof(int32_t)], *numbers = NEW(int32_t, mail.count);
+    KeyTable distinct = {.key_words = LENGTH(key)};
+    for (size_t k = 0; k < mail.count; k++)
+        numbers[k] = key_table_add(&distinct, memcpy(key, (const Vector *)mail.items + k, sizeof key));
+    size_t *offsets = team_offsets(team, (size_t)distinct.count);
+    if (offsets[team->size] > (size_t)(INT32_MAX - *next))
+        refuse("the mesh would need more than %d nodes; use a coarser one", INT32_MAX);
+    for (size_t k = 0; k < mail.count; k++)
+        numbers[k] += *next + (int32_t)offsets[team->rank];
+    *next += (int)offsets[team->size];
+    int32_t *own = mail_answer(&mail, numbers, sizeof *numbers);
+    mail_free(&mail);
+    key_table_free(&distinct);
+    RELEASE(ranks, numbers, offsets);
     return own;
 }

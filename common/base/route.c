@@ -98,6 +98,14 @@ void route_return(const Route *route, const void *items, size_t row_bytes, void 
         copy_row(rows, (size_t)leg->row, items, (size_t)leg->item, row_bytes);
 }
 
+void return_to_partitions(const Team *team, int total, const int32_t *rows, size_t count, const void *items,
+                          size_t row_bytes, void *partition)
+{
+    Route route = route_to_partitions(team, total, rows, count);
+    route_return(&route, items, row_bytes, partition);
+    route_free(&route);
+}
+
 void route_free(Route *route)
 {
     void *arrays[] = {route->local, route->asked, route->given, route->asked_items, route->given_rows};

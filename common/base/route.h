@@ -27,4 +27,7 @@ Route route_to_partitions(const Team *team, int total, const int32_t *rows, size
 void route_fetch(const Route *route, const void *rows, size_t row_bytes, void *items);
 /* The other way. Items that have one row must agree. */
 void route_return(const Route *route, const void *items, size_t row_bytes, void *rows);
+/* Once only: item k becomes that row of an array of `total` rows which is divided equally. */
+void return_to_partitions(const Team *team, int total, const int32_t *rows, size_t count, const void *items,
+                          size_t row_bytes, void *partition);
 void route_free(Route *route);

@@ -85,3 +85,9 @@ unsigned team_bits(const Team *team, unsigned bits)
         bits |= (unsigned)flags[bit] << bit;
     return bits;
 }
+
+void *team_partition_copy(const Team *team, const void *rows, int total, size_t row_bytes)
+{
+    size_t first = (size_t)partition_first(total, team->rank, team->size), count = (size_t)partition_count(total, team);
+    return rows ? memcpy(allocate(count, row_bytes), (const char *)rows + first * row_bytes, count * row_bytes) : NULL;
+}

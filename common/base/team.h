@@ -67,6 +67,8 @@ size_t *team_offsets(const Team *team, size_t count);
 int team_rank_of(const Team *team, const size_t *offsets, size_t item);
 /* The box round those of all ranks. */
 Box team_box(const Team *team, Box box);
+/* A copy of this rank's equal partition of `total` rows; null if they are. */
+void *team_partition_copy(const Team *team, const void *rows, int total, size_t row_bytes);
 /* A bit for each that any rank has set, of the lowest 16. */
 unsigned team_bits(const Team *team, unsigned bits);
 

@@ -37,7 +37,7 @@ static void measure_faces(Balance *b, const Metrics *metrics)
 static void find_open_faces(Balance *b, const int32_t *closed)
 {
     const Mesh *mesh = b->mesh;
-    for (int cell = b->share->first; cell < b->share->end; cell++)
+    FOR_OWN_CELLS (cell, b->share)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
             size_t index = face_index(mesh, cell, face);
             int other = mesh->neighbours[index];
@@ -105,7 +105,7 @@ static Laplacian *laplacian_of(Balance *b)
     if (b->laplacian)
         return b->laplacian;
     LIST(GraphEdge) edges = {0};
-    for (int cell = share->first; cell < share->end; cell++) {
+    FOR_OWN_CELLS (cell, share) {
         size_t first = face_index(mesh, cell, 0);
         int number = share_number(share, cell);
         for (unsigned rest = b->open[cell]; rest; rest &= rest - 1) {
@@ -126,7 +126,7 @@ static Laplacian *laplacian_of(Balance *b)
 static double find_net_inflows(const Balance *b, const double *fluxes, double *inflows)
 {
     ExactSum sums[2] = {0};
-    for (int cell = b->share->first; cell < b->share->end; cell++) {
+    FOR_OWN_CELLS (cell, b->share) {
         double net = 0, squares = 0;
         for (unsigned rest = b->open[cell]; rest; rest &= rest - 1) {
             double flux = fluxes[face_index(b->mesh, cell, __builtin_ctz(rest))];
@@ -146,21 +146,21 @@ static void add_gradient(Balance *b, const double *inflows, double size, double 
 {
     const MeshShare *share = b->share;
     const Mesh *mesh = b->mesh;
-    double *potential = NEW(double, mesh->cell_count);
-    double left =
-        size * laplacian_solve(laplacian_of(b), inflows + share->first, TOLERANCE / size, potential + share->first);
+    double *sources = share_deposit(share, inflows, sizeof *inflows), *potential = NEW(double, mesh->cell_count);
+    double *found = NEW(double, partition_count(share->total, share->team));
+    double left = size * laplacian_solve(laplacian_of(b), sources, TOLERANCE / size, found);
     if (!(left <= 100 * TOLERANCE))
         warn("the projection did not converge: %.2g of the fluxes is still out of balance, and is passed on from "
              "cell to cell, which may distort the flow; the mesh's worst cells are the likely cause",
              left);
-    share_refresh(share, potential, sizeof *potential);
-    for (int cell = share->first; cell < share->end; cell++)
+    share_collect(share, found, sizeof *found, potential);
+    FOR_OWN_CELLS (cell, share)
         for (unsigned rest = b->open[cell]; rest; rest &= rest - 1) {
             size_t index = face_index(mesh, cell, __builtin_ctz(rest));
             int other = mesh->neighbours[index];
             fluxes[index] += conductance(b, index) * (potential[cell] - (other < 0 ? 0 : potential[other]));
         }
-    release(potential);
+    RELEASE(sources, found, potential);
 }
 
 void balance_fluxes(Balance *b, double *fluxes)

@@ -27,11 +27,6 @@ static int compare_offers(const void *one, const void *other)
     return (a->label > b->label) - (a->label < b->label);
 }
 
-static bool is_own(const MeshShare *share, int cell)
-{
-    return cell >= share->first && cell < share->end;
-}
-
 static Label label_beyond(const Search *s, int cell, int face)
 {
     int other = s->share->mesh->neighbours[face_index(s->share->mesh, cell, face)];
@@ -60,7 +55,7 @@ static void spread(const Search *s, const Offers *offers)
         Offer from = queue.items[next++];
         for (unsigned rest = s->open[from.cell]; rest; rest &= rest - 1) {
             int other = mesh->neighbours[face_index(mesh, from.cell, __builtin_ctz(rest))];
-            if (is_own(s->share, other))
+            if (other >= 0 && share_owns(s->share, other))
                 take_if_better(s, (Offer){from.label + 1, other}, &queue);
         }
     }
@@ -71,7 +66,7 @@ static void spread(const Search *s, const Offers *offers)
 static void list_better_offers(const Search *s, Offers *offers)
 {
     offers->count = 0;
-    for (int cell = s->share->first; cell < s->share->end; cell++)
+    FOR_OWN_CELLS (cell, s->share)
         for (unsigned rest = s->open[cell]; rest; rest &= rest - 1) {
             Label beyond = label_beyond(s, cell, __builtin_ctz(rest));
             if (beyond < s->labels[cell] - 1)
@@ -88,7 +83,7 @@ static void find_labels(const Search *s)
     for (int cell = 0; cell < share->mesh->cell_count; cell++)
         s->labels[cell] = INT64_MAX;
     list_better_offers(s, &offers);
-    for (int cell = share->first; cell < share->end; cell++)
+    FOR_OWN_CELLS (cell, share)
         APPEND(offers, (Offer){(Label)(share_number(share, cell) + 1) << LENGTH_BITS, cell});
     do {
         spread(s, &offers);
@@ -98,21 +93,19 @@ static void find_labels(const Search *s)
     release(offers.items);
 }
 
-static int32_t *farthest_first(const Search *s)
+static Indices farthest_first(const Search *s)
 {
-    size_t count = (size_t)(s->share->end - s->share->first);
+    LIST(Membership) members = {0};
     int32_t longest = 0;
-    Membership *members = NEW(Membership, count);
-    for (size_t k = 0; k < count; k++) {
-        members[k] =
-            (Membership){(int32_t)(s->labels[(size_t)s->share->first + k] & INT32_MAX), s->share->first + (int32_t)k};
-        longest = (int32_t)larger(longest, members[k].list);
+    FOR_OWN_CELLS (cell, s->share) {
+        APPEND(members, (Membership){(int32_t)(s->labels[cell] & INT32_MAX), cell});
+        longest = (int32_t)larger(longest, members.items[members.count - 1].list);
     }
-    for (size_t k = 0; k < count; k++)
-        members[k].list = longest - members[k].list;
-    Lists by_length = lists_of((size_t)longest + 1, members, count);
+    FOR_EACH (member, members)
+        member->list = longest - member->list;
+    Lists by_length = lists_of((size_t)longest + 1, members.items, members.count);
     release(by_length.starts);
-    return by_length.items;
+    return (Indices){by_length.items, members.count, members.count};
 }
 
 Drains drains_create(const MeshShare *share, const uint8_t *open)
@@ -121,14 +114,14 @@ Drains drains_create(const MeshShare *share, const uint8_t *open)
     Search s = {share, open, NEW(Label, mesh->cell_count)};
     find_labels(&s);
     Drains d = {share, NEW(int8_t, mesh->cell_count), NEW(uint8_t, mesh->cell_count), farthest_first(&s)};
-    for (int cell = share->first; cell < share->end; cell++) {
+    FOR_OWN_CELLS (cell, share) {
         d.faces[cell] = SINK;
         for (unsigned rest = open[cell]; rest && d.faces[cell] == SINK; rest &= rest - 1)
             if (label_beyond(&s, cell, __builtin_ctz(rest)) == s.labels[cell] - 1)
                 d.faces[cell] = (int8_t)__builtin_ctz(rest);
     }
     share_refresh(share, d.faces, sizeof *d.faces);
-    for (int cell = share->first; cell < share->end; cell++)
+    FOR_OWN_CELLS (cell, share)
         for (unsigned rest = open[cell]; rest; rest &= rest - 1) {
             size_t index = face_index(mesh, cell, __builtin_ctz(rest));
             if (mesh->neighbours[index] >= 0 && d.faces[mesh->neighbours[index]] == (mesh->links[index] & LINK_FACE))
@@ -142,7 +135,7 @@ void drains_free(Drains *d)
 {
     release(d->faces);
     release(d->feeders);
-    release(d->order);
+    release(d->order.items);
 }
 
 /* Returns whether any load has changed. */
@@ -150,7 +143,7 @@ static bool sum_loads(const Drains *d, const double *excesses, double *loads)
 {
     const Mesh *mesh = d->share->mesh;
     bool has_changed = false;
-    for (const int32_t *cell = d->order; cell < d->order + (d->share->end - d->share->first); cell++) {
+    FOR_EACH (cell, d->order) {
         double load = excesses[*cell];
         for (unsigned rest = d->feeders[*cell]; rest; rest &= rest - 1)
             load += loads[mesh->neighbours[face_index(mesh, *cell, __builtin_ctz(rest))]];
@@ -168,7 +161,7 @@ void drains_carry(const Drains *d, const double *excesses, double *fluxes)
     double *loads = NEW(double, mesh->cell_count);
     while (team_any(share->team, sum_loads(d, excesses, loads) && share->team->size > 1))
         share_refresh(share, loads, sizeof *loads);
-    for (int cell = share->first; cell < share->end; cell++) {
+    FOR_OWN_CELLS (cell, share) {
         if (d->faces[cell] != SINK)
             fluxes[face_index(mesh, cell, d->faces[cell])] += loads[cell];
         for (unsigned rest = d->feeders[cell]; rest; rest &= rest - 1) {

@@ -9,7 +9,7 @@ typedef struct {
     const MeshShare *share;
     int8_t *faces;    /* by which each cell is left, or SINK */
     uint8_t *feeders; /* a bit for each face by which a way enters it */
-    int32_t *order;   /* the share's own cells, each after those that drain into it */
+    Indices order;    /* the share's own cells, each after those that drain into it */
 } Drains;
 
 /* `open` has a bit for each face that may be passed. */

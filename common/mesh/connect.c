@@ -22,7 +22,9 @@ void join_faces(Draft *draft, size_t one, size_t other, const int *places, bool 
         inverse[places[j]] = j;
     int orientation = find_orientation(corners, places);
     Vector normal = face_area_vector(mesh, a, a_face);
-    if (orientation < 0 || (!periodic && !(dot(normal, face_area_vector(mesh, b, b_face)) < 0)))
+    bool is_judged =
+        portion_has(draft->portion, mesh->cell_numbers[a]) || portion_has(draft->portion, mesh->cell_numbers[b]);
+    if (orientation < 0 || (is_judged && !periodic && !(dot(normal, face_area_vector(mesh, b, b_face)) < 0)))
         refuse("%s: cells %lld and %lld overlap: the mesh is folded at their common face; remesh there", draft->name,
                (long long)mesh->cell_numbers[a], (long long)mesh->cell_numbers[b]);
 

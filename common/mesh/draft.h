@@ -1,5 +1,6 @@
 /* A mesh as a reader found it, and the steps that make a Mesh of it. */
 #pragma once
+#include "base/team.h"
 #include "mesh/mesh.h"
 #include "mesh/motion.h"
 
@@ -24,8 +25,26 @@ typedef LIST(Seam) Seams;
 
 Seam seam_of(Motion motion, const char *boundary);
 
+/* Where ranks import a mesh together, each has the cells with a range of numbers, and copies of some round them. The
+ * outer copies lack their neighbours, so they may come out wrong. All zero for a whole mesh. */
+typedef struct {
+    const Team *team;
+    int64_t first, end;
+} Portion;
+
+static inline const Team *portion_team(Portion portion)
+{
+    return portion.team ? portion.team : team_of_one();
+}
+
+static inline bool portion_has(Portion portion, int64_t number)
+{
+    return !portion.team || (number >= portion.first && number < portion.end);
+}
+
 typedef struct {
     const char *name;
+    Portion portion;
     /* Has its dimension, order, strides, nodes, kinds, cell nodes and both numberings. A cell may lack nodes
      * other than its corners, be left-handed, or occur twice. */
     Mesh mesh;
@@ -59,6 +78,8 @@ Draft draft_box(const char *size, const char *extent, int kind);
 /* The steps of draft_finish that have files of their own. */
 void orient_cells(Draft *draft);
 void sort_cells(Mesh *mesh);
+/* By which that sorts them, in a mesh that has this box. */
+uint64_t cell_sort_key(const Mesh *mesh, const Box *box, int cell);
 void connect_faces(Draft *draft);
 /* Both need connected cells and leave new ones, through draft_replace_mesh. The first returns whether it did. */
 bool mend_hanging_nodes(Draft *draft);

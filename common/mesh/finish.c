@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/box_tree.h"
 #include "base/key_table.h"
 #include "mesh/cell_map.h"
 
@@ -95,8 +96,21 @@ static void add_missing_nodes(Draft *draft)
     }
 }
 
+static void find_whole_box(Draft *draft)
+{
+    Mesh *mesh = &draft->mesh;
+    Box box = empty_box();
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        if (portion_has(draft->portion, mesh->cell_numbers[cell]))
+            box = boxes_joined(box, cell_box(mesh, cell));
+    mesh->whole_box = team_box(draft->portion.team, box);
+    mesh->is_part = true;
+}
+
 static void connect_cells(Draft *draft)
 {
+    if (draft->portion.team)
+        find_whole_box(draft);
     sort_cells(&draft->mesh);
     orient_cells(draft);
     connect_faces(draft);
@@ -114,7 +128,7 @@ static void check_refinement(const Draft *draft, long refinements)
 /* Zero if none was split. Splitting adds nodes, which come last. */
 static int count_unsplit_cells(const Mesh *mesh)
 {
-    if (mesh->order > 1 || mesh->node_numbers[mesh->node_count - 1] >= 0)
+    if (mesh->is_part || mesh->order > 1 || mesh->node_numbers[mesh->node_count - 1] >= 0)
         return 0;
     int32_t *cells = cells_by_number(mesh);
     int count = 1;

@@ -144,10 +144,10 @@ static void append_face(Hanging *h, int cell, int face, Indices *faces)
         append_face_loop(faces, corners, count);
 }
 
-static Soup soup_with_hanging_nodes(Hanging *h, const char *name)
+static Soup soup_with_hanging_nodes(Hanging *h, const Draft *draft)
 {
     const Mesh *mesh = h->mesh;
-    Soup soup = {.name = name};
+    Soup soup = {.name = draft->name, .portion = draft->portion};
     Indices faces = {0};
     for (int node = 0; node < mesh->node_count; node++)
         APPEND(soup.points, mesh->nodes[node]);
@@ -181,13 +181,13 @@ bool mend_hanging_nodes(Draft *draft)
 {
     Hanging h = {.mesh = &draft->mesh, .boundary = boundary_create(&draft->mesh)};
     find_parts(&h);
-    bool found = h.nodes.count > 0;
-    if (found && draft->mesh.order > 1)
+    if (h.nodes.count && draft->mesh.order > 1)
         refuse("%s: has hanging nodes, such as node %lld, between curved cells; save it with linear cells", draft->name,
                (long long)draft->mesh.node_numbers[h.nodes.items[0]]);
+    bool found = team_any(portion_team(draft->portion), h.nodes.count);
     if (found) {
         h.node_tree = box_tree_build((int)h.nodes.count, node_box, &h);
-        Soup soup = soup_with_hanging_nodes(&h, draft->name);
+        Soup soup = soup_with_hanging_nodes(&h, draft);
         Draft split = draft_of_soup(&soup);
         memcpy(split.mesh.node_numbers, draft->mesh.node_numbers, (size_t)draft->mesh.node_count * sizeof(int64_t));
         draft_replace_mesh(draft, split);

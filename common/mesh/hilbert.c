@@ -56,21 +56,24 @@ static void *reordered(void *array, size_t item_size, const Entry *entries, int 
     return result;
 }
 
+uint64_t cell_sort_key(const Mesh *mesh, const Box *box, int cell)
+{
+    Vector size = minus(box->high, box->low), offset = minus(cell_centre(mesh, cell), box->low);
+    double edge = larger(1e-300, larger(size.x, larger(size.y, size.z)));
+    uint32_t x[3];
+    /* The odd fraction keeps the centres of regular meshes off the boundaries between keys. */
+    for (int axis = 0; axis < 3; axis++)
+        x[axis] = (uint32_t)clamp(offset.at[axis] / edge * (1 << BITS) + 0.2718, 0, (1 << BITS) - 1);
+    return hilbert_key(x, mesh->dimension);
+}
+
 void sort_cells(Mesh *mesh)
 {
     Box box = mesh_box(mesh);
-    Vector size = minus(box.high, box.low);
-    double edge = larger(1e-300, larger(size.x, larger(size.y, size.z)));
     int count = mesh->cell_count;
     Entry *entries = NEW(Entry, count);
-    for (int cell = 0; cell < count; cell++) {
-        Vector offset = minus(cell_centre(mesh, cell), box.low);
-        uint32_t x[3];
-        /* The odd fraction keeps the centres of regular meshes off the boundaries between keys. */
-        for (int axis = 0; axis < 3; axis++)
-            x[axis] = (uint32_t)clamp(offset.at[axis] / edge * (1 << BITS) + 0.2718, 0, (1 << BITS) - 1);
-        entries[cell] = (Entry){hilbert_key(x, mesh->dimension), cell};
-    }
+    for (int cell = 0; cell < count; cell++)
+        entries[cell] = (Entry){cell_sort_key(mesh, &box, cell), cell};
     entries = sorted(entries, count, BITS * mesh->dimension);
     mesh->kinds = reordered(mesh->kinds, sizeof(int32_t), entries, count);
     mesh->cell_numbers = reordered(mesh->cell_numbers, sizeof(int64_t), entries, count);

@@ -78,7 +78,7 @@ void orient_cells(Draft *draft)
         CellMap map;
         cell_map(mesh, cell, &map);
         double measure = signed_measure(table, &map, mesh->dimension, box_diagonal(cell_box(mesh, cell)));
-        if (measure == 0) {
+        if (measure == 0 && portion_has(draft->portion, mesh->cell_numbers[cell])) {
             Vector at = cell_centre(mesh, cell);
             refuse("%s: cell %lld near (%g, %g, %g) is folded or flat: its Jacobian is not of one sign; remesh there%s",
                    draft->name, (long long)mesh->cell_numbers[cell], at.x, at.y, at.z,

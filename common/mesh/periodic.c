@@ -75,7 +75,8 @@ static bool join_moved(Joining *joining, Motion motion, int only)
 static void join_shifted(Joining *joining, Vector shift, int only)
 {
     Mesh *mesh = &joining->draft->mesh;
-    bool joined = norm(shift) > 0 && join_moved(joining, translation(shift), only);
+    bool joined = team_any(portion_team(joining->draft->portion),
+                           norm(shift) > 0 && join_moved(joining, translation(shift), only));
     /* Report a shift with its first clear component positive, whichever way the input gave it. */
     for (int axis = 2; axis >= 0; axis--)
         if (fabs(shift.at[axis]) > 1e-6 * norm(shift))
@@ -153,12 +154,12 @@ static void join_across_box(Joining *joining, int axis)
         if (fabs(fabs(side->centre.at[axis] - box_centre(box).at[axis]) - length / 2) > 1e-7 * length)
             continue;
         on_ends++;
-        if (is_open(joining, side))
+        if (is_open(joining, side) && portion_has(joining->draft->portion, mesh->cell_numbers[side->cell]))
             refuse("%s: --periodic %c: a face of cell %lld has no match on the opposite side; mesh both sides alike "
                    "(Periodic Curve or Periodic Surface in Gmsh)",
                    joining->draft->name, "xyz"[axis], (long long)mesh -> cell_numbers[side->cell]);
     }
-    if (!on_ends)
+    if (!team_any(portion_team(joining->draft->portion), on_ends))
         refuse("%s: --periodic %c: the mesh has no flat ends in that direction", joining->draft->name, "xyz"[axis]);
 }
 

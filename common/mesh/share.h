@@ -1,29 +1,72 @@
-/* The cells for which a rank answers, within an ordinary mesh that also has copies of some cells round them. They are
- * its equal partition of the whole. A whole mesh is its own only share. All that takes a share is collective. */
+/* The cells for which a rank answers, within an ordinary mesh that also has copies of the cells round them. Its cells
+ * are in the order of the whole, so a sum round a node is the same on every rank. A whole mesh is its own only share.
+ * All that takes a share is collective, but for the inline functions. */
 #pragma once
 #include "base/exact_sum.h"
+#include "base/mail.h"
 #include "base/route.h"
-#include "mesh/mesh.h"
+#include "mesh/divided.h"
+#include "mesh/partition.h"
+#include "mesh/shared_lattice.h"
+
+/* A fit in a copy beside a rank's cell may look two cells further. */
+enum { SHARE_RINGS = 3 };
 
 typedef struct {
     const Team *team;
     const Mesh *mesh;
-    int first, end;         /* of this rank's cells in it */
-    int total;              /* cells in the whole */
-    const int32_t *numbers; /* of its cells there; null for a whole mesh, as is the next */
-    const Route *copies;
+    int total; /* cells in the whole */
+    /* The rest is null for a whole mesh. */
+    const DividedMesh *whole;
+    const Excerpt *excerpt;
+    int32_t *ranks;     /* that answer for each cell */
+    Address *addresses; /* of the cells in this rank's partition of the whole */
+    Route copies, partitions;
 } MeshShare;
 
-/* Borrows the mesh. */
+/* Both borrow the meshes. */
 MeshShare mesh_share_whole(const Mesh *mesh);
+MeshShare mesh_share_create(const DividedMesh *whole, const Excerpt *excerpt, const bool *is_own);
+void mesh_share_free(MeshShare *share);
 
+static inline bool share_owns(const MeshShare *share, int cell)
+{
+    return !share->ranks || share->ranks[cell] == share->team->rank;
+}
+
+#define FOR_OWN_CELLS(cell, share)                               \
+    for (int cell = 0; cell < (share)->mesh->cell_count; cell++) \
+        if (!share_owns(share, cell))                            \
+            continue;                                            \
+        else
+
+/* In the whole. */
 static inline int share_number(const MeshShare *share, int cell)
 {
-    return share->numbers ? share->numbers[cell] : cell;
+    return share->excerpt ? share->excerpt->cells[cell] : cell;
+}
+
+static inline int share_node_number(const MeshShare *share, int node)
+{
+    return share->excerpt ? share->excerpt->nodes[node] : node;
 }
 
 /* Gives the copies the rows that their cells have on their own ranks. */
 void share_refresh(const MeshShare *share, void *by_cell, size_t row_bytes);
+/* Returns the rows of this rank's partition of the whole, for the caller to release. */
+void *share_deposit(const MeshShare *share, const void *by_cell, size_t row_bytes);
+/* The other way, for copies too. */
+void share_collect(const MeshShare *share, const void *partition, size_t row_bytes, void *by_cell);
+/* Fetches the rows of any cells of the whole from the ranks that answer for them. */
+void share_fetch_rows(const MeshShare *share, const int32_t *numbers, size_t count, const void *by_cell,
+                      size_t row_bytes, void *rows);
+/* Each item starts with an int32_t, a cell's number. It arrives at the rank that answers for the cell, with the index
+ * there in its place. */
+Mail share_send(const MeshShare *share, const void *items, size_t count, size_t item_size);
+/* Within an array over a lattice's nodes, it gives each the value that it has on the rank of its first cell. */
+Route share_node_route(const MeshShare *share, const SharedLattice *lattice);
+/* It borrows from the share. */
+MeshPartition share_partition(const MeshShare *share);
 
 /* Of the whole. */
 double share_measure(const MeshShare *share);

@@ -38,14 +38,9 @@ int soup_dimension(const Soup *soup)
 /* Replaces each point's index i by map[i], or by i + offset if there is no map. */
 static void renumber_points(Soup *soup, const int32_t *map, int32_t offset)
 {
-    FOR_EACH (cell, soup->cells) {
-        int32_t *indices = soup_indices(soup, cell);
-        for (int i = 0, next_count = cell->shape == POLYHEDRON ? 0 : -1; i < cell->count; i++)
-            if (i == next_count)
-                next_count += 1 + indices[i];
-            else if (indices[i] != NO_NODE)
-                indices[i] = map ? map[indices[i]] : indices[i] + offset;
-    }
+    FOR_EACH (cell, soup->cells)
+        for (PointWalk walk = walk_points(soup, cell); next_point(&walk);)
+            *walk.point = map ? map[*walk.point] : *walk.point + offset;
     FOR_EACH (face, soup->named_faces)
         for (int32_t *index = soup->indices.items + face->first, *end = index + face->count; index < end; index++)
             *index = map ? map[*index] : *index + offset;
@@ -95,15 +90,17 @@ static double merging_distance(const Soup *soup, double diagonal)
             shortest = length > noise ? smaller(shortest, length) : shortest;
         }
     }
-    return larger(1e-10 * diagonal, smaller(2e-6 * diagonal, 2e-3 * shortest));
+    double negated = -shortest;
+    team_maximum(portion_team(soup->portion), &negated, 1);
+    return larger(1e-10 * diagonal, smaller(MOST_MERGING_DISTANCE * diagonal, -2e-3 * negated));
 }
 
 /* Points are sorted into buckets some tolerances wide, so that most need to look in only their own. */
 void soup_merge_points(Soup *soup, const bool *eligible)
 {
     enum { BUCKET = 16 };
-    Box box = soup_box(soup);
-    if (!soup->points.count || !(box_diagonal(box) > 1e-100 && box_diagonal(box) < 1e31))
+    Box box = team_box(portion_team(soup->portion), soup_box(soup));
+    if (!(box_diagonal(box) > 1e-100 && box_diagonal(box) < 1e31))
         return;
     double width = BUCKET * merging_distance(soup, box_diagonal(box));
     KeyTable buckets = {.key_words = 3};

@@ -2,6 +2,9 @@
 #pragma once
 #include "mesh/draft.h"
 
+/* Of the whole's diagonal. */
+static const double MOST_MERGING_DISTANCE = 2e-6;
+
 /* Shapes other than the six kinds. */
 enum { POLYGON = KIND_COUNT, POLYHEDRON };
 
@@ -21,6 +24,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    Portion portion;
     LIST(Vector) points;
     int64_t first_point_number;
     LIST(SoupCell) cells;
@@ -35,6 +39,29 @@ typedef struct {
 static inline int32_t *soup_indices(const Soup *soup, const SoupCell *cell)
 {
     return soup->indices.items + cell->first;
+}
+
+/* for (PointWalk walk = walk_points(soup, cell); next_point(&walk);) has each of a cell's points in *walk.point. */
+typedef struct {
+    int32_t *indices, *point;
+    int next, count, next_face;
+} PointWalk;
+
+static inline PointWalk walk_points(const Soup *soup, const SoupCell *cell)
+{
+    return (PointWalk){soup_indices(soup, cell), .count = cell->count, .next_face = cell->shape == POLYHEDRON ? 0 : -1};
+}
+
+static inline bool next_point(PointWalk *walk)
+{
+    while (walk->next < walk->count) {
+        walk->point = walk->indices + walk->next;
+        if (walk->next++ == walk->next_face)
+            walk->next_face += 1 + *walk->point;
+        else if (*walk->point != NO_NODE)
+            return true;
+    }
+    return false;
 }
 
 static inline int shape_dimension(int shape)

@@ -12,6 +12,7 @@ typedef struct {
     Soup pieces; /* only of the six kinds */
     LIST(Cones) cones;
     KeyTable fans, pinched;
+    bool any_pinched; /* on any rank */
     Indices fan_centres;
     Indices faces, loops; /* of the present cell: as given, and without repeated corners */
 } Splitting;
@@ -339,7 +340,7 @@ static void find_pinched_faces(Splitting *s, const SoupCell *cell)
 /* Most cells are so near a parallelepiped, against their least height, that their faces need no look. */
 static bool is_nearly_affine_hexahedron(const Splitting *s, const SoupCell *cell)
 {
-    if (cell->shape != HEX || cell->order != 1 || s->pinched.count)
+    if (cell->shape != HEX || cell->order != 1 || s->any_pinched)
         return false;
     const int32_t *nodes = soup_indices(s->soup, cell);
     Vector origin = point_of(s, nodes[0]), edges[3];
@@ -396,14 +397,12 @@ static void name_faces(Splitting *s, int dimension)
 /* Curved cells stay curved if they are of one order, and need no splitting. */
 static int common_order(const Soup *soup, int dimension)
 {
-    int order = 1;
+    unsigned orders = 0; /* a bit for each, and the lowest for a cell of no kind */
     FOR_EACH (cell, soup->cells)
-        if (shape_dimension(cell->shape) == dimension) {
-            if (cell->shape >= KIND_COUNT || (cell->order > 1 && order > 1 && cell->order != order))
-                return 1;
-            order = cell->order > 1 ? cell->order : order;
-        }
-    return order;
+        if (shape_dimension(cell->shape) == dimension)
+            orders |= cell->shape >= KIND_COUNT ? 1 : 1U << cell->order;
+    orders = team_bits(portion_team(soup->portion), orders) & ~2U;
+    return orders > 1 && !(orders & (orders - 1)) ? __builtin_ctz(orders) : 1;
 }
 
 static void take_cells(Draft *draft, const Soup *pieces)
@@ -425,17 +424,23 @@ static void take_cells(Draft *draft, const Soup *pieces)
 
 Draft draft_of_soup(Soup *soup)
 {
-    int dimension = soup_dimension(soup), given = (int)soup->points.count;
+    const Team *team = portion_team(soup->portion);
+    double highest = soup_dimension(soup);
+    team_maximum(team, &highest, 1);
+    int dimension = (int)highest, given = (int)soup->points.count;
     if (!dimension)
         refuse("%s: has no 2D or 3D cells", soup->name);
-    Splitting s = {
-        .soup = soup,
-        .pieces.name = soup->name,
-        .fans.key_words = 4,
-        .pinched.key_words = 4,
-        .draft = {.name = soup->name, .mesh.order = common_order(soup, dimension), .names_cut = soup->names_cut}};
+    Splitting s = {.soup = soup,
+                   .pieces.name = soup->name,
+                   .fans.key_words = 4,
+                   .pinched.key_words = 4,
+                   .draft = {.name = soup->name,
+                             .portion = soup->portion,
+                             .mesh = {.dimension = dimension, .order = common_order(soup, dimension)},
+                             .names_cut = soup->names_cut}};
     FOR_EACH (cell, soup->cells)
         find_pinched_faces(&s, cell);
+    s.any_pinched = team_any(team, s.pinched.count);
     FOR_EACH (cell, soup->cells)
         if (shape_dimension(cell->shape) == dimension &&
             (s.draft.mesh.order > 1 || is_nearly_affine_hexahedron(&s, cell)))
