@@ -6,8 +6,6 @@
 #include "base/version.h"
 #include "ranks/ranks.h"
 
-static const double LARGEST_VALUE = 1e30;
-
 const char *frpcpf_version(void)
 {
     return FRPCPF_VERSION;
@@ -25,16 +23,31 @@ int frpcpf_create(frpcpf **handle)
     return FRPCPF_OK;
 }
 
+static void forget_all(frpcpf *handle)
+{
+    handle->coupling = NULL;
+    handle->finder = NULL;
+    handle->lattice = NULL;
+    handle->host = NULL;
+}
+
 void handle_clear(frpcpf *handle)
 {
     coupling_free(handle->coupling);
-    if (handle->locator)
-        locator_free(handle->locator);
-    release(handle->locator);
+    point_finder_free(handle->finder);
+    host_lattice_free(handle->lattice);
     host_mesh_free(handle->host);
-    handle->coupling = NULL;
-    handle->locator = NULL;
-    handle->host = NULL;
+    forget_all(handle);
+}
+
+const HostLattice *handle_lattice(frpcpf *handle)
+{
+    if (!handle->lattice) {
+        call_commit(&handle->call);
+        handle->lattice = host_lattice_create(handle->host);
+        call_keep(&handle->call);
+    }
+    return handle->lattice;
 }
 
 void frpcpf_destroy(frpcpf *handle)
@@ -52,11 +65,8 @@ void frpcpf_destroy(frpcpf *handle)
 
 int handle_abandon_call(frpcpf *handle)
 {
-    if (handle->call.committed) {
-        handle->coupling = NULL;
-        handle->locator = NULL;
-        handle->host = NULL;
-    }
+    if (handle->call.committed)
+        forget_all(handle);
     return call_abandon(&handle->call);
 }
 
@@ -105,12 +115,18 @@ void need_phase(const frpcpf *handle)
         refuse("there is no phase; call frpcpf_set_shape, frpcpf_set_fractions or frpcpf_read first");
 }
 
-HostPartition need_place(const frpcpf *handle, int place)
+size_t need_place(frpcpf *handle, int place)
 {
     need_mesh(handle);
     if (place < 0 || place >= PLACE_COUNT)
         refuse("%d is not FRPCPF_NODES, FRPCPF_CELLS, FRPCPF_FACES or FRPCPF_POINTS", place);
-    return handle->host->partitions[place];
+    const HostMesh *host = handle->host;
+    if (!handle->lattice && team_any(host->team, place == FRPCPF_POINTS))
+        handle_lattice(handle);
+    return place == FRPCPF_NODES   ? host->node_count
+           : place == FRPCPF_CELLS ? host->cell_count
+           : place == FRPCPF_FACES ? host->face_count
+                                   : handle->lattice->points.count;
 }
 
 void need_length(const void *array, int64_t length, size_t items, int width)
@@ -119,19 +135,4 @@ void need_length(const void *array, int64_t length, size_t items, int width)
         refuse("the array has %lld numbers, and should have %d for each of %zu items", (long long)length, width, items);
     if (length)
         need_argument(array, "array");
-}
-
-void need_finite(const double *values, int64_t length)
-{
-    for (int64_t i = 0; i < length; i++)
-        if (!(fabs(values[i]) < LARGEST_VALUE))
-            refuse("number %lld of the array is %g", (long long)i, values[i]);
-}
-
-void need_same(const Team *team, double value, const char *plural)
-{
-    double extremes[2] = {-value, value};
-    team_maximum(team, extremes, 2);
-    if (-extremes[0] != extremes[1])
-        refuse("the ranks give different %s, from %.17g to %.17g", plural, -extremes[0], extremes[1]);
 }

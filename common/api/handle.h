@@ -2,6 +2,8 @@
 #pragma once
 #include "api/call.h"
 #include "api/coupling.h"
+#include "api/numbers.h"
+#include "api/point_finder.h"
 
 struct frpcpf {
     Call call;
@@ -9,7 +11,8 @@ struct frpcpf {
     Settings settings;
     /* These are in the ledger, and null until they are set. */
     HostMesh *host;
-    Locator *locator;
+    HostLattice *lattice;
+    PointFinder *finder;
     Coupling *coupling;
 };
 
@@ -25,13 +28,13 @@ struct frpcpf {
 int handle_abandon_call(frpcpf *handle);
 /* Frees the phase and the mesh. */
 void handle_clear(frpcpf *handle);
+/* Collective. It is made when it is first needed, and kept whatever becomes of the call. */
+const HostLattice *handle_lattice(frpcpf *handle);
 
 /* All of these refuse. */
 void need_argument(const void *pointer, const char *name);
 void need_mesh(const frpcpf *handle);
 void need_phase(const frpcpf *handle);
-HostPartition need_place(const frpcpf *handle, int place);
+/* Collective. Returns how many items this rank has there. */
+size_t need_place(frpcpf *handle, int place);
 void need_length(const void *array, int64_t length, size_t items, int width);
-void need_finite(const double *values, int64_t length);
-/* Collective. */
-void need_same(const Team *team, double value, const char *plural);

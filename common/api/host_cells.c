@@ -71,27 +71,6 @@ Soup soup_of_host(const HostArrays *a)
     return soup;
 }
 
-/* Sets a list on all ranks to what one of them holds. */
-#define BROADCAST(team, is_source, from, to)                                                                          \
-    ((to).items =                                                                                                     \
-         team_concatenate(team, (from).items, (is_source) ? (from).count : 0, sizeof *(to).items, true, &(to).count), \
-     (to).capacity = (to).count)
-
-Soup soup_of_ranks(Soup *own, const Team *team)
-{
-    Soup whole = {.name = own->name};
-    for (int rank = 0; rank < team->size; rank++) {
-        Soup part = {.name = own->name};
-        BROADCAST(team, rank == team->rank, own->points, part.points);
-        BROADCAST(team, rank == team->rank, own->cells, part.cells);
-        BROADCAST(team, rank == team->rank, own->indices, part.indices);
-        soup_append(&whole, &part, (int64_t)whole.cells.count);
-    }
-    soup_free(own);
-    soup_merge_points(&whole, NULL);
-    return whole;
-}
-
 int append_host_faces(Indices *faces, const Soup *soup, const SoupCell *cell)
 {
     static const char *const vtk_faces[KIND_COUNT] = {[TRI] = "01 12 20",

@@ -1,6 +1,5 @@
-/* The host's arrays of nodes and cells, from all ranks, as one soup. */
+/* The host's arrays of nodes and cells as a soup. */
 #pragma once
-#include "base/team.h"
 #include "mesh/soup.h"
 
 /* The arguments of frpcpf_set_mesh. */
@@ -12,10 +11,8 @@ typedef struct {
     const int64_t *entries;
 } HostArrays;
 
-/* This rank's alone. Its cell k has the number k. */
+/* Its cell k has the number k. */
 Soup soup_of_host(const HostArrays *arrays);
-/* Collective. Takes over each rank's soup, and returns them all, joined where their points coincide. */
-Soup soup_of_ranks(Soup *own, const Team *team);
 
 /* Appends the faces of a cell as a polyhedron lists them, in VTK's order; in 2D they are edges. Returns how many. */
 int append_host_faces(Indices *faces, const Soup *soup, const SoupCell *cell);

@@ -1,20 +1,20 @@
-/* The volume fluxes that a host gives for the faces of the whole mesh. */
+/* The volume fluxes that a host gives for its faces. All of these are collective. */
 #pragma once
-#include "api/host_mesh.h"
+#include "api/host_lattice.h"
 
-/* Refuses two cells that disagree on the face between them. */
-void host_check_fluxes(const HostMesh *host, const double *fluxes);
-/* Of the host's two faces that one of ours lies in: negative if this side's is the smaller, and zero if they match. */
-int compare_sides(const HostMesh *host, size_t index);
-/* The mean velocity in one of its cells. */
-Vector mean_of_fluxes(const HostMesh *host, size_t cell, const double *fluxes);
-
+/* Over all ranks. */
 typedef struct {
-    bool balance;    /* in every cell, to round-off */
-    double speed;    /* the largest through a face */
-    double squares;  /* of the given fluxes */
-    double at_walls; /* of those that were dropped */
-} TakenFluxes;
+    bool agree, balance; /* across each face exactly, and in each cell to round-off */
+    double speed;        /* the largest through a face */
+    double squares;      /* of the fluxes */
+    double at_walls;     /* likewise, of those through walls */
+} FluxSurvey;
 
-/* For a host with opposite faces. Copies them with the walls closed, and the two sides of each face agreeing. */
-TakenFluxes take_fluxes(const HostMesh *host, const double *given, double *fluxes);
+/* Both refuse two cells that disagree on the face between them. The first is for a host with opposite faces, and also
+ * refuses what is not a number. */
+FluxSurvey survey_fluxes(const HostMesh *host, const double *given);
+void check_split_fluxes(const HostLattice *lattice, const double *given);
+
+/* Copies surveyed fluxes to the slots of this rank's faces, with the walls closed and the two sides agreeing. It uses
+ * the copies' slots on the way. */
+void take_fluxes(const HostMesh *host, const FluxSurvey *survey, const double *given, double *fluxes);

@@ -1,56 +1,76 @@
-/* Our mesh as the host sees it: its nodes, cells and faces in its own order, however we sorted and split them.
- * Every rank holds the whole, in which the host's items go rank after rank. */
+/* Our mesh as the host sees it: this rank's nodes, cells and faces in its own order, however we sorted and split them.
+ * A `slot` is one of its cells or faces, or after those a copy of another rank's. */
 #pragma once
 #include "api/frpcpf.h"
-#include "base/team.h"
-#include "flow/reconstruction.h"
+#include "mesh/share.h"
+#include "mesh/soup.h"
 
 enum { PLACE_COUNT = FRPCPF_POINTS + 1, WITHIN_CELL = -1 };
 /* In place of an opposite face. */
 enum { WALL_FACE = -1, OPEN_FACE = -2 };
 
+/* A face of the host's that has no area, so that none of ours lies in it. */
 typedef struct {
-    size_t first, count; /* this rank's */
-    size_t total;
-    bool is_repeated; /* the first rank has the same items, and speaks for them */
-} HostPartition;
+    int32_t face;
+    Vector centre;
+} LoneFace;
 
 typedef struct {
     const Team *team;
-    Mesh mesh;
-    Mesh numbered; /* the same, with the host's cell as each cell's number */
+    DividedMesh whole;
+    Excerpt excerpt;
+    MeshShare share;
+    const Mesh *mesh; /* the share's. `Our` cells, faces and nodes are this one's. */
     Blends blends;
-    Reconstruction *reconstruction; /* and the lattice that holds the points */
-    HostPartition partitions[PLACE_COUNT];
 
-    int32_t *points;                /* the lattice's node for each */
-    double *volumes;                /* by the host's cell */
-    int32_t *piece_starts, *pieces; /* our cells in each of the host's */
-    size_t *face_starts;
-    double *face_sizes;
-    Vector *face_centres, *face_areas; /* by the host's face */
-    int64_t *faces;                    /* by our face: the host's, or WITHIN_CELL */
-    int64_t *opposites; /* by the host's face; null unless our cells and faces are its own, one for one */
-    int32_t *closed;    /* by our cell: a bit for each wall */
-    double *angles;     /* of contact, by our face, in radians; null for right angles */
+    size_t node_count, first_node; /* the second is its number in the whole */
+    bool repeats_nodes;            /* all ranks have them all, and the first speaks for them */
+
+    size_t cell_count, cell_slots;
+    int32_t *cell_of;               /* by our cell: its slot */
+    int32_t *piece_starts, *pieces; /* our cells in each slot */
+    double *volumes;                /* by slot */
+    Route cell_copies;              /* its items start at the first copy's slot, as do those of the faces' route */
+
+    size_t face_count, face_slots;
+    int most_faces;       /* of a cell */
+    int32_t *face_starts; /* of each of the host's cells */
+    int32_t *faces;       /* by our face: its slot, or WITHIN_CELL */
+    LIST(LoneFace) lone_faces;
+    /* Where our cells and faces are the host's own, one for one, the copies' faces have slots too. If not, these are
+     * null. The arrays are by the host's face. */
+    int32_t *opposites;
+    float *inverse_areas; /* zero on a wall */
+    Indices walls, seams; /* the second are those whose opposites are copies */
+    Route face_copies;
+
+    int32_t *closed; /* by our cell: a bit for each wall */
+    double *angles;  /* of contact, by our face, in radians; null for right angles */
 } HostMesh;
 
-/* Both are collective. The first takes over all ranks' soup, of which this rank gave so many nodes and cells. The
- * second takes over a state's mesh, and gives each rank all its nodes and an equal partition of its cells. */
-HostMesh *host_mesh_of_soup(Soup *soup, size_t nodes, size_t cells, const ImportOptions *options, const Team *team);
-HostMesh *host_mesh_of_mesh(Mesh mesh, const Team *team);
 void host_mesh_free(HostMesh *host);
+/* As the mesh keeps it. */
+float inverse_area(const Mesh *mesh, int cell, int face);
 
-static inline size_t host_cell_of(const HostMesh *host, int cell)
-{
-    return (size_t)host->numbered.cell_numbers[cell];
-}
-
-/* Of an item of the whole. */
-Vector host_position(const HostMesh *host, int place, size_t item);
-/* Collective. Joins the ranks' items, for the caller to release. */
-void *host_gather(const HostMesh *host, int place, const void *own, size_t item_size);
-/* Takes a flag for each face of the whole. */
+/* These three are collective. The first takes a flag for each of the host's faces, or null for none. */
 void host_open_faces(HostMesh *host, const int *flags);
 /* Likewise, in degrees. */
 void host_set_contact_angles(HostMesh *host, const double *degrees);
+/* Of the host's first `count` nodes, for the caller to release. */
+Vector *host_node_positions(const HostMesh *host, size_t count);
+
+static inline size_t host_cell_of(const HostMesh *host, int cell)
+{
+    return (size_t)host->cell_of[cell];
+}
+
+#define FOR_PIECES(piece, host, slot)                                        \
+    for (const int32_t *piece = (host)->pieces + (host)->piece_starts[slot]; \
+         piece < (host)->pieces + (host)->piece_starts[(slot) + 1]; piece++)
+
+/* Those of our faces that lie in one of this rank's. */
+#define FOR_OWN_FACES(index, host)                                          \
+    for (size_t index = 0; index < face_index_count((host)->mesh); index++) \
+        if ((size_t)(host)->faces[index] >= (host)->face_count)             \
+            continue;                                                       \
+        else

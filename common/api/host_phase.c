@@ -1,6 +1,8 @@
 #include "api/host_phase.h"
 
 #include "api/host_fraction.h"
+#include "api/host_lattice.h"
+#include "state/division.h"
 
 /* A fraction this near 0 or 1 tells no distance; and one within the second is in the profile's tail. */
 static const double LEAST_TELLING = 4e-3, TAIL = 0.05;
@@ -10,37 +12,35 @@ enum { FITTING_ROUNDS = 3 };
 
 static State *start_phase(const HostMesh *host, const Settings *settings, ProblemOptions problem)
 {
-    State *state = state_of_mesh(host->mesh);
-    problem.grid = "none"; /* a host's fluxes are through its own faces */
-    state_start(state, settings->order, settings->preset, settings_scheme(settings), problem);
-    return state;
+    return state_start_at_rest(&host->share, settings->order, settings->preset, settings_scheme(settings), problem);
 }
 
 State *phase_of_shape(const HostMesh *host, const Settings *settings, const char *formula)
 {
     ProblemOptions problem = settings_problem(settings);
     problem.shape = formula;
-    return start_phase(host, settings, problem);
+    State *state = start_phase(host, settings, problem);
+    state_deposit(state, &host->share);
+    return state;
 }
 
 typedef struct {
     const HostMesh *host;
     const Settings *settings;
     const double *fractions;
+    HostLattice *lattice;
     size_t cells;
     int nodes;
     double volume;
-    Level level;    /* by cell */
-    Vector *nodal;  /* of the reconstruction's lattice */
+    Vector *by_slot;
+    Vector *nodal;  /* of the lattice */
     double *values; /* likewise; the interface is where they are 1/2 */
 } Fitting;
 
 static State *start_from_values(const Fitting *f)
 {
-    FractionField field = {.name = "the array",
-                           .layout.lattice = *reconstruction_lattice(f->host->reconstruction),
-                           .values = f->values,
-                           .volume = f->volume};
+    FractionField field = {
+        .name = "the array", .layout.lattice = *f->lattice->nodes, .values = f->values, .volume = f->volume};
     ProblemOptions problem = settings_problem(f->settings);
     problem.fractions = &field;
     return start_phase(f->host, f->settings, problem);
@@ -50,8 +50,8 @@ static State *start_from_values(const Fitting *f)
 static State *start_from_means(Fitting *f)
 {
     for (size_t cell = 0; cell < f->cells; cell++)
-        f->level.values[cell].x = f->fractions[cell];
-    reconstruct_by_means(f->host->reconstruction, &f->level, f->nodal);
+        f->by_slot[cell].x = f->fractions[cell];
+    host_lattice_reconstruct(f->lattice, reconstruct_by_means, f->by_slot, f->nodal);
     for (int node = 0; node < f->nodes; node++)
         f->values[node] = f->nodal[node].x;
     return start_from_values(f);
@@ -70,6 +70,7 @@ static bool has_our_tails(const Fitting *f, const State *state)
         for (int k = 0; k < 2; k++)
             counts[k] += is_telling(both[k]) && fabs(both[k] - 0.5) > 0.5 - TAIL;
     }
+    team_sum(f->host->team, counts, LENGTH(counts));
     return counts[0] > LEAST_TAILS * counts[1] && counts[1] > 0;
 }
 
@@ -89,7 +90,7 @@ static State *fit_distances(Fitting *f, State *state, bool is_first)
 {
     const HostMesh *host = f->host;
     for (size_t cell = 0; cell < f->cells; cell++) {
-        Vector *value = &f->level.values[cell];
+        Vector *value = &f->by_slot[cell];
         if (!is_telling(f->fractions[cell])) {
             *value = vector(NAN, NAN, NAN);
             continue;
@@ -99,7 +100,7 @@ static State *fit_distances(Fitting *f, State *state, bool is_first)
             is_first ? 0 : value->x - distance_of_mean(state, piece, host_fraction(host, cell, state->means, NULL));
         *value = vector(distance_of_mean(state, piece, f->fractions[cell]) + offset, 1, 0);
     }
-    reconstruct_smooth(host->reconstruction, &f->level, f->nodal);
+    host_lattice_reconstruct(f->lattice, reconstruct_smooth, f->by_slot, f->nodal);
     for (int node = 0; node < f->nodes; node++)
         if (f->nodal[node].y > 0.5)
             f->values[node] = 0.5 + f->nodal[node].x;
@@ -110,20 +111,20 @@ static State *fit_distances(Fitting *f, State *state, bool is_first)
 
 State *phase_of_fractions(const HostMesh *host, const Settings *settings, const double *fractions)
 {
-    Fitting f = {host, settings, fractions, .cells = host->partitions[FRPCPF_CELLS].total,
-                 .nodes = reconstruction_lattice(host->reconstruction)->node_count};
-    CarefulSum volume = {0};
+    Fitting f = {host, settings, fractions, host_lattice_create(host), .cells = host->cell_count};
+    f.nodes = f.lattice->nodes->node_count;
+    ExactSum volume = {0};
     for (size_t cell = 0; cell < f.cells; cell++)
-        careful_add(&volume, fractions[cell] * host->volumes[cell]);
-    f.volume = careful_total(volume);
-    f.level.values = NEW(Vector, f.cells);
+        exact_add(&volume, fractions[cell] * host->volumes[cell]);
+    f.volume = exact_total(&volume, host->team);
+    f.by_slot = NEW(Vector, host->cell_slots);
     f.nodal = NEW(Vector, f.nodes);
     f.values = NEW(double, f.nodes);
     State *state = start_from_means(&f);
     for (int round = 0, rounds = has_our_tails(&f, state) ? FITTING_ROUNDS : 0; round < rounds; round++)
         state = fit_distances(&f, state, !round);
-    release(f.level.values);
-    release(f.nodal);
-    release(f.values);
+    host_lattice_free(f.lattice);
+    RELEASE(f.by_slot, f.nodal, f.values);
+    state_deposit(state, &host->share);
     return state;
 }

@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "api/handle.h"
+#include "api/host_faces.h"
 #include "api/host_fraction.h"
+#include "mesh/centroids.h"
 
 static void put_vector(double *to, size_t item, int dimension, Vector value)
 {
@@ -17,51 +19,79 @@ static void put_number(double *to, size_t item, double value)
         to[item] = value;
 }
 
-/* The place of one of our cells among this rank's, or one beyond them. */
-static size_t own_cell(const HostMesh *host, int cell)
-{
-    return host_cell_of(host, cell) - host->partitions[FRPCPF_CELLS].first;
-}
-
 int frpcpf_get_dimension(frpcpf *handle, int *dimension)
 {
     BEGIN_CALL(handle);
     need_mesh(handle);
     if (dimension)
-        *dimension = handle->host->mesh.dimension;
+        *dimension = handle->host->mesh->dimension;
     return call_end(&handle->call);
 }
 
 int frpcpf_get_count(frpcpf *handle, int place, int64_t *count)
 {
     BEGIN_CALL(handle);
-    HostPartition partition = need_place(handle, place);
+    size_t own = need_place(handle, place);
     if (count)
-        *count = (int64_t)partition.count;
+        *count = (int64_t)own;
     return call_end(&handle->call);
+}
+
+/* Either may be null. */
+static void put_faces(const HostMesh *host, double *centres, double *areas)
+{
+    FaceMeasure *faces = NEW(FaceMeasure, host->most_faces);
+    for (size_t cell = 0; cell < host->cell_count && (centres || areas); cell++)
+        for (int face = measure_host_faces(host, cell, faces); face-- > 0;) {
+            size_t item = (size_t)host->face_starts[cell] + (size_t)face;
+            put_vector(centres, item, host->mesh->dimension, faces[face].centre);
+            put_vector(areas, item, host->mesh->dimension, faces[face].area);
+        }
+    release(faces);
+}
+
+static void put_centroids(const HostMesh *host, double *positions)
+{
+    Centroids centroids = centroids_create(host->mesh);
+    const int32_t *starts = host->piece_starts;
+    for (size_t cell = 0; cell < host->cell_count && positions; cell++)
+        put_vector(positions, cell, host->mesh->dimension,
+                   centroid_of(&centroids, host->pieces + starts[cell], (size_t)(starts[cell + 1] - starts[cell])));
+    centroids_free(&centroids);
 }
 
 int frpcpf_get_positions(frpcpf *handle, int place, double *positions)
 {
     BEGIN_CALL(handle);
-    HostPartition partition = need_place(handle, place);
-    for (size_t k = 0; k < partition.count; k++)
-        put_vector(positions, k, handle->host->mesh.dimension, host_position(handle->host, place, partition.first + k));
+    size_t count = need_place(handle, place);
+    const HostMesh *host = handle->host;
+    const HostLattice *lattice = handle->lattice;
+    Vector *nodes = host_node_positions(host, place == FRPCPF_NODES ? count : 0);
+    if (place == FRPCPF_CELLS)
+        put_centroids(host, positions);
+    else if (place == FRPCPF_FACES)
+        put_faces(host, positions, NULL);
+    else
+        for (size_t k = 0; k < count; k++)
+            put_vector(positions, k, host->mesh->dimension,
+                       place == FRPCPF_NODES
+                           ? nodes[k]
+                           : reconstruction_positions(lattice->reconstruction)[lattice->points.items[k]]);
+    release(nodes);
     return call_end(&handle->call);
 }
 
 int frpcpf_get_measures(frpcpf *handle, double *volumes, int *face_counts, double *face_areas)
 {
     BEGIN_CALL(handle);
-    HostPartition cells = need_place(handle, FRPCPF_CELLS), faces = need_place(handle, FRPCPF_FACES);
+    need_mesh(handle);
     const HostMesh *host = handle->host;
-    for (size_t k = 0; k < cells.count; k++) {
-        put_number(volumes, k, host->volumes[cells.first + k]);
+    for (size_t k = 0; k < host->cell_count; k++) {
+        put_number(volumes, k, host->volumes[k]);
         if (face_counts)
-            face_counts[k] = (int)(host->face_starts[cells.first + k + 1] - host->face_starts[cells.first + k]);
+            face_counts[k] = host->face_starts[k + 1] - host->face_starts[k];
     }
-    for (size_t k = 0; k < faces.count; k++)
-        put_vector(face_areas, k, host->mesh.dimension, host->face_areas[faces.first + k]);
+    put_faces(host, NULL, face_areas);
     return call_end(&handle->call);
 }
 
@@ -76,9 +106,9 @@ int frpcpf_get_time(frpcpf *handle, double *time)
 /* `lattices` are null for the means. */
 static void average_on_cells(const HostMesh *host, const double *means, const Lattices *lattices, double *to)
 {
-    HostPartition cells = host->partitions[FRPCPF_CELLS];
-    for (size_t k = 0; k < cells.count; k++)
-        to[k] = host_fraction(host, cells.first + k, means, lattices);
+    bool is_plain = host->opposites && !lattices;
+    for (size_t k = 0; k < host->cell_count; k++)
+        to[k] = is_plain ? means[host->pieces[k]] : host_fraction(host, k, means, lattices);
 }
 
 int frpcpf_get_fractions(frpcpf *handle, double *means, double *sharp)
@@ -86,14 +116,15 @@ int frpcpf_get_fractions(frpcpf *handle, double *means, double *sharp)
     BEGIN_CALL(handle);
     need_phase(handle);
     call_commit(&handle->call);
-    const double *own = coupling_means(handle->coupling);
-    const State *state = team_any(handle->call.team, sharp) ? coupling_whole_state(handle->coupling) : NULL;
+    const State *state = coupling_means(handle->coupling);
+    if (team_any(handle->call.team, sharp))
+        coupling_view(handle->coupling);
     call_keep(&handle->call);
     if (means)
-        average_on_cells(handle->host, own, NULL, means);
+        average_on_cells(handle->host, state->means, NULL, means);
     if (sharp) {
         Lattices lattices = lattices_create(state, 0);
-        average_on_cells(handle->host, own, &lattices, sharp);
+        average_on_cells(handle->host, state->means, &lattices, sharp);
         lattices_free(&lattices);
     }
     return call_end(&handle->call);
@@ -104,22 +135,18 @@ int frpcpf_get_interface(frpcpf *handle, double *areas, double *centroids, doubl
     BEGIN_CALL(handle);
     need_phase(handle);
     call_commit(&handle->call);
-    const Interface *interface = coupling_interface(handle->coupling);
+    HostView *view = coupling_view(handle->coupling);
+    host_view_interface(view);
     call_keep(&handle->call);
     const HostMesh *host = handle->host;
-    size_t count = host->partitions[FRPCPF_CELLS].count;
-    InterfacePart *ours = interface_parts(interface, &host->mesh), *parts = NEW(InterfacePart, count);
-    for (int cell = 0; cell < host->mesh.cell_count; cell++)
-        if (own_cell(host, cell) < count)
-            part_add(&parts[own_cell(host, cell)], ours[cell]);
-    for (size_t k = 0; k < count; k++) {
+    InterfacePart *parts = host_view_interface_parts(view);
+    for (size_t k = 0; k < host->cell_count; k++) {
         SurfacePoint mean = part_mean(parts[k]);
         put_number(areas, k, parts[k].area);
-        put_vector(centroids, k, host->mesh.dimension, mean.x);
-        put_vector(normals, k, host->mesh.dimension, mean.normal);
+        put_vector(centroids, k, host->mesh->dimension, mean.x);
+        put_vector(normals, k, host->mesh->dimension, mean.normal);
         put_number(curvatures, k, mean.curvature);
     }
-    release(ours);
     release(parts);
     return call_end(&handle->call);
 }
@@ -129,11 +156,8 @@ int frpcpf_get_tension(frpcpf *handle, double *jumps)
     BEGIN_CALL(handle);
     need_phase(handle);
     call_commit(&handle->call);
-    const State *state = coupling_whole_state(handle->coupling);
-    const HostTension *tension = coupling_tension(handle->coupling);
-    call_keep(&handle->call);
-    if (jumps)
-        host_tension_find(tension, state, jumps);
+    HostView *view = coupling_view(handle->coupling);
+    host_tension_find(host_view_tension(view), &view->cells.state, jumps);
     return call_end(&handle->call);
 }
 
@@ -143,76 +167,69 @@ int frpcpf_get_fluxes(frpcpf *handle, double *phase, double *volume)
     need_phase(handle);
     if (!coupling_has_fluxes(handle->coupling))
         refuse("there are no fluxes; ask after frpcpf_advance, and before the next velocity");
-    HostPartition faces = handle->host->partitions[FRPCPF_FACES];
-    double *whole = phase && faces.count == faces.total ? phase : NEW(double, faces.total);
-    call_agree(&handle->call);
-    coupling_phase_fluxes(handle->coupling, whole);
-    if (phase && whole != phase)
-        memcpy(phase, whole + faces.first, faces.count * sizeof *phase);
-    if (whole != phase)
-        release(whole);
+    call_commit(&handle->call);
+    coupling_means(handle->coupling);
+    if (phase)
+        coupling_phase_fluxes(handle->coupling, phase);
     if (volume)
-        memcpy(volume, coupling_volume_fluxes(handle->coupling) + faces.first, faces.count * sizeof *volume);
+        memcpy(volume, coupling_volume_fluxes(handle->coupling), handle->host->face_count * sizeof *volume);
     return call_end(&handle->call);
 }
 
-/* Sets where each point lies, as itself or as a periodic image. */
-static void locate_points(const Locator *locator, size_t count, const double *points, Vector *images, Place *places)
+static Vector point_at(const double *points, size_t item, int dimension)
 {
-    int dimension = locator->mesh->dimension;
-    Periods periods = mesh_periods(locator->mesh);
-    for (size_t k = 0; k < count; k++, points += dimension) {
-        Vector x = vector(points[0], points[1], dimension == 3 ? points[2] : 0);
-        images[k] = periods_wrap(&periods, x);
-        places[k] = locate(locator, images[k], k ? places[k - 1].cell : -1);
-        if (places[k].cell < 0)
-            refuse("point %zu, (%g, %g, %g), is outside the mesh", k, x.x, x.y, x.z);
-    }
+    const double *x = points + item * (size_t)dimension;
+    return vector(x[0], x[1], dimension == 3 ? x[2] : 0);
 }
 
 int frpcpf_probe(frpcpf *handle, int64_t length, const double *points, double *phi, double *normals, double *curvatures)
 {
     BEGIN_CALL(handle);
     need_phase(handle);
-    int dimension = handle->host->mesh.dimension;
+    int dimension = handle->host->mesh->dimension;
     size_t count = length > 0 ? (size_t)length / (size_t)dimension : 0;
     need_length(points, length, count, dimension);
     need_finite(points, length);
     call_commit(&handle->call);
-    if (!handle->locator) {
-        handle->locator = NEW(Locator, 1);
-        *handle->locator = locator_create(&handle->host->mesh);
-    }
-    const State *state = coupling_whole_state(handle->coupling);
-    const Interface *interface = normals || curvatures ? coupling_interface(handle->coupling) : NULL;
+    handle->finder = handle->finder ? handle->finder : point_finder_create(&handle->host->share);
+    HostView *view = coupling_view(handle->coupling);
+    const Interface *interface = team_any(handle->call.team, normals || curvatures) ? host_view_interface(view) : NULL;
     call_keep(&handle->call);
 
+    Periods periods = mesh_periods(handle->host->mesh);
     Vector *images = NEW(Vector, count);
-    Place *places = NEW(Place, count);
-    locate_points(handle->locator, count, points, images, places);
+    double *values = NEW(double, count);
+    for (size_t k = 0; k < count; k++)
+        images[k] = periods_wrap(&periods, point_at(points, k, dimension));
+    point_finder_read(handle->finder, &view->cells.state, images, count, values);
+    for (size_t k = 0; k < count; k++) {
+        Vector x = point_at(points, k, dimension);
+        if (isnan(values[k]))
+            refuse("point %zu, (%g, %g, %g), is outside the mesh", k, x.x, x.y, x.z);
+    }
     call_agree(&handle->call);
     for (size_t k = 0; k < count; k++) {
-        if (phi)
-            field_at(state, places[k].cell, places[k].xi, &phi[k], NULL);
-        SurfacePoint nearest = interface ? interface_nearest(interface, images[k]) : (SurfacePoint){0};
+        put_number(phi, k, values[k]);
+        SurfacePoint nearest = normals || curvatures ? interface_nearest(interface, images[k]) : (SurfacePoint){0};
         put_vector(normals, k, dimension, nearest.normal);
         put_number(curvatures, k, nearest.curvature);
     }
-    release(images);
-    release(places);
+    RELEASE(images, values);
     return call_end(&handle->call);
 }
 
 int frpcpf_write(frpcpf *handle, const char *path)
 {
     BEGIN_CALL(handle);
+    const Team *team = handle->call.team;
     need_phase(handle);
     need_argument(path, "path");
     call_commit(&handle->call);
-    coupling_complete_flow(handle->coupling);
-    const State *state = coupling_whole_state(handle->coupling);
+    coupling_view(handle->coupling);
     call_keep(&handle->call);
-    if (!handle->call.team->rank)
-        state_write(state, path, NULL);
+    size_t length;
+    char *firsts_path = team_concatenate(team, path, team->rank ? 0 : strlen(path) + 1, 1, true, &length);
+    coupling_write(handle->coupling, firsts_path);
+    release(firsts_path);
     return call_end(&handle->call);
 }

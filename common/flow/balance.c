@@ -20,14 +20,9 @@ static void measure_faces(Balance *b, const Metrics *metrics)
     const Mesh *mesh = b->mesh;
 #pragma omp parallel for schedule(dynamic, 256)
     for (int cell = 0; cell < mesh->cell_count; cell++) {
-        CellMetrics geometry;
-        double areas[MOST_FACE_POINTS];
-        cell_metrics_unplaced(metrics, cell, &geometry);
-        for (int j = 0; j < geometry.element->face_points; j++)
-            areas[j] = norm(geometry.normal[j]);
+        cell_face_areas(metrics, cell, b->areas + face_index(mesh, cell, 0));
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
             Vector offset = minus(face_centre(mesh, cell, face), cell_centre(mesh, cell));
-            b->areas[face_index(mesh, cell, face)] = element_face_integral(geometry.element, face, areas);
             b->reaches[face_index(mesh, cell, face)] =
                 larger(fabs(dot(offset, unit(face_area_vector(mesh, cell, face)))), 1e-6 * norm(offset));
         }

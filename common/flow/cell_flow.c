@@ -202,12 +202,11 @@ static void add_corrections(const CellMetrics *metrics, const double *speeds, Ve
 static void meet_supplied_fluxes(const Flow *flow, int cell, const CellMetrics *metrics, Vector *velocity,
                                  double *fluxes)
 {
-    const FlowSupplier *supplier = &flow->definition->supplier;
     const Element *element = metrics->element;
     double speeds[MOST_FACES], measure = kind_info(element->kind)->measure;
     for (int index = 0; index < table_faces(element->table); index++) {
         Face face = table_face(element->table, index);
-        double area = 0, lacking = supplier->fluxes[supplier->places[face_index(flow->mesh, cell, index)]], size = 0;
+        double area = 0, lacking = flow->supplied_fluxes[face_index(flow->mesh, cell, index)], size = 0;
         for (int j = face.start; j < face.start + face.size; j++) {
             size = j == face.start || !metrics->uniform ? norm(metrics->normal[j]) : size;
             area += measure * element->face_weights[j] * size;
@@ -249,7 +248,7 @@ void sample_cell_flow(const FlowSampler *sampler, int cell, const CellMetrics *m
         for (int i = 0; i < points; i++)
             result->values[axis * points + i] = dot(metrics->adjugate[i][axis], result->velocity[i]);
     find_fluxes(sampler, cell, metrics, level, result->velocity + points, fluxes);
-    if (flow->definition->supplier.supply)
+    if (flow->supplied_fluxes)
         meet_supplied_fluxes(flow, cell, metrics, result->velocity + points, fluxes);
     else if (flow_corrections(flow, level, cell))
         add_corrections(metrics, flow_corrections(flow, level, cell), result->velocity + points, fluxes);

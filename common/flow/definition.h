@@ -1,5 +1,6 @@
 /* All that a state keeps of its flow: the user's formulas or samples, and what was prepared from them. */
 #pragma once
+#include "base/supplier.h"
 #include "base/time_direction.h"
 #include "formats/dataset.h"
 #include "mesh/shared_lattice.h"
@@ -47,15 +48,6 @@ typedef struct {
 /* Beside a bit for each closed face: nothing flows in this cell at all. */
 enum { DRY = 1 << 7 };
 
-/* A flow of one level whose values are made only for the cells that are about to be sampled. Its corrections are not
- * stored, but are what the samples lack of each face's flux. No file holds this. */
-typedef struct {
-    void (*supply)(void *context, const int32_t *cells, size_t count); /* null for any other flow */
-    void *context;
-    const int64_t *places; /* of each face among the fluxes */
-    const double *fluxes;
-} FlowSupplier;
-
 typedef struct {
     char *velocity, *stream_function, *time_factor; /* formulas, or null */
     TimeDirection direction; /* all times here are the clock's, and a backward run's flow is reversed */
@@ -72,7 +64,11 @@ typedef struct {
 
     char *store; /* the path of a file that holds the values and then the corrections, or null */
     double store_checksum;
-    FlowSupplier supplier;
+
+    /* Of a flow of one level that is fetched only for the cells that are sampled, in place of its values, their numbers
+     * and its corrections. A cell's row has the values at its lattice's nodes, and then the outward flux that each face
+     * must have if the flow is projected. No file holds this. */
+    Supplier supplier;
 } FlowDefinition;
 
 static inline bool samples_lie_on_cells(const VelocitySamples *samples)

@@ -15,6 +15,7 @@ typedef struct {
     FlowStore *store;  /* of the values and corrections; null if the definition has them */
     /* Where the mesh is a part, these are set in their place, for the levels in each slot. */
     const double *slot_values[FLOW_LEVELS], *slot_corrections[FLOW_LEVELS];
+    const double *supplied_fluxes; /* by face, in place of corrections; or null */
 } Flow;
 
 /* Times between which the flow has no jump or kink. */

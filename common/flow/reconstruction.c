@@ -1,14 +1,12 @@
 #include "flow/reconstruction.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/lists.h"
+#include "flow/quadratic_fit.h"
+#include "mesh/centroids.h"
 
-enum { MOST_NEIGHBOURS = 256, MOST_TERMS = 9, CHUNK = 4096 };
-
-/* Where the neighbours do not settle a quadratic term, as at a boundary, this leaves it out. */
-static const double QUADRATIC_DAMPING = 2e-3;
+enum { CHUNK = 4096 };
 
 struct Reconstruction {
     const Mesh *mesh;
@@ -17,18 +15,8 @@ struct Reconstruction {
     SharedLattice lattice;
     Vector *positions, *centres;
     Lists pieces, owners; /* of each of the solver's cells; those at each node of the mesh */
+    Indices order;        /* of the solver's cells by their first pieces, which does not depend on their numbers */
 };
-
-static void add_moment(const Mesh *mesh, int cell, const Rule *rule, Vector *moment, double *volume)
-{
-    CellMap map;
-    cell_map(mesh, cell, &map);
-    for (int i = 0; i < rule->count; i++) {
-        double part = rule->weights[i] * map_frame(&map, rule->points[i]).jacobian * kind_info(map.kind)->measure;
-        *moment = along(*moment, part, map_position(&map, rule->points[i]));
-        *volume += part;
-    }
-}
 
 Reconstruction *reconstruction_create(const Mesh *mesh, int64_t first, size_t count)
 {
@@ -36,7 +24,7 @@ Reconstruction *reconstruction_create(const Mesh *mesh, int64_t first, size_t co
     *r = (Reconstruction){.mesh = mesh,
                           .first = first,
                           .count = count,
-                          .lattice = shared_lattice_create(mesh, 2),
+                          .lattice = shared_lattice_create(mesh, RECONSTRUCTION_ORDER),
                           .centres = NEW(Vector, count)};
     r->positions = shared_lattice_positions(&r->lattice, mesh);
     LIST(Membership) pieces = {0}, owners = {0};
@@ -48,18 +36,15 @@ Reconstruction *reconstruction_create(const Mesh *mesh, int64_t first, size_t co
     }
     r->pieces = lists_of(count, pieces.items, pieces.count);
     r->owners = lists_of((size_t)mesh->node_count, owners.items, owners.count);
-    Rule rules[KIND_COUNT];
-    for (Kind kind = 0; kind < KIND_COUNT; kind++)
-        rules[kind] = cell_rule(kind, -1, simplex_exact_rule, 3);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        if (r->pieces.items[r->pieces.starts[mesh->cell_numbers[cell] - first]] == cell)
+            APPEND(r->order, (int32_t)(mesh->cell_numbers[cell] - first));
+    Centroids centroids = centroids_create(mesh);
+    const size_t *starts = r->pieces.starts;
 #pragma omp parallel for schedule(dynamic, 256)
-    for (size_t owner = 0; owner < count; owner++) {
-        double volume = 1e-300;
-        for (size_t k = r->pieces.starts[owner]; k < r->pieces.starts[owner + 1]; k++)
-            add_moment(mesh, r->pieces.items[k], &rules[mesh->kinds[r->pieces.items[k]]], &r->centres[owner], &volume);
-        r->centres[owner] = scaled(1 / volume, r->centres[owner]);
-    }
-    for (Kind kind = 0; kind < KIND_COUNT; kind++)
-        rule_free(rules[kind]);
+    for (size_t owner = 0; owner < count; owner++)
+        r->centres[owner] = centroid_of(&centroids, r->pieces.items + starts[owner], starts[owner + 1] - starts[owner]);
+    centroids_free(&centroids);
     return r;
 }
 
@@ -69,9 +54,7 @@ void reconstruction_free(Reconstruction *r)
         return;
     lists_free(r->pieces);
     lists_free(r->owners);
-    void *owned[] = {r->lattice.cell_nodes, r->positions, r->centres, r};
-    for (int i = 0; i < LENGTH(owned); i++)
-        release(owned[i]);
+    RELEASE(r->lattice.cell_nodes, r->positions, r->centres, r->order.items, r);
 }
 
 const Vector *reconstruction_centres(const Reconstruction *r)
@@ -88,17 +71,6 @@ const SharedLattice *reconstruction_lattice(const Reconstruction *r)
 {
     return &r->lattice;
 }
-
-/* Offsets and differences from a cell's own centre and value. */
-typedef struct {
-    int count;
-    Vector offsets[MOST_NEIGHBOURS], differences[MOST_NEIGHBOURS];
-} Stencil;
-
-typedef struct {
-    Vector axes[3]; /* along which the neighbours are spread evenly, however stretched the cells are */
-    Vector coefficients[MOST_TERMS];
-} Fit;
 
 /* Returns the new count. */
 static int add_neighbours(const Reconstruction *r, size_t owner, int32_t *found, int count)
@@ -151,7 +123,7 @@ static void gather(const Reconstruction *r, const Level *level, const Lists *fac
     int32_t neighbours[MOST_NEIGHBOURS];
     Vector centre = r->centres[owner], value = level->values[owner];
     int count = find_neighbours(r, owner, neighbours);
-    if (widens && is_finite(value))
+    if (widens)
         count = widen_if_lopsided(r, neighbours, count);
     stencil->count = 0;
     for (int i = 0; i < count; i++) {
@@ -164,75 +136,14 @@ static void gather(const Reconstruction *r, const Level *level, const Lists *fac
     }
 }
 
-/* Overwrites the lower triangle of a positive definite matrix by its Cholesky factor, and applies that factor's
- * inverse to a column of vectors. */
-static void factor_and_reduce(double (*a)[MOST_TERMS], int n, Vector *column)
-{
-    for (int i = 0; i < n; i++) {
-        for (int j = 0; j <= i; j++) {
-            double rest = a[i][j] - inner_product(a[i], a[j], j);
-            a[i][j] = j < i ? rest / a[j][j] : sqrt(larger(rest, 1e-14 * a[i][i]) + 1e-280);
-        }
-        column[i] = scaled(1 / a[i][i], minus(column[i], combine(a[i], column, i)));
-    }
-}
-
-static int terms_at(const Fit *fit, int dimension, Vector offset, double *terms)
-{
-    int count = dimension;
-    for (int a = 0; a < dimension; a++) {
-        terms[a] = dot(fit->axes[a], offset);
-        for (int b = 0; b <= a; b++)
-            terms[count++] = terms[a] * terms[b];
-    }
-    return count;
-}
-
-static void fit_quadratic(const Stencil *stencil, int dimension, Fit *fit)
-{
-    double spread[MOST_TERMS][MOST_TERMS] = {{0}}, normal[MOST_TERMS][MOST_TERMS] = {{0}}, terms[MOST_TERMS],
-           total = 1e-100;
-    *fit = (Fit){.axes = {axis_vector(0), axis_vector(1), axis_vector(2)}};
-    if (!stencil->count)
-        return;
-    for (const Vector *offset = stencil->offsets; offset < stencil->offsets + stencil->count; offset++)
-        for (int k = 0; k < 9; k++)
-            spread[k / 3][k % 3] +=
-                (offset->at[k / 3] * offset->at[k % 3] + (k % 4 ? 0 : 1e-10 * dot(*offset, *offset))) / stencil->count;
-    factor_and_reduce(spread, dimension, fit->axes);
-    int n = 0;
-    for (int s = 0; s < stencil->count; s++) {
-        n = terms_at(fit, dimension, stencil->offsets[s], terms);
-        double squared = inner_product(terms, terms, dimension), weight = 1 / (squared * squared + 0.05);
-        total += weight * squared * squared;
-        for (int i = 0; i < n; i++) {
-            fit->coefficients[i] = along(fit->coefficients[i], weight * terms[i], stencil->differences[s]);
-            for (int j = 0; j <= i; j++)
-                normal[i][j] += weight * terms[i] * terms[j];
-        }
-    }
-    for (int i = 0; i < n; i++)
-        normal[i][i] += (i < dimension ? 1e-10 : QUADRATIC_DAMPING) * total / n;
-    factor_and_reduce(normal, n, fit->coefficients);
-    for (int i = n - 1; i >= 0; i--) {
-        for (int j = i + 1; j < n; j++)
-            fit->coefficients[i] = along(fit->coefficients[i], -normal[j][i], fit->coefficients[j]);
-        fit->coefficients[i] = scaled(1 / normal[i][i], fit->coefficients[i]);
-    }
-    /* A direction in which no neighbour lies has no slope. */
-    for (int a = 0; a < dimension; a++)
-        if (spread[a][a] < 1e-4 * larger(spread[0][0], larger(spread[1][1], dimension == 3 ? spread[2][2] : 0)) &&
-            normal[a][a] < 1e-2 * sqrt(total))
-            fit->axes[a] = vector(0, 0, 0);
-}
-
 static void add_fit(const Reconstruction *r, size_t owner, const Fit *fit, Vector value, Vector *nodal, float *uses)
 {
     for (size_t k = r->pieces.starts[owner]; k < r->pieces.starts[owner + 1]; k++) {
         const int32_t *nodes = lattice_nodes_of(&r->lattice, r->pieces.items[k]);
         for (int i = 0; i < r->lattice.nodes_per_cell && nodes[i] != NO_NODE; i++) {
-            double terms[MOST_TERMS];
-            int count = terms_at(fit, r->mesh->dimension, minus(r->positions[nodes[i]], r->centres[owner]), terms);
+            double terms[MOST_FIT_TERMS];
+            int count = fit_term_count(r->mesh->dimension);
+            terms_at(fit->axes, r->mesh->dimension, minus(r->positions[nodes[i]], r->centres[owner]), terms);
             nodal[nodes[i]] = plus(nodal[nodes[i]], plus(value, combine(terms, fit->coefficients, count)));
             uses[nodes[i]]++;
         }
@@ -277,17 +188,20 @@ static void fit_all(const Reconstruction *r, const Level *level, bool widens, Ve
     float *uses = NEW(float, r->lattice.node_count);
     Fit *fits = NEW(Fit, CHUNK);
     memset(nodal, 0, (size_t)r->lattice.node_count * sizeof *nodal);
-    for (size_t first = 0; first < r->count; first += CHUNK) {
-        size_t end = first + CHUNK < r->count ? first + CHUNK : r->count;
-#pragma omp parallel for schedule(dynamic, 64) if (end - first > 512)
-        for (size_t owner = first; owner < end; owner++) {
+    for (size_t first = 0; first < r->order.count; first += CHUNK) {
+        const int32_t *owners = r->order.items + first;
+        size_t count = first + CHUNK < r->order.count ? CHUNK : r->order.count - first;
+#pragma omp parallel for schedule(dynamic, 64) if (count > 512)
+        for (size_t k = 0; k < count; k++) {
             Stencil stencil;
-            gather(r, level, &faces, owner, widens, &stencil);
-            fit_quadratic(&stencil, mesh->dimension, &fits[owner - first]);
+            if (!is_finite(level->values[owners[k]]))
+                continue;
+            gather(r, level, &faces, (size_t)owners[k], widens, &stencil);
+            fit_quadratic(&stencil, mesh->dimension, &fits[k]);
         }
-        for (size_t owner = first; owner < end; owner++)
-            if (is_finite(level->values[owner]))
-                add_fit(r, owner, &fits[owner - first], level->values[owner], nodal, uses);
+        for (size_t k = 0; k < count; k++)
+            if (is_finite(level->values[owners[k]]))
+                add_fit(r, (size_t)owners[k], &fits[k], level->values[owners[k]], nodal, uses);
     }
     for (int cell = 0; cell < mesh->cell_count && level->boundary.count; cell++)
         for (int face = 0; face < cell_info(mesh, cell)->faces; face++)
@@ -308,87 +222,6 @@ void reconstruct(const Reconstruction *r, const Level *level, Vector *nodal)
 void reconstruct_smooth(const Reconstruction *r, const Level *level, Vector *nodal)
 {
     fit_all(r, level, true, nodal);
-}
-
-static void fit_owner(const Reconstruction *r, const PartialField *field, size_t owner, Vector value, Fit *fit)
-{
-    int32_t neighbours[MOST_NEIGHBOURS];
-    Stencil stencil;
-    stencil.count = 0;
-    for (int i = 1, count = find_neighbours(r, owner, neighbours); i < count; i++)
-        add_to_stencil(&stencil, minus(r->centres[neighbours[i]], r->centres[owner]),
-                       minus(field->value(field->context, (size_t)neighbours[i]), value));
-    fit_quadratic(&stencil, r->mesh->dimension, fit);
-}
-
-/* Lists, in ascending order, the solver's cells that touch those that are not done. Marks the nodes of the latter. */
-static Indices list_owners(const Reconstruction *r, const PartialField *field, const int32_t *cells, size_t count,
-                           uint8_t *uses, Indices *nodes)
-{
-    Indices owners = {0};
-    bool *is_listed = NEW(bool, r->count);
-    for (const int32_t *cell = cells; cell < cells + count; cell++) {
-        if (field->done[*cell] == field->round)
-            continue;
-        field->done[*cell] = field->round;
-        const int32_t *own = lattice_nodes_of(&r->lattice, *cell);
-        for (int i = 0; i < r->lattice.nodes_per_cell && own[i] != NO_NODE; uses[own[i++]] = 1)
-            if (!uses[own[i]])
-                APPEND(*nodes, own[i]);
-        for (int corner = 0; corner < cell_info(r->mesh, *cell)->corners; corner++) {
-            int node = cell_corner(r->mesh, *cell, corner);
-            for (size_t at = r->owners.starts[node]; at < r->owners.starts[node + 1];
-                 is_listed[r->owners.items[at++]] = true)
-                if (!is_listed[r->owners.items[at]])
-                    APPEND(owners, r->owners.items[at]);
-        }
-    }
-    release(is_listed);
-    if (owners.count)
-        qsort(owners.items, owners.count, sizeof *owners.items, compare_cells);
-    return owners;
-}
-
-static void add_to_marked(const Reconstruction *r, size_t owner, const Fit *fit, Vector value, double *nodal,
-                          uint8_t *uses)
-{
-    int dimension = r->mesh->dimension;
-    for (size_t k = r->pieces.starts[owner]; k < r->pieces.starts[owner + 1]; k++) {
-        const int32_t *nodes = lattice_nodes_of(&r->lattice, r->pieces.items[k]);
-        for (int i = 0; i < r->lattice.nodes_per_cell && nodes[i] != NO_NODE; i++) {
-            if (!uses[nodes[i]] || uses[nodes[i]] == UINT8_MAX)
-                continue;
-            double terms[MOST_TERMS], *sum = nodal + (size_t)nodes[i] * (size_t)dimension;
-            int count = terms_at(fit, dimension, minus(r->positions[nodes[i]], r->centres[owner]), terms);
-            Vector fitted = plus(value, combine(terms, fit->coefficients, count));
-            for (int axis = 0; axis < dimension; axis++)
-                sum[axis] = (uses[nodes[i]] > 1 ? sum[axis] : 0) + fitted.at[axis];
-            uses[nodes[i]]++;
-        }
-    }
-}
-
-/* A node's value does not depend on which cells are asked for with it. Its count of uses starts at 1. */
-void reconstruct_cells(const Reconstruction *r, const PartialField *field, const int32_t *cells, size_t count)
-{
-    size_t dimension = (size_t)r->mesh->dimension;
-    uint8_t *uses = NEW(uint8_t, r->lattice.node_count);
-    Indices nodes = {0}, owners = list_owners(r, field, cells, count, uses, &nodes);
-    Fit *fits = NEW(Fit, owners.count);
-    Vector *values = NEW(Vector, owners.count);
-#pragma omp parallel for schedule(dynamic, 64) if (owners.count > 512)
-    for (size_t k = 0; k < owners.count; k++) {
-        values[k] = field->value(field->context, (size_t)owners.items[k]);
-        fit_owner(r, field, (size_t)owners.items[k], values[k], &fits[k]);
-    }
-    for (size_t k = 0; k < owners.count; k++)
-        add_to_marked(r, (size_t)owners.items[k], &fits[k], values[k], field->nodal, uses);
-    FOR_EACH (node, nodes)
-        for (size_t axis = 0; axis < dimension; axis++)
-            field->nodal[(size_t)*node * dimension + axis] /= uses[*node] - 1;
-    void *spent[] = {uses, nodes.items, owners.items, fits, values};
-    for (int i = 0; i < LENGTH(spent); i++)
-        release(spent[i]);
 }
 
 static Vector mean_round_node(const Reconstruction *r, const Level *level, int node)

@@ -3,6 +3,8 @@
 #pragma once
 #include "flow/definition.h"
 
+enum { RECONSTRUCTION_ORDER = 2 };
+
 typedef struct Reconstruction Reconstruction;
 
 /* The solver's cell k is the mesh's cells with the number first + k. */
@@ -16,17 +18,6 @@ const Vector *reconstruction_positions(const Reconstruction *reconstruction);
 void reconstruct(const Reconstruction *reconstruction, const Level *level, Vector *nodal);
 /* The same for a field that has no boundary layers, so that a cell at the boundary may look further. */
 void reconstruct_smooth(const Reconstruction *reconstruction, const Level *level, Vector *nodal);
-/* The first, with no boundary values, in a few cells at a time. */
-typedef struct {
-    Vector (*value)(const void *context, size_t cell); /* of one of the solver's cells; any thread may ask */
-    const void *context;
-    double *nodal; /* as many numbers for each node as the mesh has dimensions */
-    int32_t *done; /* the last round in which each of the mesh's cells had its nodes set */
-    int32_t round; /* of values */
-} PartialField;
-
-void reconstruct_cells(const Reconstruction *reconstruction, const PartialField *field, const int32_t *cells,
-                       size_t count);
 /* The same for volume fractions, which jump. The corners take the mean of the cells round them, and the field is
  * linear between: it passes 1/2 just where a flat interface along the cells lies. */
 void reconstruct_by_means(const Reconstruction *reconstruction, const Level *level, Vector *nodal);

@@ -368,7 +368,7 @@ Contour contour_create(const State *state, const ContourOptions *options)
                        .axisymmetric = mesh->axisymmetric,
                        .time = state_time(state)};
     for (int k = 0; k < mesh->shift_count; k++)
-        if (norm(mesh->shifts[k]) > LEAST_PERIOD * mesh_size(mesh))
+        if (norm(mesh->shifts[k]) > LEAST_PERIOD * state->size)
             contour.shifts[contour.shift_count++] = mesh->shifts[k];
     int divisions = options->divisions     ? (int)options->divisions
                     : mesh->dimension == 2 ? 2 * state->order + 2

@@ -1,6 +1,5 @@
 #include "geometry/facets.h"
 
-#include "base/forest.h"
 #include "base/key_table.h"
 #include "geometry/layer.h"
 
@@ -14,6 +13,7 @@ typedef struct {
 
 typedef struct {
     int32_t node;
+    int64_t origin;
     Moments sums;
     Vector wall;
     double size, angle, weight;
@@ -95,7 +95,7 @@ static void find_corners(Gathering *g, Visit *v)
         int32_t node = v->nodes[k] = cell_corner(&g->state->mesh, v->cell, k);
         int32_t twin = g->host.twins ? g->host.twins[node] : node;
         if (!g->of_node[twin]) {
-            APPEND(g->corners, (Corner){.node = twin});
+            APPEND(g->corners, (Corner){node, .origin = (int64_t)v->cell * MOST_CORNERS + k});
             g->of_node[twin] = (int32_t)g->corners.count;
         }
         g->of_node[node] = g->of_node[twin];
@@ -149,12 +149,12 @@ static void add_outer_face(const Gathering *g, const Visit *v, Face face, double
 }
 
 /* Walls that meet at an edge of the domain each have a corner of their own there. */
-static Corner *wall_corner(Gathering *g, int32_t node, Vector normal)
+static Corner *wall_corner(Gathering *g, int cell, int32_t node, Vector normal)
 {
     for (int32_t key[] = {node, 0};; key[1]++) {
         size_t number = (size_t)key_table_add(&g->wall_keys, key);
         if (number == g->wall_corners.count)
-            APPEND(g->wall_corners, (Corner){.node = node, .wall = scaled(1e-100, normal)});
+            APPEND(g->wall_corners, (Corner){node, (int64_t)cell * MOST_CORNERS, .wall = scaled(1e-100, normal)});
         if (dot(unit(g->wall_corners.items[number].wall), normal) > M_SQRT1_2)
             return &g->wall_corners.items[number];
     }
@@ -180,7 +180,7 @@ static void add_wall_face(Gathering *g, const Visit *v, int index)
         for (int n = 0; n < info->face_corner_count[index]; n++) {
             int k = info->face_corner[index][n];
             Vector length = scaled(matrix_row(v->hats->values, element->points + j)[k], slope);
-            Corner *corner = wall_corner(g, v->nodes[k], normal);
+            Corner *corner = wall_corner(g, v->cell, v->nodes[k], normal);
             add_moments(&corner->sums, length, minus(v->metrics.x[element->points + j], mesh->nodes[v->nodes[k]]));
             corner->wall = along(corner->wall, norm(length), normal);
             corner->angle += norm(length) * angle;
@@ -230,28 +230,6 @@ static Vector centre_of(const Mesh *mesh, const Corner *corner, int dimension)
     return plus(mesh->nodes[corner->node], offset);
 }
 
-int *periodic_twins(const Mesh *mesh)
-{
-    if (!mesh->shift_count || mesh_has_turned_seam(mesh))
-        return NULL;
-    int *twins = NEW(int, mesh->node_count);
-    forest_reset(twins, mesh->node_count);
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
-            size_t index = face_index(mesh, cell, face);
-            int link = mesh->links[index];
-            if (!(link & LINK_PERIODIC))
-                continue;
-            int32_t own[4], others[4];
-            face_corners(mesh, mesh->neighbours[index], link & LINK_FACE, others);
-            for (int k = face_corners(mesh, cell, face, own) - 1; k >= 0; k--)
-                forest_join(twins, own[k], others[face_orientations[link_orientation(link)][k]]);
-        }
-    for (int node = 0; node < mesh->node_count; node++)
-        twins[node] = forest_root(twins, node);
-    return twins;
-}
-
 Facets facets_create(const State *state, const Metrics *metrics, HostCells host)
 {
     const Mesh *mesh = &state->mesh;
@@ -260,15 +238,20 @@ Facets facets_create(const State *state, const Metrics *metrics, HostCells host)
         if (metrics->kinds[kind].element)
             g.hats[kind] = hats_create(metrics->kinds[kind].element);
     for (int position = 0; position < state->band_count; position++)
-        add_cell(&g, position);
+        if (host.counts[state->band_cells[position]])
+            add_cell(&g, position);
     Facets facets = {.of_node = g.of_node};
-    FOR_EACH (corner, g.corners)
+    FOR_EACH (corner, g.corners) {
         APPEND(facets.facets, (InterfaceFacet){centre_of(mesh, corner, mesh->dimension - 1), corner->sums.area,
                                                corner->size, corner->on_boundary});
+        APPEND(facets.facet_origins, corner->origin);
+    }
     FOR_EACH (corner, g.wall_corners)
-        if (corner->weight > 0)
+        if (corner->weight > 0) {
             APPEND(facets.contacts, (ContactFacet){centre_of(mesh, corner, mesh->dimension - 2), corner->sums.area,
                                                    unit(corner->wall), corner->angle / corner->weight, corner->size});
+            APPEND(facets.contact_origins, corner->origin);
+        }
     for (Kind kind = 0; kind < KIND_COUNT; kind++)
         hats_free(&g.hats[kind]);
     release(g.corners.items);
@@ -279,7 +262,6 @@ Facets facets_create(const State *state, const Metrics *metrics, HostCells host)
 
 void facets_free(Facets *facets)
 {
-    release(facets->facets.items);
-    release(facets->contacts.items);
-    release(facets->of_node);
+    RELEASE(facets->facets.items, facets->contacts.items, facets->of_node, facets->facet_origins.items,
+            facets->contact_origins.items);
 }

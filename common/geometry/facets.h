@@ -25,17 +25,17 @@ typedef struct {
     const int32_t *walls; /* a bit for each face */
     const double *angles; /* in radians, by face; null for right angles */
     const int *twins;     /* from periodic_twins */
+    const bool *counts;   /* whether its corners are wanted */
 } HostCells;
 
 typedef struct {
     LIST(InterfaceFacet) facets;
     LIST(ContactFacet) contacts;
     int32_t *of_node; /* the facet of each node, plus one */
+    /* The cell that first met each, times MOST_CORNERS, plus for a facet the corner there. */
+    LIST(int64_t) facet_origins, contact_origins;
 } Facets;
 
-/* For each node, the one that stands for it and its periodic images; null if there are no seams to be joined. The
- * caller releases them. */
-int *periodic_twins(const Mesh *mesh);
-/* The state must hold the whole band. The metrics must not be weighted for a body of revolution. */
+/* The state must hold the whole band of its mesh. The metrics must not be weighted for a body of revolution. */
 Facets facets_create(const State *state, const Metrics *metrics, HostCells host);
 void facets_free(Facets *facets);

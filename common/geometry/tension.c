@@ -4,9 +4,13 @@
  * order in long waves, and nearly 0 in those of two cells. */
 #include "geometry/tension.h"
 
+#include <string.h>
+
 #include "base/box_tree.h"
 #include "base/forest.h"
+#include "base/lists.h"
 #include "geometry/contact.h"
+#include "geometry/joint_facets.h"
 #include "geometry/net_force.h"
 
 enum { LEAST_THREADED = 1000 };
@@ -186,10 +190,30 @@ typedef struct {
     double curvature;
     bool is_known;
     int leader; /* of a faint facet: the one whose curvature it takes, plus one */
-    LIST(Link) links;
 } Estimate;
 
-static Estimate estimate_at(const Neighbourhood *n, double size)
+typedef LIST(Link) Links;
+
+/* Each rank finds those of an equal partition of the facets, and learns the rest. */
+typedef struct {
+    const Team *team;
+    size_t count, first, end;
+    Estimate *all;
+    Links *links; /* from the first on */
+} Estimates;
+
+/* Takes an array over all facets in which this rank has set its own. */
+static void learn_the_rest(const Estimates *e, void *items, size_t size)
+{
+    if (e->team->size == 1)
+        return;
+    size_t count;
+    void *all = team_concatenate(e->team, (char *)items + e->first * size, e->end - e->first, size, true, &count);
+    memcpy(items, all, count * size);
+    release(all);
+}
+
+static Estimate estimate_at(const Neighbourhood *n, double size, Links *links)
 {
     const Mesh *mesh = n->cloud->mesh;
     Estimate estimate = {0};
@@ -198,13 +222,13 @@ static Estimate estimate_at(const Neighbourhood *n, double size)
     tangents[1] = cross(normal, tangents[0]);
     Slopes s = {0};
     double section = mesh->dimension == 2 ? size : size * size;
-    RESERVE(estimate.links, n->near.count);
+    RESERVE(*links, n->near.count);
     FOR_EACH (source, n->near) {
         double weight = weight_of(source, normal, size) / section;
         if (!(weight > 1e-30))
             continue;
         add_to_slopes(&s, tangents, source, weight);
-        APPEND(estimate.links, (Link){source->origin, (float)weight});
+        APPEND(*links, (Link){source->origin, (float)weight});
     }
     estimate.is_known = s.weight > 1e-12;
     if (!estimate.is_known)
@@ -215,18 +239,19 @@ static Estimate estimate_at(const Neighbourhood *n, double size)
 }
 
 /* Sets `to` to `own` times each value, plus `near` times the mean of those round it. */
-static void blend(const Estimate *estimates, size_t count, const double *from, double own, double near, double *to)
+static void blend(const Estimates *e, const double *from, double own, double near, double *to)
 {
-#pragma omp parallel for if (count > LEAST_THREADED)
-    for (size_t k = 0; k < count; k++) {
+#pragma omp parallel for if (e->end - e->first > LEAST_THREADED)
+    for (size_t k = e->first; k < e->end; k++) {
         double sum = 0, weight = 0;
-        FOR_EACH (link, estimates[k].links)
-            if (estimates[link->origin].is_known) {
+        FOR_EACH (link, e->links[k - e->first])
+            if (e->all[link->origin].is_known) {
                 sum += link->weight * from[link->origin];
                 weight += link->weight;
             }
         to[k] = weight > 0 ? own * from[k] + near * sum / weight : from[k];
     }
+    learn_the_rest(e, to, sizeof *to);
 }
 
 static double distance_to_source(void *sources, int item, Vector x)
@@ -248,93 +273,109 @@ static Estimate follow_nearest(const Cloud *cloud, const InterfaceFacet *facet)
     return (Estimate){.leader = nearest < 0 ? 0 : cloud->sources.items[nearest].origin + 1};
 }
 
-static Estimate *estimate_all(const Mesh *mesh, const Facets *facets)
+static Estimates estimate_all(const Mesh *mesh, const Facets *facets, const Team *team)
 {
-    size_t count = facets->facets.count;
-    Estimate *estimates = NEW(Estimate, count);
+    int count = (int)facets->facets.count;
+    Estimates e = {team, (size_t)count, (size_t)partition_first(count, team->rank, team->size),
+                   (size_t)partition_first(count, team->rank + 1, team->size), .all = NEW(Estimate, count)};
+    e.links = NEW(Links, e.end - e.first);
     Cloud cloud = cloud_create(mesh, facets);
-#pragma omp parallel if (count > LEAST_THREADED)
+#pragma omp parallel if (e.end - e.first > LEAST_THREADED)
     {
         Neighbourhood n = {.cloud = &cloud};
 #pragma omp for schedule(dynamic, 64)
-        for (size_t k = 0; k < (cloud.sources.count ? count : 0); k++) {
+        for (size_t k = e.first; k < (cloud.sources.count ? e.end : 0); k++) {
             const InterfaceFacet *facet = &facets->facets.items[k];
             if (counted_area(mesh, facet) > 0) {
                 gather(&n, facet);
-                estimates[k] = estimate_at(&n, facet->size);
+                e.all[k] = estimate_at(&n, facet->size, &e.links[k - e.first]);
             } else {
-                estimates[k] = follow_nearest(&cloud, facet);
+                e.all[k] = follow_nearest(&cloud, facet);
             }
         }
         release(n.near.items);
     }
     release(cloud.sources.items);
     box_tree_free(&cloud.tree);
-    return estimates;
+    learn_the_rest(&e, e.all, sizeof *e.all);
+    return e;
+}
+
+static void join_sheets_of_ranks(const Estimates *e, int *sheets)
+{
+    LIST(Membership) own = {0};
+    for (int k = 0; k < (int)e->count; k++)
+        if (sheets[k] != k)
+            APPEND(own, (Membership){sheets[k], k});
+    size_t count;
+    Membership *all = team_concatenate(e->team, own.items, own.count, sizeof *all, true, &count);
+    for (size_t k = 0; k < count; k++)
+        forest_join(sheets, all[k].item, all[k].list);
+    RELEASE(own.items, all);
 }
 
 /* Joins each facet to those that have a real part in its curvature. Returns the facet that stands for each one's sheet,
  * or -1. */
-static int *find_sheets(const Estimate *estimates, size_t count)
+static int *find_sheets(const Estimates *e)
 {
     const double real_part = 0.3;
-    int *sheets = NEW(int, count);
-    forest_reset(sheets, (int)count);
-    for (int k = 0; k < (int)count; k++) {
+    int *sheets = NEW(int, e->count);
+    forest_reset(sheets, (int)e->count);
+    for (size_t k = e->first; k < e->end; k++) {
         double heaviest = 0;
-        FOR_EACH (link, estimates[k].links)
+        FOR_EACH (link, e->links[k - e->first])
             heaviest = larger(heaviest, link->weight);
-        FOR_EACH (link, estimates[k].links)
-            if (estimates[k].is_known && link->weight > real_part * heaviest)
-                forest_join(sheets, k, link->origin);
+        FOR_EACH (link, e->links[k - e->first])
+            if (e->all[k].is_known && link->weight > real_part * heaviest)
+                forest_join(sheets, (int)k, link->origin);
     }
-    for (int k = 0; k < (int)count; k++)
+    if (e->team->size > 1)
+        join_sheets_of_ranks(e, sheets);
+    for (int k = 0; k < (int)e->count; k++)
         sheets[k] = forest_root(sheets, k);
-    for (size_t k = 0; k < count; k++)
-        sheets[k] = estimates[k].is_known ? sheets[k] : -1;
+    for (size_t k = 0; k < e->count; k++)
+        sheets[k] = e->all[k].is_known ? sheets[k] : -1;
     return sheets;
 }
 
 /* The last pass is a mean, so that the facets across the profile agree, and a drop can come wholly to rest. */
-static Bend *bend_facets(const Mesh *mesh, const Facets *facets)
+static Bend *bend_facets(const Mesh *mesh, const Facets *facets, const Team *team)
 {
-    size_t count = facets->facets.count;
-    Estimate *estimates = estimate_all(mesh, facets);
-    double *curvatures = NEW(double, count), *sharpened = NEW(double, count);
-    for (size_t k = 0; k < count; k++)
-        curvatures[k] = estimates[k].curvature;
-    blend(estimates, count, curvatures, 1 + SHARPENING, -SHARPENING, sharpened);
-    blend(estimates, count, sharpened, 0, 1, curvatures);
-    int *sheets = find_sheets(estimates, count);
+    Estimates e = estimate_all(mesh, facets, team);
+    double *curvatures = NEW(double, e.count), *sharpened = NEW(double, e.count);
+    for (size_t k = 0; k < e.count; k++)
+        curvatures[k] = e.all[k].curvature;
+    blend(&e, curvatures, 1 + SHARPENING, -SHARPENING, sharpened);
+    blend(&e, sharpened, 0, 1, curvatures);
+    int *sheets = find_sheets(&e);
     remove_net_forces(mesh, facets, sheets, curvatures);
-    release(sheets);
-    Bend *bends = NEW(Bend, count);
-    for (size_t k = 0; k < count; k++) {
-        size_t from = estimates[k].leader ? (size_t)estimates[k].leader - 1 : k;
-        double area = estimates[from].is_known ? norm(facets->facets.items[k].area) : 0;
+    Bend *bends = NEW(Bend, e.count);
+    for (size_t k = 0; k < e.count; k++) {
+        size_t from = e.all[k].leader ? (size_t)e.all[k].leader - 1 : k;
+        double area = e.all[from].is_known ? norm(facets->facets.items[k].area) : 0;
         bends[k] = (Bend){area, area * curvatures[from]};
-        release(estimates[k].links.items);
     }
-    release(estimates);
-    release(curvatures);
-    release(sharpened);
+    for (size_t k = 0; k < e.end - e.first; k++)
+        release(e.links[k].items);
+    RELEASE(sheets, e.links, e.all, curvatures, sharpened);
     return bends;
 }
 
-Bend *tension_curvatures(const State *state, const Metrics *metrics, HostCells host)
+Bend *tension_curvatures(const State *state, const MeshShare *share, const Metrics *metrics, HostCells host)
 {
     const Mesh *mesh = &state->mesh;
     Facets facets = facets_create(state, metrics, host);
-    Bend *of_facets = bend_facets(mesh, &facets), *bends = NEW(Bend, state->band_count);
+    int32_t *places = facets_join(&facets, share);
+    Bend *of_facets = bend_facets(mesh, &facets, share->team), *bends = NEW(Bend, state->band_count);
     for (int position = 0; position < state->band_count; position++) {
         int cell = state->band_cells[position];
-        for (int corner = 0; corner < cell_info(mesh, cell)->corners; corner++) {
-            Bend bend = of_facets[facets.of_node[cell_corner(mesh, cell, corner)] - 1];
+        for (int corner = 0; corner < cell_info(mesh, cell)->corners && share_owns(share, cell); corner++) {
+            Bend bend = of_facets[places[facets.of_node[cell_corner(mesh, cell, corner)] - 1]];
             bends[position].area += bend.area;
             bends[position].bend += bend.bend;
         }
     }
-    release(of_facets);
+    RELEASE(of_facets, places);
     facets_free(&facets);
     return bends;
 }

@@ -5,9 +5,17 @@
 #include "base/key_table.h"
 #include "base/mail.h"
 
+DividedMesh mesh_as_divided(Mesh whole, const Team *team)
+{
+    whole.other_kinds = mesh_kinds(&whole);
+    whole.whole_box = mesh_box(&whole);
+    whole.is_part = true;
+    return (DividedMesh){team, whole, whole.cell_count, whole.node_count};
+}
+
 DividedMesh mesh_divide(const Mesh *whole, const Team *team)
 {
-    DividedMesh divided = {team, *whole, whole->cell_count, whole->node_count};
+    DividedMesh divided = mesh_as_divided(*whole, team);
     Mesh *part = &divided.mesh;
     int cells = whole->cell_count, nodes = whole->node_count;
     size_t word = sizeof(int32_t), face_bytes = (size_t)whole->faces_per_cell * word;
@@ -21,12 +29,7 @@ DividedMesh mesh_divide(const Mesh *whole, const Team *team)
     part->measures = team_partition_copy(team, whole->measures, cells, sizeof(double));
     part->neighbours = team_partition_copy(team, whole->neighbours, cells, face_bytes);
     part->links = team_partition_copy(team, whole->links, cells, face_bytes);
-    part->boundary_names = (Names){0};
-    FOR_EACH (name, whole->boundary_names)
-        APPEND(part->boundary_names, text_copy(*name));
-    part->other_kinds = mesh_kinds(whole);
-    part->whole_box = mesh_box(whole);
-    part->is_part = true;
+    part->boundary_names = names_copy(&whole->boundary_names);
     return divided;
 }
 

@@ -10,6 +10,8 @@ typedef struct {
     int cell_count, node_count; /* of the whole */
 } DividedMesh;
 
+/* For a team of one. It takes over the mesh. */
+DividedMesh mesh_as_divided(Mesh whole, const Team *team);
 /* Copies this rank's partitions. */
 DividedMesh mesh_divide(const Mesh *whole, const Team *team);
 

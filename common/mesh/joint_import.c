@@ -252,6 +252,7 @@ static void deposit_cells(Attempt *a)
     route_return(&route, rows.links, face_bytes, part->links);
     route_free(&route);
     mesh_free(&rows);
+    part->boundary_names = names_copy(&a->mesh.boundary_names);
     part->shift_count = a->mesh.shift_count;
     memcpy(part->shifts, a->mesh.shifts, sizeof part->shifts);
     part->axisymmetric = a->mesh.axisymmetric;
@@ -316,9 +317,6 @@ JointImport import_jointly(Soup *own, const ImportOptions *options, const Team *
     }
     JointImport result = {0};
     Mesh mesh = import_soup(own, options, &result);
-    mesh.other_kinds = mesh_kinds(&mesh);
-    mesh.whole_box = mesh_box(&mesh);
-    mesh.is_part = true;
-    result.whole = (DividedMesh){team, mesh, mesh.cell_count, mesh.node_count};
+    result.whole = mesh_as_divided(mesh, team);
     return result;
 }

@@ -11,7 +11,7 @@ static Box padded_cell_box(const void *context, int cell)
 Locator locator_create(const Mesh *mesh)
 {
     Locator locator = {mesh, box_tree_build(mesh->cell_count, padded_cell_box, mesh), 0};
-    locator.slack = 1e-7 * box_diagonal(locator.tree.nodes[0].box);
+    locator.slack = 1e-7 * box_diagonal(mesh->is_part ? mesh->whole_box : locator.tree.nodes[0].box);
     return locator;
 }
 
@@ -39,6 +39,14 @@ static double distance_to_cell(void *context, int cell, Vector x)
     if (dot(gap, gap) < search->squared)
         *search = (Search){search->mesh, {cell, inside}, dot(gap, gap)};
     return dot(gap, gap);
+}
+
+double gap_to_cell(const Locator *locator, int cell, Vector x, Place *place)
+{
+    Search search = {locator->mesh, {.cell = -1}, locator->slack * locator->slack};
+    distance_to_cell(&search, cell, x);
+    *place = search.best;
+    return place->cell < 0 ? INFINITY : search.squared;
 }
 
 static Place locate_within(const Locator *locator, Vector x, int hint, double radius)

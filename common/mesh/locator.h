@@ -19,6 +19,8 @@ void locator_free(Locator *locator);
 
 /* `hint` is a cell to try first, or -1. */
 Place locate(const Locator *locator, Vector x, int hint);
+/* Tries one cell. Returns the squared distance to it, which is infinite beyond the slack. */
+double gap_to_cell(const Locator *locator, int cell, Vector x, Place *place);
 /* The point of the mesh nearest to x, roughly if x is outside. */
 Place locate_nearest(const Locator *locator, Vector x, int hint);
 

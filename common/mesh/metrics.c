@@ -188,3 +188,14 @@ double point_measure(const CellMetrics *cell, int point)
 {
     return cell->element->weights[point] * cell->jacobian[point] * kind_info(cell->element->kind)->measure;
 }
+
+void cell_face_areas(const Metrics *metrics, int cell, double *areas)
+{
+    CellMetrics geometry;
+    double at_points[MOST_FACE_POINTS];
+    cell_metrics_unplaced(metrics, cell, &geometry);
+    for (int j = 0; j < geometry.element->face_points; j++)
+        at_points[j] = norm(geometry.normal[j]);
+    for (int face = 0; face < cell_info(metrics->mesh, cell)->faces; face++)
+        areas[face] = element_face_integral(geometry.element, face, at_points);
+}

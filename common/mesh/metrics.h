@@ -44,3 +44,6 @@ void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result);
 void cell_metrics_unplaced(const Metrics *metrics, int cell, CellMetrics *result);
 /* The measure that belongs to a solution point. */
 double point_measure(const CellMetrics *cell, int point);
+
+/* The true area of each face, which for a warped one is more than that of its area vector. */
+void cell_face_areas(const Metrics *metrics, int cell, double *areas);

@@ -1,5 +1,6 @@
 #include "mesh/share.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static const Address NOWHERE = {0, -1};
@@ -64,6 +65,16 @@ void share_collect(const MeshShare *share, const void *partition, size_t row_byt
     share_refresh(share, by_cell, row_bytes);
 }
 
+void share_deposit_nodes(const MeshShare *share, const void *by_node, size_t row_bytes, void *partition)
+{
+    size_t count = (size_t)share->mesh->node_count;
+    if (share->whole)
+        return_to_partitions(share->team, share->whole->node_count, share->excerpt->nodes, count, by_node, row_bytes,
+                             partition);
+    else
+        memcpy(partition, by_node, count * row_bytes);
+}
+
 /* The caller releases them. */
 static Address *addresses_of(const MeshShare *share, const int32_t *numbers, size_t count)
 {
@@ -73,18 +84,20 @@ static Address *addresses_of(const MeshShare *share, const int32_t *numbers, siz
     return addresses;
 }
 
-void share_fetch_rows(const MeshShare *share, const int32_t *numbers, size_t count, const void *by_cell,
-                      size_t row_bytes, void *rows)
+void share_ask(const MeshShare *share, Supplier own, int width, const int32_t *numbers, size_t count, double *rows)
 {
     if (!share->whole) {
-        mail_fetch_rows(share->team, share->total, numbers, count, &(Column){by_cell, rows, row_bytes}, 1);
+        own.fetch(own.context, numbers, count, rows);
         return;
     }
-    Address *addresses = addresses_of(share, numbers, count);
-    Route route = route_create(share->team, addresses, count);
-    route_fetch(&route, by_cell, row_bytes, rows);
-    route_free(&route);
-    release(addresses);
+    size_t row_bytes = (size_t)width * sizeof *rows;
+    Mail mail = share_send(share, numbers, count, sizeof *numbers);
+    double *answers = reallocate(NULL, mail.count, row_bytes);
+    own.fetch(own.context, mail.items, mail.count, answers);
+    double *answered = mail_answer(&mail, answers, row_bytes);
+    memcpy(rows, answered, count * row_bytes);
+    RELEASE(answers, answered);
+    mail_free(&mail);
 }
 
 Mail share_send(const MeshShare *share, const void *items, size_t count, size_t item_size)
@@ -107,6 +120,31 @@ Mail share_send(const MeshShare *share, const void *items, size_t count, size_t 
     return mail;
 }
 
+Mail share_forward(const MeshShare *share, const void *items, size_t count, size_t item_size)
+{
+    const Route *copies = &share->copies;
+    LIST(char) bytes = {0};
+    LIST(int) ranks = {0};
+    for (int rank = 0; rank < share->team->size && count; rank++)
+        for (size_t k = copies->given[rank]; k < copies->given[rank + 1]; k++) {
+            const void *item = bsearch(&copies->given_rows[k], items, count, item_size, compare_cells);
+            if (!item)
+                continue;
+            RESERVE(bytes, item_size);
+            memcpy(bytes.items + bytes.count, item, item_size);
+            memcpy(bytes.items + bytes.count, &share->excerpt->cells[copies->given_rows[k]], sizeof(int32_t));
+            bytes.count += item_size;
+            APPEND(ranks, rank);
+        }
+    Mail mail = mail_send(share->team, bytes.items, ranks.count, item_size, ranks.items);
+    for (size_t k = 0; k < mail.count; k++) {
+        int32_t *cell = (int32_t *)((char *)mail.items + k * item_size);
+        *cell = excerpt_cell(share->excerpt, *cell);
+    }
+    RELEASE(bytes.items, ranks.items);
+    return mail;
+}
+
 Route share_node_route(const MeshShare *share, const SharedLattice *lattice)
 {
     if (!share->whole)
@@ -124,6 +162,51 @@ Route share_node_route(const MeshShare *share, const SharedLattice *lattice)
     Route route = route_create(share->team, addresses, (size_t)lattice->node_count);
     RELEASE(theirs, addresses);
     return route;
+}
+
+/* Replaces each own cell's count by the sum over the cells before it in the whole, and returns the sum over all. */
+static size_t sum_before(const MeshShare *share, int32_t *by_cell)
+{
+    int32_t *partition = share_deposit(share, by_cell, sizeof *by_cell);
+    size_t sum = 0;
+    for (int place = 0; place < share->whole->mesh.cell_count; place++)
+        sum += (size_t)partition[place];
+    size_t *offsets = team_offsets(share->team, sum), total = offsets[share->team->size];
+    sum = offsets[share->team->rank];
+    for (int place = 0; place < share->whole->mesh.cell_count; place++) {
+        size_t own = (size_t)partition[place];
+        partition[place] = (int32_t)sum;
+        sum += own;
+    }
+    share_collect(share, partition, sizeof *by_cell, by_cell);
+    RELEASE(partition, offsets);
+    return total;
+}
+
+/* A lattice numbers the nodes that it adds as its cells first meet them. */
+int32_t *share_lattice_numbers(const MeshShare *share, const SharedLattice *lattice, const Route *node_route,
+                               int *total)
+{
+    const Mesh *mesh = share->mesh;
+    int32_t *added = NEW(int32_t, mesh->cell_count), *firsts = NEW(int32_t, mesh->cell_count + 1);
+    firsts[0] = mesh->node_count;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        for (int i = 0; i < lattice->nodes_per_cell; i++)
+            added[cell] += lattice_nodes_of(lattice, cell)[i] >= firsts[cell];
+        firsts[cell + 1] = firsts[cell] + added[cell];
+    }
+    size_t count = (size_t)share->whole->node_count + sum_before(share, added);
+    if (count > INT32_MAX)
+        refuse("the mesh would need more than %d nodes; use a coarser one", INT32_MAX);
+    *total = (int)count;
+    int32_t *numbers = NEW(int32_t, lattice->node_count);
+    memcpy(numbers, share->excerpt->nodes, (size_t)mesh->node_count * sizeof *numbers);
+    FOR_OWN_CELLS (cell, share)
+        for (int node = firsts[cell]; node < firsts[cell + 1]; node++)
+            numbers[node] = share->whole->node_count + added[cell] + node - firsts[cell];
+    route_fetch(node_route, numbers, sizeof *numbers, numbers);
+    RELEASE(added, firsts);
+    return numbers;
 }
 
 MeshPartition share_partition(const MeshShare *share)

@@ -5,6 +5,7 @@
 #include "base/exact_sum.h"
 #include "base/mail.h"
 #include "base/route.h"
+#include "base/supplier.h"
 #include "mesh/divided.h"
 #include "mesh/partition.h"
 #include "mesh/shared_lattice.h"
@@ -57,14 +58,22 @@ void share_refresh(const MeshShare *share, void *by_cell, size_t row_bytes);
 void *share_deposit(const MeshShare *share, const void *by_cell, size_t row_bytes);
 /* The other way, for copies too. */
 void share_collect(const MeshShare *share, const void *partition, size_t row_bytes, void *by_cell);
-/* Fetches the rows of any cells of the whole from the ranks that answer for them. */
-void share_fetch_rows(const MeshShare *share, const int32_t *numbers, size_t count, const void *by_cell,
-                      size_t row_bytes, void *rows);
+/* Likewise by node, of which all copies must agree. A node that no cell uses keeps its row. */
+void share_deposit_nodes(const MeshShare *share, const void *by_node, size_t row_bytes, void *partition);
+/* Fetches rows of `width` numbers for any cells of the whole, each from the supplier of the rank that answers for it.
+ * That is asked by the cell's index there. */
+void share_ask(const MeshShare *share, Supplier own, int width, const int32_t *numbers, size_t count, double *rows);
 /* Each item starts with an int32_t, a cell's number. It arrives at the rank that answers for the cell, with the index
  * there in its place. */
 Mail share_send(const MeshShare *share, const void *items, size_t count, size_t item_size);
+/* Passes such items on to the ranks that have copies of their cells, which must ascend. Not for a whole mesh. */
+Mail share_forward(const MeshShare *share, const void *items, size_t count, size_t item_size);
 /* Within an array over a lattice's nodes, it gives each the value that it has on the rank of its first cell. */
 Route share_node_route(const MeshShare *share, const SharedLattice *lattice);
+/* The number that each of a lattice's nodes has in the lattice of the whole, and how many that has. The caller releases
+ * them. Not for a whole mesh. */
+int32_t *share_lattice_numbers(const MeshShare *share, const SharedLattice *lattice, const Route *node_route,
+                               int *total);
 /* It borrows from the share. */
 MeshPartition share_partition(const MeshShare *share);
 

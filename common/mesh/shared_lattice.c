@@ -2,10 +2,8 @@
 
 #include <string.h>
 
-#include "base/key_table.h"
-
 /* The corners of the vertex, edge or face on which a lattice node lies, with its weights on them. */
-typedef struct {
+typedef struct Support {
     int count; /* zero inside the cell */
     int corner[4], weight[4];
 } Support;
@@ -40,43 +38,68 @@ static void support_key(const Mesh *mesh, int cell, const Support *support, int3
     key[3] = weights;
 }
 
-SharedLattice shared_lattice_create(const Mesh *mesh, int order)
+int lattice_width(const Mesh *mesh, int order)
 {
-    SharedLattice lattice = {.order = order, .node_count = mesh->node_count};
-    Support(*supports)[MOST_POINTS] = allocate(KIND_COUNT, sizeof *supports);
     unsigned kinds = mesh_kinds(mesh);
+    int width = 0;
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        width = kinds >> kind & 1 ? (int)larger(width, lattice_size(kind, order)) : width;
+    return width;
+}
+
+LatticeNumbering lattice_numbering_create(const Mesh *mesh, int order, bool keeps_corners)
+{
+    LatticeNumbering n = {mesh,
+                          order,
+                          keeps_corners ? mesh->node_count : 0,
+                          keeps_corners,
+                          NEW(Support, KIND_COUNT * MOST_POINTS),
+                          .shared.key_words = 4};
     for (Kind kind = 0; kind < KIND_COUNT; kind++) {
         Vector xi[MOST_POINTS];
         lattice_points(kind, order, xi);
-        for (int i = 0; i < lattice_size(kind, order) && kinds >> kind & 1; i++) {
-            supports[kind][i] = support_of(kind, order, xi[i]);
-            lattice.nodes_per_cell = (int)larger(lattice.nodes_per_cell, i + 1);
-        }
+        for (int i = 0; i < lattice_size(kind, order) && kind_info(kind)->dimension == mesh->dimension; i++)
+            n.supports[kind * MOST_POINTS + i] = support_of(kind, order, xi[i]);
     }
+    return n;
+}
+
+void lattice_numbering_free(LatticeNumbering *n)
+{
+    key_table_free(&n->shared);
+    RELEASE(n->numbers.items, n->supports);
+}
+
+void lattice_number_cell(LatticeNumbering *n, int cell, int32_t *nodes)
+{
+    const Mesh *mesh = n->mesh;
+    if (n->count > INT32_MAX - MOST_POINTS)
+        refuse("the mesh would need more than %d nodes; use a coarser one", INT32_MAX - MOST_POINTS);
+    for (int i = 0, count = lattice_size((Kind)mesh->kinds[cell], n->order); i < count; i++) {
+        const Support *support = &n->supports[mesh->kinds[cell] * MOST_POINTS + i];
+        if (support->count <= n->keeps_corners) {
+            nodes[i] = support->count ? cell_corner(mesh, cell, support->corner[0]) : n->count++;
+            continue;
+        }
+        int32_t key[4];
+        support_key(mesh, cell, support, key);
+        int number = key_table_add(&n->shared, key);
+        if (number == (int)n->numbers.count)
+            APPEND(n->numbers, n->count++);
+        nodes[i] = n->numbers.items[number];
+    }
+}
+
+SharedLattice shared_lattice_create(const Mesh *mesh, int order)
+{
+    SharedLattice lattice = {.order = order, .nodes_per_cell = lattice_width(mesh, order)};
     size_t total = (size_t)mesh->cell_count * (size_t)lattice.nodes_per_cell;
     lattice.cell_nodes = memset(NEW(int32_t, total), NO_NODE, total * sizeof(int32_t));
-    KeyTable shared = {.key_words = 4};
-    Indices numbers = {0};
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        int32_t *nodes = lattice_nodes_of(&lattice, cell), key[4];
-        if (lattice.node_count > INT32_MAX - MOST_POINTS)
-            refuse("the mesh would need more than %d nodes; use a coarser one", INT32_MAX - MOST_POINTS);
-        for (int i = 0, count = lattice_size((Kind)mesh->kinds[cell], order); i < count; i++) {
-            const Support *support = &supports[mesh->kinds[cell]][i];
-            if (support->count <= 1) {
-                nodes[i] = support->count ? cell_corner(mesh, cell, support->corner[0]) : lattice.node_count++;
-                continue;
-            }
-            support_key(mesh, cell, support, key);
-            int number = key_table_add(&shared, key);
-            if (number == (int)numbers.count)
-                APPEND(numbers, lattice.node_count++);
-            nodes[i] = numbers.items[number];
-        }
-    }
-    key_table_free(&shared);
-    release(numbers.items);
-    release(supports);
+    LatticeNumbering numbering = lattice_numbering_create(mesh, order, true);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        lattice_number_cell(&numbering, cell, lattice_nodes_of(&lattice, cell));
+    lattice.node_count = numbering.count;
+    lattice_numbering_free(&numbering);
     return lattice;
 }
 

@@ -1,6 +1,7 @@
 /* The equally spaced nodes of one order in all cells, numbered so that cells share those on their common faces.
  * A field given at them is continuous. */
 #pragma once
+#include "base/key_table.h"
 #include "mesh/locator.h"
 
 typedef struct {
@@ -9,6 +10,23 @@ typedef struct {
 } SharedLattice;
 
 SharedLattice shared_lattice_create(const Mesh *mesh, int order);
+/* The nodes of its widest cell. */
+int lattice_width(const Mesh *mesh, int order);
+
+/* Numbers the nodes of some cells, as it first meets them. */
+typedef struct {
+    const Mesh *mesh;
+    int order, count;
+    bool keeps_corners; /* the mesh's own nodes then have their numbers, and count */
+    struct Support *supports;
+    KeyTable shared;
+    Indices numbers;
+} LatticeNumbering;
+
+LatticeNumbering lattice_numbering_create(const Mesh *mesh, int order, bool keeps_corners);
+void lattice_numbering_free(LatticeNumbering *numbering);
+/* Once for a cell. */
+void lattice_number_cell(LatticeNumbering *numbering, int cell, int32_t *nodes);
 
 static inline int32_t *lattice_nodes_of(const SharedLattice *lattice, int cell)
 {

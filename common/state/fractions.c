@@ -42,7 +42,7 @@ static double distance_at(const void *context, Place place, Vector x)
     return (level_at(f, place, x) > 0 ? 1 : -1) * smaller(1e30, edge_foot(&f->edge, x, f->reach).distance);
 }
 
-static Edge trace_edge(const Fractions *f)
+static Edge trace_partition(const Fractions *f, const MeshPartition *partition)
 {
     const Mesh *mesh = f->mesh;
     bool *seeds = NEW(bool, mesh->cell_count);
@@ -60,21 +60,48 @@ static Edge trace_edge(const Fractions *f)
                      .level = level_in_cell,
                      .divisions = 2,
                      .precision = 1e-6};
-    Edge edge = edge_trace(mesh, &region, seeds, true, NULL);
+    Edge edge = edge_trace_partition(partition, &region, seeds, true, NULL);
     release(seeds);
     return edge;
 }
 
-void state_fill_from_fractions(State *state, const FractionField *field)
+/* On a share the values lie on a lattice. They go to the partitions, each cell with nodes of its own. */
+static Edge trace_edge(Fractions f, const MeshShare *share, const MeshPartition *partition)
 {
-    const Mesh *mesh = &state->mesh;
-    double volume = field->volume;
-    Fractions f = {.mesh = mesh, .layout = field->layout, .values = field->values, .reach = state_profile_reach(state)};
-    f.edge = trace_edge(&f);
-    if (!f.edge.pieces.count && volume > 1e-6 * cell_volume(mesh, 0) && volume < (1 - 1e-6) * mesh_volume(mesh))
+    if (!share->whole)
+        return trace_partition(&f, partition);
+    SharedLattice *lattice = &f.layout.lattice;
+    size_t width = (size_t)lattice->nodes_per_cell, count = width * (size_t)f.mesh->cell_count;
+    double *rows = NEW(double, count);
+    for (size_t k = 0; k < count; k++)
+        rows[k] = lattice->cell_nodes[k] == NO_NODE ? 0 : f.values[lattice->cell_nodes[k]];
+    double *values = share_deposit(share, rows, width * sizeof *rows);
+    release(rows);
+    f.mesh = partition->mesh;
+    f.values = values;
+    count = width * (size_t)f.mesh->cell_count;
+    lattice->cell_nodes = NEW(int32_t, count);
+    for (size_t k = 0; k < count; k++)
+        lattice->cell_nodes[k] = (int32_t)k;
+    Edge edge = trace_partition(&f, partition);
+    RELEASE(values, lattice->cell_nodes);
+    return edge;
+}
+
+void state_fill_from_fractions(State *state, const MeshShare *share, const FractionField *field)
+{
+    MeshPartition partition = share_partition(share);
+    double volume = field->volume, whole = share_volume(share);
+    Fractions f = {.mesh = &state->mesh,
+                   .layout = field->layout,
+                   .values = field->values,
+                   .reach = state_profile_reach_over(state, &partition)};
+    f.edge = trace_edge(f, share, &partition);
+    mesh_partition_free(&partition);
+    if (!f.edge.pieces.count && volume > 1e-6 * whole / share->total && volume < (1 - 1e-6) * whole)
         refuse("%s: its fractions have no interface: they pass 1/2 nowhere, over more than a cell", field->name);
     state_fill(
-        state,
+        state, share,
         &(Phase){.distance = distance_at, .context = &f, .has_volume = f.edge.pieces.count > 0, .volume = volume});
     edge_free(&f.edge);
 }
@@ -128,10 +155,12 @@ void state_fill_from_fraction_file(State *state, const ProblemOptions *options)
         any |= wet[cell];
     if (!any)
         refuse("%s: does not cover the mesh: it has no fraction at any cell's centre", dataset->name);
-    state_fill_from_fractions(state, &(FractionField){.name = dataset->name,
-                                                      .layout = owner.samples,
-                                                      .values = values,
-                                                      .volume = resampler_integral(resampler, &level, values)});
+    MeshShare whole = mesh_share_whole(mesh);
+    state_fill_from_fractions(state, &whole,
+                              &(FractionField){.name = dataset->name,
+                                               .layout = owner.samples,
+                                               .values = values,
+                                               .volume = resampler_integral(resampler, &level, values)});
 
     resampler_free(resampler);
     flow_definition_free(&owner);

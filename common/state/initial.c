@@ -4,6 +4,7 @@
 
 typedef struct {
     State *state;
+    const MeshShare *share;
     const Phase *phase;
     Metrics *metrics;
     double reach; /* in widths: the band's tolerance is met beyond it */
@@ -111,13 +112,13 @@ static void choose_band(Start *start)
 #pragma omp parallel for schedule(dynamic, 256)
     for (int cell = 0; cell < count; cell++)
         near[cell] = tolerance == 0 || is_near(start, cell, tolerance);
-    double full = 0;
-    for (int cell = 0; cell < count; cell++)
-        full += bulk_value(state->means[cell]) * state->mesh.measures[cell];
-    state->mostly_full = full > mesh_measure(&state->mesh) / 2;
+    ExactSum excess = {0};
+    FOR_OWN_CELLS (cell, start->share)
+        exact_add(&excess, (bulk_value(state->means[cell]) - 0.5) * state->mesh.measures[cell]);
+    state->mostly_full = exact_total(&excess, start->share->team) > 0;
     BulkRule rule = state_bulk_rule(state);
     LIST(int32_t) band = {0};
-    for (int cell = 0; cell < count; cell++)
+    FOR_OWN_CELLS (cell, start->share)
         if (near[cell] || cell_is_pinned(&rule, &state->mesh, cell, state->means[cell]) ||
             touches_other_phase(state, cell))
             APPEND(band, cell);
@@ -155,21 +156,38 @@ static void sample_band(Start *start)
         sample_widths(start, state->band_cells[i], 0, state->psi + (size_t)i * stride);
 }
 
+/* Releases the terms, one for each cell of the band. */
+static double sum_over_band(const Start *start, double *terms)
+{
+    ExactSum sum = {0};
+    for (int i = 0; i < start->state->band_count; i++)
+        exact_add(&sum, terms[i]);
+    release(terms);
+    return exact_total(&sum, start->share->team);
+}
+
+static double phase_volume(const Start *start)
+{
+    const State *state = start->state;
+    ExactSum sum = {0};
+    FOR_OWN_CELLS (cell, start->share)
+        if (state->means[cell] != 0)
+            exact_add(&sum, state->means[cell] * cell_volume(&state->mesh, cell));
+    return exact_total(&sum, start->share->team);
+}
+
 /* Returns how fast the phase grows with the shift. */
 static double fill_phi(const Start *start)
 {
     State *state = start->state;
     size_t stride = (size_t)state->points_per_cell;
-    double *growths = NEW(double, state->band_count), growth = 0;
+    double *growths = NEW(double, state->band_count);
 #pragma omp parallel for schedule(dynamic, 16)
     for (int i = 0; i < state->band_count; i++)
         growths[i] =
             take_profile(start, state->band_cells[i], state->psi + (size_t)i * stride, state->phi + (size_t)i * stride)
                 .growth;
-    for (int i = 0; i < state->band_count; i++)
-        growth += growths[i];
-    release(growths);
-    return growth;
+    return sum_over_band(start, growths);
 }
 
 /* The profile's tails add a volume that goes as W^2, so that of a wider profile shows how much. psi must hold the
@@ -178,7 +196,7 @@ static double added_by_profile(const Start *start)
 {
     const double wider = 1.1;
     const State *state = start->state;
-    double *gains = NEW(double, state->band_count), gain = 0;
+    double *gains = NEW(double, state->band_count);
 #pragma omp parallel for schedule(dynamic, 16)
     for (int i = 0; i < state->band_count; i++) {
         CellMetrics metrics;
@@ -188,10 +206,7 @@ static double added_by_profile(const Start *start)
             gains[i] += (resting_profile(state->psi[first + (size_t)k] / wider) - state->phi[first + (size_t)k]) *
                         point_measure(&metrics, k);
     }
-    for (int i = 0; i < state->band_count; i++)
-        gain += gains[i];
-    release(gains);
-    return gain / (wider * wider - 1);
+    return sum_over_band(start, gains) / (wider * wider - 1);
 }
 
 static void tell_of_added_volume(const State *state, double added)
@@ -208,27 +223,41 @@ static void tell_of_added_volume(const State *state, double added)
 static void meet_volume(Start *start, double growth)
 {
     const double farthest = 2, most_shift = 20;
-    double row[RECORD_COLUMNS], chosen_at = 0, wanted = start->phase->volume;
+    double volume = 0, chosen_at = 0, wanted = start->phase->volume;
     for (int iteration = 0; iteration < 60 && fabs(start->shift) < most_shift; iteration++) {
-        state_present_record(start->state, 0, 0, row);
-        if (fabs(wanted - row[RECORD_VOLUME]) <= 1e-14 * wanted)
+        volume = phase_volume(start);
+        if (fabs(wanted - volume) <= 1e-14 * wanted)
             return;
-        start->shift += clamp((wanted - row[RECORD_VOLUME]) / larger(growth, 1e-300), -farthest, farthest);
+        start->shift += clamp((wanted - volume) / larger(growth, 1e-300), -farthest, farthest);
         if (fabs(start->shift - chosen_at) > farthest) {
             sample_band(start);
             chosen_at = start->shift;
         }
         growth = fill_phi(start);
     }
-    if (fabs(wanted - row[RECORD_VOLUME]) > 1e-10 * wanted)
+    if (fabs(wanted - volume) > 1e-10 * wanted)
         refuse("--fraction-file: its volume, %g, cannot be put within a sharp interface: most of it is spread thinly",
                wanted);
 }
 
-void state_fill(State *state, const Phase *phase)
+static void add_first_record(const Start *start)
+{
+    State *state = start->state;
+    double low, high;
+    state_band_extremes(state, &low, &high);
+    FOR_OWN_CELLS (cell, start->share) {
+        low = smaller(low, state->means[cell]);
+        high = larger(high, state->means[cell]);
+    }
+    double extremes[] = {-low, high};
+    team_maximum(start->share->team, extremes, LENGTH(extremes));
+    state_add_record(state, phase_volume(start), -extremes[0], extremes[1]);
+}
+
+void state_fill(State *state, const MeshShare *share, const Phase *phase)
 {
     const Mesh *mesh = &state->mesh;
-    Start start = {.state = state, .phase = phase, .metrics = metrics_create(mesh, state->order)};
+    Start start = {.state = state, .share = share, .phase = phase, .metrics = metrics_create(mesh, state->order)};
     release(state->means);
     state->means = NEW(double, mesh->cell_count);
     for (Kind kind = 0; kind < KIND_COUNT; kind++)
@@ -245,11 +274,7 @@ void state_fill(State *state, const Phase *phase)
         state_initial_psi(state, state->band_cells[i], state->phi + first, state->psi + first);
     }
     metrics_free(start.metrics);
-
-    double low, high, row[RECORD_COLUMNS];
-    state_band_extremes(state, &low, &high);
-    state_present_record(state, low, high, row);
-    state_add_record(state, row[RECORD_VOLUME], row[RECORD_MIN], row[RECORD_MAX]);
+    add_first_record(&start);
     warn_of_poor_shape(state);
     tell_of_added_volume(state, added);
 }

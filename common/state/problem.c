@@ -16,16 +16,15 @@ static ShapeDefinition definition_of(const Problem *problem, bool inflow)
 
 Shape *problem_shape(const Problem *problem, const Mesh *mesh, bool inflow)
 {
-    ShapeDefinition definition = definition_of(problem, inflow);
-    if (!definition.text)
+    if (!(inflow ? problem->inflow : problem->shape))
         return NULL;
     MeshPartition whole = mesh_partition_whole(mesh);
-    return shape_create(definition, &whole, mesh_size(mesh));
+    return problem_shape_over(problem, &whole, mesh_size(mesh), inflow);
 }
 
-Shape *problem_inflow_over(const Problem *problem, const MeshPartition *partition, double cell_size)
+Shape *problem_shape_over(const Problem *problem, const MeshPartition *partition, double cell_size, bool inflow)
 {
-    return shape_create(definition_of(problem, true), partition, cell_size);
+    return shape_create(definition_of(problem, inflow), partition, cell_size);
 }
 
 /* Takes over the facets. The first surface is not copied, since it may be large. */

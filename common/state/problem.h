@@ -16,8 +16,8 @@ typedef struct {
 
 /* The initial shape, or the inflow: null if there is none. */
 Shape *problem_shape(const Problem *problem, const Mesh *mesh, bool inflow);
-/* The inflow, which must exist, on a partition of a mesh whose cells are of this size. */
-Shape *problem_inflow_over(const Problem *problem, const MeshPartition *partition, double cell_size);
+/* Either, which must exist, on a partition of a mesh whose cells are of this size. */
+Shape *problem_shape_over(const Problem *problem, const MeshPartition *partition, double cell_size, bool inflow);
 /* Adds the surfaces that a formula names. */
 void problem_read_surfaces(Problem *problem, const char *formula);
 /* Leaves it no shape and no inflow. */

@@ -4,9 +4,14 @@
 /* Sizes within this factor of h count as one size, so a mesher's scatter does not ripple the interface. */
 static const double UNIFORM_RATIO = 1.5;
 
-/* The geometric mean of the cells round each corner node, smoothed by passing it between nodes and cells. */
-double *graded_sizes(const Mesh *mesh, double mean_size)
+enum { PASSES = 3 };
+_Static_assert((int)PASSES <= (int)SHARE_RINGS, "a pass would reach beyond the copies");
+
+/* The geometric mean of the cells round each corner node, smoothed by passing it between nodes and cells. Each
+ * pass takes one of the share's rings. */
+double *graded_sizes(const MeshShare *share, double mean_size)
 {
+    const Mesh *mesh = share->mesh;
     double *logs = NEW(double, mesh->cell_count), *sizes = NEW(double, mesh->node_count);
     int *uses = NEW(int, mesh->node_count);
     bool graded = false;
@@ -16,7 +21,8 @@ double *graded_sizes(const Mesh *mesh, double mean_size)
         for (int corner = 0; corner < cell_info(mesh, cell)->corners; corner++)
             uses[cell_corner(mesh, cell, corner)]++;
     }
-    for (int pass = 0; pass < 3 && graded; pass++) {
+    graded = team_any(share->team, graded);
+    for (int pass = 0; pass < PASSES && graded; pass++) {
         for (int node = 0; node < mesh->node_count; node++)
             sizes[node] = 0;
         for (int cell = 0; cell < mesh->cell_count; cell++)
@@ -29,13 +35,19 @@ double *graded_sizes(const Mesh *mesh, double mean_size)
                 logs[cell] += sizes[cell_corner(mesh, cell, corner)] / corners;
         }
     }
+    if (graded) {
+        SharedLattice nodes = lattice_of_mesh(mesh);
+        Route route = share_node_route(share, &nodes);
+        route_fetch(&route, sizes, sizeof *sizes, sizes);
+        route_free(&route);
+    }
     graded = false;
     for (int node = 0; node < mesh->node_count; node++) {
         graded |= fabs(sizes[node]) > log(UNIFORM_RATIO);
         sizes[node] = mean_size * exp(sizes[node]);
     }
-    release(logs);
-    release(uses);
+    RELEASE(logs, uses);
+    graded = team_any(share->team, graded);
     if (!graded)
         release(sizes);
     return graded ? sizes : NULL;

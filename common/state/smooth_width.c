@@ -9,24 +9,26 @@ static const double WIDTH_FACTOR = 0.075, WIDTH_POWER = 0.875;
 
 /* R / W, where R = dimension * measure / area is a ball's radius. The profile gives area * W = the integral of
  * phi (1 - phi). */
-static double radius_in_widths(const State *state)
+static double radius_in_widths(const State *state, const MeshShare *share)
 {
     const Mesh *mesh = &state->mesh;
     Metrics *metrics = metrics_create(mesh, state->order);
-    double mixed = 0, volume = state->records[RECORD_VOLUME][0];
+    ExactSum sum = {0};
+    double volume = state->records[RECORD_VOLUME][0];
     for (int k = 0; k < state->band_count; k++) {
         const double *phi = state->phi + (size_t)k * (size_t)state->points_per_cell;
         CellMetrics cell;
         cell_metrics_unplaced(metrics, state->band_cells[k], &cell);
         for (int i = 0; i < cell.element->points; i++)
-            mixed += phi[i] * (1 - phi[i]) * point_measure(&cell, i);
+            exact_add(&sum, phi[i] * (1 - phi[i]) * point_measure(&cell, i));
     }
     metrics_free(metrics);
-    return mixed > 0 ? mesh->dimension * smaller(volume, mesh_volume(mesh) - volume) / mixed : 0;
+    double mixed = exact_total(&sum, share->team);
+    return mixed > 0 ? mesh->dimension * smaller(volume, share_volume(share) - volume) / mixed : 0;
 }
 
-double smooth_widening(const State *state)
+double smooth_widening(const State *state, const MeshShare *share)
 {
-    double per_size = state_width_per_size(state), cells = larger(0, radius_in_widths(state)) * per_size;
+    double per_size = state_width_per_size(state), cells = larger(0, radius_in_widths(state, share)) * per_size;
     return larger(1, state->scheme.width * WIDTH_FACTOR * pow(cells, WIDTH_POWER) / per_size);
 }

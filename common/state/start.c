@@ -41,16 +41,16 @@ static void clear_field(State *state, int order, int preset, Scheme scheme)
     state_free(old);
 }
 
-static void find_sizes(State *state)
+static void find_sizes(State *state, const MeshShare *share)
 {
-    state->size = mesh_size(&state->mesh);
-    state->node_sizes = state->scheme.graded ? graded_sizes(&state->mesh, state->size) : NULL;
+    state->size = share_cell_size(share);
+    state->node_sizes = state->scheme.graded ? graded_sizes(share, state->size) : NULL;
     LocalSizes sizes = state_sizes(state);
-    state->stretches = state->scheme.graded ? cell_stretches(&sizes) : NULL;
+    state->stretches = state->scheme.graded ? cell_stretches(share, &sizes) : NULL;
 }
 
 /* The kernels work in the user's units, and multiply a cell's measure and its fluxes by the tail of the profile. */
-static void check_range_of_single(State *state)
+static void check_range_of_single(State *state, const Team *team)
 {
     const double least = 1e-24, most = 1e24;
     if (!state->scheme.single)
@@ -62,6 +62,7 @@ static void check_range_of_single(State *state)
         double volume = cell_volume(mesh, cell), flux = speed > 0 ? volume * speed / state->size : volume;
         fits = smaller(volume, flux) > least && larger(volume, flux) < most;
     }
+    fits = !team_any(team, !fits);
     if (!fits)
         inform(
             "in these units the cells or speeds are too small or too large for single precision; the run takes double");
@@ -132,26 +133,65 @@ static void take_normal_speed(State *state, const char *formula)
     problem->shape = NULL;
 }
 
-static void fill_field(State *state, Shape *shape, const ProblemOptions *options)
+static void fill_from_shape(State *state, const MeshShare *share)
 {
-    if (shape) {
-        shape_prepare(shape, state->clock.time, state_profile_reach(state), false);
-        state_fill(state, &(Phase){.distance = shape_distance_at, .context = shape});
-    } else if (options->fractions) {
-        state_fill_from_fractions(state, options->fractions);
-    } else {
+    MeshPartition partition = share_partition(share);
+    Shape *shape = problem_shape_over(&state->problem, &partition, state->size, false);
+    shape_prepare(shape, state->clock.time, state_profile_reach_over(state, &partition), false);
+    state_fill(state, share, &(Phase){.distance = shape_distance_at, .context = shape});
+    shape_free(shape);
+    mesh_partition_free(&partition);
+}
+
+static void fill_field(State *state, const MeshShare *share, const ProblemOptions *options)
+{
+    if (state->problem.shape)
+        fill_from_shape(state, share);
+    else if (options->fractions)
+        state_fill_from_fractions(state, share, options->fractions);
+    else
         state_fill_from_fraction_file(state, options);
+}
+
+static void start_field(State *state, const MeshShare *share, const ProblemOptions *options)
+{
+    find_sizes(state, share);
+    check_range_of_single(state, share->team);
+    fill_field(state, share, options);
+    double widening = state->preset == SMOOTH ? smooth_widening(state, share) : 1;
+    if (widening > 1) {
+        state->scheme.width *= widening;
+        state->record_count = 0;
+        fill_field(state, share, options);
     }
+}
+
+static void warn_of_slow_steps(const Scheme *scheme)
+{
+    if (scheme->fast_steps && !takes_split_steps(scheme))
+        warn(
+            "fast_steps needs psi=1, gamma above 0 and upwind of at least 0.5, so this run takes classical Runge-Kutta "
+            "steps, which are several times as many; --set fast_steps=0 asks for that");
+}
+
+State *state_start_at_rest(const MeshShare *share, int order, int preset, Scheme scheme, ProblemOptions options)
+{
+    State *state = state_of_mesh(*share->mesh);
+    warn_of_slow_steps(&scheme);
+    clear_field(state, order, preset, scheme);
+    take_shapes(&state->problem, &options, &state->mesh);
+    double start = state->clock.time = state->problem.start_time = first_times(&options, NULL).start;
+    state->problem.end_time = -1;
+    state->problem.flow = (FlowDefinition){.survey = {.start = start, .until = start, .top_factor = 1}, .sealed = true};
+    start_field(state, share, &options);
+    return state;
 }
 
 void state_start(State *state, int order, int preset, Scheme scheme, ProblemOptions options)
 {
     char velocity[256];
     check_time_text("--end-time", options.end_time);
-    if (scheme.fast_steps && !takes_split_steps(&scheme))
-        warn(
-            "fast_steps needs psi=1, gamma above 0 and upwind of at least 0.5, so this run takes classical Runge-Kutta "
-            "steps, which are several times as many; --set fast_steps=0 asks for that");
+    warn_of_slow_steps(&scheme);
     clear_field(state, order, preset, scheme);
     Mesh *mesh = &state->mesh;
     if (options.named_case >= 0)
@@ -169,21 +209,10 @@ void state_start(State *state, int order, int preset, Scheme scheme, ProblemOpti
     GridOffer offer = grid_choose(state, &options);
     take_flow(state, &options, dataset, &offer, times);
     grid_adopt(state, &offer, &options);
-    find_sizes(state);
-    check_range_of_single(state);
     if (state->problem.inlets)
         check_inlets_are_open(&state->problem, mesh);
-    Shape *shape = problem_shape(&state->problem, mesh, false);
-    fill_field(state, shape, &options);
-    double widening = preset == SMOOTH ? smooth_widening(state) : 1;
-    if (widening > 1) {
-        state->scheme.width *= widening;
-        state->record_count = 0;
-        shape_free(shape); /* it was prepared for the narrower profile */
-        shape = problem_shape(&state->problem, mesh, false);
-        fill_field(state, shape, &options);
-    }
-    shape_free(shape);
+    MeshShare whole = mesh_share_whole(mesh);
+    start_field(state, &whole, &options);
     take_normal_speed(state, options.normal_speed);
 }
 
@@ -218,7 +247,7 @@ void state_continue(State *state, ProblemOptions options)
     take_flow(state, &options, dataset, &offer, continued_times(state, dataset));
     if (state_has_grid(state))
         grid_adopt_again(state, &offer.grid);
-    check_range_of_single(state);
+    check_range_of_single(state, team_of_one());
     if (state->clock.time > problem->start_time) { /* the old flow, which brought the phase here, is gone */
         release(problem->shape);
         problem->shape = NULL;

@@ -108,10 +108,10 @@ static bool may_have_long_cells(const LocalSizes *sizes)
 }
 
 /* Each cell takes the mean spread of those round its corners, so a mesher's scatter does not ripple the interface. */
-CellStretch *cell_stretches(const LocalSizes *sizes)
+CellStretch *cell_stretches(const MeshShare *share, const LocalSizes *sizes)
 {
     const Mesh *mesh = sizes->mesh;
-    if (!may_have_long_cells(sizes))
+    if (!team_any(share->team, may_have_long_cells(sizes)))
         return NULL;
     Spread *at_nodes = spreads_at_nodes(sizes);
     CellStretch *stretches = NEW(CellStretch, mesh->cell_count);
@@ -123,9 +123,11 @@ CellStretch *cell_stretches(const LocalSizes *sizes)
         for (int corner = 0; corner < corners; corner++)
             add_spread(&mean, 1.0 / corners, &at_nodes[cell_corner(mesh, cell, corner)]);
         stretches[cell] = stretch_of((Kind)mesh->kinds[cell], &mean);
-        any = any || is_stretched(&stretches[cell]);
+        any = any || (share_owns(share, cell) && is_stretched(&stretches[cell]));
     }
     release(at_nodes);
+    share_refresh(share, stretches, sizeof *stretches);
+    any = team_any(share->team, any);
     if (!any)
         release(stretches);
     return any ? stretches : NULL;

@@ -8,7 +8,7 @@ typedef struct {
     Submesh *submesh;
     OwnedMeans *owned;
     int32_t *cells, *numbers, *bounds, *positions;
-    double *means;       /* on one rank, the owned ones themselves */
+    double *means;       /* on one rank with a whole mesh, the owned ones themselves */
     uint32_t *seen, age; /* by cell: the last age at which it was in or beside this rank's band */
     int known_cells;
 } BandData;
@@ -16,6 +16,11 @@ typedef struct {
 static BandData *data_of(const Band *band)
 {
     return (BandData *)band;
+}
+
+static bool copies_means(const BandData *data)
+{
+    return data->team->size > 1 || submesh_is_divided(data->submesh);
 }
 
 int band_number_of(const Band *band, int cell)
@@ -89,7 +94,7 @@ static void cover_submesh(BandData *data)
     data->band.positions = RESIZE(data->positions, count);
     for (int cell = data->known_cells; cell < count; cell++)
         data->positions[cell] = BULK;
-    if (data->team->size > 1) {
+    if (copies_means(data)) {
         size_t first = (size_t)data->known_cells, added = (size_t)count - first;
         data->band.means = RESIZE(data->means, count);
         RESIZE(data->seen, count);
@@ -177,7 +182,7 @@ void band_adopt(Band *band, const BandPlan *plan)
     cover_submesh(data);
     for (int position = 0; position < count; position++)
         data->positions[band->cells[position]] = position;
-    if (data->team->size > 1)
+    if (copies_means(data))
         learn_surroundings(data, plan);
 }
 
@@ -201,12 +206,9 @@ BandPlan band_first_plan(Band *band, const int32_t *numbers, int count, int orde
 Band *band_create(Submesh *submesh, OwnedMeans *owned, const Team *team)
 {
     BandData *data = NEW(BandData, 1);
-    *data = (BandData){.team = team,
-                       .submesh = submesh,
-                       .owned = owned,
-                       .bounds = NEW(int32_t, team->size + 1),
-                       .means = team->size == 1 ? owned_means_to_write(owned) : NULL,
-                       .age = 1};
+    *data =
+        (BandData){.team = team, .submesh = submesh, .owned = owned, .bounds = NEW(int32_t, team->size + 1), .age = 1};
+    data->means = copies_means(data) ? NULL : owned_means_to_write(owned);
     data->band = (Band){.mesh = submesh_mesh(submesh),
                         .bounds = data->bounds,
                         .shared = shared_faces_create(team),
@@ -217,10 +219,8 @@ Band *band_create(Submesh *submesh, OwnedMeans *owned, const Team *team)
 void band_free(Band *band)
 {
     BandData *data = data_of(band);
-    void *arrays[] = {data->cells,     data->numbers, data->bounds,
-                      data->positions, data->seen,    data->team->size > 1 ? data->means : NULL};
-    for (int i = 0; i < LENGTH(arrays); i++)
-        release(arrays[i]);
+    RELEASE(data->cells, data->numbers, data->bounds, data->positions, data->seen,
+            copies_means(data) ? data->means : NULL);
     shared_faces_free(&band->shared);
     release(data);
 }

@@ -35,6 +35,7 @@ static double *sample_here(Submesh *submesh, const FlowSampler *sampler, const O
     for (size_t k = 0; k < count; k++)
         numbers[k] = requests[k].number;
     submesh_take(submesh, numbers, count, cells);
+    submesh_supply(submesh, cells, count);
     for_chunks(count, LEAST_SAMPLED_CELLS, sample_outflows,
                &(Sampling){sampler, submesh_mesh(submesh), requests, cells, outflows});
     release(numbers);

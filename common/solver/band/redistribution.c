@@ -14,7 +14,7 @@ struct Redistribution {
     atomic_bool *touched;           /* sends or may receive */
     double *gains;
     int capacity;
-    double *through;
+    FaceTotals through;
     const double *from_remote; /* by shared face, while a round is delivered */
 };
 
@@ -38,7 +38,7 @@ void redistribution_free(Redistribution *r)
     release(r);
 }
 
-void redistribution_begin(Redistribution *r, double *through)
+void redistribution_begin(Redistribution *r, FaceTotals through)
 {
     int count = r->band->count;
     r->through = through;
@@ -102,8 +102,8 @@ static void receive_in_cell(Redistribution *r, int position)
         double taken = beyond == REMOTE ? r->from_remote[band_find_shared(band, position, face)]
                                         : r->outgoing[beyond][mesh->links[index] & LINK_FACE];
         gain += taken - r->outgoing[position][face];
-        if (r->through)
-            r->through[index] -= taken - r->outgoing[position][face];
+        if (r->through.rows)
+            r->through.rows[(size_t)position * r->through.stride + (size_t)face] -= taken - r->outgoing[position][face];
     }
     band_set_mean(band, position, band->means[cell] + gain / cell_volume(mesh, cell));
     r->gains[position] += gain / info->measure;

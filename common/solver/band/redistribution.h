@@ -9,8 +9,14 @@ typedef struct Redistribution Redistribution;
 Redistribution *redistribution_create(Band *band, const Flow *flow, const Team *team);
 void redistribution_free(Redistribution *r);
 
-/* Starts some rounds. What leaves through each face of the mesh is added to `through`, unless that is null. */
-void redistribution_begin(Redistribution *r, double *through);
+/* A number for each face of each band cell, whose rows are `stride` apart. */
+typedef struct {
+    double *rows;
+    size_t stride;
+} FaceTotals;
+
+/* Starts some rounds. What leaves through each face is added to the totals, unless they have no rows. */
+void redistribution_begin(Redistribution *r, FaceTotals through);
 /* The band cell beyond a face, or -1 if there is none or the face is a wall. */
 int redistribution_neighbour(const Redistribution *r, int position, int face);
 /* Threads may send from different cells at once. */

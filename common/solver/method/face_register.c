@@ -1,77 +1,91 @@
+/* A cell that wakes at time t gains b t, for its time in the bulk; one that comes to rest loses it. */
 #include "solver/method/face_register.h"
-
-#include <string.h>
 
 #include "state/bulk.h"
 
-FaceRegister *face_register_create(const Mesh *mesh)
+static void add_bulk_time(FaceRegister *faces, int position, double sign)
 {
-    FaceRegister *faces = NEW(FaceRegister, 1);
-    *faces = (FaceRegister){.through = NEW(double, face_index_count(mesh)),
-                            .full_time = NEW(double, face_index_count(mesh)),
-                            .bulk_time = NEW(double, mesh->cell_count),
-                            .is_listed = NEW(bool, mesh->cell_count)};
-    return faces;
+    double time = sign * faces->time * bulk_value(faces->band->means[faces->band->cells[position]]);
+    for (int face = 0; face < MOST_FACES; face++)
+        faces->entries[position].full_time[face] += time;
+}
+
+static void clear_entries(FaceRegister *faces)
+{
+    RESIZE(faces->entries, faces->band->count);
+    for (int position = 0; position < faces->band->count; position++)
+        faces->entries[position] = (FaceEntry){.number = faces->band->numbers[position]};
+}
+
+static void hand_over(const FaceRegister *faces)
+{
+    faces->receiver.take(faces->receiver.context, faces->entries, (size_t)faces->band->count);
+}
+
+void face_register_open(FaceRegister *faces, const Band *band, FaceReceiver receiver)
+{
+    *faces = (FaceRegister){receiver, band, faces->entries, 0};
+    clear_entries(faces);
 }
 
 void face_register_free(FaceRegister *faces)
 {
-    void *owned[] = {faces->through, faces->full_time, faces->bulk_time, faces->cells.items, faces->is_listed, faces};
-    for (int i = 0; i < LENGTH(owned); i++)
-        release(owned[i]);
-}
-
-static void list_band(FaceRegister *faces, const Band *band)
-{
-    for (const int32_t *cell = band->cells; cell < band->cells + band->count; cell++) {
-        if (!faces->is_listed[*cell])
-            APPEND(faces->cells, *cell);
-        faces->is_listed[*cell] = true;
-    }
-}
-
-void face_register_open(FaceRegister *faces, const Band *band)
-{
-    const Mesh *mesh = band->mesh;
-    FOR_EACH (cell, faces->cells) {
-        faces->is_listed[*cell] = false;
-        for (size_t index = face_index(mesh, *cell, 0); index < face_index(mesh, *cell + 1, 0); index++)
-            faces->through[index] = faces->full_time[index] = 0;
-    }
-    faces->cells.count = 0;
-    memset(faces->bulk_time, 0, (size_t)mesh->cell_count * sizeof *faces->bulk_time);
-    list_band(faces, band);
+    release(faces->entries);
 }
 
 /* What the kernels pass to a bulk cell beyond its bulk value is given back, so only the bulk crosses there. */
-void face_register_add_band(FaceRegister *faces, const Band *band, const Batches *batches, double dt)
+void face_register_add_step(FaceRegister *faces, const Batches *batches, double dt)
 {
+    const Band *band = faces->band;
     const Mesh *mesh = band->mesh;
-    double *rows = NEW(double, (size_t)band->count *MOST_FACES);
-    batches_get(batches, (Rows){.array = DIAGNOSTICS, .first = CELL_THROUGH, .count = MOST_FACES, .stride = MOST_FACES},
-                rows);
+    int width = mesh->faces_per_cell;
+    double *rows = reallocate(NULL, face_index(mesh, band->count, 0), sizeof *rows);
+    batches_get(batches, (Rows){.array = DIAGNOSTICS, .first = CELL_THROUGH, .count = width, .stride = width}, rows);
     for (int position = 0; position < band->count; position++) {
         const KindInfo *info = cell_info(mesh, band->cells[position]);
+        FaceEntry *entry = &faces->entries[position];
         for (int face = 0; face < info->faces; face++) {
-            size_t index = face_index(mesh, band->cells[position], face);
-            int other = mesh->neighbours[index];
+            int other = band_neighbour(band, position, face);
             if (other >= 0 && band->positions[other] == BULK)
-                faces->full_time[index] += dt * bulk_value(band->means[other]);
+                entry->full_time[face] += dt * bulk_value(band->means[other]);
             else
-                faces->through[index] += info->measure * rows[(size_t)position * MOST_FACES + (size_t)face];
+                entry->through[face] += info->measure * rows[face_index(mesh, position, face)];
         }
     }
     release(rows);
-    list_band(faces, band);
+    faces->time += dt;
 }
 
-void face_register_add_bulk(FaceRegister *faces, const Owners *owners, const OwnedMeans *owned, double dt)
+FaceTotals face_register_totals(const FaceRegister *faces)
 {
-    const double *means = owned_means(owned);
-    const bool *awake = owned_awake(owned);
-    for (int place = 0; place < owners->count; place++) {
-        bool is_full = bulk_value(means[place]) && !awake[place];
-        if (is_full)
-            faces->bulk_time[owners->first + place] += dt;
+    return (FaceTotals){faces->entries ? faces->entries->through : NULL, sizeof(FaceEntry) / sizeof(double)};
+}
+
+void face_register_leave_band(FaceRegister *faces, const Notices *notices)
+{
+    int position = 0;
+    FOR_EACH (notice, *notices) {
+        if (notice->awake)
+            continue;
+        while (faces->entries[position].number != notice->number)
+            position++;
+        add_bulk_time(faces, position, -1);
     }
+    hand_over(faces);
+}
+
+void face_register_follow_band(FaceRegister *faces, const BandPlan *plan)
+{
+    clear_entries(faces);
+    for (int position = 0; position < faces->band->count; position++)
+        if (plan->members.items[position].origin == WAKING)
+            add_bulk_time(faces, position, 1);
+}
+
+double face_register_close(FaceRegister *faces)
+{
+    for (int position = 0; position < faces->band->count; position++)
+        add_bulk_time(faces, position, -1);
+    hand_over(faces);
+    return faces->time;
 }

@@ -10,8 +10,9 @@ static const double LARGEST_SPEED = 1e30;
 struct NormalMotion {
     MotionNeeds with;
     Formula *formula;
-    const double *cell_speeds;
-    int stride; /* of a cell's speeds */
+    Supplier supplier;
+    double *cell_speeds; /* from that, by position */
+    int stride;          /* of a cell's speeds */
 
     /* The band's speeds at one time, at each cell's points and then its largest. */
     bool is_sampled;
@@ -22,7 +23,7 @@ struct NormalMotion {
 
 bool normal_motion_exists(const NormalMotion *m)
 {
-    return m->formula || m->cell_speeds;
+    return m->formula || m->supplier.fetch;
 }
 
 bool normal_motion_varies(const NormalMotion *m)
@@ -39,9 +40,10 @@ static double formula_speed(const Formula *formula, Vector x, double time)
     return 0;
 }
 
-static void sample_cell(const NormalMotion *m, int cell, double *speeds)
+static void sample_cell(const NormalMotion *m, size_t position, double *speeds)
 {
     const Mesh *mesh = m->with.band->mesh;
+    int cell = m->with.band->cells[position];
     const KindMetrics *kind = &m->with.metrics->kinds[mesh->kinds[cell]];
     int points = kind->element->points;
     CellMap map;
@@ -49,7 +51,7 @@ static void sample_cell(const NormalMotion *m, int cell, double *speeds)
     speeds[points] = 0;
     for (int i = 0; i < points; i++) {
         if (!m->formula)
-            speeds[i] = m->cell_speeds[cell];
+            speeds[i] = m->cell_speeds[position];
         else if (i && !m->formula->uses_space)
             speeds[i] = speeds[0];
         else
@@ -62,7 +64,7 @@ static void sample_cells(void *context, Chunk chunk)
 {
     const NormalMotion *m = context;
     for (size_t position = chunk.first; position < chunk.end; position++)
-        sample_cell(m, m->with.band->cells[position], m->speeds + position * (size_t)m->stride);
+        sample_cell(m, position, m->speeds + position * (size_t)m->stride);
 }
 
 static MotionRates largest_of(MotionRates a, MotionRates b)
@@ -98,6 +100,8 @@ static MotionRates sample_at(NormalMotion *m, double time)
     size_t count = (size_t)m->with.band->count;
     m->time = time;
     RESIZE(m->speeds, count * (size_t)m->stride);
+    if (m->supplier.fetch)
+        m->supplier.fetch(m->supplier.context, m->with.band->numbers, count, RESIZE(m->cell_speeds, count));
     for_chunks(count, LEAST_SAMPLED_CELLS, sample_cells, m);
     failure_raise_waiting();
     m->is_sampled = true;
@@ -172,11 +176,11 @@ void normal_motion_forget_band(NormalMotion *m)
     m->is_sampled = false;
 }
 
-void normal_motion_set_speeds(NormalMotion *m, const double *speeds)
+void normal_motion_set_speeds(NormalMotion *m, Supplier speeds)
 {
     formula_free(m->formula);
     m->formula = NULL;
-    m->cell_speeds = speeds;
+    m->supplier = speeds;
     m->is_sampled = false;
 }
 
@@ -194,6 +198,5 @@ NormalMotion *normal_motion_create(MotionNeeds needs, const char *formula)
 void normal_motion_free(NormalMotion *m)
 {
     formula_free(m->formula);
-    release(m->speeds);
-    release(m);
+    RELEASE(m->speeds, m->cell_speeds, m);
 }

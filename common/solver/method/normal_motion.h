@@ -20,8 +20,8 @@ typedef struct {
 /* The formula may be null. */
 NormalMotion *normal_motion_create(MotionNeeds needs, const char *formula);
 void normal_motion_free(NormalMotion *motion);
-/* Borrows a speed for each cell of a whole mesh, in place of any formula; null for no motion. */
-void normal_motion_set_speeds(NormalMotion *motion, const double *speeds);
+/* Takes a speed for each cell from a supplier, in place of any formula; with none there is no motion. */
+void normal_motion_set_speeds(NormalMotion *motion, Supplier speeds);
 /* Call it when the band has changed. */
 void normal_motion_forget_band(NormalMotion *motion);
 

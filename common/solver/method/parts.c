@@ -81,7 +81,7 @@ static InflowRegion inflow_region(const State *state, const Team *team)
     if (!state->problem.inflow)
         return (InflowRegion){0};
     InflowRegion region = {.partition = state_mesh_partition(state, team)};
-    region.shape = problem_inflow_over(&state->problem, &region.partition, state->size);
+    region.shape = problem_shape_over(&state->problem, &region.partition, state->size, true);
     region.reach = state_profile_reach_over(state, &region.partition);
     return region;
 }
@@ -97,6 +97,7 @@ static void create_storage(SolverParts *p, const State *state)
         coefficients_create((CoefficientNeeds){.device = &p->device,
                                                .team = p->team,
                                                .band = p->band,
+                                               .submesh = p->submesh,
                                                .batches = p->batches,
                                                .metrics = p->metrics,
                                                .flow = flow,
@@ -106,7 +107,7 @@ static void create_storage(SolverParts *p, const State *state)
                                                .find_rates = cell_rates,
                                                .rate_model = &p->model,
                                                .cached_cells = p->rule.tolerance > 0 ? p->owners.total : 0});
-    p->inflow = inflow_create(&p->device, p->metrics, &p->widths, inflow_region(state, p->team), face_rows);
+    p->inflow = inflow_create(&p->device, p->band, p->metrics, &p->widths, inflow_region(state, p->team), face_rows);
     p->links = links_create(
         (LinkNeeds){&p->device, p->band, p->batches, flow, p->halo, p->inflow, &p->rule, state->order, face_rows});
     p->queue = queue_create(p->device.backend, p->batches, p->links, p->team->size > 1 ? p->halo : NULL);
@@ -126,7 +127,7 @@ static void create_method(SolverParts *p, State *state)
     p->motion = normal_motion_create(motion, state->problem.normal_speed);
     p->redistancing_rates = sample_cache_create(p->owners.count, 1, 1);
     p->redistancing =
-        (RedistancingNeeds){p->team, p->band, p->metrics, sizes, p->batches, p->queue, &p->redistancing_rates, NULL};
+        (RedistancingNeeds){p->team, p->band, p->metrics, sizes, p->batches, p->queue, &p->redistancing_rates, {0}};
     p->diagnostics = (Diagnostics){.with = {state, p->team, p->band, p->owned, p->batches, p->queue}};
 }
 

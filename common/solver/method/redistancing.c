@@ -100,15 +100,22 @@ static void put_contact_angles(const RedistancingNeeds *with)
     const double most_cosine = 0.98; /* at 1 nothing would bound psi's slope */
     const Band *band = with->band;
     int faces = band->mesh->faces_per_cell;
-    double *cosines = NEW(double, (size_t)band->count *(size_t)faces), *next = cosines;
+    Indices positions = {0}, numbers = {0};
     for (int position = 0; position < band->count; position++)
-        for (int face = 0; face < faces; face++, next++)
-            if (band_neighbour(band, position, face) < 0)
-                *next = clamp(cos(with->contact_angles[face_index(band->mesh, band->cells[position], face)]),
-                              -most_cosine, most_cosine);
+        if (cell_touches_boundary(band->mesh, band->cells[position])) {
+            APPEND(positions, position);
+            APPEND(numbers, band->numbers[position]);
+        }
+    double *cosines = NEW(double, face_index(band->mesh, band->count, 0));
+    double *angles = NEW(double, positions.count *(size_t)faces), *angle = angles;
+    with->contact_angles.fetch(with->contact_angles.context, numbers.items, numbers.count, angles);
+    FOR_EACH (position, positions)
+        for (int face = 0; face < faces; face++, angle++)
+            if (band_neighbour(band, *position, face) < 0)
+                cosines[face_index(band->mesh, *position, face)] = clamp(cos(*angle), -most_cosine, most_cosine);
     batches_put(with->batches,
                 (Rows){.array = DIAGNOSTICS, .first = CELL_CONTACT_COSINE, .count = faces, .stride = faces}, cosines);
-    release(cosines);
+    RELEASE(cosines, angles, positions.items, numbers.items);
 }
 
 /* It leaves a tenth of the stiff modes. */
@@ -137,7 +144,7 @@ static bool is_ruled_by_diffusion(const RedistancingNeeds *with, const Scheme *s
 {
     const double least_viscosity = 2, least_sign_width = 100;
     return scheme->viscosity >= least_viscosity && scheme->sign_width >= least_sign_width && scheme->residual == 0 &&
-           !with->contact_angles;
+           !with->contact_angles.fetch;
 }
 
 static void redistance(const RedistancingNeeds *with, const State *state, double fraction)
@@ -156,7 +163,7 @@ static void redistance(const RedistancingNeeds *with, const State *state, double
     if (scheme->residual > 0)
         residual_since(with, state, &before, step);
     for (int k = 0; k < steps; k++) {
-        classical_redistancing_step(with->queue, scheme->pseudo_penalty, with->contact_angles, step);
+        classical_redistancing_step(with->queue, scheme->pseudo_penalty, with->contact_angles.fetch, step);
         if (scheme->residual > 0 && residual_since(with, state, &before, step) <= scheme->residual)
             break;
     }
@@ -174,7 +181,7 @@ void precondition(const RedistancingNeeds *with, State *state, double fraction)
         queue_run(queue, queue_field_task(queue, JOB_TRACE, PSI, 0));
         queue_add(queue, queue_field_task(queue, JOB_SENSE, PSI, 0));
         queue_flush(queue);
-        if (with->contact_angles)
+        if (with->contact_angles.fetch)
             put_contact_angles(with);
         redistance(with, state, fraction);
     }

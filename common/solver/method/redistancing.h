@@ -12,8 +12,8 @@ typedef struct {
     const LocalSizes *sizes;
     Batches *batches;
     KernelQueue *queue;
-    SampleCache *known_rates;     /* one value a cell, from call to call */
-    const double *contact_angles; /* by face of a whole mesh, in radians; null for right angles */
+    SampleCache *known_rates; /* one value a cell, from call to call */
+    Supplier contact_angles;  /* by face of a cell, in radians; none for right angles */
 } RedistancingNeeds;
 
 /* The fraction of psi that the schedule would have replaced now; 0 if none is due. */

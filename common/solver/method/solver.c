@@ -29,8 +29,8 @@ struct Solver {
     State *state;
     SolverParts parts;
     Effort effort;
-    FaceRegister *faces; /* null unless one is kept */
-    double thin_travel;  /* cells crossed since a step found no thin feature */
+    FaceRegister faces;
+    double thin_travel; /* cells crossed since a step found no thin feature */
 };
 
 typedef struct {
@@ -80,10 +80,15 @@ static void diagnose(SolverParts *p, Job job, FlowDirection direction, bool find
     diagnose_band(&p->diagnostics, job, direction, finds_thin);
 }
 
+static bool registers_faces(const Solver *s)
+{
+    return s->faces.receiver.take;
+}
+
 /* A host's fractions must match its fluxes instead. */
 static bool mends_rounding(const Solver *s)
 {
-    return s->state->scheme.single && !s->faces;
+    return s->state->scheme.single && !registers_faces(s);
 }
 
 void solver_store_means(Solver *s)
@@ -108,6 +113,7 @@ void solver_finish(Solver *s)
 
 void solver_discard(Solver *s)
 {
+    face_register_free(&s->faces);
     parts_free(&s->parts);
     release(s);
 }
@@ -136,12 +142,16 @@ static void renew_band(Solver *s)
     BandPlan plan;
     Notices notices;
     RenewalNeeds needs = {p->band, p->bulk, p->redistribution, &p->rule, p->team, s->state->order};
-    redistribution_begin(p->redistribution, s->faces ? s->faces->through : NULL);
+    redistribution_begin(p->redistribution, face_register_totals(&s->faces));
     if (!plan_renewal(needs, p->diagnostics.cells, &plan, &notices))
         return;
     put_gains(p);
     queue_run(p->queue, queue_task(p->queue, JOB_SHIFT, 0));
+    if (registers_faces(s))
+        face_register_leave_band(&s->faces, &notices);
     parts_move_band(p, s->state, &plan, &notices);
+    if (registers_faces(s))
+        face_register_follow_band(&s->faces, &plan);
     band_plan_free(&plan);
     release(notices.items);
 }
@@ -174,27 +184,32 @@ static void open_window(SolverParts *p, double time)
 void solver_forget_flow(Solver *s)
 {
     s->parts.model = rate_model(s->state);
+    submesh_forget_flow(s->parts.submesh);
     coefficients_forget_flow(s->parts.coefficients);
     bulk_cells_forget_flow(s->parts.bulk);
 }
 
-void solver_register_faces(Solver *s, FaceRegister *faces)
+void solver_open_register(Solver *s, FaceReceiver receiver)
 {
-    face_register_open(faces, s->parts.band);
-    s->faces = faces;
+    face_register_open(&s->faces, s->parts.band, receiver);
 }
 
-void solver_set_normal_speeds(Solver *s, const double *speeds)
+double solver_close_register(Solver *s)
+{
+    return face_register_close(&s->faces);
+}
+
+void solver_set_normal_speeds(Solver *s, Supplier speeds)
 {
     normal_motion_set_speeds(s->parts.motion, speeds);
 }
 
-void solver_set_contact_angles(Solver *s, const double *angles)
+void solver_set_contact_angles(Solver *s, Supplier angles)
 {
     s->parts.redistancing.contact_angles = angles;
 }
 
-void solver_set_inflow(Solver *s, const double *fractions)
+void solver_set_inflow(Solver *s, Supplier fractions)
 {
     inflow_set_fractions(s->parts.inflow, fractions);
 }
@@ -262,7 +277,7 @@ static int advance_fields(Solver *s, double dt)
                          .bulk = p->bulk,
                          .local = &p->local,
                          .opens_register = !has_motion,
-                         .registers_faces = s->faces};
+                         .registers_faces = registers_faces(s)};
     int stages = has_motion ? normal_motion_advance(p->motion, state->clock.time, dt / 2, true) : 0;
     stages += (takes_split_steps(&state->scheme) ? split_step : classical_step)(&stepping, dt);
     return stages + (has_motion ? normal_motion_advance(p->motion, state->clock.time + dt / 2, dt / 2, false) : 0);
@@ -280,10 +295,10 @@ static void watch_thin_features(Solver *s, double dt)
 static void bound_means(Solver *s)
 {
     SolverParts *p = &s->parts;
-    MeanBounds bounds = mean_bounds(&s->state->scheme, s->faces);
+    MeanBounds bounds = mean_bounds(&s->state->scheme, registers_faces(s));
     if (!means_need_limiting(bounds, p->diagnostics.lowest_mean, p->diagnostics.highest_mean))
         return;
-    redistribution_begin(p->redistribution, s->faces ? s->faces->through : NULL);
+    redistribution_begin(p->redistribution, face_register_totals(&s->faces));
     limit_means(bounds, p->band, p->redistribution, p->team);
     put_gains(p);
     diagnose_band(&p->diagnostics, JOB_LIMIT, p->diagnostics.direction, false);
@@ -298,10 +313,8 @@ static void finish_step(Solver *s, double dt, double end)
     diagnostics_register_crossings(&p->diagnostics);
     if (!has_warned)
         watch_thin_features(s, dt);
-    if (s->faces) {
-        face_register_add_band(s->faces, p->band, p->batches, dt);
-        face_register_add_bulk(s->faces, &p->owners, p->owned, dt);
-    }
+    if (registers_faces(s))
+        face_register_add_step(&s->faces, p->batches, dt);
     bound_means(s);
     if (mends_rounding(s))
         account_settle_at_boundary(&p->diagnostics);

@@ -10,7 +10,7 @@ Solver *solver_create(State *state, const Backend *backend, const Team *team);
 /* Both free the solver. The first gives the state all back. */
 void solver_finish(Solver *solver);
 void solver_discard(Solver *solver);
-/* For a look at a whole mesh's state between steps. Showing it also gives it this rank's band, until it is hidden. */
+/* For a look at the state between steps. Showing it also gives it this rank's band, until it is hidden. */
 void solver_store_means(Solver *solver);
 void solver_show(Solver *solver);
 void solver_hide(Solver *solver);
@@ -18,17 +18,19 @@ void solver_hide(Solver *solver);
 void solver_write(Solver *solver, const char *path);
 
 void solver_precondition(Solver *solver);
-/* Call it when a steady flow's values have been replaced. */
+/* Call it when a supplied flow's values have been replaced. */
 void solver_forget_flow(Solver *solver);
-/* Opens a register, to which the steps that follow are added. They then also keep the means strictly within [0, 1]. */
-void solver_register_faces(Solver *solver, FaceRegister *faces);
-/* Borrows a normal speed for each cell of a whole mesh, in place of the state's formula; null for none. Call it again
- * when they have changed. */
-void solver_set_normal_speeds(Solver *solver, const double *speeds);
+/* Steps between these go to a register, and also keep the means strictly within [0, 1]. Once a solver has opened one,
+ * it must take all its steps so. */
+void solver_open_register(Solver *solver, FaceReceiver receiver);
+double solver_close_register(Solver *solver);
+/* Takes a normal speed for each cell from a supplier, or none, in place of the state's formula. Call it again when they
+ * have changed. */
+void solver_set_normal_speeds(Solver *solver, Supplier speeds);
 /* Likewise an angle for each face, in radians, at which preconditioning makes psi meet the walls. */
-void solver_set_contact_angles(Solver *solver, const double *angles);
+void solver_set_contact_angles(Solver *solver, Supplier angles);
 /* Likewise the phi that enters by each face, in place of the inflow that the state must have. */
-void solver_set_inflow(Solver *solver, const double *fractions);
+void solver_set_inflow(Solver *solver, Supplier fractions);
 
 /* Preconditions and renews the band if they are due, and returns the length of the next step towards `until`. */
 double solver_prepare_step(Solver *solver, double until);

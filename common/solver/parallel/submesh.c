@@ -25,9 +25,12 @@ struct Submesh {
     int32_t *sample_numbers;
     long levels[FLOW_LEVELS];
     double *values[FLOW_LEVELS], *corrections[FLOW_LEVELS];
+    /* Of a supplied flow. */
+    double *fluxes;
+    uint32_t *rounds, round; /* the one of which each cell has the values, and the present one */
 };
 
-static bool is_divided(const Submesh *submesh)
+bool submesh_is_divided(const Submesh *submesh)
 {
     return submesh->stored.whole_cells;
 }
@@ -59,15 +62,19 @@ static void start_empty(Submesh *submesh)
 Submesh *submesh_create(const StoredMesh *stored, const FlowDefinition *flow, const Team *team)
 {
     Submesh *submesh = NEW(Submesh, 1);
-    *submesh =
-        (Submesh){.team = team, .stored = *stored, .stored_flow = flow, .sizes = stored->sizes, .numbers.key_words = 1};
+    *submesh = (Submesh){.team = team,
+                         .stored = *stored,
+                         .stored_flow = flow,
+                         .sizes = stored->sizes,
+                         .numbers.key_words = 1,
+                         .round = 1};
     for (int slot = 0; slot < FLOW_LEVELS; slot++)
         submesh->levels[slot] = NO_LEVEL;
-    if (is_divided(submesh))
+    if (submesh_is_divided(submesh))
         start_empty(submesh);
-    submesh->flow =
-        flow_of_part(is_divided(submesh) ? &submesh->definition : flow, submesh->sizes.mesh, submesh->sizes.mean);
-    if (is_divided(submesh) && flow->store) {
+    submesh->flow = flow_of_part(submesh_is_divided(submesh) ? &submesh->definition : flow, submesh->sizes.mesh,
+                                 submesh->sizes.mean);
+    if (submesh_is_divided(submesh) && flow->store) {
         const Mesh *mesh = stored->sizes.mesh;
         StoreLayout layout = flow_store_layout(flow, mesh->dimension, face_index(mesh, stored->whole_cells, 0));
         submesh->flow.store = store_open(flow->store, layout, flow->store_checksum, team);
@@ -79,14 +86,9 @@ void submesh_free(Submesh *submesh)
 {
     flow_free(&submesh->flow);
     mesh_free(&submesh->mesh);
-    void *arrays[] = {submesh->node_sizes,
-                      submesh->stretches,
-                      submesh->definition.closed,
-                      submesh->definition.samples.lattice.cell_nodes,
-                      submesh->linked,
-                      submesh->sample_numbers};
-    for (int i = 0; i < LENGTH(arrays); i++)
-        release(arrays[i]);
+    RELEASE(submesh->node_sizes, submesh->stretches, submesh->definition.closed,
+            submesh->definition.samples.lattice.cell_nodes, submesh->linked, submesh->sample_numbers, submesh->fluxes,
+            submesh->rounds);
     for (int slot = 0; slot < FLOW_LEVELS; slot++) {
         release(submesh->values[slot]);
         release(submesh->corrections[slot]);
@@ -140,7 +142,8 @@ static void grow(Submesh *submesh)
     RESIZE(mesh->neighbours, faces);
     RESIZE(mesh->links, faces);
     RESIZE(submesh->linked, cells);
-    RESIZE(submesh->sample_numbers, samples);
+    RESIZE(submesh->sample_numbers, flow->supplier.fetch ? 0 : samples);
+    RESIZE(submesh->rounds, cells);
     if (submesh->node_sizes)
         submesh->sizes.at_nodes = RESIZE(submesh->node_sizes, nodes);
     if (submesh->stretches)
@@ -149,7 +152,9 @@ static void grow(Submesh *submesh)
         RESIZE(flow->closed, cells);
     if (flow->samples.lattice.order)
         RESIZE(flow->samples.lattice.cell_nodes, samples);
-    for (int slot = 0; slot < FLOW_LEVELS; slot++) {
+    if (flow->supplier.fetch && flow->divergence == PROJECT)
+        submesh->flow.supplied_fluxes = RESIZE(submesh->fluxes, faces);
+    for (int slot = 0; slot < (flow->supplier.fetch ? 1 : FLOW_LEVELS); slot++) {
         if (samples)
             submesh->flow.slot_values[slot] = RESIZE(submesh->values[slot], samples * (size_t)mesh->dimension);
         if (flow->corrected_levels)
@@ -210,7 +215,9 @@ static void fetch_level(Submesh *submesh, int slot, int first)
 
 void submesh_load_levels(Submesh *submesh, const Window *window)
 {
-    for (int slot = 0; slot < FLOW_LEVELS && is_divided(submesh); slot++) {
+    if (!submesh_is_divided(submesh) || submesh->definition.supplier.fetch)
+        return;
+    for (int slot = 0; slot < FLOW_LEVELS; slot++) {
         if (submesh->levels[slot] == window->level[slot])
             continue;
         submesh->levels[slot] = window->level[slot];
@@ -276,6 +283,7 @@ static void fetch_new_cells(Submesh *submesh)
     SharedLattice *lattice = &submesh->definition.samples.lattice;
     for (int cell = first; cell < submesh->mesh.cell_count; cell++) {
         submesh->linked[cell] = false;
+        submesh->rounds[cell] = 0;
         for (int i = 0; i < submesh->samples_per_cell && lattice->order; i++)
             lattice_nodes_of(lattice, cell)[i] = cell * submesh->samples_per_cell + i;
     }
@@ -287,8 +295,8 @@ static void fetch_new_cells(Submesh *submesh)
 void submesh_take(Submesh *submesh, const int32_t *numbers, size_t count, int32_t *cells)
 {
     for (size_t k = 0; k < count; k++)
-        cells[k] = is_divided(submesh) ? key_table_add(&submesh->numbers, &numbers[k]) : numbers[k];
-    if (!is_divided(submesh))
+        cells[k] = submesh_is_divided(submesh) ? key_table_add(&submesh->numbers, &numbers[k]) : numbers[k];
+    if (!submesh_is_divided(submesh))
         return;
     fetch_new_cells(submesh);
     const Mesh *mesh = &submesh->mesh;
@@ -300,4 +308,46 @@ void submesh_take(Submesh *submesh, const int32_t *numbers, size_t count, int32_
         submesh->linked[*cell] = true;
     }
     fetch_new_cells(submesh);
+}
+
+void submesh_forget_flow(Submesh *submesh)
+{
+    submesh->definition.survey = submesh->stored_flow->survey;
+    submesh->round++;
+}
+
+static void list_if_stale(Submesh *submesh, int cell, Indices *stale)
+{
+    if (submesh->rounds[cell] != submesh->round)
+        APPEND(*stale, cell);
+    submesh->rounds[cell] = submesh->round;
+}
+
+/* A seam's flux is sampled from its left side. */
+void submesh_supply(Submesh *submesh, const int32_t *cells, size_t count)
+{
+    const Supplier *supplier = &submesh->definition.supplier;
+    const Mesh *mesh = &submesh->mesh;
+    if (!supplier->fetch)
+        return;
+    Indices stale = {0};
+    for (const int32_t *cell = cells; cell < cells + count; cell++) {
+        list_if_stale(submesh, *cell, &stale);
+        for (size_t index = face_index(mesh, *cell, 0); index < face_index(mesh, *cell + 1, 0); index++)
+            if ((mesh->links[index] & (LINK_PERIODIC | LINK_LEFT)) == LINK_PERIODIC)
+                list_if_stale(submesh, mesh->neighbours[index], &stale);
+    }
+    size_t values = (size_t)submesh->samples_per_cell * (size_t)mesh->dimension, faces = (size_t)mesh->faces_per_cell;
+    int32_t *numbers = NEW(int32_t, stale.count);
+    for (size_t k = 0; k < stale.count; k++)
+        numbers[k] = submesh->numbers.keys[stale.items[k]];
+    double *rows = reallocate(NULL, stale.count * (values + faces), sizeof *rows), *row = rows;
+    supplier->fetch(supplier->context, numbers, stale.count, rows);
+    FOR_EACH (cell, stale) {
+        memcpy(submesh->values[0] + (size_t)*cell * values, row, values * sizeof *row);
+        if (submesh->fluxes)
+            memcpy(submesh->fluxes + (size_t)*cell * faces, row + values, faces * sizeof *row);
+        row += values + faces;
+    }
+    RELEASE(stale.items, numbers, rows);
 }

@@ -14,6 +14,7 @@ typedef struct Submesh Submesh;
 Submesh *submesh_create(const StoredMesh *stored, const FlowDefinition *flow, const Team *team);
 void submesh_free(Submesh *submesh);
 
+bool submesh_is_divided(const Submesh *submesh);
 /* These three stay in place for the submesh's life, and follow it as it grows. */
 const Mesh *submesh_mesh(const Submesh *submesh);
 const LocalSizes *submesh_sizes(const Submesh *submesh);
@@ -26,3 +27,8 @@ bool submesh_make_room(Submesh *submesh);
 /* Both are collective. The first finds the cells with some numbers, and their neighbours. */
 void submesh_take(Submesh *submesh, const int32_t *numbers, size_t count, int32_t *cells);
 void submesh_load_levels(Submesh *submesh, const Window *window);
+
+/* Collective. Where the flow has a supplier, call it before sampling some cells that have been taken. */
+void submesh_supply(Submesh *submesh, const int32_t *cells, size_t count);
+/* For a supplied flow whose values have been replaced. */
+void submesh_forget_flow(Submesh *submesh);

@@ -148,21 +148,9 @@ static CacheEntry *claim_entries(Coefficients *c, const Batch *batch, const int3
     return entries;
 }
 
-static void ask_supplier(const Coefficients *c, const Batch *batch, const CellList *slots)
-{
-    const FlowSupplier *supplier = &c->with.flow->definition->supplier;
-    int32_t *cells = NEW(int32_t, slots->count);
-    for (size_t k = 0; k < slots->count; k++)
-        cells[k] = c->with.band->cells[batch->positions.items[slots->items[k]]];
-    supplier->supply(supplier->context, cells, slots->count);
-    release(cells);
-}
-
 static void sample_cells(Coefficients *c, const Batch *batch, const CellList *slots, Wanted wanted)
 {
     size_t size = record_size(batch->group.layout, wanted), most = size ? most_mapped_items(size) : 0;
-    if (wanted.slots[0] && c->with.flow->definition->supplier.supply)
-        ask_supplier(c, batch, slots);
     for (size_t first = 0; first < slots->count && size; first += most) {
         size_t count = slots->count - first < most ? slots->count - first : most;
         Sampling s = {.c = c, .batch = batch, .wanted = wanted, .slots = slots->items + first};
@@ -212,6 +200,8 @@ void coefficients_follow_band(Coefficients *c, const BandPlan *plan)
         release(c->rates[slot]);
         c->rates[slot] = moving.to[slot];
     }
+    if (wanted.slots[0])
+        submesh_supply(c->with.submesh, c->with.band->cells, (size_t)c->with.band->count);
     FOR_USED_BATCHES (batch, c->with.batches)
         sample_cells(c, batch, &batch->fresh, wanted);
 }
@@ -231,6 +221,7 @@ bool coefficients_load(Coefficients *c, const Window *window)
     }
     if (!changed)
         return false;
+    submesh_supply(c->with.submesh, c->with.band->cells, (size_t)c->with.band->count);
     FOR_USED_BATCHES (batch, c->with.batches) {
         CellList all = {.items = NEW(int32_t, batch->positions.count), .count = batch->positions.count};
         for (size_t slot = 0; slot < all.count; slot++)
@@ -246,8 +237,6 @@ void coefficients_forget_flow(Coefficients *c)
 {
     for (int slot = 0; slot < FLOW_LEVELS; slot++)
         c->levels[slot] = NO_LEVEL;
-    sample_cache_free(&c->cache); /* a flow that is replaced once will be again */
-    c->cache = (SampleCache){0};
 }
 
 static void widen(Rates *largest, const Rates *rates)
@@ -305,7 +294,7 @@ Coefficients *coefficients_create(CoefficientNeeds needs)
         if (batch->element)
             stride =
                 larger(stride, (double)record_size(batch->group.layout, (Wanted){.geometry = true, .slots = {true}}));
-    if (!flow_has_levels(needs.flow) && needs.cached_cells)
+    if (!flow_has_levels(needs.flow) && !needs.flow->definition->supplier.fetch && needs.cached_cells)
         c->cache = sample_cache_create(needs.cached_cells, needs.team->size, (size_t)stride);
     return c;
 }

@@ -25,6 +25,7 @@ typedef struct {
     const Device *device;
     const Team *team;
     const Band *band;
+    Submesh *submesh;
     Batches *batches;
     const Metrics *metrics;
     const Flow *flow;
@@ -46,7 +47,7 @@ void coefficients_free(Coefficients *c);
 void coefficients_follow_band(Coefficients *c, const BandPlan *plan);
 /* Loads the levels that a window needs; returns whether any was new. */
 bool coefficients_load(Coefficients *c, const Window *window);
-/* For a flow whose values have been replaced. */
+/* For a supplied flow whose values have been replaced. */
 void coefficients_forget_flow(Coefficients *c);
 
 /* Collective. The band's largest of each rate, over the levels that are loaded. */

@@ -3,6 +3,7 @@
 #include "mesh/local_sizes.h"
 #include "mesh/metrics.h"
 #include "shape/shape.h"
+#include "solver/band/band.h"
 #include "solver/parallel/device.h"
 
 typedef struct Inflow Inflow;
@@ -15,11 +16,11 @@ typedef struct {
 } InflowRegion;
 
 /* Takes over the region. `face_rows` is the number of points of the mesh's largest face. */
-Inflow *inflow_create(const Device *device, const Metrics *metrics, const Widths *widths, InflowRegion region,
-                      int face_rows);
+Inflow *inflow_create(const Device *device, const Band *band, const Metrics *metrics, const Widths *widths,
+                      InflowRegion region, int face_rows);
 void inflow_free(Inflow *inflow);
-/* Borrows phi for each face of a whole mesh, in place of the region, which must exist. */
-void inflow_set_fractions(Inflow *inflow, const double *fractions);
+/* Takes phi for each face of a cell from a supplier, in place of the region, which must exist. */
+void inflow_set_fractions(Inflow *inflow, Supplier fractions);
 bool inflow_exists(const Inflow *inflow);
 bool inflow_varies(const Inflow *inflow);
 
