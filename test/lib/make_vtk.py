@@ -140,22 +140,60 @@ def polygons():
     write(with_velocity(grid_of(cells)), "polygons.vtu")
 
 
-def polyhedra():
-    outlines = [[(0, 0), (0.6, 0), (0.7, 0.5), (0.5, 1), (0, 1)], [(0.6, 0), (1, 0), (1, 1), (0.5, 1), (0.7, 0.5)]]
-    grid = grid_of((15, [(*x, z) for z in (0, 1) for x in outline]) for outline in outlines)
+def as_polyhedra(grid):
     general = vtk.vtkUnstructuredGrid()
     general.SetPoints(grid.GetPoints())
-    for k in range(2):
+    for k in range(grid.GetNumberOfCells()):
         stream, cell = vtk.vtkIdList(), grid.GetCell(k)
-        stream.InsertNextId(7)
-        for face in range(7):
+        stream.InsertNextId(cell.GetNumberOfFaces())
+        for face in range(cell.GetNumberOfFaces()):
             ids = cell.GetFace(face).GetPointIds()
             for value in [ids.GetNumberOfIds(), *map(ids.GetId, range(ids.GetNumberOfIds()))]:
                 stream.InsertNextId(value)
         general.InsertNextCell(42, stream)
+    return general
+
+
+def polyhedra():
+    outlines = [[(0, 0), (0.6, 0), (0.7, 0.5), (0.5, 1), (0, 1)], [(0.6, 0), (1, 0), (1, 1), (0.5, 1), (0.7, 0.5)]]
+    grid = grid_of((15, [(*x, z) for z in (0, 1) for x in outline]) for outline in outlines)
+    general = as_polyhedra(grid)
     write(with_velocity(grid), "prisms.vtu")
     write(with_velocity(general), "polyhedra.vtu")
     write(general, "polyhedra.vtk")
+
+
+def block(kind, n):
+    """Bent, but not at the sides, which can therefore be periodic."""
+    source = vtk.vtkCellTypeSource()
+    source.SetCellType(int(kind))
+    source.SetBlocksDimensions(*[int(n)] * 3)
+    source.SetOutputPrecision(1)
+    source.Update()
+    x = vtk_to_numpy(source.GetOutput().GetPoints().GetData())
+    x /= int(n)
+    x[:, 0] += 0.3 * (x * (1 - x))[:, :2].prod(axis=1)
+    write(source.GetOutput(), f"block{kind}.vtu")
+
+
+def refined(dimension, n):
+    """The cells within a ball are halved."""
+    dimension, n, boxes = int(dimension), int(n), []
+    steps = np.array([[k & 1, k >> 1 & 1, k >> 2] for k in range(2**dimension)])[:, :dimension]
+    for low in np.array(list(np.ndindex(*[n] * dimension))):
+        is_halved = np.linalg.norm(low / n - 0.4) < 0.27
+        boxes += [low + (half + steps) / 2 for half in steps] if is_halved else [low + steps]
+    write(grid_of((8 if dimension == 2 else 11, box / n) for box in boxes), f"refined{dimension}.vtu")
+
+
+def honeycomb(dimension, n):
+    """Hexagons, or layers of prisms over them as general polyhedra."""
+    n, flat = int(n), dimension == "2"
+    corners = np.array([(0, 0), (1, -0.2), (2, 0), (2, 0.8), (1, 1), (0, 0.8)])
+    outlines = [(corners + (2 * i + j % 2, j)) / (2 * n, n) for i, j in np.ndindex(n, n)]
+    layers = [[(*x, z / n) for z in (k, k + 1) for x in outline] for k in range(n) for outline in outlines]
+    grid = grid_of((7, outline) for outline in outlines) if flat else grid_of((16, prism) for prism in layers)
+    write(grid if flat else as_polyhedra(grid), f"honeycomb{dimension}.vtu")
 
 
 def pyramids(path, n, bend=0.03):
