@@ -10,7 +10,9 @@ HOSTS=$ROOT/examples/hosts
 build_host() { "$@" -Wall -Wextra -Werror $(pkg-config --cflags --libs frpcpf) -lm -o host; }
 
 # Python can load a sanitized library only after the sanitizer.
-host_check() { LD_PRELOAD=$(ldd "$BUILD/lib/libfrpcpf.so" | awk '/libasan/ { print $3; found = 1 } /libstdc/ { cxx = $3 } END { if (found) print cxx }' | xargs) ASAN_OPTIONS=detect_leaks=0 helper host "$@"; }
+with_sanitizer() { LD_PRELOAD=$(ldd "$BUILD/lib/libfrpcpf.so" | awk '/libasan/ { print $3; found = 1 } /libstdc/ { cxx = $3 } END { if (found) print cxx }' | xargs) ASAN_OPTIONS=detect_leaks=0 "$@"; }
+
+host_check() { with_sanitizer helper host "$@"; }
 
 # reported NAME TOLERANCE: an example's table has our value near the published one.
 reported() { read -r ours published < <(awk -v name="$1" '$1 == name { print $2, $3 }' table) && near "$ours" "$published" "$2"; }
@@ -104,6 +106,37 @@ reported() { read -r ours published < <(awk -v name="$1" '$1 == name { print $2,
     agrees 2
     agrees 3
     agrees 2 halfway.nc
+}
+
+# same_on_ranks RANKS SEED MESH[,OPTION]...
+same_on_ranks() { with_sanitizer ranks "$1" "$PYTHON" "$ROOT/test/lib/host_ranks.py" "${@:2}"; }
+
+# bats test_tags=mpi,long
+@test "ranks get the bytes of one from every call, however they share a 2D mesh" {
+    needs_mpi
+    for what in 'block 5 18' 'block 9 24' 'block 23 14' 'refined 2 20' 'honeycomb 2 16'; do
+        # shellcheck disable=SC2086 # it has arguments
+        helper make_vtk $what
+    done
+    same_on_ranks 3 1 block9.vtu,{periodic=xy,axisymmetric=1,scheme=smooth} block5.vtu,periodic=x,graded refined2.vtu honeycomb2.vtu
+    same_on_ranks 2 2 block9.vtu,{graded,divergence=keep} block23.vtu
+}
+
+# bats test_tags=mpi,long
+@test "ranks get the bytes of one from every call on hexahedra" {
+    needs_mpi
+    helper make_vtk block 12 10
+    same_on_ranks 2 3 block12.vtu,periodic=xz
+}
+
+# bats test_tags=mpi,slow
+@test "ranks get the bytes of one from every call on the other 3D cells" {
+    needs_mpi
+    for what in 'block 10 5' 'block 13 9' 'block 14 6' 'block 25 8' 'refined 3 9' 'honeycomb 3 6'; do
+        # shellcheck disable=SC2086 # it has arguments
+        helper make_vtk $what
+    done
+    for mesh in *.vtu; do same_on_ranks 3 4 "$mesh"; done
 }
 
 # bats test_tags=mpi

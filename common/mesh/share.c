@@ -205,8 +205,12 @@ int32_t *share_lattice_numbers(const MeshShare *share, const SharedLattice *latt
         for (int node = firsts[cell]; node < firsts[cell + 1]; node++)
             numbers[node] = share->whole->node_count + added[cell] + node - firsts[cell];
     route_fetch(node_route, numbers, sizeof *numbers, numbers);
-    RELEASE(added, firsts);
-    return numbers;
+    int32_t *own = memset(NEW(int32_t, lattice->node_count), NO_NODE, (size_t)lattice->node_count * sizeof *own);
+    FOR_OWN_CELLS (cell, share)
+        for (int i = lattice_size((Kind)mesh->kinds[cell], lattice->order); i-- > 0;)
+            own[lattice_nodes_of(lattice, cell)[i]] = numbers[lattice_nodes_of(lattice, cell)[i]];
+    RELEASE(added, firsts, numbers);
+    return own;
 }
 
 MeshPartition share_partition(const MeshShare *share)

@@ -70,8 +70,8 @@ Mail share_send(const MeshShare *share, const void *items, size_t count, size_t 
 Mail share_forward(const MeshShare *share, const void *items, size_t count, size_t item_size);
 /* Within an array over a lattice's nodes, it gives each the value that it has on the rank of its first cell. */
 Route share_node_route(const MeshShare *share, const SharedLattice *lattice);
-/* The number that each of a lattice's nodes has in the lattice of the whole, and how many that has. The caller releases
- * them. Not for a whole mesh. */
+/* The number that each of the own cells' nodes has in the lattice of the whole, or -1 for the others; and how many
+ * that has. The caller releases them. Not for a whole mesh. */
 int32_t *share_lattice_numbers(const MeshShare *share, const SharedLattice *lattice, const Route *node_route,
                                int *total);
 /* It borrows from the share. */
