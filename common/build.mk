@@ -7,7 +7,7 @@ PACKAGE_FLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include,\
 # Some systems keep udunits2.h in a folder of its own.
 DEFINES := -D_GNU_SOURCE -Icommon -Ikernels $(PACKAGE_FLAGS) $(addprefix -isystem ,$(wildcard /usr/include/udunits2))
 COMPILE = $(CC) -std=gnu11 $(DEFINES) $(CPPFLAGS) $(WARNINGS) $(if $(MARCH),-march=$(MARCH)) -fopenmp \
-    -fPIC -fvisibility=hidden -ffp-contract=fast -fno-math-errno $(CFLAGS) -MMD -MP
+    -fPIC -fvisibility=hidden -ffp-contract=fast -fno-math-errno -fno-trapping-math $(CFLAGS) -MMD -MP
 LINK = $(CC) $(CFLAGS) -fopenmp -Wl,--as-needed $(LDFLAGS)
 libraries = $(shell pkg-config --libs $(1))
 LIBRARIES = $(call libraries,netcdf muparser zlib expat liblz4 liblzma json-c) -ludunits2 -lm

@@ -118,16 +118,35 @@ int box_tree_nearest(const BoxTree *tree, Vector point, ItemDistance *item_dista
     return nearest;
 }
 
-void box_tree_visit(const BoxTree *tree, Box box, ItemVisit *visit, void *context)
+void box_tree_visit_leaves(const BoxTree *tree, Box box, LeafVisit *visit, void *context)
 {
-    int stack[DEEPEST] = {0}, depth = 1;
+    int stack[DEEPEST], depth = 0;
+    stack[depth++] = 0;
     while (depth) {
         const TreeNode *node = &tree->nodes[stack[--depth]];
         if (!boxes_meet(&node->box, &box))
             continue;
+        if (!node->child)
+            visit(context, node->first, node->count);
         for (int i = 0; i < 2 && node->child; i++)
             stack[depth++] = node->child + i;
-        for (int i = node->first; i < node->first + node->count && !node->child; i++)
-            visit(context, tree->items[i]);
     }
+}
+
+typedef struct {
+    const int *items;
+    ItemVisit *visit;
+    void *context;
+} Visiting;
+
+static void visit_items(void *context, int first, int count)
+{
+    const Visiting *v = context;
+    for (int i = first; i < first + count; i++)
+        v->visit(v->context, v->items[i]);
+}
+
+void box_tree_visit(const BoxTree *tree, Box box, ItemVisit *visit, void *context)
+{
+    box_tree_visit_leaves(tree, box, visit_items, &(Visiting){tree->items, visit, context});
 }

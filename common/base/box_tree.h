@@ -39,6 +39,9 @@ void box_tree_free(BoxTree *tree);
 /* Calls `visit` with every item whose box meets `box`, and with some near it. */
 typedef void ItemVisit(void *context, int item);
 void box_tree_visit(const BoxTree *tree, Box box, ItemVisit *visit, void *context);
+/* The same by ranges of the tree's items. */
+typedef void LeafVisit(void *context, int first, int count);
+void box_tree_visit_leaves(const BoxTree *tree, Box box, LeafVisit *visit, void *context);
 
 /* The nearest item within sqrt(*squared) of the point, or -1. Lowers *squared to that item's. */
 int box_tree_nearest(const BoxTree *tree, Vector point, ItemDistance *item_distance, void *context, double *squared);

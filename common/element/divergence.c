@@ -1,13 +1,47 @@
 #include "element/divergence.h"
 
+#include <stdint.h>
+
 #include "base/ledger.h"
 #include "base/memory.h"
 
-/* Both are transposed. */
+enum { LEAST_SPARSE_ORDER = 2 };
+
+/* A matrix that has the same few entries in each row, and where they are. */
+typedef struct {
+    int rows, width;
+    double *values;
+    uint16_t *columns;
+} Sparse;
+
+/* The matrices are transposed. On a hexahedron two of them are mostly zeros, and the sparse ones stand for them. */
 typedef struct {
     Matrix divergence; /* of a flow */
-    Matrix repair;     /* the gradient whose divergence is a given one, less its mean */
+    Matrix repair;     /* the gradient whose divergence is a given one, less its mean; or on those its potential */
+    Sparse sparse_divergence, sparse_gradient;
 } Operators;
+
+static Sparse sparse_of(Matrix matrix, int width)
+{
+    Sparse sparse = {matrix.rows, width, NEW(double, matrix.rows *width), NEW(uint16_t, matrix.rows * width)};
+    for (int i = 0; i < matrix.rows; i++)
+        for (int j = 0, at = i * width; j < matrix.columns; j++)
+            if (matrix_row(matrix, i)[j] != 0) {
+                sparse.values[at] = matrix_row(matrix, i)[j];
+                sparse.columns[at++] = (uint16_t)j;
+            }
+    return sparse;
+}
+
+static void sparse_apply(const Sparse *sparse, const double *values, double *result)
+{
+    for (int i = 0; i < sparse->rows; i++) {
+        double sum = 0;
+        for (int at = i * sparse->width; at < (i + 1) * sparse->width; at++)
+            sum += sparse->values[at] * values[sparse->columns[at]];
+        result[i] = sum;
+    }
+}
 
 /* Adds one factor's operator, as a matrix over the whole cell, to `whole` from a row and a column on. */
 static void add_expanded(const Element *element, int factor, Operator which, int index, double sign, Matrix whole,
@@ -49,7 +83,13 @@ static Operators *build_operators(const Element *element)
     Matrix inverse = matrix_inverse(laplacian);
     Operators *operators = NEW(Operators, 1);
     Matrix repair = matrix_product(gradient, inverse);
-    *operators = (Operators){.divergence = matrix_transposed(divergence), .repair = matrix_transposed(repair)};
+    int line = table.order + 1;
+    if (element->kind == HEX && table.order >= LEAST_SPARSE_ORDER)
+        *operators = (Operators){.repair = matrix_transposed(inverse),
+                                 .sparse_divergence = sparse_of(divergence, 3 * (line + 2)),
+                                 .sparse_gradient = sparse_of(gradient, line)};
+    else
+        *operators = (Operators){.divergence = matrix_transposed(divergence), .repair = matrix_transposed(repair)};
     matrix_free(divergence);
     matrix_free(repair);
     matrix_free(gradient);
@@ -73,15 +113,22 @@ static const Operators *operators_of(const Element *element)
 
 void element_divergence(const Element *element, const double *flow, double *divergence)
 {
-    matrix_mix_rows(operators_of(element)->divergence, flow, divergence);
+    const Operators *operators = operators_of(element);
+    if (operators->sparse_divergence.rows)
+        sparse_apply(&operators->sparse_divergence, flow, divergence);
+    else
+        matrix_mix_rows(operators->divergence, flow, divergence);
 }
 
 void element_level_divergence(const Element *element, double *flow)
 {
     const Operators *operators = operators_of(element);
-    double divergence[MOST_POINTS], excess[3 * MOST_POINTS];
-    matrix_mix_rows(operators->divergence, flow, divergence);
-    matrix_mix_rows(operators->repair, divergence, excess);
-    for (int i = 0; i < operators->repair.columns; i++)
+    double divergence[MOST_POINTS], potential[MOST_POINTS], excess[3 * MOST_POINTS];
+    bool is_sparse = operators->sparse_gradient.rows;
+    element_divergence(element, flow, divergence);
+    matrix_mix_rows(operators->repair, divergence, is_sparse ? potential : excess);
+    if (is_sparse)
+        sparse_apply(&operators->sparse_gradient, potential, excess);
+    for (int i = 0; i < table_dimension(element->table) * element->points; i++)
         flow[i] -= excess[i];
 }

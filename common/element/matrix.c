@@ -46,6 +46,42 @@ void matrix_mix_rows(Matrix matrix, const double *weights, double *result)
         mix_columns(matrix, weights, first, 1, result);
 }
 
+static inline __attribute__((always_inline)) void mix_together(Matrix matrix, int sets, const double *weights,
+                                                               int first, int width, double *results, int stride)
+{
+    double sums[3][WIDE] = {0};
+    for (int i = 0; i < matrix.rows; i++) {
+        const double *row = matrix_row(matrix, i) + first;
+#pragma GCC unroll 3
+        for (int set = 0; set < sets; set++)
+#pragma GCC unroll 16
+            for (int j = 0; j < width; j++)
+                sums[set][j] += weights[set * stride + i] * row[j];
+    }
+#pragma GCC unroll 3
+    for (int set = 0; set < sets; set++)
+#pragma GCC unroll 16
+        for (int j = 0; j < width; j++)
+            results[set * stride + first + j] = sums[set][j];
+}
+
+static inline __attribute__((always_inline)) void mix_sets(Matrix matrix, int sets, const double *weights,
+                                                           double *results, int stride)
+{
+    int first = 0;
+    for (; first + WIDE <= matrix.columns; first += WIDE)
+        mix_together(matrix, sets, weights, first, WIDE, results, stride);
+    for (; first + NARROW <= matrix.columns; first += NARROW)
+        mix_together(matrix, sets, weights, first, NARROW, results, stride);
+    for (; first < matrix.columns; first++)
+        mix_together(matrix, sets, weights, first, 1, results, stride);
+}
+
+void matrix_mix_rows_together(Matrix matrix, int sets, const double *weights, double *results, int stride)
+{
+    sets == 2 ? mix_sets(matrix, 2, weights, results, stride) : mix_sets(matrix, 3, weights, results, stride);
+}
+
 void matrix_free(Matrix matrix)
 {
     release(matrix.values);

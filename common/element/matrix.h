@@ -21,4 +21,6 @@ void matrix_apply(Matrix matrix, const double *values, double *result);
 Matrix matrix_transposed(Matrix matrix);
 /* The sum of the rows, each times its weight: matrix_apply of the transpose, and quicker for short rows. */
 void matrix_mix_rows(Matrix matrix, const double *weights, double *result);
+/* The same for two or three sets of weights, each of which has `stride` places, as has each result. */
+void matrix_mix_rows_together(Matrix matrix, int sets, const double *weights, double *results, int stride);
 void matrix_free(Matrix matrix);

@@ -5,6 +5,8 @@
 /* A normal velocity below this fraction of U is round-off, and the boundary there is a wall. */
 static const double WALL_SPEED = 1e-9;
 
+enum { POINTS_AND_FACES = MOST_POINTS + MOST_FACE_POINTS };
+
 static SharedLattice sample_lattice(const Flow *flow)
 {
     const SharedLattice *own = &flow->definition->samples.lattice;
@@ -65,7 +67,7 @@ static void sample_by_lattice(const FlowSampler *sampler, int cell, double t, in
     const Flow *flow = sampler->flow;
     const FormulaLattice *lattice = &sampler->lattices[flow->mesh->kinds[cell]];
     const MapSamples *points = &sampler->metrics->kinds[flow->mesh->kinds[cell]].at_points;
-    double nodal[3][MOST_POINTS], parts[3][MOST_POINTS + MOST_FACE_POINTS];
+    double nodal[3][POINTS_AND_FACES], parts[3][POINTS_AND_FACES];
     int dimension = flow->mesh->dimension;
     CellMap map;
     cell_map(flow->mesh, cell, &map);
@@ -75,8 +77,10 @@ static void sample_by_lattice(const FlowSampler *sampler, int cell, double t, in
         for (int axis = 0; axis < 3; axis++)
             nodal[axis][k] = value.at[axis];
     }
-    for (int axis = 0; axis < dimension; axis++)
-        matrix_mix_rows(lattice->weights[flow->velocity ? 0 : axis], nodal[flow->velocity ? axis : 0], parts[axis]);
+    if (flow->velocity)
+        matrix_mix_rows_together(lattice->weights[0], dimension, nodal[0], parts[0], POINTS_AND_FACES);
+    for (int axis = 0; axis < dimension && !flow->velocity; axis++)
+        matrix_mix_rows(lattice->weights[axis], nodal[0], parts[axis]);
     Frame frame = map.corner_frame;
     for (int i = first; i < first + count; i++) {
         Vector u = vector(parts[0][i], parts[1][i], dimension == 3 ? parts[2][i] : 0);
@@ -96,12 +100,11 @@ static void sample_by_nodes(const FlowSampler *sampler, int cell, const double *
     SharedLattice lattice = sample_lattice(sampler->flow);
     const int32_t *nodes = lattice_nodes_of(&lattice, cell);
     Matrix weights = sampler->from_samples[mesh->kinds[cell]];
-    double nodal[MOST_CELL_NODES], components[3][MOST_POINTS + MOST_FACE_POINTS];
-    for (int axis = 0; axis < mesh->dimension; axis++) {
+    double nodal[3][POINTS_AND_FACES], components[3][POINTS_AND_FACES];
+    for (int axis = 0; axis < mesh->dimension; axis++)
         for (int k = 0; k < weights.rows; k++)
-            nodal[k] = values[(size_t)nodes[k] * (size_t)mesh->dimension + (size_t)axis];
-        matrix_mix_rows(weights, nodal, components[axis]);
-    }
+            nodal[axis][k] = values[(size_t)nodes[k] * (size_t)mesh->dimension + (size_t)axis];
+    matrix_mix_rows_together(weights, mesh->dimension, nodal[0], components[0], POINTS_AND_FACES);
     for (int i = first; i < first + count; i++)
         velocity[i - first] = vector(components[0][i], components[1][i], mesh->dimension == 3 ? components[2][i] : 0);
 }

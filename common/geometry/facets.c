@@ -24,7 +24,8 @@ typedef LIST(Corner) Corners;
 
 /* The corners' hat functions at an element's points. */
 typedef struct {
-    Matrix values, slopes[3], face_slopes[3];
+    Matrix values, slopes[3]; /* with MOST_CORNERS columns */
+    Matrix face_slopes[3];
     Matrix traces; /* phi's values at the flux points from those at the solution points */
 } Hats;
 
@@ -34,18 +35,30 @@ typedef struct {
     HostCells host;
     Hats hats[KIND_COUNT];
     int32_t *of_node;
+    bool *is_in_band;
     Corners corners, wall_corners;
     KeyTable wall_keys;
 } Gathering;
+
+/* Frees the matrix. */
+static Matrix widened(Matrix by_corner)
+{
+    Matrix wide = matrix_new(by_corner.rows, MOST_CORNERS);
+    for (int i = 0; i < wide.rows; i++)
+        for (int k = 0; k < by_corner.columns; k++)
+            matrix_row(wide, i)[k] = matrix_row(by_corner, i)[k];
+    matrix_free(by_corner);
+    return wide;
+}
 
 static Hats hats_create(const Element *element)
 {
     const Basis *linear = lattice_basis(element->kind, 1);
     const Vector *on_faces = element->xi + element->points;
-    Hats hats = {.values = basis_at(linear, element->xi, element->points + element->face_points, -1),
+    Hats hats = {.values = widened(basis_at(linear, element->xi, element->points + element->face_points, -1)),
                  .traces = basis_at(element->basis, on_faces, element->face_points, -1)};
     for (int axis = 0; axis < table_dimension(element->table); axis++) {
-        hats.slopes[axis] = basis_at(linear, element->xi, element->points, axis);
+        hats.slopes[axis] = widened(basis_at(linear, element->xi, element->points, axis));
         hats.face_slopes[axis] = basis_at(element->basis, on_faces, element->face_points, axis);
     }
     return hats;
@@ -68,6 +81,15 @@ static void add_moments(Moments *sums, Vector area, Vector offset)
         sums->moments[axis] = along(sums->moments[axis], offset.at[axis], area);
 }
 
+/* Something for each of four corners, which the compiler takes at once. */
+enum { AT_ONCE = 4 };
+typedef double Fours __attribute__((vector_size(AT_ONCE * sizeof(double)), aligned(sizeof(double))));
+
+/* Their moments, about the cell's first corner. */
+typedef struct {
+    Fours area[3], moments[3][3];
+} FourMoments;
+
 /* One band cell. */
 typedef struct {
     int cell, corner_count;
@@ -77,6 +99,8 @@ typedef struct {
     int32_t nodes[MOST_CORNERS];
     Corner *corners[MOST_CORNERS];
     double size;
+    Vector origin;
+    FourMoments sums[MOST_CORNERS / AT_ONCE];
 } Visit;
 
 static double resolved_size(const Gathering *g, int cell)
@@ -106,27 +130,36 @@ static void find_corners(Gathering *g, Visit *v)
     }
 }
 
+static inline const Fours *fours_at(Matrix hats, int point, int first_corner)
+{
+    return (const Fours *)(matrix_row(hats, point) + first_corner);
+}
+
+/* These are inlined for each dimension, so that the sums stay in registers. */
+#define FOR_EACH_AXIS(axis) _Pragma("GCC unroll 3") for (int axis = 0; axis < dimension; axis++)
+
 /* By parts, so that phi's jumps between cells count and its slopes are not needed. */
-static void add_inside(const Gathering *g, const Visit *v)
+static inline __attribute__((always_inline)) void add_inside(Visit *v, int first_corner, int dimension)
 {
     const Element *element = v->metrics.element;
-    int dimension = g->state->mesh.dimension;
-    for (int k = 0; k < v->corner_count; k++) {
-        Moments sums = v->corners[k]->sums;
-        Vector node = g->state->mesh.nodes[v->nodes[k]];
-        double mass = 0;
-        for (int i = 0; i < element->points; i++) {
-            double weight = v->phi[i] * element->weights[i] * kind_info(element->kind)->measure;
-            Vector slope = {0};
-            for (int axis = 0; axis < dimension; axis++)
-                slope = along(slope, weight * matrix_row(v->hats->slopes[axis], i)[k], v->metrics.adjugate[i][axis]);
-            add_moments(&sums, slope, minus(v->metrics.x[i], node));
-            mass += weight * v->metrics.jacobian[i] * matrix_row(v->hats->values, i)[k];
+    double measure = kind_info(element->kind)->measure;
+    FourMoments sums = {0};
+    for (int i = 0; i < element->points; i++) {
+        double weight = v->phi[i] * element->weights[i] * measure;
+        Vector offset = minus(v->metrics.x[i], v->origin);
+        Fours mass = weight * v->metrics.jacobian[i] * *fours_at(v->hats->values, i, first_corner);
+        FOR_EACH_AXIS (component) {
+            Fours slope = {0};
+            FOR_EACH_AXIS (axis)
+                slope += v->metrics.adjugate[i][axis].at[component] * *fours_at(v->hats->slopes[axis], i, first_corner);
+            slope *= weight;
+            sums.area[component] += slope;
+            FOR_EACH_AXIS (axis)
+                sums.moments[axis][component] += offset.at[axis] * slope;
+            sums.moments[component][component] += mass;
         }
-        for (int axis = 0; axis < dimension; axis++)
-            sums.moments[axis].at[axis] += mass;
-        v->corners[k]->sums = sums;
     }
+    v->sums[first_corner / AT_ONCE] = sums;
 }
 
 static double face_point_weight(const Element *element, int point)
@@ -135,16 +168,47 @@ static double face_point_weight(const Element *element, int point)
 }
 
 /* `beyond` is phi there, or NaN for the cell's own. */
-static void add_outer_face(const Gathering *g, const Visit *v, Face face, double beyond)
+static inline __attribute__((always_inline)) void add_outer_face(Visit *v, Face face, double beyond, int dimension)
 {
     const Element *element = v->metrics.element;
     for (int j = face.start; j < face.start + face.size; j++) {
         double phi = isnan(beyond) ? inner_product(matrix_row(v->hats->traces, j), v->phi, element->points) : beyond;
-        const double *hats = matrix_row(v->hats->values, element->points + j);
-        for (int k = 0; k < v->corner_count; k++)
-            add_moments(&v->corners[k]->sums,
-                        scaled(-phi * hats[k] * face_point_weight(element, j), v->metrics.normal[j]),
-                        minus(v->metrics.x[element->points + j], g->state->mesh.nodes[v->nodes[k]]));
+        Vector area = scaled(-phi * face_point_weight(element, j), v->metrics.normal[j]);
+        Vector offset = minus(v->metrics.x[element->points + j], v->origin);
+        for (int first = 0; first < v->corner_count; first += AT_ONCE) {
+            FourMoments *sums = &v->sums[first / AT_ONCE];
+            FOR_EACH_AXIS (component) {
+                Fours part = area.at[component] * *fours_at(v->hats->values, element->points + j, first);
+                sums->area[component] += part;
+                FOR_EACH_AXIS (axis)
+                    sums->moments[axis][component] += offset.at[axis] * part;
+            }
+        }
+    }
+}
+
+static inline __attribute__((always_inline)) void add_moments_of_cell(const Gathering *g, Visit *v, int dimension)
+{
+    const Mesh *mesh = &g->state->mesh;
+    for (int first = 0; first < v->corner_count; first += AT_ONCE)
+        add_inside(v, first, dimension);
+    for (int face = 0; face < cell_info(mesh, v->cell)->faces; face++) {
+        size_t index = face_index(mesh, v->cell, face);
+        int other = mesh->neighbours[index];
+        bool ends = other < 0 || (mesh->links[index] & LINK_PERIODIC && !g->host.twins);
+        if (ends || (!g->is_in_band[other] && bulk_value(g->state->means[other])))
+            add_outer_face(v, table_face(v->metrics.element->table, face), ends ? NAN : 1, dimension);
+    }
+    for (int k = 0; k < v->corner_count; k++) {
+        const FourMoments *own = &v->sums[k / AT_ONCE];
+        Moments *sums = &v->corners[k]->sums;
+        Vector shift = minus(v->origin, mesh->nodes[v->nodes[k]]);
+        FOR_EACH_AXIS (component) {
+            double area = own->area[component][k % AT_ONCE];
+            sums->area.at[component] += area;
+            FOR_EACH_AXIS (axis)
+                sums->moments[axis].at[component] += own->moments[axis][component][k % AT_ONCE] + shift.at[axis] * area;
+        }
     }
 }
 
@@ -202,15 +266,10 @@ static void add_cell(Gathering *g, int position)
     v.size = resolved_size(g, v.cell);
     cell_metrics(g->metrics, v.cell, &v.metrics);
     find_corners(g, &v);
-    add_inside(g, &v);
+    v.origin = mesh->nodes[v.nodes[0]];
+    mesh->dimension == 2 ? add_moments_of_cell(g, &v, 2) : add_moments_of_cell(g, &v, 3);
     for (int face = 0; face < cell_info(mesh, v.cell)->faces; face++) {
-        size_t index = face_index(mesh, v.cell, face);
-        int other = mesh->neighbours[index];
-        bool ends = other < 0 || (mesh->links[index] & LINK_PERIODIC && !g->host.twins);
-        if (ends || state_band_position(state, other) < 0)
-            add_outer_face(g, &v, table_face(v.metrics.element->table, face),
-                           ends ? NAN : (double)bulk_value(state->means[other]));
-        if (other >= 0 || face_is_on_axis(mesh, v.cell, face))
+        if (mesh->neighbours[face_index(mesh, v.cell, face)] >= 0 || face_is_on_axis(mesh, v.cell, face))
             continue;
         for (int k = 0; k < cell_info(mesh, v.cell)->face_corner_count[face]; k++)
             v.corners[cell_info(mesh, v.cell)->face_corner[face][k]]->on_boundary = true;
@@ -223,7 +282,7 @@ static void add_cell(Gathering *g, int position)
 static Vector centre_of(const Mesh *mesh, const Corner *corner, int dimension)
 {
     Vector area = corner->sums.area, offset = {0};
-    double faint = FAINT_AREA * pow(corner->size, dimension);
+    double faint = FAINT_AREA * (dimension > 0 ? corner->size : 1) * (dimension > 1 ? corner->size : 1);
     for (int axis = 0; axis < mesh->dimension; axis++)
         offset.at[axis] = clamp(dot(corner->sums.moments[axis], area) / (dot(area, area) + faint * faint),
                                 -corner->size, corner->size);
@@ -233,7 +292,14 @@ static Vector centre_of(const Mesh *mesh, const Corner *corner, int dimension)
 Facets facets_create(const State *state, const Metrics *metrics, HostCells host)
 {
     const Mesh *mesh = &state->mesh;
-    Gathering g = {state, metrics, host, .of_node = NEW(int32_t, mesh->node_count), .wall_keys.key_words = 2};
+    Gathering g = {state,
+                   metrics,
+                   host,
+                   .of_node = NEW(int32_t, mesh->node_count),
+                   .is_in_band = NEW(bool, mesh->cell_count),
+                   .wall_keys.key_words = 2};
+    for (int position = 0; position < state->band_count; position++)
+        g.is_in_band[state->band_cells[position]] = true;
     for (Kind kind = 0; kind < KIND_COUNT; kind++)
         if (metrics->kinds[kind].element)
             g.hats[kind] = hats_create(metrics->kinds[kind].element);
@@ -254,8 +320,7 @@ Facets facets_create(const State *state, const Metrics *metrics, HostCells host)
         }
     for (Kind kind = 0; kind < KIND_COUNT; kind++)
         hats_free(&g.hats[kind]);
-    release(g.corners.items);
-    release(g.wall_corners.items);
+    RELEASE(g.corners.items, g.wall_corners.items, g.is_in_band);
     key_table_free(&g.wall_keys);
     return facets;
 }
