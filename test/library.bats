@@ -139,6 +139,15 @@ same_on_ranks() { with_sanitizer ranks "$1" "$PYTHON" "$ROOT/test/lib/host_ranks
     for mesh in *.vtu; do same_on_ranks 3 4 "$mesh"; done
 }
 
+# bats test_tags=mpi,long
+@test "a host's rank among 8 holds about a fifth of what one does" {
+    needs_mpi
+    if ldd "$BUILD/lib/libfrpcpf.so" | grep -q libasan; then skip 'a sanitizer holds on to freed memory'; fi
+    build_host mpicc -O2 -DRANKS "$ROOT/pipelines/bench/host_step.c"
+    peak() { ranks "$1" ./host 2 "$2" 2 curvature | cut -f 6; }
+    holds "$(peak 8 512) - $(peak 8 16) < 0.25 * ($(peak 1 512) - $(peak 1 16))"
+}
+
 # bats test_tags=mpi
 @test "a failure on one rank in mid-advance comes back on all" {
     needs_mpi
