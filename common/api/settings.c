@@ -114,7 +114,7 @@ void settings_set(Settings *settings, const char *name, const char *value, bool 
  * strong relaxation along its normals flattens them. The band's edge must not be felt as a force. */
 static const char *const CAPILLARY_SETTINGS[] = {
     "gamma=1",  "precondition_travel=0.25", "precondition_strain=0", "psi_memory=0", "pseudo_span=2", "viscosity=3",
-    "band=1e-6"};
+    "band=1e-4"};
 
 Scheme settings_scheme(const Settings *settings)
 {
