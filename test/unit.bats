@@ -5,7 +5,7 @@ load lib/helpers
 
 @test "numbers and names are read as users type them" { "$BUILD/test/text"; }
 
-@test "powers in formulas bind as in mathematics" { "$BUILD/test/formulas"; }
+@test "powers in formulas bind as in mathematics, and rows of points get what muParser gives" { "$BUILD/test/formulas"; }
 
 # bats test_tags=slow
 @test "the stated step limit is stable and within a factor of two, on every kind and order" { "$BUILD/test/stability"; }

@@ -71,12 +71,13 @@ static void sample_by_lattice(const FlowSampler *sampler, int cell, double t, in
     int dimension = flow->mesh->dimension;
     CellMap map;
     cell_map(flow->mesh, cell, &map);
-    for (int k = 0; k < lattice->nodes.count; k++) {
-        Vector value = formula_vector(flow->velocity ? flow->velocity : flow->stream_function,
-                                      sampled_position(&map, &lattice->nodes, k), t);
+    Vector x[MOST_POINTS], values[MOST_POINTS];
+    sampled_positions(&map, &lattice->nodes, x);
+    formula_vectors(flow->velocity ? flow->velocity : flow->stream_function,
+                    (Events){x, (size_t)lattice->nodes.count, t, NULL}, values);
+    for (int k = 0; k < lattice->nodes.count; k++)
         for (int axis = 0; axis < 3; axis++)
-            nodal[axis][k] = value.at[axis];
-    }
+            nodal[axis][k] = values[k].at[axis];
     if (flow->velocity)
         matrix_mix_rows_together(lattice->weights[0], dimension, nodal[0], parts[0], POINTS_AND_FACES);
     for (int axis = 0; axis < dimension && !flow->velocity; axis++)
@@ -121,8 +122,7 @@ static void sample_points(const FlowSampler *sampler, int cell, const CellMetric
         if (sampler->lattices[metrics->element->kind].nodes.count)
             sample_by_lattice(sampler, cell, t, first, count, velocity);
         else
-            for (int i = 0; i < count; i++)
-                velocity[i] = flow_formula(flow, t, x[i]);
+            flow_formulas(flow, (Events){x, (size_t)count, t, NULL}, velocity);
         return;
     }
     const double *values = flow_level_values(flow, level);

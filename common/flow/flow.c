@@ -82,53 +82,75 @@ bool flow_needs_place(const Flow *flow)
     return (d->samples.time_count && (!d->samples.grid.counts[0] || d->closed)) || d->corrected_levels;
 }
 
-static double stream_slope(const Flow *flow, double t, Vector x, int axis)
-{
-    if (flow->is_hasty) {
-        Vector offset = scaled(flow->step / 50, axis_vector(axis)), ahead = plus(x, offset), behind = minus(x, offset);
-        return (formula_value(flow->stream_function, ahead, t) - formula_value(flow->stream_function, behind, t)) /
-               (ahead.at[axis] - behind.at[axis]);
-    }
-    double differences[2];
-    for (int k = 1; k <= 2; k++) {
-        Vector offset = scaled(k * flow->step, axis_vector(axis));
-        differences[k - 1] = formula_value(flow->stream_function, plus(x, offset), t) -
-                             formula_value(flow->stream_function, minus(x, offset), t);
-    }
-    return (8 * differences[0] - differences[1]) / (12 * flow->step);
-}
+/* Of a stream function's slope along an axis: central differences over so many of the flow's steps, and their weights.
+ */
+typedef struct {
+    int count;
+    double offsets[2], weights[2];
+} Differences;
+
+static const Differences FINE = {2, {1, 2}, {4.0 / 3, -1.0 / 3}};
+static const Differences HASTY = {1, {0.02}, {1}};
+enum { EVENTS_AT_ONCE = 32 };
 
 /* Round an axis it is Stokes's. The axis itself takes the values just beside it. */
-static Vector stream_velocity(const Flow *flow, double t, Vector x)
+static void differentiate_stream(const Flow *flow, const Differences *d, Events events, Vector *u)
 {
     bool is_round = flow->mesh->axisymmetric;
-    x.y = is_round ? larger(x.y, 2 * flow->step) : x.y;
-    Vector u = vector(stream_slope(flow, t, x, 1), -stream_slope(flow, t, x, 0), 0);
-    return is_round ? scaled(1 / x.y, u) : u;
+    Vector x[2 * 4 * EVENTS_AT_ONCE], values[LENGTH(x)];
+    double times[LENGTH(x)];
+    size_t count = 0;
+    for (size_t k = 0; k < events.count; k++)
+        for (int axis = 0; axis < 2; axis++)
+            for (int j = 0; j < 2 * d->count; j++, count++) {
+                x[count] = events.x[k];
+                x[count].y = is_round ? larger(x[count].y, 2 * flow->step) : x[count].y;
+                x[count].at[axis] += (j % 2 ? -1 : 1) * d->offsets[j / 2] * flow->step;
+                times[count] = event_time(events, k);
+            }
+    formula_vectors(flow->stream_function, (Events){x, count, events.t, events.times ? times : NULL}, values);
+    for (size_t k = 0, at = 0; k < events.count; k++) {
+        double slopes[2] = {0};
+        for (int axis = 0; axis < 2; axis++)
+            for (int j = 0; j < d->count; j++, at += 2) /* far from the origin, an offset is rounded */
+                slopes[axis] +=
+                    d->weights[j] * (values[at].x - values[at + 1].x) / (x[at].at[axis] - x[at + 1].at[axis]);
+        u[k] = scaled(is_round ? 1 / larger(events.x[k].y, 2 * flow->step) : 1, vector(slopes[1], -slopes[0], 0));
+    }
+}
+
+static void evaluate(const Flow *flow, const Differences *differences, Events events, Vector *u)
+{
+    const Formula *formula = flow->velocity ? flow->velocity : flow->stream_function;
+    if (flow->velocity)
+        formula_vectors(formula, events, u);
+    for (size_t first = 0; first < events.count && flow->stream_function; first += EVENTS_AT_ONCE)
+        differentiate_stream(flow, differences, some_events(events, first, EVENTS_AT_ONCE), u + first);
+    for (size_t k = 0; k < events.count; k++) {
+        Vector x = events.x[k], own = formula ? u[k] : vector(0, 0, 0);
+        own.z = flow->mesh->dimension == 3 ? own.z : 0;
+        if (formula && !(dot(own, own) < 1e60))
+            refuse("%s: '%s' is not finite at (%g, %g, %g), t = %g", formula->option, formula->text, x.x, x.y, x.z,
+                   user_time(formula->direction, event_time(events, k)));
+        u[k] = in_mesh_units(flow->mesh, x, own);
+    }
+}
+
+void flow_formulas(const Flow *flow, Events events, Vector *u)
+{
+    evaluate(flow, flow->is_hasty ? &HASTY : &FINE, events, u);
+}
+
+void flow_rough_formulas(const Flow *flow, Events events, Vector *u)
+{
+    evaluate(flow, &HASTY, events, u);
 }
 
 Vector flow_formula(const Flow *flow, double t, Vector x)
 {
-    const Formula *formula = flow->velocity ? flow->velocity : flow->stream_function;
-    if (!formula)
-        return vector(0, 0, 0);
-    Vector u = flow->velocity ? formula_vector(formula, x, t) : stream_velocity(flow, t, x);
-    u.z = flow->mesh->dimension == 3 ? u.z : 0;
-    if (!(dot(u, u) < 1e60))
-        refuse("%s: '%s' is not finite at (%g, %g, %g), t = %g", formula->option, formula->text, x.x, x.y, x.z,
-               user_time(formula->direction, t));
-    return in_mesh_units(flow->mesh, x, u);
-}
-
-Vector flow_rough_formula(const Flow *flow, double t, Vector x)
-{
-    const Formula *stream = flow->stream_function;
-    if (!stream || flow->mesh->axisymmetric)
-        return flow_formula(flow, t, x);
-    double here = formula_value(stream, x, t), step = 1e-3 * flow->step;
-    Vector u = vector((formula_value(stream, along(x, step, axis_vector(1)), t) - here) / step,
-                      (here - formula_value(stream, along(x, step, axis_vector(0)), t)) / step, 0);
-    return dot(u, u) < 1e60 ? in_mesh_units(flow->mesh, x, u) : flow_formula(flow, t, x);
+    Vector u;
+    flow_formulas(flow, (Events){&x, 1, t, NULL}, &u);
+    return u;
 }
 
 double flow_factor(const Flow *flow, double t)

@@ -61,8 +61,9 @@ SmoothSpan flow_smooth_span(const Flow *flow, double t, bool backwards);
 /* All of these refuse a value that is not finite, and give lengths in the mesh's unit. */
 /* The user's formula, before any survey. */
 Vector flow_formula(const Flow *flow, double t, Vector x);
-/* The same to about five digits, which for a stream function takes three evaluations and not eight. */
-Vector flow_rough_formula(const Flow *flow, double t, Vector x);
+void flow_formulas(const Flow *flow, Events events, Vector *u);
+/* As if the flow were hasty. */
+void flow_rough_formulas(const Flow *flow, Events events, Vector *u);
 /* A level as the user gave it, before walls and projection. */
 Vector flow_level(const Flow *flow, long level, Vector x, Place place);
 /* The field at time t without the factor, and with a projection's mean in the cell. A formula is taken at t itself,

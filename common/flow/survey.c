@@ -28,23 +28,39 @@ static double strongest_time(const Timeline *timeline)
     return timeline_time(timeline, best);
 }
 
+/* At one probe in `stride`, from the one that `turn` picks. The caller releases them. */
+static Vector *try_probes(const Flow *flow, const Probes *probes, double t, size_t turn, size_t stride, size_t *count)
+{
+    enum { AT_ONCE = 256 };
+    *count = (probes->count + stride - 1 - turn % stride) / stride;
+    Vector *u = reallocate(NULL, *count, sizeof *u);
+    for (size_t first = 0; first < *count; first += AT_ONCE) {
+        Vector x[AT_ONCE];
+        size_t some = first + AT_ONCE < *count ? AT_ONCE : *count - first;
+        for (size_t k = 0; k < some; k++)
+            x[k] = probes->items[turn % stride + (first + k) * stride].x;
+        flow_rough_formulas(flow, (Events){x, some, t, NULL}, u + first);
+    }
+    return u;
+}
+
 /* Returns the formula's largest component, and leaves the survey's probe on it. */
 static double place_probe(Surveying *s, size_t stride)
 {
     double largest = 0;
     for (int k = 0; k <= TIMES + 1; k++) {
         double t = k <= TIMES ? sample_time(&s->timeline, k) : strongest_time(&s->timeline);
-        size_t step = k <= TIMES ? stride : 1;
-        for (size_t i = (size_t)k % step; i < s->probes.count; i += step) {
-            Vector x = s->probes.items[i].x, u = flow_rough_formula(s->flow, t, x);
+        size_t step = k <= TIMES ? stride : 1, count;
+        Vector *u = try_probes(s->flow, &s->probes, t, (size_t)k, step, &count);
+        for (size_t i = 0; i < count; i++)
             for (int axis = 0; axis < 3; axis++)
-                if (fabs(u.at[axis]) > largest) {
-                    largest = fabs(u.at[axis]);
-                    s->survey->probe = x;
+                if (fabs(u[i].at[axis]) > largest) {
+                    largest = fabs(u[i].at[axis]);
+                    s->survey->probe = s->probes.items[(size_t)k % step + i * step].x;
                     s->survey->probe_time = t;
                     s->survey->probe_axis = axis;
                 }
-        }
+        release(u);
     }
     return largest;
 }
@@ -52,31 +68,37 @@ static double place_probe(Surveying *s, size_t stride)
 /* Every scanned time is tried, with some points each, so that a short event anywhere is likely to be met. */
 static bool is_separable(const Surveying *s, double largest)
 {
-    enum { ROUNDS = 32 };
+    enum { ROUNDS = 32, SCATTER = 7919 };
     const Survey *survey = s->survey;
+    size_t times = (size_t)s->timeline.count + 1, count = s->probes.count, each = count * ROUNDS / times + 4;
+    Vector *x = NEW(Vector, count + each + 1), *u = NEW(Vector, each + 1), *field = NEW(Vector, count);
+    for (size_t i = 0; i < count; i++)
+        x[i] = s->probes.items[i].x;
+    flow_formulas(s->flow, (Events){x, count, survey->probe_time, NULL}, field);
+    x[each] = survey->probe;
     double reference = flow_formula(s->flow, survey->probe_time, survey->probe).at[survey->probe_axis];
-    size_t times = (size_t)s->timeline.count + 1, each = s->probes.count * ROUNDS / times + 4;
-    for (size_t k = 0; k < times; k++) {
-        double t = timeline_time(&s->timeline, (int)k),
-               course = flow_formula(s->flow, t, survey->probe).at[survey->probe_axis] / reference;
-        for (size_t i = 0; i < each; i++) {
-            Vector x = s->probes.items[(k * each + i) * 7919 % s->probes.count].x;
-            if (distance(flow_formula(s->flow, t, x), scaled(course, flow_formula(s->flow, survey->probe_time, x))) >
-                1e-10 * largest)
-                return false;
-        }
+    bool is_so = true;
+    for (size_t k = 0; k < times && is_so; k++) {
+        for (size_t i = 0; i < each; i++)
+            x[i] = s->probes.items[(k * each + i) * SCATTER % count].x;
+        flow_formulas(s->flow, (Events){x, each + 1, timeline_time(&s->timeline, (int)k), NULL}, u);
+        double course = u[each].at[survey->probe_axis] / reference;
+        for (size_t i = 0; i < each; i++)
+            is_so &= distance(u[i], scaled(course, field[(k * each + i) * SCATTER % count])) <= 1e-10 * largest;
     }
-    return true;
+    RELEASE(x, u, field);
+    return is_so;
 }
 
-/* Over one probe in `stride`, from the one that `turn` picks. */
 static double top_speed(const Flow *flow, const Probes *probes, double t, size_t turn, size_t stride)
 {
+    size_t count;
     double top = 0;
-#pragma omp parallel for reduction(max : top) if (stride == 1)
-    for (size_t i = turn % stride; i < probes->count; i += stride)
-        top = larger(top, norm(flow_rough_formula(flow, t, probes->items[i].x)));
-    return top;
+    Vector *u = try_probes(flow, probes, t, turn, stride, &count);
+    for (size_t i = 0; i < count; i++)
+        top = larger(top, dot(u[i], u[i]));
+    release(u);
+    return sqrt(top);
 }
 
 static double formula_speed(const Surveying *s)

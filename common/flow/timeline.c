@@ -2,7 +2,7 @@
 
 #include "base/knots.h"
 
-enum { SIGNAL_PROBES = 16, MOST_SCAN_INTERVALS = 1 << 24, MOST_JUMPS = 4096, MOST_INTERVALS = 96, FEWEST_SCANNED = 8 };
+enum { MOST_SCAN_INTERVALS = 1 << 24, MOST_JUMPS = 4096, MOST_INTERVALS = 96, FEWEST_SCANNED = 8 };
 
 /* Fractions of the largest value: the error of the cubics between a formula's levels, that of a cubic through the time
  * factor over a step, and the smallest jump that ends a stretch. */
@@ -25,10 +25,13 @@ static const Probe *nth_probe(const Timeline *timeline, long n)
 static Signal field_signal(const Timeline *timeline, double t)
 {
     Signal signal = {.speed = !timeline->field_varies};
-    for (int k = 0; k < SIGNAL_PROBES && timeline->field_varies; k++) {
-        Vector u = flow_rough_formula(timeline->flow, t, nth_probe(timeline, k)->x);
-        signal.field = along(signal.field, (0.5 + fmod(M_SQRT2 * k, 1)) / SIGNAL_PROBES, u);
-        signal.speed = larger(signal.speed, norm(u));
+    if (!timeline->field_varies)
+        return signal;
+    Vector u[SIGNAL_PROBES];
+    flow_rough_formulas(timeline->flow, (Events){timeline->signal_points, SIGNAL_PROBES, t, NULL}, u);
+    for (int k = 0; k < SIGNAL_PROBES; k++) {
+        signal.field = along(signal.field, (0.5 + M_SQRT2 * k - floor(M_SQRT2 * k)) / SIGNAL_PROBES, u[k]);
+        signal.speed = larger(signal.speed, norm(u[k]));
     }
     return signal;
 }
@@ -52,7 +55,9 @@ Timeline timeline_scan(const Flow *flow, const Probes *probes, double start, dou
     if (count > MOST_SCAN_INTERVALS)
         refuse("--shortest-event %g: a span of %g holds more than %d of those", shortest, span,
                MOST_SCAN_INTERVALS / 2);
-    Timeline timeline = {flow, probes, start, span, (int)count, NEW(Signal, count + 1), field_varies};
+    Timeline timeline = {flow, probes, start, span, (int)count, NEW(Signal, count + 1), .field_varies = field_varies};
+    for (int k = 0; k < SIGNAL_PROBES; k++)
+        timeline.signal_points[k] = nth_probe(&timeline, k)->x;
     for (int i = 0; i <= timeline.count; i++)
         timeline.signals[i] = field_signal(&timeline, timeline_time(&timeline, i));
     return timeline;
@@ -138,10 +143,12 @@ static bool cubics_follow(const Dividing *d, const Range *range, int n, bool fie
     /* The signal is a mean, so single points are tried too. */
     for (int trial = 0; field && trial < 200 + 8 * n; trial++) {
         double t = range->start + (range->end - range->start) * (trial % n + 0.5) / n;
-        Vector x = nth_probe(timeline, trial + range->first)->x, error = flow_rough_formula(timeline->flow, t, x);
+        Vector x = nth_probe(timeline, trial + range->first)->x, u[5];
+        double times[5] = {[4] = t};
         for (int k = 0, first = cubic_at(range, n, t, weights); k < 4; k++)
-            error = along(error, -weights[k], flow_rough_formula(timeline->flow, level_time(range, n, first + k), x));
-        if (norm(error) > LEVEL_TOLERANCE * d->field_scale)
+            times[k] = level_time(range, n, first + k);
+        flow_rough_formulas(timeline->flow, (Events){(Vector[]){x, x, x, x, x}, 5, .times = times}, u);
+        if (distance(u[4], combine(weights, u, 4)) > LEVEL_TOLERANCE * d->field_scale)
             return false;
     }
     return true;

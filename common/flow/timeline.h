@@ -4,7 +4,7 @@
 #include "flow/probes.h"
 
 /* Unless told of shorter events, a survey looks at this many equal parts of its span. */
-enum { SCAN_INTERVALS = 4096 };
+enum { SCAN_INTERVALS = 4096, SIGNAL_PROBES = 16 };
 
 /* The flow at one time, boiled down to numbers that change when it does. */
 typedef struct {
@@ -20,6 +20,7 @@ typedef struct {
     int count;       /* of intervals */
     Signal *signals; /* at their ends */
     bool field_varies;
+    Vector signal_points[SIGNAL_PROBES];
 } Timeline;
 
 /* Scans the field, if `field_varies`. The caller releases the signals. */

@@ -3,13 +3,13 @@
 #include <ctype.h>
 #include <muParserDLL.h>
 #include <omp.h>
-#include <stdint.h>
 #include <string.h>
 
 #include "base/ledger.h"
 #include "base/memory.h"
 #include "base/nearest.h"
 #include "base/text.h"
+#include "formula/program.h"
 
 struct Instance {
     muParserHandle_t parser;
@@ -104,60 +104,9 @@ static double subtract(const double *values, int count)
     return -largest(values, count, -1, 1);
 }
 
-/* On a regular mesh the same few angles recur at thousands of points, and libm's sine is most of a flow's cost. */
-typedef struct {
-    uint64_t argument;
-    double value;
-} Remembered;
-
-enum { REMEMBERED_BITS = 10 };
-
-static double remembered(Remembered *table, double (*function)(double), double argument)
-{
-    uint64_t bits;
-    memcpy(&bits, &argument, sizeof bits);
-    Remembered *entry = &table[bits * 0x9e3779b97f4a7c15U >> (64 - REMEMBERED_BITS)];
-    if (entry->argument != bits || !bits)
-        *entry = (Remembered){bits, function(argument)};
-    return entry->value;
-}
-
-static double remembered_sine(double angle)
-{
-    static _Thread_local Remembered table[1 << REMEMBERED_BITS];
-    return remembered(table, sin, angle);
-}
-
-static double remembered_cosine(double angle)
-{
-    static _Thread_local Remembered table[1 << REMEMBERED_BITS];
-    return remembered(table, cos, angle);
-}
-
 static double modulo(double value, double period)
 {
     return value - period * floor(value / period);
-}
-
-static double square(double value)
-{
-    return value * value;
-}
-
-/* muParser calls pow for ^2, which was half the cost of common flows. `text` is known to parse. */
-static void square_by_multiplying(muParserHandle_t parser, const char *text)
-{
-    char *changed = text_copy(text);
-    bool quoted = false;
-    for (char *c = changed; *c; c++) {
-        quoted ^= *c == '"';
-        char *exponent = *c == '^' && !quoted ? c + 1 + strspn(c + 1, " ") : NULL;
-        if (exponent && *exponent == '2' && strchr("+-*/),<>=!?:&|", exponent[1 + strspn(exponent + 1, " ")]))
-            *c = '~', *exponent = ' ';
-    }
-    mupDefinePostfixOprt(parser, "~", square, 0);
-    mupSetExpr(parser, changed);
-    release(changed);
 }
 
 enum { SIMPLE_PRIMITIVES_END = 5, PRIMITIVES_END = 7, SET_OPERATIONS_END = 10 }; /* in known_names */
@@ -178,8 +127,6 @@ static Instance *instance_create(const Formula *formula)
     mupDefineVar(parser, "z", &instance->x.z);
     mupDefineVar(parser, "t", &instance->t);
     mupDefineConst(parser, "pi", M_PI);
-    mupDefineFun1(parser, "sin", remembered_sine, true);
-    mupDefineFun1(parser, "cos", remembered_cosine, true);
     mupDefineFun1(parser, "floor", floor, true);
     mupDefineFun1(parser, "ceil", ceil, true);
     mupDefineFun2(parser, "pow", pow, true);
@@ -373,9 +320,15 @@ Formula *formula_create(const char *option, const char *text, const Solids *soli
     for (int thread = 0; thread < formula->thread_count; thread++) {
         Instance *instance = formula->instances[thread];
         mupDefineFunUserData1(instance->parser, "crowd", crowd, instance, false);
-        square_by_multiplying(instance->parser, quicker);
+        mupSetExpr(instance->parser, quicker);
     }
     release(quicker);
+    Expression expression;
+    if (expression_read(formula->text, &expression)) {
+        formula->at_one_time = program_create(&expression, false);
+        formula->at_own_times = program_create(&expression, true);
+        release(expression.terms.items);
+    }
     return formula;
 }
 
@@ -400,6 +353,8 @@ void formula_free(Formula *formula)
     for (int i = 0; i < formula->surface_count; i++)
         release(formula->surface_names[i]);
     crowds_free(&formula->crowds);
+    program_free(formula->at_one_time);
+    program_free(formula->at_own_times);
     release(formula->surface_names);
     release(formula->instances);
     release(formula->text);
@@ -422,4 +377,22 @@ Vector formula_vector(const Formula *formula, Vector x, double t)
 double formula_value(const Formula *formula, Vector x, double t)
 {
     return formula_vector(formula, x, t).x;
+}
+
+void formula_vectors(const Formula *formula, Events events, Vector *results)
+{
+    enum { AT_ONCE = 256 };
+    const Program *program = events.times ? formula->at_own_times : formula->at_one_time;
+    if (!program) {
+        for (size_t k = 0; k < events.count; k++)
+            results[k] = formula_vector(formula, events.x[k], event_time(events, k));
+        return;
+    }
+    for (size_t first = 0; first < events.count; first += AT_ONCE) {
+        Events some = some_events(events, first, AT_ONCE);
+        double times[AT_ONCE];
+        for (size_t k = 0; k < (some.times ? some.count : 1); k++)
+            times[k] = user_time(formula->direction, event_time(some, k));
+        program_run(program, some.x, times, some.count, results + first);
+    }
 }

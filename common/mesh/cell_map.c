@@ -173,6 +173,18 @@ Vector sampled_position(const CellMap *map, const MapSamples *samples, int i)
                                          : combine(matrix_row(samples->values, i), map->offsets, map->count));
 }
 
+void sampled_positions(const CellMap *map, const MapSamples *samples, Vector *x)
+{
+    Vector origin = map->origin,
+           tangents[3] = {map->corner_frame.tangent[0], map->corner_frame.tangent[1], map->corner_frame.tangent[2]};
+    if (map->affine)
+        for (int i = 0; i < samples->count; i++)
+            x[i] = plus(origin, combine(samples->xi[i].at, tangents, 3));
+    else
+        for (int i = 0; i < samples->count; i++)
+            x[i] = sampled_position(map, samples, i);
+}
+
 Frame sampled_frame(const CellMap *map, const MapSamples *samples, int i)
 {
     if (map->affine)

@@ -43,6 +43,7 @@ typedef struct {
 MapSamples map_samples(Kind kind, int geometry_order, const Vector *xi, int count);
 void map_samples_free(MapSamples *samples);
 Vector sampled_position(const CellMap *map, const MapSamples *samples, int i);
+void sampled_positions(const CellMap *map, const MapSamples *samples, Vector *x);
 Frame sampled_frame(const CellMap *map, const MapSamples *samples, int i);
 
 /* Where a node that a cell lacks belongs: weights on the nodes that it has, such that the cell blends its edges.

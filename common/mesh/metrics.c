@@ -151,8 +151,8 @@ static void find_metrics(const Metrics *metrics, int cell, bool places, CellMetr
     result->uniform = map.nearly_affine;
     result->is_weighted = mesh_is_weighted(mesh);
     result->crowding = 1;
-    for (int i = 0; i < kind->at_points.count && (places || mesh_is_weighted(mesh)); i++)
-        result->x[i] = sampled_position(&map, &kind->at_points, i);
+    if (places || mesh_is_weighted(mesh))
+        sampled_positions(&map, &kind->at_points, result->x);
     if (kind->projects && !map.affine)
         project(kind, &map, result);
     else
