@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/vector.h"
 
-enum { WIDE = 16, NARROW = 4 };
+enum { WIDEST = 32, WIDE = 16, NARROW = 4 };
 
 Matrix matrix_new(int rows, int columns)
 {
@@ -22,59 +22,49 @@ Matrix matrix_transposed(Matrix matrix)
 }
 
 /* A fixed width lets the sums stay in registers. */
-static inline void mix_columns(Matrix matrix, const double *weights, int first, int width, double *result)
+static inline __attribute__((always_inline)) void mix_columns(Matrix matrix, int sets, const double *weights, int first,
+                                                              int width, double *results, int stride)
 {
-    double sums[WIDE] = {0};
-    for (int i = 0; i < matrix.rows; i++) {
-        const double *row = matrix_row(matrix, i) + first;
-#pragma GCC unroll 16
+    double sums[3][WIDEST];
+#pragma GCC unroll 3
+    for (int set = 0; set < sets; set++)
+#pragma GCC unroll 32
         for (int j = 0; j < width; j++)
-            sums[j] += weights[i] * row[j];
-    }
-    for (int j = 0; j < width; j++)
-        result[first + j] = sums[j];
-}
-
-void matrix_mix_rows(Matrix matrix, const double *weights, double *result)
-{
-    int first = 0;
-    for (; first + WIDE <= matrix.columns; first += WIDE)
-        mix_columns(matrix, weights, first, WIDE, result);
-    for (; first + NARROW <= matrix.columns; first += NARROW)
-        mix_columns(matrix, weights, first, NARROW, result);
-    for (; first < matrix.columns; first++)
-        mix_columns(matrix, weights, first, 1, result);
-}
-
-static inline __attribute__((always_inline)) void mix_together(Matrix matrix, int sets, const double *weights,
-                                                               int first, int width, double *results, int stride)
-{
-    double sums[3][WIDE] = {0};
+            sums[set][j] = 0;
     for (int i = 0; i < matrix.rows; i++) {
         const double *row = matrix_row(matrix, i) + first;
 #pragma GCC unroll 3
         for (int set = 0; set < sets; set++)
-#pragma GCC unroll 16
+#pragma GCC unroll 32
             for (int j = 0; j < width; j++)
                 sums[set][j] += weights[set * stride + i] * row[j];
     }
 #pragma GCC unroll 3
     for (int set = 0; set < sets; set++)
-#pragma GCC unroll 16
+#pragma GCC unroll 32
         for (int j = 0; j < width; j++)
             results[set * stride + first + j] = sums[set][j];
 }
 
+/* A narrow part takes as long as a wide one, so the last is moved back to overlap the one before. */
 static inline __attribute__((always_inline)) void mix_sets(Matrix matrix, int sets, const double *weights,
                                                            double *results, int stride)
 {
-    int first = 0;
-    for (; first + WIDE <= matrix.columns; first += WIDE)
-        mix_together(matrix, sets, weights, first, WIDE, results, stride);
-    for (; first + NARROW <= matrix.columns; first += NARROW)
-        mix_together(matrix, sets, weights, first, NARROW, results, stride);
-    for (; first < matrix.columns; first++)
-        mix_together(matrix, sets, weights, first, 1, results, stride);
+    int first = 0, columns = matrix.columns;
+    for (; sets == 1 && first + WIDEST <= columns; first += WIDEST)
+        mix_columns(matrix, sets, weights, first, WIDEST, results, stride);
+    for (; first < columns && columns >= WIDE; first += WIDE)
+        mix_columns(matrix, sets, weights, first + WIDE <= columns ? first : columns - WIDE, WIDE, results, stride);
+    for (; first < columns && columns >= NARROW; first += NARROW)
+        mix_columns(matrix, sets, weights, first + NARROW <= columns ? first : columns - NARROW, NARROW, results,
+                    stride);
+    for (; first < columns; first++)
+        mix_columns(matrix, sets, weights, first, 1, results, stride);
+}
+
+void matrix_mix_rows(Matrix matrix, const double *weights, double *result)
+{
+    mix_sets(matrix, 1, weights, result, 0);
 }
 
 void matrix_mix_rows_together(Matrix matrix, int sets, const double *weights, double *results, int stride)

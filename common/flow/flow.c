@@ -344,26 +344,59 @@ static Vector correction_at(const Flow *flow, const double *speeds, Place place)
     return scaled(1 / frame.jacobian, combine(sum.at, frame.tangent, 3));
 }
 
-Vector flow_field(const Flow *flow, double t, Vector x, Place place)
+static Vector correction_then(const Flow *flow, double t, Place place)
 {
-    bool is_formula = has_formula_levels(flow);
-    Vector u = is_formula ? flow_formula(flow, t, x) : vector(0, 0, 0);
-    if (is_formula && !flow->is_corrected)
-        return u;
-    if (flow_needs_place(flow) && flow_closed(flow, place.cell) & DRY)
-        return vector(0, 0, 0);
-    if (!flow_has_levels(flow) && !flow->is_corrected)
-        return flow_level(flow, 0, x, place);
+    if (!flow_has_levels(flow))
+        return correction_at(flow, flow_corrections(flow, 0, place.cell), place);
     Window window = flow_window(flow, t);
     double weights[FLOW_LEVELS], speeds[MOST_FACES] = {0};
     lagrange_weights(window.times, window.count, t, weights);
     for (int k = 0; k < window.count; k++) {
-        if (!is_formula)
-            u = along(u, weights[k], flow_level(flow, window.first_level + k, x, place));
-        for (int face = 0; face < flow->mesh->faces_per_cell && flow->is_corrected; face++)
-            speeds[face] += weights[k] * flow_corrections(flow, window.first_level + k, place.cell)[face];
+        const double *of_level = flow_corrections(flow, window.first_level + k, place.cell);
+        for (int face = 0; face < flow->mesh->faces_per_cell; face++)
+            speeds[face] += weights[k] * of_level[face];
     }
-    return flow->is_corrected ? plus(u, correction_at(flow, speeds, place)) : u;
+    return correction_at(flow, speeds, place);
+}
+
+static Vector file_field(const Flow *flow, double t, Vector x, Place place)
+{
+    if (!flow_has_levels(flow))
+        return flow_level(flow, 0, x, place);
+    Window window = flow_window(flow, t);
+    double weights[FLOW_LEVELS];
+    Vector u = {0};
+    lagrange_weights(window.times, window.count, t, weights);
+    for (int k = 0; k < window.count; k++)
+        u = along(u, weights[k], flow_level(flow, window.first_level + k, x, place));
+    return u;
+}
+
+void flow_fields(const Flow *flow, Events events, const Place *places, Vector *u)
+{
+    bool is_file = flow->definition->samples.time_count;
+    if (!is_file)
+        flow_formulas(
+            flow, has_formula_levels(flow) ? events : (Events){events.x, events.count, flow_level_time(flow, 0), NULL},
+            u);
+    for (size_t k = 0; k < events.count && (is_file || flow->is_corrected); k++) {
+        double t = event_time(events, k);
+        if (flow_needs_place(flow) && flow_closed(flow, places[k].cell) & DRY) {
+            u[k] = vector(0, 0, 0);
+            continue;
+        }
+        if (is_file)
+            u[k] = file_field(flow, t, events.x[k], places[k]);
+        if (flow->is_corrected)
+            u[k] = plus(u[k], correction_then(flow, t, places[k]));
+    }
+}
+
+Vector flow_field(const Flow *flow, double t, Vector x, Place place)
+{
+    Vector u;
+    flow_fields(flow, (Events){&x, 1, t, NULL}, &place, &u);
+    return u;
 }
 
 Vector flow_velocity(const Flow *flow, double t, Vector x, Place place)

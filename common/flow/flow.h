@@ -69,6 +69,7 @@ Vector flow_level(const Flow *flow, long level, Vector x, Place place);
 /* The field at time t without the factor, and with a projection's mean in the cell. A formula is taken at t itself,
  * not between its levels. */
 Vector flow_field(const Flow *flow, double t, Vector x, Place place);
+void flow_fields(const Flow *flow, Events events, const Place *places, Vector *u);
 Vector flow_velocity(const Flow *flow, double t, Vector x, Place place);
 
 /* For outputs: not reversed in a backward run, and on a sphere in metres and not degrees. */

@@ -156,13 +156,18 @@ static double divergence_at(const Flow *flow, const CellMap *map, Place place, d
 {
     const double step = 1e-3;
     Frame frame = map_frame(map, place.xi);
+    size_t count = 2 * (size_t)flow->mesh->dimension;
+    Place near[6];
+    Vector x[6], u[6];
+    for (size_t k = 0; k < count; k++) {
+        near[k] = (Place){place.cell, along(place.xi, k % 2 ? step : -step, axis_vector((int)k / 2))};
+        x[k] = map_position(map, near[k].xi);
+    }
+    flow_fields(flow, (Events){x, count, t, NULL}, near, u);
     double sum = 0;
-    for (int k = 0; k < 2 * flow->mesh->dimension; k++) {
-        double offset = k % 2 ? step : -step;
-        Place near = {place.cell, along(place.xi, offset, axis_vector(k / 2))};
-        Vector x = map_position(map, near.xi);
-        double radius = flow->mesh->axisymmetric ? x.y / map_position(map, place.xi).y : 1;
-        sum += radius * dot(frame.adjugate[k / 2], flow_field(flow, t, x, near)) / (2 * offset);
+    for (size_t k = 0; k < count; k++) {
+        double radius = flow->mesh->axisymmetric ? x[k].y / map_position(map, place.xi).y : 1;
+        sum += radius * dot(frame.adjugate[k / 2], u[k]) / (k % 2 ? 2 * step : -2 * step);
     }
     return sum / frame.jacobian;
 }

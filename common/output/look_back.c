@@ -20,6 +20,17 @@ static PathEnd traced_origin(const Origins *o, Vector xi)
     return trace(o->exact->tracer, map_position(&o->map, xi), o->cell, BACKWARDS);
 }
 
+static void trace_origins(const Origins *o, const Vector *xi, int count, PathEnd *ends)
+{
+    Vector x[MOST_POINTS];
+    int cells[MOST_POINTS];
+    for (int i = 0; i < count; i++) {
+        x[i] = map_position(&o->map, xi[i]);
+        cells[i] = o->cell;
+    }
+    trace_all(o->exact->tracer, x, cells, (size_t)count, BACKWARDS, ends);
+}
+
 static PathEnd interpolated_origin(const Origins *o, Vector xi)
 {
     double weights[MOST_POINTS];
@@ -28,9 +39,8 @@ static PathEnd interpolated_origin(const Origins *o, Vector xi)
                      o->entered};
 }
 
-static bool agrees_at(const Origins *o, Vector xi, double tolerance)
+static bool agrees_at(const Origins *o, Vector xi, PathEnd traced, double tolerance)
 {
-    PathEnd traced = traced_origin(o, xi);
     bool is_empty = traced.crossed && !o->exact->inflow;
     return traced.crossed == o->entered && (is_empty || distance(traced.x, interpolated_origin(o, xi).x) <= tolerance);
 }
@@ -43,16 +53,22 @@ static bool corners_agree(const Origins *o, double fraction)
     const KindInfo *info = kind_info(o->map.kind);
     double tolerance =
         fraction * larger(distance(o->origins[0], o->origins[o->basis->size - 1]), cell_size(mesh, o->cell));
+    Vector trials[MOST_CORNERS + MOST_FACES];
+    int count = 0;
     for (int corner = 0; corner < info->corners; corner++)
-        if (!agrees_at(o, along(info->corner[corner], 1e-4, minus(info->centre, info->corner[corner])), tolerance))
-            return false;
+        trials[count++] = along(info->corner[corner], 1e-4, minus(info->centre, info->corner[corner]));
     for (int face = 0; face < info->faces && !o->exact->tracer->closed; face++) {
         Vector normal = info->normal[face];
         Vector beyond = along(info->centre,
                               1.0001 * face_coordinate(o->map.kind, face, info->centre) / dot(normal, normal), normal);
-        if (mesh->neighbours[face_index(mesh, o->cell, face)] >= 0 && !agrees_at(o, beyond, tolerance))
-            return false;
+        if (mesh->neighbours[face_index(mesh, o->cell, face)] >= 0)
+            trials[count++] = beyond;
     }
+    PathEnd ends[LENGTH(trials)];
+    trace_origins(o, trials, count, ends);
+    for (int k = 0; k < count; k++)
+        if (!agrees_at(o, trials[k], ends[k], tolerance))
+            return false;
     return true;
 }
 
@@ -67,11 +83,12 @@ static void enter_cell(const void *context, int cell, void *workspace)
         const Element *element = element_of(o->map.kind, order);
         int entered = 0;
         o->basis = element->basis;
+        PathEnd ends[MOST_POINTS];
+        trace_origins(o, element->xi, element->points, ends);
         for (int i = 0; i < element->points; i++) {
-            PathEnd origin = traced_origin(o, element->xi[i]);
-            o->origins[i] = origin.x;
-            o->times[i] = origin.time;
-            entered += origin.crossed;
+            o->origins[i] = ends[i].x;
+            o->times[i] = ends[i].time;
+            entered += ends[i].crossed;
         }
         if (entered && entered < element->points)
             return;
@@ -99,14 +116,29 @@ static bool may_be_cut(const Exact *exact, int cell)
     return fabs(state->means[cell] - exact->inside[cell]) > 0.03 && state_band_position(state, cell) >= 0;
 }
 
+static void find_cells_inside(Exact *exact)
+{
+    enum { AT_ONCE = 256 };
+    const Mesh *mesh = &exact->tracer->state->mesh;
+    exact->inside = NEW(bool, mesh->cell_count);
+#pragma omp parallel for schedule(dynamic)
+    for (int first = 0; first < mesh->cell_count; first += AT_ONCE) {
+        int count = (int)smaller(AT_ONCE, mesh->cell_count - first), cells[AT_ONCE];
+        Vector centres[AT_ONCE];
+        PathEnd ends[AT_ONCE];
+        for (int k = 0; k < count; k++)
+            centres[k] = cell_centre(mesh, cells[k] = first + k);
+        trace_all(exact->tracer, centres, cells, (size_t)count, BACKWARDS, ends);
+        for (int k = 0; k < count; k++)
+            exact->inside[first + k] = origin_level(exact, ends[k]) > 0;
+    }
+}
+
 void look_back(Exact *exact, Progress *progress)
 {
     const Mesh *mesh = &exact->tracer->state->mesh;
     bool *seeds = NEW(bool, mesh->cell_count);
-    exact->inside = NEW(bool, mesh->cell_count);
-#pragma omp parallel for schedule(dynamic, 256)
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        exact->inside[cell] = origin_level(exact, trace(exact->tracer, cell_centre(mesh, cell), cell, BACKWARDS)) > 0;
+    find_cells_inside(exact);
     for (int cell = 0; cell < mesh->cell_count; cell++)
         seeds[cell] = may_be_cut(exact, cell);
     Region region = {.context = exact,

@@ -1,9 +1,12 @@
 /* Carries an edge forwards, adding markers from the initial one wherever it stretches or bends. */
 #include <omp.h>
 #include <stdatomic.h>
+#include <string.h>
 
+#include "base/key_table.h"
 #include "output/exact_region.h"
 
+enum { PARTS_AT_ONCE = 64 };
 enum { DEEPEST = 22, DEEPEST_TRIANGLE = 12, MOST_MARKERS = 4000000 };
 
 /* As fractions of a cell, and of the piece's own length. */
@@ -12,40 +15,75 @@ static const double LONGEST = 1, SHORTEST = 0.02, MOST_BULGE = 0.02;
 static const double LONGEST_SIDE = 3, MOST_SAG = 0.04;
 
 typedef struct {
-    const Tracer *tracer;
+    Vector weights, x; /* the first are those of the initial piece's corners */
+} Marker;
+
+/* Of an initial piece: a segment, or a triangle whose middle k lies between corner k and the next. */
+typedef struct {
     const EdgePiece *initial;
+    int depth;
+    Marker corners[3], middles[3]; /* x is NaN until it has been carried */
+} Part;
+
+typedef struct {
+    const Tracer *tracer;
+    int dimension;
     double size;
     atomic_long *markers; /* of all pieces */
     bool failed;
+    LIST(Part) waiting;
     EdgePieces pieces;
 } Marking;
 
-/* `weights` are those of the initial piece's corners. */
-static Vector carried_from(Marking *m, Vector weights)
+static Marker marker_at(Vector weights)
 {
-    PathEnd end =
-        trace(m->tracer, edge_piece_point(m->initial, m->tracer->state->mesh.dimension, weights), -1, FORWARDS);
-    m->failed |= end.crossed || ++*m->markers > MOST_MARKERS;
-    return end.x;
+    return (Marker){weights, vector(NAN, NAN, NAN)};
 }
 
-static Vector carried(Marking *m, double s)
+static Marker marker_between(const Marker *one, const Marker *other)
 {
-    return carried_from(m, vector(1 - s, s, 0));
+    return marker_at(scaled(0.5, plus(one->weights, other->weights)));
 }
 
-static void add_between(Marking *m, double from, double to, Vector first, Vector last, int depth)
+/* A marker that several parts have is carried once. */
+static void carry_markers(Marking *m, Part *parts, size_t count)
 {
-    if (m->failed)
-        return;
-    Vector middle = carried(m, (from + to) / 2), chord = minus(last, first),
-           off = minus(middle, along(first, 0.5, chord));
+    enum { MOST = 6 * PARTS_AT_ONCE };
+    KeyTable starts = {.key_words = sizeof(Vector) / sizeof(int32_t)};
+    Marker *markers[MOST];
+    int places[MOST], found = 0;
+    for (Part *part = parts; part < parts + count; part++)
+        for (int k = 0; k < (m->dimension == 2 ? 3 : 6); k++) {
+            Marker *marker = k < m->dimension ? &part->corners[k] : &part->middles[k - m->dimension];
+            if (!isnan(marker->x.x))
+                continue;
+            Vector start = edge_piece_point(part->initial, m->dimension, marker->weights);
+            int32_t key[sizeof start / sizeof(int32_t)];
+            markers[found] = marker;
+            places[found++] = key_table_add(&starts, memcpy(key, &start, sizeof start));
+        }
+    PathEnd ends[MOST];
+    trace_all(m->tracer, (const Vector *)starts.keys, NULL, (size_t)starts.count, FORWARDS, ends);
+    for (int k = 0; k < found; k++) {
+        markers[k]->x = ends[places[k]].x;
+        m->failed |= ends[places[k]].crossed;
+    }
+    m->failed |= (*m->markers += found) > MOST_MARKERS;
+    key_table_free(&starts);
+}
+
+static void add_segment(Marking *m, const Part *part)
+{
+    const Marker *from = &part->corners[0], *to = &part->corners[1], *cut = &part->middles[0];
+    Vector first = from->x, last = to->x, middle = cut->x, chord = minus(last, first);
+    Vector off = minus(middle, along(first, 0.5, chord));
     Vector normal = unit(cross(chord, axis_vector(2)));
     double length = norm(chord), bulge = dot(off, normal);
     bool is_rough = fabs(bulge) > MOST_BULGE * length || norm(off) > 0.1 * length;
-    if (depth < DEEPEST && (length > LONGEST * m->size || (is_rough && length + 2 * norm(off) > SHORTEST * m->size))) {
-        add_between(m, from, (from + to) / 2, first, middle, depth + 1);
-        add_between(m, (from + to) / 2, to, middle, last, depth + 1);
+    if (part->depth < DEEPEST &&
+        (length > LONGEST * m->size || (is_rough && length + 2 * norm(off) > SHORTEST * m->size))) {
+        APPEND(m->waiting, (Part){part->initial, part->depth + 1, {*from, *cut}, {marker_between(from, cut)}});
+        APPEND(m->waiting, (Part){part->initial, part->depth + 1, {*cut, *to}, {marker_between(cut, to)}});
         return;
     }
     Vector shift = minus(periods_wrap(&m->tracer->periods, middle), middle);
@@ -53,28 +91,13 @@ static void add_between(Marking *m, double from, double to, Vector first, Vector
         APPEND(m->pieces, (EdgePiece){{plus(first, shift), plus(last, shift)}, normal, is_rough ? 0 : bulge});
 }
 
-typedef struct {
-    Vector weights, x;
-} Marker;
-
-/* Middle k lies between corner k and the next. */
-typedef struct {
-    Marker corners[3], middles[3];
-} Triangle;
-
-static Marker marker_between(Marking *m, const Marker *one, const Marker *other)
-{
-    Vector weights = scaled(0.5, plus(one->weights, other->weights));
-    return (Marker){weights, carried_from(m, weights)};
-}
-
-static Vector sag_of(const Triangle *t, int side)
+static Vector sag_of(const Part *t, int side)
 {
     return along(t->middles[side].x, -0.5, plus(t->corners[side].x, t->corners[(side + 1) % 3].x));
 }
 
 /* The longest of the sides that need halving, or -1. That goes by the side alone, so no cracks open. */
-static int side_to_halve(const Marking *m, const Triangle *t)
+static int side_to_halve(const Marking *m, const Part *t)
 {
     int chosen = -1;
     double longest = 0;
@@ -101,7 +124,7 @@ static void add_facet(Marking *m, const Marker *a, const Marker *b, const Marker
            (EdgePiece){{plus(a->x, shift), plus(b->x, shift), plus(c->x, shift)}, normal, dot(sag, normal) * 4 / 9});
 }
 
-static void add_facets(Marking *m, const Triangle *t)
+static void add_facets(Marking *m, const Part *t)
 {
     const Marker *corners = t->corners, *middles = t->middles;
     Vector sag = plus(sag_of(t, 0), plus(sag_of(t, 1), sag_of(t, 2)));
@@ -114,51 +137,59 @@ static void add_facets(Marking *m, const Triangle *t)
     add_facet(m, &middles[0], &middles[1], &middles[2], scaled(0.25, sag));
 }
 
-static void add_triangle(Marking *m, const Triangle *t, int depth)
+static void add_triangle(Marking *m, const Part *t)
 {
-    int side = depth < DEEPEST_TRIANGLE && !m->failed ? side_to_halve(m, t) : -1, next = (side + 1) % 3,
-        last = (side + 2) % 3;
+    int side = t->depth < DEEPEST_TRIANGLE ? side_to_halve(m, t) : -1, next = (side + 1) % 3, last = (side + 2) % 3;
     if (side < 0) {
         add_facets(m, t);
         return;
     }
     Marker from = t->corners[side], to = t->corners[next], tip = t->corners[last], cut = t->middles[side];
-    Marker across = marker_between(m, &cut, &tip);
-    add_triangle(m, &(Triangle){{from, cut, tip}, {marker_between(m, &from, &cut), across, t->middles[last]}},
-                 depth + 1);
-    add_triangle(m, &(Triangle){{cut, to, tip}, {marker_between(m, &cut, &to), t->middles[next], across}}, depth + 1);
+    Marker across = marker_between(&cut, &tip);
+    APPEND(m->waiting,
+           (Part){t->initial, t->depth + 1, {from, cut, tip}, {marker_between(&from, &cut), across, t->middles[last]}});
+    APPEND(m->waiting,
+           (Part){t->initial, t->depth + 1, {cut, to, tip}, {marker_between(&cut, &to), t->middles[next], across}});
 }
 
-static void carry_piece(Marking *m)
+static void carry_pieces(Marking *m, const EdgePiece *initial, size_t count)
 {
-    if (m->tracer->state->mesh.dimension == 2) {
-        add_between(m, 0, 1, carried(m, 0), carried(m, 1), 0);
-        return;
+    for (const EdgePiece *piece = initial; piece < initial + count; piece++) {
+        Part part = {.initial = piece};
+        for (int k = 0; k < 3; k++)
+            part.corners[k] = marker_at(axis_vector(k));
+        for (int k = 0; k < 3; k++)
+            part.middles[k] = marker_between(&part.corners[k], &part.corners[(k + 1) % 3]);
+        APPEND(m->waiting, part);
     }
-    Triangle t;
-    for (int k = 0; k < 3; k++)
-        t.corners[k] = (Marker){axis_vector(k), carried_from(m, axis_vector(k))};
-    for (int k = 0; k < 3; k++)
-        t.middles[k] = marker_between(m, &t.corners[k], &t.corners[(k + 1) % 3]);
-    add_triangle(m, &t, 0);
+    while (m->waiting.count && !m->failed) {
+        Part parts[PARTS_AT_ONCE];
+        size_t taken = m->waiting.count < PARTS_AT_ONCE ? m->waiting.count : PARTS_AT_ONCE;
+        m->waiting.count -= taken;
+        memcpy(parts, m->waiting.items + m->waiting.count, taken * sizeof *parts);
+        carry_markers(m, parts, taken);
+        for (size_t k = 0; k < taken; k++)
+            (m->dimension == 2 ? add_segment : add_triangle)(m, &parts[k]);
+    }
+    release(m->waiting.items);
 }
 
 bool follow_markers(Exact *exact, const Edge *initial, Progress *progress)
 {
-    size_t count = initial->pieces.count;
+    size_t count = (initial->pieces.count + PARTS_AT_ONCE - 1) / PARTS_AT_ONCE;
     Marking *markings = NEW(Marking, count);
     bool failed = false;
     atomic_long markers = 0;
-#pragma omp parallel for schedule(dynamic, 4) reduction(|| : failed)
+#pragma omp parallel for schedule(dynamic) reduction(|| : failed)
     for (size_t k = 0; k < count; k++) {
         Marking *m = &markings[k];
         *m = (Marking){.tracer = exact->tracer,
-                       .initial = &initial->pieces.items[k],
+                       .dimension = initial->dimension,
                        .size = exact->tracer->state->size,
                        .markers = &markers,
                        .failed = failed};
-        if (!failed)
-            carry_piece(m);
+        size_t first = k * PARTS_AT_ONCE;
+        carry_pieces(m, initial->pieces.items + first, k + 1 < count ? PARTS_AT_ONCE : initial->pieces.count - first);
         failed = m->failed;
         if (!omp_get_thread_num())
             progress_show_fraction(progress, (double)k / (double)count);

@@ -1,108 +1,47 @@
 #include "output/tracing.h"
 
-static bool is_open_face(const Tracer *tracer, int cell, int face)
-{
-    const Mesh *mesh = &tracer->state->mesh;
-    return mesh->neighbours[face_index(mesh, cell, face)] < 0 && !(flow_closed(&tracer->flow, cell) >> face & 1);
-}
-
-static bool nothing_crosses(const Tracer *tracer)
-{
-    const Mesh *mesh = &tracer->state->mesh;
-    const Survey *survey = &tracer->flow.definition->survey;
-    long levels = flow_level_count(&tracer->flow);
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        for (int face = 0; face < cell_info(mesh, cell)->faces; face++) {
-            if (!is_open_face(tracer, cell, face))
-                continue;
-            const Element *element = element_of((Kind)mesh->kinds[cell], 1);
-            Place place = {cell, element->xi[element->points + table_face(element->table, face).start]};
-            CellMap map;
-            cell_map(mesh, cell, &map);
-            Frame frame = map_frame(&map, place.xi);
-            Vector normal = unit(combine(cell_info(mesh, cell)->normal[face].at, frame.adjugate, 3));
-            for (long level = 0; level < levels; level += 1 + levels / 64) {
-                Vector u = flow_level(&tracer->flow, level, map_position(&map, place.xi), place);
-                if (fabs(dot(u, normal)) * survey->top_factor > 1e-9 * survey->speed)
-                    return false;
-            }
-        }
-    return true;
-}
-
-/* Of the time factor, and of its magnitude. */
-static void integrate_factor(const Tracer *tracer, double *integral, double *path)
-{
-    enum { PIECES = 2048 };
-    *integral = *path = 0;
-    double t = tracer->start;
-    while (t < tracer->end) {
-        SmoothSpan span = flow_smooth_span(&tracer->flow, t, false);
-        double end = smaller(smaller(span.end, tracer->end),
-                             t + smaller((tracer->end - tracer->start) / PIECES, span.longest_step / 16));
-        end = end > t ? end : tracer->end;
-        double mean = flow_mean_factor(&tracer->flow, t, end);
-        *integral += (end - t) * mean;
-        *path += (end - t) * fabs(mean);
-        t = end;
-    }
-}
-
-Tracer *tracer_create(const State *state)
-{
-    const Mesh *mesh = &state->mesh;
-    const Problem *problem = &state->problem;
-    Tracer *tracer = NEW(Tracer, 1);
-    *tracer = (Tracer){.state = state,
-                       .flow = flow_create(&problem->flow, mesh),
-                       .periods = mesh_periods(mesh),
-                       .box = mesh_box(mesh),
-                       .start = problem->start_time,
-                       .end = problem->flow.survey.speed > 0 ? state->clock.time : problem->start_time};
-    Vector size = minus(tracer->box.high, tracer->box.low);
-    tracer->fills_box = !problem->flow.closed &&
-                        mesh_measure(mesh) > (1 - 1e-9) * size.x * size.y * (mesh->dimension == 3 ? size.z : 1);
-    tracer->closed = tracer->end == tracer->start || nothing_crosses(tracer);
-
-    /* In an open domain, phase that left is not brought back by a flow that reverses. */
-    double integral, path;
-    integrate_factor(tracer, &integral, &path);
-    tracer->by_integral = !flow_has_levels(&tracer->flow) &&
-                          (tracer->closed || (fabs(integral) > (1 - 1e-12) * path && !problem->inflow));
-    if (tracer->by_integral) {
-        tracer->start = 0;
-        tracer->end = fabs(integral) > 1e-12 * path ? integral : 0;
-    }
-    if (tracer->end != tracer->start && (flow_needs_place(&tracer->flow) || !(tracer->closed || tracer->fills_box)))
-        tracer->locator = locator_create(mesh);
-    return tracer;
-}
-
-void tracer_free(Tracer *tracer)
-{
-    flow_free(&tracer->flow);
-    locator_free(&tracer->locator);
-    release(tracer);
-}
+enum { STAGES = 7, PATHS_AT_ONCE = 64 };
 
 typedef struct {
     const Tracer *tracer;
-    int cell; /* where the path was last found */
+    PathEnd *at;
+    int cell; /* where it was last found */
     SmoothSpan span;
+    double stop;     /* at the span's end */
+    double step, dt; /* that it would like, and that it is trying */
+    Vector slopes[STAGES], next;
 } Path;
 
-static Vector velocity(Path *path, double t, Vector x)
+/* Paths that take their steps side by side, each of its own length. */
+typedef struct {
+    const Tracer *tracer;
+    Way way;
+    double goal, tolerance, longest, least;
+    size_t count;
+    Path *paths[PATHS_AT_ONCE];
+} Convoy;
+
+/* Sets one of each path's slopes: at its next point, after a fraction of its step. */
+static void find_slopes(const Convoy *c, int stage, double fraction)
 {
-    const Tracer *tracer = path->tracer;
-    Place place = {0};
-    x = periods_wrap(&tracer->periods, x);
-    if (flow_needs_place(&tracer->flow)) {
-        place = locate_nearest(&tracer->locator, x, path->cell);
-        path->cell = place.cell;
+    const Tracer *tracer = c->tracer;
+    Vector x[PATHS_AT_ONCE], u[PATHS_AT_ONCE];
+    double times[PATHS_AT_ONCE];
+    Place places[PATHS_AT_ONCE];
+    bool needs_place = flow_needs_place(&tracer->flow);
+    for (size_t k = 0; k < c->count; k++) {
+        Path *path = c->paths[k];
+        x[k] = tracer->periods.count ? periods_wrap(&tracer->periods, path->next) : path->next;
+        times[k] = clamp(path->at->time + fraction * path->dt, path->span.first, path->span.last);
+        if (needs_place) {
+            places[k] = locate_nearest(&tracer->locator, x[k], path->cell);
+            path->cell = places[k].cell;
+        }
     }
-    if (tracer->by_integral)
-        return flow_field(&tracer->flow, t, x, place);
-    return flow_velocity(&tracer->flow, clamp(t, path->span.first, path->span.last), x, place);
+    if (c->count)
+        flow_fields(&tracer->flow, (Events){x, c->count, .times = times}, places, u);
+    for (size_t k = 0; k < c->count; k++)
+        c->paths[k]->slopes[stage] = tracer->by_integral ? u[k] : scaled(flow_factor(&tracer->flow, times[k]), u[k]);
 }
 
 static bool is_on_mesh(Path *path, Vector x)
@@ -126,28 +65,17 @@ static bool is_on_mesh(Path *path, Vector x)
     return flow_closed(&tracer->flow, place.cell);
 }
 
-/* Dormand and Prince's pair of orders 5 and 4. `slope` is the velocity at the start, and becomes that at the end. */
-static Vector try_step(Path *path, double t, Vector x, double dt, Vector *slope, double *error)
-{
-    static const double times[] = {0, 1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1};
-    static const double weights[7][7] = {
-        {71. / 57600, 0, -71. / 16695, 71. / 1920, -17253. / 339200, 22. / 525, -1. / 40}, /* of the error */
-        {1. / 5},
-        {3. / 40, 9. / 40},
-        {44. / 45, -56. / 15, 32. / 9},
-        {19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
-        {9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
-        {35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84},
-    };
-    Vector slopes[7] = {*slope}, end = x;
-    for (int stage = 1; stage < 7; stage++) {
-        end = along(x, dt, combine(weights[stage], slopes, stage));
-        slopes[stage] = velocity(path, t + times[stage] * dt, end);
-    }
-    *slope = slopes[6];
-    *error = fabs(dt) * norm(combine(weights[0], slopes, 7));
-    return end;
-}
+/* Dormand and Prince's pair of orders 5 and 4. */
+static const double STAGE_TIMES[STAGES] = {0, 1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1};
+static const double STAGE_WEIGHTS[STAGES][STAGES] = {
+    {71. / 57600, 0, -71. / 16695, 71. / 1920, -17253. / 339200, 22. / 525, -1. / 40}, /* of the error */
+    {1. / 5},
+    {3. / 40, 9. / 40},
+    {44. / 45, -56. / 15, 32. / 9},
+    {19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
+    {9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
+    {35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84},
+};
 
 /* Where a step leaves the mesh, on the cubic through its ends. */
 static PathEnd find_exit(Path *path, PathEnd from, double dt, const Vector *slopes, Vector end)
@@ -175,40 +103,115 @@ static double relative_tolerance(const FlowDefinition *flow, Way way, int dimens
     return way == FORWARDS ? 1e-9 : 3e-7;
 }
 
-PathEnd trace(const Tracer *tracer, Vector x, int cell, Way way)
+/* The velocity may jump from one span to the next. */
+static void enter_spans(const Convoy *c)
+{
+    Convoy entering = {.tracer = c->tracer};
+    for (size_t k = 0; k < c->count; k++) {
+        Path *path = c->paths[k];
+        double time = path->at->time;
+        bool backwards = c->goal < time;
+        if (time != path->stop)
+            continue;
+        if (!c->tracer->by_integral)
+            path->span = flow_smooth_span(&c->tracer->flow, time, backwards);
+        double stop = backwards ? larger(c->goal, path->span.start) : smaller(c->goal, path->span.end);
+        path->stop = (backwards ? stop < time : stop > time) ? stop : c->goal;
+        path->next = path->at->x;
+        entering.paths[entering.count++] = path;
+    }
+    find_slopes(&entering, 0, 0);
+}
+
+static double step_size(const Convoy *c, const Path *path)
+{
+    return smaller(path->step, smaller(c->longest, 4 * path->span.longest_step));
+}
+
+static void try_steps(const Convoy *c)
+{
+    for (size_t k = 0; k < c->count; k++) {
+        Path *path = c->paths[k];
+        double time = path->at->time, left = path->stop - time, dt = copysign(step_size(c, path), left);
+        path->dt = fabs(dt) < fabs(left) && time + dt != time ? dt : left;
+    }
+#pragma GCC unroll 6
+    for (int stage = 1; stage < STAGES; stage++) {
+        for (size_t k = 0; k < c->count; k++) {
+            Path *path = c->paths[k];
+            path->next = along(path->at->x, path->dt, combine(STAGE_WEIGHTS[stage], path->slopes, stage));
+        }
+        find_slopes(c, stage, STAGE_TIMES[stage]);
+    }
+}
+
+/* Takes the step if it is good enough. Returns whether the path goes on. */
+static bool judge_step(const Convoy *c, Path *path)
+{
+    PathEnd *at = path->at;
+    double dt = path->dt, size = step_size(c, path);
+    double error = fabs(dt) * norm(combine(STAGE_WEIGHTS[0], path->slopes, STAGES)) / c->tolerance;
+    bool is_last = dt == path->stop - at->time;
+    if (!is_last || error > 1)
+        path->step = larger(c->least, fabs(dt) * clamp(0.9 * powf((float)clamp(error, 1e-9, 1e9), -0.2F), 0.2, 4));
+    if (error > 1 && fabs(dt) > c->least && size > c->least)
+        return true;
+    if (c->way != BACKWARDS_UNBOUNDED && !is_on_mesh(path, path->next)) {
+        const Vector slopes[] = {path->slopes[0], path->slopes[STAGES - 1]};
+        *at = c->tracer->state->problem.inflow ? find_exit(path, *at, dt, slopes, path->next)
+                                               : (PathEnd){at->x, at->time, true};
+        return false;
+    }
+    *at = (PathEnd){path->next, is_last ? path->stop : at->time + dt, false};
+    path->slopes[0] = path->slopes[STAGES - 1];
+    return at->time != c->goal;
+}
+
+static Convoy convoy_of(const Tracer *tracer, Way way)
 {
     const FlowDefinition *flow = tracer->flow.definition;
-    double goal = way == FORWARDS ? tracer->end : tracer->start;
-    PathEnd at = {x, way == FORWARDS ? tracer->start : tracer->end, false};
-    Path path = {.tracer = tracer, .cell = cell, .span = {-INFINITY, INFINITY, -INFINITY, INFINITY, INFINITY}};
-    double length = box_diagonal(tracer->box),
-           tolerance = relative_tolerance(flow, way, tracer->state->mesh.dimension) * length;
+    double length = box_diagonal(tracer->box);
     double speed = flow->survey.speed / (tracer->by_integral ? flow->survey.top_factor : 1);
-    double longest = (tracer->closed ? 0.2 : 0.05) * length / speed, step = longest / 8,
-           least = 1e-6 * smaller(longest, fabs(goal - at.time));
-    bool backwards = goal < at.time;
-    while (at.time != goal) {
-        if (!tracer->by_integral)
-            path.span = flow_smooth_span(&tracer->flow, at.time, backwards);
-        double stop = backwards ? larger(goal, path.span.start) : smaller(goal, path.span.end);
-        stop = (backwards ? stop < at.time : stop > at.time) ? stop : goal;
-        Vector slopes[2] = {velocity(&path, at.time, at.x)};
-        while (at.time != stop) {
-            double size = smaller(step, smaller(longest, 4 * path.span.longest_step)), left = stop - at.time, error;
-            double dt = size < fabs(left) && at.time + copysign(size, left) != at.time ? copysign(size, left) : left;
-            slopes[1] = slopes[0];
-            Vector next = try_step(&path, at.time, at.x, dt, &slopes[1], &error);
-            if (dt != left || error > tolerance)
-                step = larger(least,
-                              fabs(dt) * clamp(0.9 * pow(tolerance / larger(error, 1e-9 * tolerance), 0.2), 0.2, 4));
-            if (error > tolerance && fabs(dt) > least && size > least)
-                continue;
-            if (way != BACKWARDS_UNBOUNDED && !is_on_mesh(&path, next))
-                return tracer->state->problem.inflow ? find_exit(&path, at, dt, slopes, next)
-                                                     : (PathEnd){at.x, at.time, true};
-            at = (PathEnd){next, dt == left ? stop : at.time + dt, false};
-            slopes[0] = slopes[1];
-        }
+    double longest = (tracer->closed ? 0.2 : 0.05) * length / speed;
+    return (Convoy){.tracer = tracer,
+                    .way = way,
+                    .goal = way == FORWARDS ? tracer->end : tracer->start,
+                    .tolerance = relative_tolerance(flow, way, tracer->state->mesh.dimension) * length,
+                    .longest = longest,
+                    .least = 1e-6 * smaller(longest, fabs(tracer->end - tracer->start))};
+}
+
+void trace_all(const Tracer *tracer, const Vector *x, const int *cells, size_t count, Way way, PathEnd *ends)
+{
+    double start = way == FORWARDS ? tracer->start : tracer->end;
+    Convoy c = convoy_of(tracer, way);
+    Path room[PATHS_AT_ONCE];
+    for (size_t k = 0; k < count; k++)
+        ends[k] = (PathEnd){x[k], start, false};
+    for (size_t k = 0; k < PATHS_AT_ONCE; k++)
+        c.paths[k] = &room[k];
+    for (size_t next = 0; start != c.goal && (next < count || c.count);) {
+        for (; next < count && c.count < PATHS_AT_ONCE; next++)
+            *c.paths[c.count++] = (Path){tracer,
+                                         &ends[next],
+                                         cells ? cells[next] : -1,
+                                         {-INFINITY, INFINITY, -INFINITY, INFINITY, INFINITY},
+                                         start,
+                                         .step = c.longest / 8};
+        enter_spans(&c);
+        try_steps(&c);
+        for (size_t k = c.count; k-- > 0;)
+            if (!judge_step(&c, c.paths[k])) { /* its room goes to the end, for another */
+                Path *ended = c.paths[k];
+                c.paths[k] = c.paths[--c.count];
+                c.paths[c.count] = ended;
+            }
     }
-    return at;
+}
+
+PathEnd trace(const Tracer *tracer, Vector x, int cell, Way way)
+{
+    PathEnd end;
+    trace_all(tracer, &x, &cell, 1, way, &end);
+    return end;
 }

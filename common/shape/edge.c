@@ -19,18 +19,49 @@ static Box piece_box(const void *context, int item)
     return box;
 }
 
+static PieceDisc disc_of(const EdgePiece *piece, int dimension)
+{
+    const Vector *p = piece->corner;
+    Vector area = cross(minus(p[1], p[0]), dimension == 2 ? axis_vector(2) : minus(p[2], p[0]));
+    double size = piece_size(piece, dimension);
+    /* A sliver's normal is not to be trusted, and without one the disc is a ball. */
+    PieceDisc disc = {.normal = norm(area) > 1e-6 * size * (dimension == 2 ? 1 : size) ? unit(area) : vector(0, 0, 0)};
+    for (int k = 0; k < dimension; k++)
+        disc.centre = along(disc.centre, 1.0 / dimension, p[k]);
+    for (int k = 0; k < dimension; k++)
+        disc.radius = larger(disc.radius, distance(disc.centre, p[k]));
+    return disc;
+}
+
+/* It is far nearer to the piece's than a box's is, where the piece is slanted. */
+static double squared_distance_to_disc(const PieceDisc *disc, Vector x)
+{
+    Vector offset = minus(x, disc->centre);
+    double height = dot(offset, disc->normal);
+    double beside = larger(0, sqrt(larger(0, dot(offset, offset) - height * height)) - disc->radius);
+    return height * height + beside * beside;
+}
+
 Edge edge_of_pieces(int dimension, Periods periods, EdgePieces pieces)
 {
     Edge edge = {.dimension = dimension, .pieces = pieces, .periods = periods};
     if (pieces.count > INT32_MAX / 2)
         fail("the interface has too many pieces to measure");
     edge.tree = box_tree_build((int)pieces.count, piece_box, &edge);
+    edge.pieces = (EdgePieces){NEW(EdgePiece, pieces.count), pieces.count, pieces.count};
+    edge.discs = NEW(PieceDisc, pieces.count);
+    for (size_t k = 0; k < pieces.count; k++) {
+        edge.pieces.items[k] = pieces.items[edge.tree.items[k]];
+        edge.discs[k] = disc_of(&edge.pieces.items[k], dimension);
+        edge.tree.items[k] = (int)k;
+    }
+    release(pieces.items);
     return edge;
 }
 
 void edge_free(Edge *edge)
 {
-    release(edge->pieces.items);
+    RELEASE(edge->pieces.items, edge->discs);
     box_tree_free(&edge->tree);
     *edge = (Edge){0};
 }
@@ -76,8 +107,7 @@ static double piece_distance(void *context, int item, Vector x)
     const Edge *edge = search->edge;
     const EdgePiece *piece = &edge->pieces.items[item];
     const Vector *p = piece->corner;
-    Box box = piece_box(edge, item);
-    if (box_squared_distance(&box, x) >= search->best)
+    if (squared_distance_to_disc(&edge->discs[item], x) >= search->best)
         return INFINITY;
     Vector weights;
     double squared =

@@ -15,9 +15,16 @@ typedef LIST(EdgePiece) EdgePieces;
 /* The point of the true edge that has these weights on the piece's corners. */
 Vector edge_piece_point(const EdgePiece *piece, int dimension, Vector weights);
 
+/* A flat disc that holds a piece's corners. */
+typedef struct {
+    Vector centre, normal;
+    double radius;
+} PieceDisc;
+
 typedef struct {
     int dimension;
-    EdgePieces pieces;
+    EdgePieces pieces; /* in the tree's order */
+    PieceDisc *discs;
     BoxTree tree;
     Periods periods;
 } Edge;

@@ -16,11 +16,18 @@ def dam_break(case: Case) -> None:
     case.run("blockMesh && setFields")
 
 
+def predict_momentum(case: Case) -> None:
+    """Without this, three correctors leave an error in the viscous stress that grows on finer cells."""
+    solver = "solver smoothSolver; smoother symGaussSeidel; tolerance 1e-9; relTol 0;"
+    case.add("system/fvSolution", f'PIMPLE {{ momentumPredictor yes; }} solvers {{ "U.*" {{ {solver} }} }}')
+
+
 def hysing_2(case: Case, n: int = 40) -> None:
     case.set_block(CORNERS * (1, 2, 0.1), (n, 2 * n, 1), left="symmetryPlane", right="symmetryPlane", **SLAB)
     case.set_fluids((1000, 1), (10, 0.1), 1.96, 0.98)
     case.set_shape("circle(.5, .5, .25)", "0,0")
     case.set_times(3, 0.2 / n, 30)
+    predict_momentum(case)
 
 
 def adelsberger_1(case: Case, n: int = 24) -> None:
@@ -29,6 +36,7 @@ def adelsberger_1(case: Case, n: int = 24) -> None:
     case.set_fluids((1000, 100), (10, 1), 24.5, 0.98)
     case.set_shape("sphere(0, .5, 0, .25)", "0,0,0")
     case.set_times(3, 0.24 / n, 30)
+    predict_momentum(case)
 
 
 def set_capillary(case: Case, n: int, end: float, viscosity: float = 0.008) -> None:
