@@ -19,27 +19,36 @@ static Box piece_box(const void *context, int item)
     return box;
 }
 
-static PieceDisc disc_of(const EdgePiece *piece, int dimension)
+static PiecePlanes planes_of(const EdgePiece *piece, int dimension)
 {
     const Vector *p = piece->corner;
-    Vector area = cross(minus(p[1], p[0]), dimension == 2 ? axis_vector(2) : minus(p[2], p[0]));
-    double size = piece_size(piece, dimension);
-    /* A sliver's normal is not to be trusted, and without one the disc is a ball. */
-    PieceDisc disc = {.normal = norm(area) > 1e-6 * size * (dimension == 2 ? 1 : size) ? unit(area) : vector(0, 0, 0)};
-    for (int k = 0; k < dimension; k++)
-        disc.centre = along(disc.centre, 1.0 / dimension, p[k]);
-    for (int k = 0; k < dimension; k++)
-        disc.radius = larger(disc.radius, distance(disc.centre, p[k]));
-    return disc;
+    Vector edge = minus(p[1], p[0]), across = unit(cross(edge, dimension == 2 ? axis_vector(2) : minus(p[2], p[0])));
+    Vector directions[4] = {across, unit(edge), scaled(-1, unit(edge))};
+    for (int k = 0; k < 3 && dimension == 3; k++)
+        directions[1 + k] = unit(cross(minus(p[(k + 1) % 3], p[k]), across));
+    PiecePlanes planes = {0};
+    for (int side = 0; side < 4; side++) {
+        for (int axis = 0; axis < 3; axis++)
+            planes.directions[axis][side] = directions[side].at[axis];
+        for (int k = 1; k < dimension; k++) {
+            double extent = dot(directions[side], minus(p[k], p[0]));
+            planes.extents[side] = larger(planes.extents[side], side ? extent : fabs(extent));
+        }
+    }
+    return planes;
 }
 
-/* It is far nearer to the piece's than a box's is, where the piece is slanted. */
-static double squared_distance_to_disc(const PieceDisc *disc, Vector x)
+/* `offset` is from the piece's first corner. */
+static double squared_distance_to_planes(const PiecePlanes *planes, Vector offset)
 {
-    Vector offset = minus(x, disc->centre);
-    double height = dot(offset, disc->normal);
-    double beside = larger(0, sqrt(larger(0, dot(offset, offset) - height * height)) - disc->radius);
-    return height * height + beside * beside;
+    const double(*d)[4] = planes->directions;
+    double out[4];
+    for (int side = 0; side < 4; side++)
+        out[side] = d[0][side] * offset.x + d[1][side] * offset.y + d[2][side] * offset.z;
+    double above = larger(0, fabs(out[0]) - planes->extents[0]), beside = 0;
+    for (int side = 1; side < 4; side++)
+        beside = larger(beside, out[side] - planes->extents[side]);
+    return above * above + beside * beside;
 }
 
 Edge edge_of_pieces(int dimension, Periods periods, EdgePieces pieces)
@@ -49,10 +58,10 @@ Edge edge_of_pieces(int dimension, Periods periods, EdgePieces pieces)
         fail("the interface has too many pieces to measure");
     edge.tree = box_tree_build((int)pieces.count, piece_box, &edge);
     edge.pieces = (EdgePieces){NEW(EdgePiece, pieces.count), pieces.count, pieces.count};
-    edge.discs = NEW(PieceDisc, pieces.count);
+    edge.planes = NEW(PiecePlanes, pieces.count);
     for (size_t k = 0; k < pieces.count; k++) {
         edge.pieces.items[k] = pieces.items[edge.tree.items[k]];
-        edge.discs[k] = disc_of(&edge.pieces.items[k], dimension);
+        edge.planes[k] = planes_of(&edge.pieces.items[k], dimension);
         edge.tree.items[k] = (int)k;
     }
     release(pieces.items);
@@ -61,7 +70,7 @@ Edge edge_of_pieces(int dimension, Periods periods, EdgePieces pieces)
 
 void edge_free(Edge *edge)
 {
-    RELEASE(edge->pieces.items, edge->discs);
+    RELEASE(edge->pieces.items, edge->planes);
     box_tree_free(&edge->tree);
     *edge = (Edge){0};
 }
@@ -107,7 +116,7 @@ static double piece_distance(void *context, int item, Vector x)
     const Edge *edge = search->edge;
     const EdgePiece *piece = &edge->pieces.items[item];
     const Vector *p = piece->corner;
-    if (squared_distance_to_disc(&edge->discs[item], x) >= search->best)
+    if (squared_distance_to_planes(&edge->planes[item], minus(x, p[0])) >= search->best)
         return INFINITY;
     Vector weights;
     double squared =

@@ -15,16 +15,16 @@ typedef LIST(EdgePiece) EdgePieces;
 /* The point of the true edge that has these weights on the piece's corners. */
 Vector edge_piece_point(const EdgePiece *piece, int dimension, Vector weights);
 
-/* A flat disc that holds a piece's corners. */
+/* The directions across a piece and out of its sides, with its extents along them. For the slivers that a flow leaves,
+ * they bound a distance far better than a box does. */
 typedef struct {
-    Vector centre, normal;
-    double radius;
-} PieceDisc;
+    double directions[3][4], extents[4];
+} PiecePlanes;
 
 typedef struct {
     int dimension;
     EdgePieces pieces; /* in the tree's order */
-    PieceDisc *discs;
+    PiecePlanes *planes;
     BoxTree tree;
     Periods periods;
 } Edge;
