@@ -1,4 +1,4 @@
-# Error against CPU time on one core, beside Gerris and isoAdvector on boxes, and beside the latter in a pipe tee.
+# Error against CPU time on one core, beside Gerris and isoAdvector on boxes, and beside the latter on two snappyHexMesh meshes.
 # `make peers` at the top level installs them and runs this; it takes about 25 minutes. Do not use -j: runs side by
 # side slow each other down.
 
@@ -18,12 +18,12 @@ RUNS ?= $(addprefix ours_,vortex_32_3 vortex_48_3 vortex_64_3 vortex_96_3 vortex
     $(addprefix isoadvector_,vortex_128 vortex_256 half_128 half_256 leveque_32 leveque_64)
 part = $(word $(1),$(subst _, ,$*))
 
-$(OUT)/results.md: $(RUNS:%=$(OUT)/%.tsv) $(OUT)/tee.md
-	{ $(HERE)report $(OUT) && echo && cat $(OUT)/tee.md; } > $@
+$(OUT)/results.md: $(RUNS:%=$(OUT)/%.tsv) $(OUT)/tee.md $(OUT)/bike.md
+	{ $(HERE)report $(OUT) && echo && cat $(OUT)/tee.md && echo && cat $(OUT)/bike.md; } > $@
 
-$(OUT)/tee.md:
+$(OUT)/tee.md $(OUT)/bike.md: $(OUT)/%.md:
 	@mkdir -p $(@D)
-	$(PYTHON) $(HERE)tee.py > $@
+	$(PYTHON) $(HERE)$*.py > $@
 
 $(OUT)/ours_%.tsv:
 	@mkdir -p $(@D)

@@ -1,4 +1,4 @@
-"""A two-phase OpenFOAM case, made from the installation's damBreak tutorial. In a dictionary the later entry wins."""
+"""An OpenFOAM case, made from one of the installation's tutorials. In a dictionary the later entry wins."""
 
 from __future__ import annotations
 
@@ -34,9 +34,9 @@ def words(values: Reals | tuple[float, ...]) -> str:
 
 
 class Case:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, tutorial: str = "multiphase/interFoam/laminar/damBreak/damBreak") -> None:
         self.folder = folder
-        shutil.copytree(TUTORIALS / "multiphase/interFoam/laminar/damBreak/damBreak", folder)
+        shutil.copytree(TUTORIALS / tutorial, folder)
         for packed in folder.rglob("*.gz"):
             packed.with_suffix("").write_bytes(gzip.decompress(packed.read_bytes()))
             packed.unlink()

@@ -1,23 +1,21 @@
 """A blob in the steady flow through a pipe tee that snappyHexMesh has meshed: our tools beside interIsoFoam.
 
-Prints Markdown. We are charged the whole pipeline, and the peer its solver. The error is the largest difference, at
-eight times, from the fraction of 6000 markers that has left by then.
+Prints Markdown. The error is the largest difference, at eight times, from the fraction of 6000 markers that has left
+by then.
 """
 
-import os
 import re
-import resource
 import subprocess
 import tempfile
 from pathlib import Path
 
 import numpy as np
 from foam_case import CORNERS, Case, Reals, words
+from frozen_flow import time_ours, time_peer
 
 BLOB = "sphere(.015,.002,0,.006)"
 TIMES = np.array([0.65, 0.7, 0.75, 0.8, 0.9, 1, 1.2, 1.5])
 MARKERS_GONE = np.array([0.062, 0.284, 0.498, 0.597, 0.746, 0.822, 0.892, 0.932])
-TRIES = 3
 
 PIPES = """SetFactory("OpenCASCADE"); Mesh.MeshSizeMax = 0.0015;
 Cylinder(1) = {-0.01, 0, 0, 0.14, 0, 0, 0.01}; Cylinder(2) = {0.05, 0, 0, 0, 0.06, 0, 0.007};
@@ -73,27 +71,12 @@ def solve_flow(case: Case) -> None:
     case.run("simpleFoam")
 
 
-def cpu_seconds(case: Case, command: str) -> float:
-    """The least of some tries."""
-    spent = []
-    for _ in range(TRIES):
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        case.run(command)
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
-        spent.append(after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime)
-    return min(spent)
-
-
 def error_of(times: Reals, gone: Reals) -> float:
     return float(np.abs(np.interp(TIMES, times, gone) - MARKERS_GONE).max())
 
 
 def run_ours(flow: Case, options: str) -> tuple[float, float]:
-    seconds = cpu_seconds(
-        flow,
-        f"frmesh-import . | frpcpf-init --velocity-file . --shape '{BLOB}' --end-time {TIMES[-1]} {options} |"
-        "frpcpf-advect --backend cpu -o end.nc",
-    )
+    seconds = time_ours(flow, BLOB, TIMES[-1], options)
     table = subprocess.check_output(["frpcpf-extract", "history", flow.folder / "end.nc"], text=True)
     names, *rows = map(str.split, table.splitlines())
     history = dict(zip(names, np.array(rows, float).T, strict=True))
@@ -101,19 +84,7 @@ def run_ours(flow: Case, options: str) -> tuple[float, float]:
 
 
 def run_peer(flow: Case, case: Case) -> tuple[float, float]:
-    """With the flow frozen, at an interface Courant number of 0.5."""
-    solved = flow.folder / flow.times()[-1]
-    case.run(f"rm 0/* && cp -r {flow.folder}/constant/polyMesh constant && cp {solved}/U {solved}/phi 0")
-    case.write_field("p_rgh", "Scalar", "1 -1 -2", "0", '".*" { type zeroGradient; }')
-    case.set_shape(BLOB, "0,0,0")
-    case.add(
-        "system/fvSolution",
-        """solvers { "alpha.water.*" { isoFaceTol 1e-10; surfCellTol 1e-6; nAlphaBounds 3; snapTol 1e-12; clip true; } }
-        PIMPLE { frozenFlow yes; correctPhi no; nCorrectors -1; nNonOrthogonalCorrectors -1; pRefCell 0; pRefValue 0; }""",
-    )
-    case.set_times(TIMES[-1], 0.01, 1)
-    case.add("system/controlDict", "startFrom startTime; deltaT 1e-4; maxCo 1e6; maxAlphaCo 0.5;")
-    seconds = cpu_seconds(case, "interIsoFoam > solver.log")
+    seconds = time_peer(flow, case, BLOB, TIMES[-1])
     steps = re.findall(
         r"^Time = (\S+).*?volume fraction = (\S+)", (case.folder / "solver.log").read_text(), re.S | re.M
     )
@@ -122,7 +93,6 @@ def run_peer(flow: Case, case: Case) -> tuple[float, float]:
 
 
 def main() -> None:
-    os.environ["OMP_NUM_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as folder:
         flow = Case(Path(folder) / "flow")
         make_mesh(flow)

@@ -31,11 +31,12 @@ def hysing_2(case: Case, n: int = 40) -> None:
 
 
 def adelsberger_1(case: Case, n: int = 24) -> None:
-    """A quarter of the bubble."""
+    """A quarter of the bubble. Its flow is viscous enough for central differences."""
     case.set_block(CORNERS * (0.5, 2, 0.5), (n // 2, 2 * n, n // 2), left="symmetryPlane", back="symmetryPlane")
     case.set_fluids((1000, 100), (10, 1), 24.5, 0.98)
     case.set_shape("sphere(0, .5, 0, .25)", "0,0,0")
-    case.set_times(3, 0.24 / n, 30)
+    case.set_times(3, 0.2 / n, 30)
+    case.add("system/fvSchemes", "divSchemes { div(rhoPhi,U) Gauss linear; }")
     predict_momentum(case)
 
 

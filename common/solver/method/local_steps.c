@@ -5,6 +5,9 @@ static const double LEAST_DETAIL_FACTOR = 0.1;
 /* The rate of advection of a cell's mean alone, over RATE_CROSSING; test/unit/stability.c holds it to account. */
 static const double MEAN_RADIUS = 2;
 
+/* As a fraction of the band's largest. */
+static const double STRAIN_AWAY_FROM_WALLS = 0.25;
+
 /* Over the mean of its neighbours'. */
 static double relative_measure(const Band *band, int position)
 {
@@ -118,11 +121,13 @@ static double *largest_nearby(const Band *band, const Team *team, const double *
 bool slow_stiff_relaxation(const LocalSteps *local, const StepControl *control, double factor, double *rate)
 {
     const Band *band = local->band;
-    /* Cut cells are many, and only stand for the layer at a wall, so they relax no faster than a whole cell. */
-    double stiffness = smaller(control->scheme->stiffness, band->mesh->is_porous ? 1 : INFINITY);
-    double allowed =
-        stiffness * regular_relaxation(control->model, mobility_floor(control), factor * control->rates.at[RATE_TRAVEL],
-                                       factor * control->rates.at[RATE_STRAIN]);
+    /* Cut cells are many, and only stand for the layer at a wall, so they relax no faster than a whole cell away from
+     * that layer's shear. */
+    bool is_cut = band->mesh->is_porous;
+    double stiffness = smaller(control->scheme->stiffness, is_cut ? 1 : INFINITY);
+    double strain = factor * control->rates.at[RATE_STRAIN] * (is_cut ? STRAIN_AWAY_FROM_WALLS : 1);
+    double allowed = stiffness * regular_relaxation(control->model, mobility_floor(control),
+                                                    factor * control->rates.at[RATE_TRAVEL], strain);
     *rate = relaxation_rate(control, factor);
     if (stiffness == 0 || *rate <= allowed)
         return false;
