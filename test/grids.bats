@@ -87,7 +87,7 @@ channel_flow() { echo "25*$CHANNEL_ACROSS*(.4-$CHANNEL_ACROSS)*.906307787,25*$CH
         holds "$(info grid_cells end.nc) > 0"
         errors+=("$(mismatch exact.nc end.nc)")
     done
-    holds "${errors[1]} < 0.015 && ${errors[0]} > 1.5 * ${errors[1]}"
+    holds "${errors[0]} < 0.018 && ${errors[1]} < 0.013 && ${errors[0]} > 1.4 * ${errors[1]}"
 }
 
 @test "no phase crosses a wall that is much thinner than a cell" {

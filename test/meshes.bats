@@ -36,7 +36,7 @@ has() {
                 # shellcheck disable=SC2086 # two words on purpose
                 gmsh mesh.msh -save -v 1 -format $encoding -o saved.msh
                 results+=("$(frmesh-import saved.msh | frpcpf-init -q -p 2 --shape 'circle(0.6,0.5,0.25)' \
-                    --velocity $velocity | frpcpf-advect --steps 5 | measure max,volume,time | tr '\t' +)")
+                    --velocity $velocity | frpcpf-advect --steps 5 --precision double | measure max,volume,time | tr '\t' +)")
                 near "${results[-1]}" "${results[0]}" 1e-10
             done
         done

@@ -126,7 +126,7 @@ size_t need_place(frpcpf *handle, int place)
     return place == FRPCPF_NODES   ? host->node_count
            : place == FRPCPF_CELLS ? host->cell_count
            : place == FRPCPF_FACES ? host->face_count
-                                   : handle->lattice->points.count;
+                                   : handle_lattice(handle)->points.count;
 }
 
 void need_length(const void *array, int64_t length, size_t items, int width)

@@ -34,16 +34,16 @@ Reconstruction *reconstruction_create(const Mesh *mesh, int64_t first, size_t co
         for (int corner = 0; corner < cell_info(mesh, cell)->corners; corner++)
             APPEND(owners, (Membership){cell_corner(mesh, cell, corner), owner});
     }
-    r->pieces = lists_of(count, pieces.items, pieces.count);
+    Lists of_owner = r->pieces = lists_of(count, pieces.items, pieces.count);
     r->owners = lists_of((size_t)mesh->node_count, owners.items, owners.count);
+    const size_t *starts = of_owner.starts;
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        if (r->pieces.items[r->pieces.starts[mesh->cell_numbers[cell] - first]] == cell)
+        if (of_owner.items[starts[mesh->cell_numbers[cell] - first]] == cell)
             APPEND(r->order, (int32_t)(mesh->cell_numbers[cell] - first));
     Centroids centroids = centroids_create(mesh);
-    const size_t *starts = r->pieces.starts;
 #pragma omp parallel for schedule(dynamic, 256)
     for (size_t owner = 0; owner < count; owner++)
-        r->centres[owner] = centroid_of(&centroids, r->pieces.items + starts[owner], starts[owner + 1] - starts[owner]);
+        r->centres[owner] = centroid_of(&centroids, of_owner.items + starts[owner], starts[owner + 1] - starts[owner]);
     centroids_free(&centroids);
     return r;
 }

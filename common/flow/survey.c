@@ -78,7 +78,7 @@ static bool is_separable(const Surveying *s, double largest)
     x[each] = survey->probe;
     double reference = flow_formula(s->flow, survey->probe_time, survey->probe).at[survey->probe_axis];
     bool is_so = true;
-    for (size_t k = 0; k < times && is_so; k++) {
+    for (size_t k = 0; k < times && is_so && count; k++) {
         for (size_t i = 0; i < each; i++)
             x[i] = s->probes.items[(k * each + i) * SCATTER % count].x;
         flow_formulas(s->flow, (Events){x, each + 1, timeline_time(&s->timeline, (int)k), NULL}, u);

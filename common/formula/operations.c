@@ -20,6 +20,7 @@ ON_VECTORS double sin(double), cos(double), exp(double), log(double), pow(double
 
 void operate(Operation operation, const double *a, const double *b, const double *c, size_t count, double *result)
 {
+    // NOLINTBEGIN(bugprone-branch-clone): it does not look inside an OpenMP loop
     switch (operation) {
     case NUMBER:
         CASE(VARIABLE, a[i]);
@@ -59,4 +60,5 @@ void operate(Operation operation, const double *a, const double *b, const double
         CASE(HYPOTENUSE, hypot(a[i], b[i]));
         CASE(CHOOSE, a[i] != 0 ? b[i] : c[i]);
     }
+    // NOLINTEND(bugprone-branch-clone)
 }

@@ -112,7 +112,7 @@ static bool number_copies(Attempt *a)
 {
     Mail mail = send_tags(a);
     KeyTable fingerprints = {.key_words = 2};
-    Indices copies = {0};
+    Indices copies = {.items = NEW(int32_t, 0)};
     for (int cell = 0; cell < a->mesh.cell_count; cell++)
         if (a->numbers[cell] < 0 &&
             key_table_add(&fingerprints, tag_of(&a->mesh, cell).fingerprint) == (int)copies.count)

@@ -123,7 +123,7 @@ Mail share_send(const MeshShare *share, const void *items, size_t count, size_t 
 Mail share_forward(const MeshShare *share, const void *items, size_t count, size_t item_size)
 {
     const Route *copies = &share->copies;
-    LIST(char) bytes = {0};
+    LIST(char) bytes = {.items = NEW(char, 0)};
     LIST(int) ranks = {0};
     for (int rank = 0; rank < share->team->size && count; rank++)
         for (size_t k = copies->given[rank]; k < copies->given[rank + 1]; k++) {

@@ -68,7 +68,7 @@ static void carry_markers(Marking *m, Part *parts, size_t count)
         markers[k]->x = ends[places[k]].x;
         m->failed |= ends[places[k]].crossed;
     }
-    m->failed |= (*m->markers += found) > MOST_MARKERS;
+    m->failed |= atomic_fetch_add(m->markers, found) > MOST_MARKERS;
     key_table_free(&starts);
 }
 
