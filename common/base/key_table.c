@@ -82,10 +82,10 @@ void key_table_free(KeyTable *table)
 void key_sort(int32_t *key, int count)
 {
     for (int i = 1; i < count; i++)
-        for (int j = i; j > 0 && key[j] < key[j - 1]; j--) {
-            int32_t swapped = key[j];
-            key[j] = key[j - 1];
-            key[j - 1] = swapped;
+        for (int j = i; j > 0; j--) { /* without a branch, since keys come in no order */
+            int32_t low = key[j] < key[j - 1] ? key[j] : key[j - 1];
+            key[j] ^= key[j - 1] ^ low;
+            key[j - 1] = low;
         }
 }
 

@@ -4,7 +4,7 @@
 
 const char *const kind_names[KIND_COUNT + 1] = {"tri", "quad", "tet", "hex", "prism", "pyramid", NULL};
 
-static KindInfo kinds[KIND_COUNT] = {
+KindInfo kind_infos[KIND_COUNT] = {
     [TRI] = {.base = 2, .extrusions = 0, .usual_corner = {0, 1, 2}},
     [QUAD] = {.base = 1, .extrusions = 1, .usual_corner = {0, 1, 3, 2}},
     [TET] = {.base = 3, .extrusions = 0, .usual_corner = {0, 1, 2, 3}},
@@ -16,7 +16,7 @@ static KindInfo kinds[KIND_COUNT] = {
 __attribute__((constructor(101))) static void derive_kinds(void)
 {
     for (Kind kind = 0; kind < KIND_COUNT; kind++) {
-        KindInfo *info = &kinds[kind];
+        KindInfo *info = &kind_infos[kind];
         CellTable table = kind_table(kind, 1);
         info->dimension = table_dimension(table);
         info->corners = table_points(table);
@@ -38,14 +38,9 @@ __attribute__((constructor(101))) static void derive_kinds(void)
     }
 }
 
-const KindInfo *kind_info(Kind kind)
-{
-    return &kinds[kind];
-}
-
 CellTable kind_table(Kind kind, int order)
 {
-    return (CellTable){kinds[kind].base, kinds[kind].extrusions, order};
+    return (CellTable){kind_infos[kind].base, kind_infos[kind].extrusions, order};
 }
 
 static void pyramid_corner_weights(Vector xi, double *weights)
@@ -64,7 +59,7 @@ void corner_weights(Kind kind, Vector xi, double *weights)
         pyramid_corner_weights(xi, weights);
         return;
     }
-    const KindInfo *info = &kinds[kind];
+    const KindInfo *info = &kind_infos[kind];
     int count = 1;
     weights[0] = 1;
     for (int axis = 0; axis < info->base; axis++) {
@@ -80,13 +75,13 @@ void corner_weights(Kind kind, Vector xi, double *weights)
 
 double face_coordinate(Kind kind, int face, Vector xi)
 {
-    Vector normal = kinds[kind].normal[face];
+    Vector normal = kind_infos[kind].normal[face];
     return (normal.x + normal.y + normal.z > 0) - dot(normal, xi);
 }
 
 Vector face_outflow(Kind kind, int face, Vector xi)
 {
-    Vector normal = kinds[kind].normal[face], field = {0};
+    Vector normal = kind_infos[kind].normal[face], field = {0};
     CellTable table = kind_table(kind, 1);
     Factor factor = table_factor(table, table_face(table, face).factor);
     if (kind == PYRAMID && face != PYRAMID_FLOOR) { /* a side is the end of a line across each layer */
@@ -107,9 +102,9 @@ Vector nearest_inside(Kind kind, Vector xi)
     double sum = 0;
     for (int axis = 0; axis < 3; axis++) {
         xi.at[axis] = clamp(xi.at[axis], 0, 1);
-        sum += axis < kinds[kind].base ? xi.at[axis] : 0;
+        sum += axis < kind_infos[kind].base ? xi.at[axis] : 0;
     }
-    for (int axis = 0; axis < kinds[kind].base && sum > 1; axis++)
+    for (int axis = 0; axis < kind_infos[kind].base && sum > 1; axis++)
         xi.at[axis] /= sum;
     return xi;
 }
@@ -121,7 +116,7 @@ int lattice_size(Kind kind, int order)
 
 void lattice_points(Kind kind, int order, Vector *points)
 {
-    int base = kinds[kind].base, layers = base + kinds[kind].extrusions >= 3 ? order : 0;
+    int base = kind_infos[kind].base, layers = base + kind_infos[kind].extrusions >= 3 ? order : 0;
     for (int k = 0; k <= layers; k++)
         for (int j = 0; j <= order - (base > 2) * k; j++)
             for (int i = 0; i <= order - (base == 2 || base == 3) * j - (base > 2) * k; i++)
@@ -131,7 +126,7 @@ void lattice_points(Kind kind, int order, Vector *points)
 int lattice_index(Kind kind, int order, Vector xi)
 {
     int i = (int)lround(xi.x * order), j = (int)lround(xi.y * order), k = (int)lround(xi.z * order);
-    int base = kinds[kind].base, left = order - (base > 2) * k;
+    int base = kind_infos[kind].base, left = order - (base > 2) * k;
     if (i < 0 || j < 0 || k < 0 || k > order || j > left || i > left - (base == 2 || base == 3) * j)
         return -1;
     if (kind == PYRAMID)
@@ -164,12 +159,12 @@ static const struct {
 Piece *lattice_pieces(Kind kind, int order, int *count)
 {
     LIST(Piece) pieces = {0};
-    int cube_count = order * order * (kinds[kind].dimension == 3 ? order : 1);
+    int cube_count = order * order * (kind_infos[kind].dimension == 3 ? order : 1);
     for (int cube = 0; cube < cube_count; cube++)
         for (int index = 0; index < cubes[kind].count; index++) {
             Piece piece = cubes[kind].pieces[index];
             bool inside = true;
-            for (int corner = 0; corner < kinds[piece.kind].corners; corner++) {
+            for (int corner = 0; corner < kind_infos[piece.kind].corners; corner++) {
                 int bits = piece.corner[corner];
                 int i = cube % order + (bits & 1), j = cube / order % order + (bits >> 1 & 1);
                 int k = cube / order / order + (bits >> 2);
@@ -190,7 +185,7 @@ Vector symmetry_apply(const Symmetry *symmetry, Vector xi)
 
 int kind_symmetries(Kind kind, Symmetry *symmetries)
 {
-    const KindInfo *info = &kinds[kind];
+    const KindInfo *info = &kind_infos[kind];
     int count = 0, n = info->corners, choices = n * n * n * (info->dimension == 3 ? n : 1);
     for (int choice = 0; choice < choices; choice++) {
         Symmetry candidate = {.origin = info->corner[choice % n], .axis[2] = axis_vector(2)};

@@ -24,7 +24,14 @@ typedef struct {
     Vector normal[MOST_FACES];
 } KindInfo;
 
-const KindInfo *kind_info(Kind kind);
+/* Filled before main. */
+extern KindInfo kind_infos[KIND_COUNT];
+
+static inline const KindInfo *kind_info(Kind kind)
+{
+    return &kind_infos[kind];
+}
+
 CellTable kind_table(Kind kind, int order);
 
 /* The weights of the corners at a reference point. */

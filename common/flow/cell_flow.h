@@ -30,10 +30,12 @@ FlowSampler flow_sampler_create(const Flow *flow, const Metrics *metrics, int or
 void flow_sampler_free(FlowSampler *sampler);
 
 /* Whether the metrics that follow must have their points' positions. */
-static inline bool flow_sampler_needs_positions(const FlowSampler *sampler)
+static inline bool flow_sampler_needs_positions(const FlowSampler *sampler, Kind kind)
 {
     const VelocitySamples *samples = &sampler->flow->definition->samples;
-    return !samples->time_count || samples->grid.counts[0] || sampler->flow->mesh->on_sphere;
+    if (!samples->time_count)
+        return !sampler->lattices[kind].nodes.count;
+    return samples->grid.counts[0] || sampler->flow->mesh->on_sphere;
 }
 
 void sample_cell_flow(const FlowSampler *sampler, int cell, const CellMetrics *metrics, long level, CellFlow *result);

@@ -5,19 +5,25 @@
 
 enum { BITS = 20 };
 
-/* Skilling's transform (AIP Conf. Proc. 707, 2004), then the coordinates' bits interleaved. */
-static uint64_t hilbert_key(uint32_t *x, int dimension)
+/* Skilling's transform (AIP Conf. Proc. 707, 2004), then the coordinates' bits interleaved. It has no branches, since
+ * the bits come in no pattern, and is inlined for each dimension. */
+static inline __attribute__((always_inline)) uint64_t hilbert_key(uint32_t *x, int dimension)
 {
-    for (uint32_t bit = 1U << (BITS - 1); bit > 1; bit >>= 1)
+    for (int bit = BITS - 1; bit > 0; bit--)
+#pragma GCC unroll 3
         for (int axis = 0; axis < dimension; axis++) {
-            uint32_t swap = x[axis] & bit ? 0 : (x[0] ^ x[axis]) & (bit - 1);
-            x[0] ^= x[axis] & bit ? bit - 1 : swap;
+            uint32_t lower = (1U << bit) - 1, is_set = -(x[axis] >> bit & 1);
+            uint32_t swap = (x[0] ^ x[axis]) & lower & ~is_set;
+            x[0] ^= (lower & is_set) | swap;
             x[axis] ^= swap;
         }
     uint64_t key = 0;
     for (int bit = BITS - 1; bit >= 0; bit--)
+#pragma GCC unroll 3
         for (int axis = 0; axis < dimension; axis++)
-            key = key << 1 | ((key & 1) ^ (x[axis] >> bit & 1)); /* decodes the Gray code on the way */
+            key = key << 1 | (x[axis] >> bit & 1);
+    for (int shift = 1; shift < 64; shift *= 2) /* from the Gray code */
+        key ^= key >> shift;
     return key;
 }
 
@@ -62,9 +68,10 @@ uint64_t cell_sort_key(const Mesh *mesh, const Box *box, int cell)
     double edge = larger(1e-300, larger(size.x, larger(size.y, size.z)));
     uint32_t x[3];
     /* The odd fraction keeps the centres of regular meshes off the boundaries between keys. */
+#pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++)
         x[axis] = (uint32_t)clamp(offset.at[axis] / edge * (1 << BITS) + 0.2718, 0, (1 << BITS) - 1);
-    return hilbert_key(x, mesh->dimension);
+    return mesh->dimension == 2 ? hilbert_key(x, 2) : hilbert_key(x, 3);
 }
 
 void sort_cells(Mesh *mesh)

@@ -3,25 +3,36 @@
 #include <stdlib.h>
 #include <string.h>
 
-static int corner_places[MOST_GEOMETRY_ORDER + 1][KIND_COUNT][MOST_CORNERS];
+int corner_places[MOST_GEOMETRY_ORDER + 1][KIND_COUNT][MOST_CORNERS];
+/* 1 or -1: what turns the area of a face's corners outwards. */
+static double face_signs[KIND_COUNT][MOST_FACES];
+
+static inline Vector polygon_area_vector(const Vector *const *p, int count)
+{
+    if (count == 2)
+        return cross(minus(*p[1], *p[0]), axis_vector(2));
+    return scaled(0.5, count == 3 ? cross(minus(*p[1], *p[0]), minus(*p[2], *p[0]))
+                                  : cross(minus(*p[3], *p[0]), minus(*p[2], *p[1])));
+}
+
+static double find_face_sign(const KindInfo *info, int face)
+{
+    const Vector *corners[4];
+    for (int j = 0; j < 4; j++)
+        corners[j] = &info->corner[info->face_corner[face][j]];
+    return dot(polygon_area_vector(corners, info->face_corner_count[face]), info->normal[face]) > 0 ? 1 : -1;
+}
 
 /* After the kinds' own constructor. */
-__attribute__((constructor(102))) static void find_corner_places(void)
+__attribute__((constructor(102))) static void fill_tables(void)
 {
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        for (int face = 0; face < kind_info(kind)->faces; face++)
+            face_signs[kind][face] = find_face_sign(kind_info(kind), face);
     for (int order = 1; order <= MOST_GEOMETRY_ORDER; order++)
         for (Kind kind = 0; kind < KIND_COUNT; kind++)
             for (int corner = 0; corner < kind_info(kind)->corners; corner++)
                 corner_places[order][kind][corner] = lattice_index(kind, order, kind_info(kind)->corner[corner]);
-}
-
-int corner_place(const Mesh *mesh, Kind kind, int corner)
-{
-    return corner_places[mesh->order][kind][corner];
-}
-
-int cell_corner(const Mesh *mesh, int cell, int corner)
-{
-    return cell_node_list(mesh, cell)[corner_place(mesh, (Kind)mesh->kinds[cell], corner)];
 }
 
 int cell_coordinates(const Mesh *mesh, int cell, Vector *nodes)
@@ -59,25 +70,14 @@ Vector face_centre(const Mesh *mesh, int cell, int face)
     return scaled(1.0 / count, sum);
 }
 
-static Vector polygon_area_vector(const Vector *p, int count)
-{
-    if (count == 2)
-        return cross(minus(p[1], p[0]), axis_vector(2));
-    return scaled(0.5, count == 3 ? cross(minus(p[1], p[0]), minus(p[2], p[0]))
-                                  : cross(minus(p[3], p[0]), minus(p[2], p[1])));
-}
-
 Vector face_area_vector(const Mesh *mesh, int cell, int face)
 {
     const KindInfo *info = cell_info(mesh, cell);
-    Vector real[4] = {0}, reference[4] = {0};
-    int count = info->face_corner_count[face];
-    for (int j = 0; j < count; j++) {
-        real[j] = mesh->nodes[cell_corner(mesh, cell, info->face_corner[face][j])];
-        reference[j] = info->corner[info->face_corner[face][j]];
-    }
-    bool outward = dot(polygon_area_vector(reference, count), info->normal[face]) > 0;
-    return scaled(outward ? 1 : -1, polygon_area_vector(real, count));
+    const Vector *corners[4];
+#pragma GCC unroll 4
+    for (int j = 0; j < 4; j++) /* those that it lacks are the cell's first */
+        corners[j] = &mesh->nodes[cell_corner(mesh, cell, info->face_corner[face][j])];
+    return scaled(face_signs[mesh->kinds[cell]][face], polygon_area_vector(corners, info->face_corner_count[face]));
 }
 
 Vector polygon_centroid(const Mesh *mesh, int cell)

@@ -87,9 +87,19 @@ static inline Vector metres_per_degree(double latitude)
     return vector(square_degree_area(latitude) / METRES_PER_DEGREE, METRES_PER_DEGREE, 0);
 }
 
-/* The place of a corner in the cell's node list. */
-int corner_place(const Mesh *mesh, Kind kind, int corner);
-int cell_corner(const Mesh *mesh, int cell, int corner);
+/* Of each corner in a cell's node list, by the order and the kind. Filled before main. */
+extern int corner_places[MOST_GEOMETRY_ORDER + 1][KIND_COUNT][MOST_CORNERS];
+
+static inline int corner_place(const Mesh *mesh, Kind kind, int corner)
+{
+    return corner_places[mesh->order][kind][corner];
+}
+
+static inline int cell_corner(const Mesh *mesh, int cell, int corner)
+{
+    return cell_node_list(mesh, cell)[corner_place(mesh, (Kind)mesh->kinds[cell], corner)];
+}
+
 /* Both return how many they give. */
 int cell_coordinates(const Mesh *mesh, int cell, Vector *nodes);
 int face_corners(const Mesh *mesh, int cell, int face, int32_t *nodes);

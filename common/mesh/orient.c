@@ -49,14 +49,18 @@ static int best_symmetry(const KindTables *tables, const CellMap *map, int hande
     static const double importance[3] = {1, 0.9317, 0.8573}; /* unequal, so that regular meshes have no ties */
     const KindInfo *info = kind_info(map->kind);
     Frame frame = map_frame(map, info->centre);
+    Vector worth[3] = {0}; /* of the reference axes, were each to lie along one of x, y and z */
+    for (int axis = 0; axis < info->dimension; axis++)
+        worth[axis] = scaled(importance[axis],
+                             vector(frame.tangent[0].at[axis], frame.tangent[1].at[axis], frame.tangent[2].at[axis]));
     int best = 0;
     double best_score = -INFINITY;
     for (int s = 0; s < tables->symmetry_count; s++) {
-        double score = 0;
-        if (tables->symmetries[s].handedness != handedness)
+        const Symmetry *symmetry = &tables->symmetries[s];
+        if (symmetry->handedness != handedness)
             continue;
-        for (int axis = 0; axis < info->dimension; axis++)
-            score += importance[axis] * combine(tables->symmetries[s].axis[axis].at, frame.tangent, 3).at[axis];
+        double score =
+            dot(symmetry->axis[0], worth[0]) + dot(symmetry->axis[1], worth[1]) + dot(symmetry->axis[2], worth[2]);
         if (score > best_score + 1e-9 * fabs(score))
             best = s, best_score = score;
     }

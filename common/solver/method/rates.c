@@ -66,7 +66,6 @@ RateModel rate_model(const State *state)
                        .order = state->order,
                        .size = state->size,
                        .width_per_size = state_width_per_size(state),
-                       .graded = state->node_sizes,
                        .renewal = state->scheme.renewal};
 }
 
@@ -165,11 +164,12 @@ double regular_relaxation(const RateModel *model, double mobility_floor, double 
            (2 * physics->penalty + strain_speed(physics, width, strain) / 2) * jump;
 }
 
-/* Points of a cell that share their faces' vectors and their width. */
+/* Points of a cell that share their faces' vectors. */
 typedef struct {
     FaceVectors faces;
-    double width, strain_speed, least_speed;
+    double strain_speed, least_speed;
     const Vector *velocity;
+    const double *widths;
     int count;
 } Points;
 
@@ -182,7 +182,6 @@ static void widen_rates(const RateModel *model, const Points *points, double *ra
 {
     const Physics *physics = &model->physics;
     const FaceVectors *faces = &points->faces;
-    double per_mobility = relaxation_rate_per_mobility(physics, faces->jump, faces->diffusion, points->width);
     double compression = physics->gamma * faces->jump / 2, straining = points->strain_speed * faces->jump / 2;
     double u[3][MOST_POINTS], crossings[MOST_POINTS], advections[MOST_POINTS];
     for (int i = 0; i < points->count; i++) {
@@ -199,29 +198,34 @@ static void widen_rates(const RateModel *model, const Points *points, double *ra
             advections[i] += advection_rate(faces->radius[face], through);
         }
     }
-    double speed = 0, crossing = 0, advection = 0, decay = 0, wave = 0;
-#pragma omp simd reduction(max : speed, crossing, advection, decay, wave)
+    double crossing = 0, advection = 0, decay = 0, wave = 0, relaxation = 0, stiffest = 0, travel = 0;
+    double least_speed = points->least_speed, jump = faces->jump, diffusion = faces->diffusion;
+    const double *widths = points->widths;
+#pragma omp simd reduction(max : crossing, advection, decay, wave, relaxation, stiffest, travel)
     for (int i = 0; i < points->count; i++) {
         double here = sqrt(u[0][i] * u[0][i] + u[1][i] * u[1][i] + u[2][i] * u[2][i]);
-        speed = larger(speed, here);
+        double per_mobility = relaxation_rate_per_mobility(physics, jump, diffusion, widths[i]);
         crossing = larger(crossing, crossings[i]);
         advection = larger(advection, advections[i]);
-        decay = larger(decay, physics->upwind * advections[i] + larger(here, points->least_speed) * per_mobility);
-        wave = larger(wave, advections[i] + larger(here, points->least_speed) * compression);
+        stiffest = larger(stiffest, per_mobility);
+        relaxation = larger(relaxation, larger(here, least_speed) * per_mobility);
+        decay = larger(decay, physics->upwind * advections[i] + larger(here, least_speed) * per_mobility);
+        wave = larger(wave, advections[i] + larger(here, least_speed) * compression);
+        travel = larger(travel, here * model->width_per_size / widths[i]);
     }
-    double travel = smaller(speed * model->width_per_size / points->width, MOST_SIZES_IN_A_CELL * crossing);
+    travel = smaller(travel, MOST_SIZES_IN_A_CELL * crossing);
     const double found[RATE_COUNT] = {
         [RATE_ADVECTION] = faces->allowance * advection,
-        [RATE_RELAXATION] = larger(speed, points->least_speed) * per_mobility + straining,
+        [RATE_RELAXATION] = relaxation + straining,
         [RATE_DECAY] = decay + straining,
         [RATE_WAVE] = WAVE_OVER_JUMP * (wave + straining),
         [RATE_CROSSING] = crossing,
         [RATE_RENEWAL] = renewal_rate(model, crossing, travel),
         [RATE_TRAVEL] = travel,
-        [RATE_DECAY_AT_REST] = 2 * physics->penalty * faces->jump + physics->mobility_floor * per_mobility,
+        [RATE_DECAY_AT_REST] = 2 * physics->penalty * faces->jump + physics->mobility_floor * stiffest,
         [RATE_MOTION] = faces->allowance * normal_motion_rate(1, faces->jump),
         [RATE_MOTION_CROSSING] = faces->crossing / sqrt(model->dimension),
-        [RATE_MOTION_DECAY] = per_mobility,
+        [RATE_MOTION_DECAY] = stiffest,
     };
     for (int rate = 0; rate < RATE_COUNT; rate++)
         rates[rate] = larger(rates[rate], found[rate]);
@@ -246,12 +250,11 @@ Rates cell_rates(const void *rate_model, const CellGeometry *geometry, const Vec
     Rates rates = {.at[RATE_STRAIN] = strain};
     Points points = {.strain_speed = strain_speed(&model->physics, widths[0], strain),
                      .least_speed = least_speed(&model->physics, widths[0], strain),
-                     .count = cell->uniform && !model->graded ? count : 1};
+                     .count = cell->uniform ? count : 1};
     find_speeds(velocity, count + cell->element->face_points, points.least_speed, speeds);
     for (int i = 0; i < count; i += points.count) {
-        if (!i || !cell->uniform)
-            points.faces = face_vectors(cell, &geometry->stretch, i);
-        points.width = widths[i];
+        points.faces = face_vectors(cell, &geometry->stretch, i);
+        points.widths = widths + i;
         points.velocity = velocity + i;
         widen_rates(model, &points, rates.at);
     }

@@ -26,7 +26,6 @@ typedef struct {
     Physics physics;
     int dimension, order;
     double size, width_per_size;
-    bool graded;
     double renewal; /* in widths */
 } RateModel;
 

@@ -80,7 +80,7 @@ static size_t record_size(Layout layout, Wanted wanted)
 static void sample_record(const Coefficients *c, Layout layout, int cell, Wanted wanted, double *record)
 {
     CellGeometry geometry;
-    bool needs_positions = flow_sampler_needs_positions(c->with.sampler);
+    bool needs_positions = flow_sampler_needs_positions(c->with.sampler, (Kind)c->with.band->mesh->kinds[cell]);
     (needs_positions ? cell_metrics : cell_metrics_unplaced)(c->with.metrics, cell, &geometry.metrics);
     const Element *element = geometry.metrics.element;
     geometry.stretch = cell_stretch(c->with.sizes, cell);
