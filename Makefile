@@ -9,6 +9,7 @@
 #   make lint | sanitize | fuzz  the other checks;  make test-slow has the tests that `make test` has no time for
 #   make test-slurm | test-wheel the batch job under a Slurm of its own;  the wheel in a fresh environment
 #   make test-openfoam           the solver in examples/openfoam;  make peers-openfoam races it against OpenFOAM's
+#   make test-openfoam-2412      the same with conda-forge's OpenFOAM and MPICH; it needs micromamba
 #   make install | uninstall     with PREFIX and DESTDIR;  make dist | deb | wheel
 #
 # CC, CFLAGS, CPPFLAGS and LDFLAGS are honoured. MARCH= builds for any CPU, MARCH=x86-64-v3 for AVX2.

@@ -28,7 +28,7 @@ $(BUILD)/test/backend-host: $(BUILD)/obj/test/hosts/backend.o $(SHARED_LIBRARY)
 $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o $(STAGE_OBJECTS) $(CPU_BACKENDS) $(BUILD)/obj/kernels/cuda/absent.o $(LIBRARY)
 	$(call link)
 
-.PHONY: test test-programs test-slow test-gpu test-slurm test-openfoam test-wheel foam-solver lint linters sanitize fuzz
+.PHONY: test test-programs test-slow test-gpu test-slurm test-openfoam test-openfoam-2412 test-wheel foam-solver lint linters sanitize fuzz
 test-programs: all $(UNIT_TESTS) $(SHIM_PROGRAMS)
 
 test:
@@ -60,6 +60,10 @@ foam-solver:
 test-openfoam: foam-solver
 	@tools/packaging/set-up test
 	@$(WITH_TOOLS) test/run test/slow/foam_solver.bats
+
+test-openfoam-2412: foam-solver
+	@tools/packaging/set-up test
+	@tools/packaging/with-conda-foam $(BUILD) test/run test/slow/foam_solver.bats
 
 test-wheel: wheel
 	@tools/packaging/set-up test
