@@ -118,8 +118,8 @@ same_on_ranks() { with_sanitizer ranks "$1" "$PYTHON" "$ROOT/test/lib/host_ranks
         # shellcheck disable=SC2086 # it has arguments
         helper make_vtk $what
     done
-    same_on_ranks 3 1 block9.vtu,{periodic=xy,axisymmetric=1,scheme=smooth} block5.vtu,periodic=x,graded refined2.vtu honeycomb2.vtu
-    same_on_ranks 2 2 block9.vtu,{graded,divergence=keep} block23.vtu
+    same_on_ranks 3 1 block9.vtu,{periodic=xy,axisymmetric=1} block5.vtu,periodic=x,graded refined2.vtu honeycomb2.vtu
+    same_on_ranks 2 2 block9.vtu,{graded,divergence=keep,scheme=smooth} block23.vtu
 }
 
 # bats test_tags=mpi,long

@@ -1,6 +1,7 @@
 #include "flow/flow.h"
 
 #include "base/knots.h"
+#include "flow/stream_function.h"
 
 static size_t level_size(const Flow *flow)
 {
@@ -82,50 +83,13 @@ bool flow_needs_place(const Flow *flow)
     return (d->samples.time_count && (!d->samples.grid.counts[0] || d->closed)) || d->corrected_levels;
 }
 
-/* Of a stream function's slope along an axis: central differences over so many of the flow's steps, and their weights.
- */
-typedef struct {
-    int count;
-    double offsets[2], weights[2];
-} Differences;
-
-static const Differences FINE = {2, {1, 2}, {4.0 / 3, -1.0 / 3}};
-static const Differences HASTY = {1, {0.02}, {1}};
-enum { EVENTS_AT_ONCE = 32 };
-
-/* Round an axis it is Stokes's. The axis itself takes the values just beside it. */
-static void differentiate_stream(const Flow *flow, const Differences *d, Events events, Vector *u)
-{
-    bool is_round = flow->mesh->axisymmetric;
-    Vector x[2 * 4 * EVENTS_AT_ONCE], values[LENGTH(x)];
-    double times[LENGTH(x)];
-    size_t count = 0;
-    for (size_t k = 0; k < events.count; k++)
-        for (int axis = 0; axis < 2; axis++)
-            for (int j = 0; j < 2 * d->count; j++, count++) {
-                x[count] = events.x[k];
-                x[count].y = is_round ? larger(x[count].y, 2 * flow->step) : x[count].y;
-                x[count].at[axis] += (j % 2 ? -1 : 1) * d->offsets[j / 2] * flow->step;
-                times[count] = event_time(events, k);
-            }
-    formula_vectors(flow->stream_function, (Events){x, count, events.t, events.times ? times : NULL}, values);
-    for (size_t k = 0, at = 0; k < events.count; k++) {
-        double slopes[2] = {0};
-        for (int axis = 0; axis < 2; axis++)
-            for (int j = 0; j < d->count; j++, at += 2) /* far from the origin, an offset is rounded */
-                slopes[axis] +=
-                    d->weights[j] * (values[at].x - values[at + 1].x) / (x[at].at[axis] - x[at + 1].at[axis]);
-        u[k] = scaled(is_round ? 1 / larger(events.x[k].y, 2 * flow->step) : 1, vector(slopes[1], -slopes[0], 0));
-    }
-}
-
-static void evaluate(const Flow *flow, const Differences *differences, Events events, Vector *u)
+static void evaluate(const Flow *flow, bool is_hasty, Events events, Vector *u)
 {
     const Formula *formula = flow->velocity ? flow->velocity : flow->stream_function;
     if (flow->velocity)
         formula_vectors(formula, events, u);
-    for (size_t first = 0; first < events.count && flow->stream_function; first += EVENTS_AT_ONCE)
-        differentiate_stream(flow, differences, some_events(events, first, EVENTS_AT_ONCE), u + first);
+    else if (formula)
+        stream_velocities((StreamFunction){formula, flow->step, flow->mesh->axisymmetric, is_hasty}, events, u);
     for (size_t k = 0; k < events.count; k++) {
         Vector x = events.x[k], own = formula ? u[k] : vector(0, 0, 0);
         own.z = flow->mesh->dimension == 3 ? own.z : 0;
@@ -138,12 +102,12 @@ static void evaluate(const Flow *flow, const Differences *differences, Events ev
 
 void flow_formulas(const Flow *flow, Events events, Vector *u)
 {
-    evaluate(flow, flow->is_hasty ? &HASTY : &FINE, events, u);
+    evaluate(flow, flow->is_hasty, events, u);
 }
 
 void flow_rough_formulas(const Flow *flow, Events events, Vector *u)
 {
-    evaluate(flow, &HASTY, events, u);
+    evaluate(flow, true, events, u);
 }
 
 Vector flow_formula(const Flow *flow, double t, Vector x)

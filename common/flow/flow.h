@@ -10,7 +10,7 @@ typedef struct {
     const Mesh *mesh;
     Formula *velocity, *stream_function, *time_factor;
     double step;       /* for the stream function's differences */
-    bool is_hasty;     /* those then take half the evaluations, and are good to about 1e-9 */
+    bool is_hasty;     /* in those */
     bool is_corrected; /* as the definition was when this was made */
     FlowStore *store;  /* of the values and corrections; null if the definition has them */
     /* Where the mesh is a part, these are set in their place, for the levels in each slot. */

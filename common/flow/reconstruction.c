@@ -18,6 +18,25 @@ struct Reconstruction {
     Indices order;        /* of the solver's cells by their first pieces, which does not depend on their numbers */
 };
 
+/* A cell that was split has several pieces at a node, and counts there once. */
+static Lists without_repeats(Lists owners, size_t nodes)
+{
+    size_t kept = 0;
+    for (size_t node = 0, next = 0; node < nodes; node++) {
+        size_t first = kept;
+        for (; next < owners.starts[node + 1]; next++) {
+            size_t known = first;
+            while (known < kept && owners.items[known] != owners.items[next])
+                known++;
+            if (known == kept)
+                owners.items[kept++] = owners.items[next];
+        }
+        owners.starts[node] = first;
+    }
+    owners.starts[nodes] = kept;
+    return owners;
+}
+
 Reconstruction *reconstruction_create(const Mesh *mesh, int64_t first, size_t count)
 {
     Reconstruction *r = NEW(Reconstruction, 1);
@@ -35,7 +54,8 @@ Reconstruction *reconstruction_create(const Mesh *mesh, int64_t first, size_t co
             APPEND(owners, (Membership){cell_corner(mesh, cell, corner), owner});
     }
     Lists of_owner = r->pieces = lists_of(count, pieces.items, pieces.count);
-    r->owners = lists_of((size_t)mesh->node_count, owners.items, owners.count);
+    size_t nodes = (size_t)mesh->node_count;
+    r->owners = without_repeats(lists_of(nodes, owners.items, owners.count), nodes);
     const size_t *starts = of_owner.starts;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         if (of_owner.items[starts[mesh->cell_numbers[cell] - first]] == cell)

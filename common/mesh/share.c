@@ -228,19 +228,9 @@ static double sum_over_cells(const MeshShare *share, double (*term)(const Mesh *
     return exact_total(&sum, share->team);
 }
 
-static double measure_of(const Mesh *mesh, int cell)
-{
-    return mesh->measures[cell];
-}
-
 static double box_measure_of(const Mesh *mesh, int cell)
 {
     return cell_info(mesh, cell)->cells_per_box * mesh->measures[cell];
-}
-
-double share_measure(const MeshShare *share)
-{
-    return sum_over_cells(share, measure_of);
 }
 
 double share_volume(const MeshShare *share)

@@ -78,6 +78,5 @@ int32_t *share_lattice_numbers(const MeshShare *share, const SharedLattice *latt
 MeshPartition share_partition(const MeshShare *share);
 
 /* Of the whole. */
-double share_measure(const MeshShare *share);
 double share_volume(const MeshShare *share);
 double share_cell_size(const MeshShare *share);

@@ -3,6 +3,7 @@
 usage: mpirun host_ranks.py SEED MESH.vtu[,OPTION=VALUE]...
 """
 
+import re
 import sys
 import traceback
 import warnings
@@ -10,7 +11,7 @@ import warnings
 import netCDF4
 import numpy as np
 import vtk
-from frpcpf import Handle, Place
+from frpcpf import Error, Handle, Place, Status
 from mpi4py import MPI
 from vtk.util.numpy_support import vtk_to_numpy
 
@@ -140,6 +141,29 @@ def handles(options):
     return one, many
 
 
+def is_refused(text, call, *arguments):
+    try:
+        call(*arguments)
+    except Error as error:
+        assert error.status == Status.REFUSED and re.search(text, str(error)), error
+        return True
+    return False
+
+
+def check_mistakes(handle, points, parts):
+    """One rank's are refused on all, and lose nothing."""
+    is_last, before = WORLD.rank == WORLD.size - 1, handle.get_fractions()
+    with_ghost = parts[WORLD.rank] + parts[0][: int(is_last)]
+    assert is_refused("repeats another|share one face", give_mesh, handle, points, [with_ghost])
+    assert is_refused("no 2D or 3D cells", give_mesh, handle, points, [])
+    fluxes = handle.get_measures().face_areas[:, 0]
+    assert is_refused("own outward flux", handle.set_velocity, Place.FACES, fluxes * (1 + is_last))
+    assert is_refused("is nan", handle.set_velocity, Place.FACES, fluxes * (np.nan if is_last else 1))
+    assert is_refused("outside the mesh", handle.probe, [points.mean(axis=0) + 9 * is_last])
+    assert is_refused("nowhere.nc", handle.read, "nowhere.nc")
+    assert handle.get_fractions().tobytes() == before.tobytes()
+
+
 def check(what, random):
     path, *options = what.split(",")
     points, cells = read_cells(path)
@@ -151,6 +175,8 @@ def check(what, random):
     give_mesh(one, points, parts)
     give_mesh(many, points, [parts[WORLD.rank]])
     compare(what, life, one, many)
+    if not options:
+        check_mistakes(many, points, parts)
     compare(what, life_from_file, *handles(options))
     for ending in (".nc", "-again.nc", "-on.nc") if WORLD.rank == 0 else ():
         compare_files(what, ending)

@@ -23,7 +23,7 @@ calmer_than_interFoam() {
 
 @test "a drop at rest has a tenth of interFoam's spurious speed on squares" { calmer_than_interFoam drop:20 10; }
 
-@test "and half of it across the edge of a refined region" { calmer_than_interFoam snappy-drop:6 2; }
+@test "and across the edge of a refined region" { calmer_than_interFoam snappy-drop:6 10; }
 
 @test "a drop in a wedge stays a sphere" {
     solve round-drop
