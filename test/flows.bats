@@ -63,7 +63,7 @@ ends_at() {
         early=0.$((RANDOM % 90 + 10)) late=1.$((RANDOM % 30 + 15)) # a pipeline's shells would seed it anew
         disc --velocity "$flow" | frpcpf-advect --until "$early" | frpcpf-advect --until 1.1 |
             frpcpf-advect --until "$late" | frpcpf-advect --until 1.5 -o cut.nc
-        differs_little cut.nc whole.nc 8e-5 # under half the error of the run
+        differs_little cut.nc whole.nc 5e-5
     done
 }
 
