@@ -308,6 +308,11 @@ HostView *coupling_view(Coupling *c)
     return &c->view;
 }
 
+void coupling_prepare_to_write(Coupling *c)
+{
+    present_state(c);
+}
+
 void coupling_write(Coupling *c, const char *path)
 {
     State present = present_state(c);

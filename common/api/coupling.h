@@ -27,7 +27,8 @@ double coupling_time(const Coupling *coupling);
 /* What these give lasts until the phase changes. The first has only the means; the second has the band too. */
 const State *coupling_means(Coupling *coupling);
 HostView *coupling_view(Coupling *coupling);
-/* After coupling_view. A failure harms nothing. */
+/* After the first, a failure of the second harms nothing. */
+void coupling_prepare_to_write(Coupling *coupling);
 void coupling_write(Coupling *coupling, const char *path);
 
 /* Whether an interval has passed, and no other velocity has been set since. */

@@ -1,6 +1,7 @@
 #include "api/host_lattice.h"
 
 #include "api/host_faces.h"
+#include "api/numbers.h"
 #include "flow/flux_fits.h"
 
 static void list_points(HostLattice *l)
@@ -84,18 +85,6 @@ void host_lattice_reconstruct(const HostLattice *l, Reconstructing *way, Vector 
     route_fetch(&l->node_route, nodal, sizeof *nodal, nodal);
 }
 
-static Vector vector_at(const double *values, size_t item, int dimension)
-{
-    const double *at = values + item * (size_t)dimension;
-    return vector(at[0], at[1], dimension == 3 ? at[2] : 0);
-}
-
-static void set_vector(double *values, size_t item, int dimension, Vector value)
-{
-    for (int axis = 0; axis < dimension; axis++)
-        values[item * (size_t)dimension + (size_t)axis] = value.at[axis];
-}
-
 /* For the caller to release. */
 static double *values_at_our_nodes(const HostLattice *l, const double *given)
 {
@@ -104,7 +93,7 @@ static double *values_at_our_nodes(const HostLattice *l, const double *given)
     route_fetch(&l->from_nodes, given, (size_t)dimension * sizeof *given, nodal);
     FOR_EACH (blend, l->host->blends)
         if (blend->parent != NO_NODE)
-            set_vector(nodal, (size_t)blend->node, dimension,
+            put_vector(nodal, (size_t)blend->node, dimension,
                        along(vector_at(nodal, (size_t)blend->node, dimension), blend->weight,
                              vector_at(nodal, (size_t)blend->parent, dimension)));
     return nodal;
@@ -127,7 +116,7 @@ static void sample_nodes(const HostLattice *l, const double *given, double *valu
         const int32_t *samples = lattice_nodes_of(l->nodes, cell);
         for (int i = 0; i < weights[kind].rows; done[samples[i++]] = true)
             if (!done[samples[i]])
-                set_vector(values, (size_t)samples[i], mesh->dimension,
+                put_vector(values, (size_t)samples[i], mesh->dimension,
                            lattice_combine(&nodes, cell, matrix_row(weights[kind], i), weights[kind].columns, nodal,
                                            mesh->dimension));
     }
@@ -149,7 +138,7 @@ static void sample_cells(const HostLattice *l, int place, const double *given, d
     }
     host_lattice_reconstruct(l, reconstruct, by_slot, nodal);
     for (size_t node = 0; node < (size_t)l->nodes->node_count; node++)
-        set_vector(values, node, dimension, nodal[node]);
+        put_vector(values, node, dimension, nodal[node]);
     RELEASE(by_slot, nodal);
 }
 
@@ -164,6 +153,6 @@ void host_lattice_sample(const HostLattice *l, int place, const double *velocity
         sample_nodes(l, velocity, values);
     else
         for (size_t point = 0; point < l->points.count; point++)
-            set_vector(values, (size_t)l->points.items[point], dimension, vector_at(velocity, point, dimension));
+            put_vector(values, (size_t)l->points.items[point], dimension, vector_at(velocity, point, dimension));
     route_fetch(&l->node_route, values, (size_t)dimension * sizeof *values, values);
 }

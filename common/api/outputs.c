@@ -5,13 +5,8 @@
 #include "api/handle.h"
 #include "api/host_faces.h"
 #include "api/host_fraction.h"
+#include "api/numbers.h"
 #include "mesh/centroids.h"
-
-static void put_vector(double *to, size_t item, int dimension, Vector value)
-{
-    for (int axis = 0; to && axis < dimension; axis++)
-        to[item * (size_t)dimension + (size_t)axis] = value.at[axis];
-}
 
 static void put_number(double *to, size_t item, double value)
 {
@@ -176,12 +171,6 @@ int frpcpf_get_fluxes(frpcpf *handle, double *phase, double *volume)
     return call_end(&handle->call);
 }
 
-static Vector point_at(const double *points, size_t item, int dimension)
-{
-    const double *x = points + item * (size_t)dimension;
-    return vector(x[0], x[1], dimension == 3 ? x[2] : 0);
-}
-
 int frpcpf_probe(frpcpf *handle, int64_t length, const double *points, double *phi, double *normals, double *curvatures)
 {
     BEGIN_CALL(handle);
@@ -200,10 +189,10 @@ int frpcpf_probe(frpcpf *handle, int64_t length, const double *points, double *p
     Vector *images = NEW(Vector, count);
     double *values = NEW(double, count);
     for (size_t k = 0; k < count; k++)
-        images[k] = periods_wrap(&periods, point_at(points, k, dimension));
+        images[k] = periods_wrap(&periods, vector_at(points, k, dimension));
     point_finder_read(handle->finder, &view->cells.state, images, count, values);
     for (size_t k = 0; k < count; k++) {
-        Vector x = point_at(points, k, dimension);
+        Vector x = vector_at(points, k, dimension);
         if (isnan(values[k]))
             refuse("point %zu, (%g, %g, %g), is outside the mesh", k, x.x, x.y, x.z);
     }
@@ -225,7 +214,7 @@ int frpcpf_write(frpcpf *handle, const char *path)
     need_phase(handle);
     need_argument(path, "path");
     call_commit(&handle->call);
-    coupling_view(handle->coupling);
+    coupling_prepare_to_write(handle->coupling);
     call_keep(&handle->call);
     size_t length;
     char *firsts_path = team_concatenate(team, path, team->rank ? 0 : strlen(path) + 1, 1, true, &length);

@@ -112,9 +112,7 @@ Graph graph_create(const Team *team, int total, int block_size, const GraphEdge 
 void graph_free(Graph *g)
 {
     route_free(&g->outer);
-    void *arrays[] = {g->starts, g->others, g->weights, g->grounded, g->diagonal};
-    for (int i = 0; i < LENGTH(arrays); i++)
-        release(arrays[i]);
+    RELEASE(g->starts, g->others, g->weights, g->grounded, g->diagonal);
 }
 
 /* Each node pairs with its strongest free neighbour, or if that is much weaker than its strongest, joins that one. It

@@ -107,3 +107,11 @@ KeyTable key_table_ascending(const int32_t *numbers, size_t count)
     key_table_free(&distinct);
     return sorted;
 }
+
+int32_t *key_table_take_keys(KeyTable *table)
+{
+    int32_t *keys = table->keys ? table->keys : NEW(int32_t, 0);
+    table->keys = NULL;
+    key_table_free(table);
+    return keys;
+}

@@ -25,6 +25,8 @@ void key_table_expect(const KeyTable *table, const int32_t *key);
 /* A table of keys of one word: those of the numbers that are not negative, in ascending order. */
 KeyTable key_table_ascending(const int32_t *numbers, size_t count);
 void key_table_free(KeyTable *table);
+/* Frees all but the keys, which it returns for the caller to release. */
+int32_t *key_table_take_keys(KeyTable *table);
 
 /* Puts a short key whose order carries no meaning in ascending order. */
 void key_sort(int32_t *key, int count);

@@ -45,9 +45,7 @@ static void stage_free(Stage *s)
         stage_free(s->coarser);
     graph_free(&s->graph);
     route_free(&s->to_coarser);
-    void *owned[] = {s->sources, s->x, s->aggregates, s->by_aggregate, s};
-    for (int i = 0; i < LENGTH(owned); i++)
-        release(owned[i]);
+    RELEASE(s->sources, s->x, s->aggregates, s->by_aggregate, s);
 }
 
 Laplacian *laplacian_create(const Team *team, int node_count, const GraphEdge *edges, size_t edge_count)

@@ -12,7 +12,7 @@
 
 enum { SAMPLES_PER_RANK = 64 };
 
-static int compare_keys(const void *one, const void *other)
+int compare_sort_keys(const void *one, const void *other)
 {
     const SortKey *a = one, *b = other;
     return a->major != b->major ? (a->major > b->major) - (a->major < b->major)
@@ -22,7 +22,7 @@ static int compare_keys(const void *one, const void *other)
 static int compare_by_key(const void *one, const void *other, void *keys)
 {
     int32_t a = *(const int32_t *)one, b = *(const int32_t *)other;
-    int comparison = compare_keys((const SortKey *)keys + a, (const SortKey *)keys + b);
+    int comparison = compare_sort_keys((const SortKey *)keys + a, (const SortKey *)keys + b);
     return comparison ? comparison : a - b;
 }
 
@@ -35,12 +35,13 @@ static int *ranks_by_range(const Team *team, const SortKey *keys, size_t count)
     for (size_t k = 0; k < count; k += stride)
         APPEND(own, keys[k]);
     SortKey *samples = team_concatenate(team, own.items, own.count, sizeof *samples, true, &sampled);
-    qsort(samples, sampled, sizeof *samples, compare_keys);
+    qsort(samples, sampled, sizeof *samples, compare_sort_keys);
     int *ranks = NEW(int, count);
     for (size_t k = 0; k < count; k++)
         for (int high = team->size; high - ranks[k] > 1;) {
             int middle = (ranks[k] + high) / 2;
-            bool is_later = compare_keys(&samples[partition_first((int)sampled, middle, team->size)], &keys[k]) <= 0;
+            bool is_later =
+                compare_sort_keys(&samples[partition_first((int)sampled, middle, team->size)], &keys[k]) <= 0;
             *(is_later ? &ranks[k] : &high) = middle;
         }
     release(samples);

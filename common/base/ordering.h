@@ -9,6 +9,8 @@ typedef struct {
     int64_t minor;
 } SortKey;
 
+int compare_sort_keys(const void *one, const void *other);
+
 /* Collective. Returns each key's place in the ascending order of all, for the caller to release. Equal keys stay in
  * the order in which they were given. */
 int32_t *places_in_order(const Team *team, const SortKey *keys, size_t count);

@@ -108,8 +108,6 @@ void return_to_partitions(const Team *team, int total, const int32_t *rows, size
 
 void route_free(Route *route)
 {
-    void *arrays[] = {route->local, route->asked, route->given, route->asked_items, route->given_rows};
-    for (int i = 0; i < LENGTH(arrays); i++)
-        release(arrays[i]);
+    RELEASE(route->local, route->asked, route->given, route->asked_items, route->given_rows);
     *route = (Route){0};
 }

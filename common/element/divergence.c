@@ -82,16 +82,17 @@ static Operators *build_operators(const Element *element)
         laplacian.values[i] -= element->weights[i % n];
     Matrix inverse = matrix_inverse(laplacian);
     Operators *operators = NEW(Operators, 1);
-    Matrix repair = matrix_product(gradient, inverse);
     int line = table.order + 1;
-    if (element->kind == HEX && table.order >= LEAST_SPARSE_ORDER)
+    if (element->kind == HEX && table.order >= LEAST_SPARSE_ORDER) {
         *operators = (Operators){.repair = matrix_transposed(inverse),
                                  .sparse_divergence = sparse_of(divergence, 3 * (line + 2)),
                                  .sparse_gradient = sparse_of(gradient, line)};
-    else
+    } else {
+        Matrix repair = matrix_product(gradient, inverse);
         *operators = (Operators){.divergence = matrix_transposed(divergence), .repair = matrix_transposed(repair)};
+        matrix_free(repair);
+    }
     matrix_free(divergence);
-    matrix_free(repair);
     matrix_free(gradient);
     matrix_free(laplacian);
     matrix_free(inverse);

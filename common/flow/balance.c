@@ -64,9 +64,7 @@ void balance_free(Balance *b)
     if (b->laplacian)
         laplacian_free(b->laplacian);
     drains_free(&b->drains);
-    void *owned[] = {b->areas, b->reaches, b->open, b};
-    for (int i = 0; i < LENGTH(owned); i++)
-        release(owned[i]);
+    RELEASE(b->areas, b->reaches, b->open, b);
 }
 
 const double *balance_areas(const Balance *b)

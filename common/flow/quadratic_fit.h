@@ -20,19 +20,13 @@ static inline int fit_term_count(int dimension)
     return dimension * (dimension + 3) / 2;
 }
 
-/* From a point's offsets along a fit's axes, which are the first terms. */
-static inline void complete_terms(int dimension, double *terms)
-{
-    for (int a = 0, count = dimension; a < dimension; a++)
-        for (int b = 0; b <= a; b++)
-            terms[count++] = terms[a] * terms[b];
-}
-
 static inline void terms_at(const Vector *axes, int dimension, Vector offset, double *terms)
 {
     for (int a = 0; a < dimension; a++)
         terms[a] = dot(axes[a], offset);
-    complete_terms(dimension, terms);
+    for (int a = 0, count = dimension; a < dimension; a++)
+        for (int b = 0; b <= a; b++)
+            terms[count++] = terms[a] * terms[b];
 }
 
 void fit_quadratic(const Stencil *stencil, int dimension, Fit *fit);

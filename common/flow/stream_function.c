@@ -1,7 +1,6 @@
 #include "flow/stream_function.h"
 
-/* Of the slope along an axis: central differences over so many steps, and their weights.
- */
+/* Of the slope along an axis: central differences over so many steps, and their weights. */
 typedef struct {
     int count;
     double offsets[2], weights[2];

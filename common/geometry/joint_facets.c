@@ -3,47 +3,38 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct {
-    int64_t origin;
-    size_t place; /* among the ranks' items as they were joined */
-} Key;
+#include "base/ordering.h"
 
-static int compare_keys(const void *one, const void *other)
+static uint64_t origin_in_whole(const MeshShare *share, int64_t origin)
 {
-    const Key *a = one, *b = other;
-    return a->origin != b->origin ? (a->origin > b->origin ? 1 : -1) : (a->place > b->place) - (a->place < b->place);
-}
-
-static int64_t origin_in_whole(const MeshShare *share, int64_t origin)
-{
-    return (int64_t)share_number(share, (int)(origin / MOST_CORNERS)) * MOST_CORNERS + origin % MOST_CORNERS;
+    return (uint64_t)share_number(share, (int)(origin / MOST_CORNERS)) * MOST_CORNERS + (uint64_t)origin % MOST_CORNERS;
 }
 
 typedef struct {
     void *items;
-    Key *keys;
+    SortKey *keys; /* the origin, and the place among the ranks' items as they were joined */
     size_t count;
 } Joined;
 
 /* Releases the items. */
 static Joined join(const MeshShare *share, char *items, const int64_t *origins, size_t count, size_t size)
 {
-    Key *keys = NEW(Key, count);
+    SortKey *keys = NEW(SortKey, count);
     size_t own = 0;
     for (size_t k = 0; k < count; k++)
         if (share_owns(share, (int)(origins[k] / MOST_CORNERS))) {
             memmove(items + own * size, items + k * size, size);
-            keys[own++].origin = origin_in_whole(share, origins[k]);
+            keys[own++].major = origin_in_whole(share, origins[k]);
         }
     Joined all;
     char *unsorted = team_concatenate(share->team, items, own, size, true, &all.count);
     all.keys = team_concatenate(share->team, keys, own, sizeof *keys, true, &all.count);
     for (size_t k = 0; k < all.count; k++)
-        all.keys[k].place = k;
-    qsort(all.keys, all.count, sizeof *keys, compare_keys);
+        all.keys[k].minor = (int64_t)k;
+    qsort(all.keys, all.count, sizeof *keys, compare_sort_keys);
     all.items = reallocate(NULL, all.count, size);
     for (size_t k = 0; k < all.count; k++)
-        memcpy((char *)all.items + k * size, unsorted + all.keys[k].place * size, size);
+        memcpy((char *)all.items + k * size, unsorted + (size_t)all.keys[k].minor * size, size);
     RELEASE(items, keys, unsorted);
     return all;
 }
@@ -64,8 +55,8 @@ int32_t *facets_join(Facets *f, const MeshShare *share)
     f->contacts.items = contacts.items;
     f->contacts.count = f->contacts.capacity = contacts.count;
     for (size_t k = 0, next = 0; k < count; k++) { /* the origins ascend */
-        int64_t origin = origin_in_whole(share, f->facet_origins.items[k]);
-        while (next < facets.count && facets.keys[next].origin < origin)
+        uint64_t origin = origin_in_whole(share, f->facet_origins.items[k]);
+        while (next < facets.count && facets.keys[next].major < origin)
             next++;
         places[k] = (int32_t)next;
     }

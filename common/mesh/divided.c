@@ -53,15 +53,6 @@ void *excerpt_node_rows(const Excerpt *e, const DividedMesh *whole, const void *
     return fetch_rows(whole->team, whole->node_count, e->nodes, e->mesh.node_count, partition, row_bytes);
 }
 
-/* Frees the table. */
-static int32_t *keys_of(KeyTable *table)
-{
-    int32_t *keys = table->keys ? table->keys : NEW(int32_t, 0);
-    table->keys = NULL;
-    key_table_free(table);
-    return keys;
-}
-
 static void take_nodes(Excerpt *e, const DividedMesh *whole)
 {
     Mesh *mesh = &e->mesh;
@@ -70,7 +61,7 @@ static void take_nodes(Excerpt *e, const DividedMesh *whole)
     for (size_t k = 0; k < entries; k++)
         mesh->cell_nodes[k] = key_table_find(&nodes, &mesh->cell_nodes[k]);
     mesh->node_count = nodes.count;
-    e->nodes = keys_of(&nodes);
+    e->nodes = key_table_take_keys(&nodes);
     mesh->nodes = excerpt_node_rows(e, whole, whole->mesh.nodes, sizeof(Vector));
 }
 
@@ -103,7 +94,7 @@ Excerpt excerpt_create(const DividedMesh *whole, const int32_t *numbers, size_t 
     mesh->neighbours = excerpt_cell_rows(&e, whole, from->neighbours, face_bytes);
     mesh->links = excerpt_cell_rows(&e, whole, from->links, face_bytes);
     link_cells(mesh, &cells);
-    e.cells = keys_of(&cells);
+    e.cells = key_table_take_keys(&cells);
     take_nodes(&e, whole);
     return e;
 }

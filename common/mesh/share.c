@@ -67,12 +67,8 @@ void share_collect(const MeshShare *share, const void *partition, size_t row_byt
 
 void share_deposit_nodes(const MeshShare *share, const void *by_node, size_t row_bytes, void *partition)
 {
-    size_t count = (size_t)share->mesh->node_count;
-    if (share->whole)
-        return_to_partitions(share->team, share->whole->node_count, share->excerpt->nodes, count, by_node, row_bytes,
-                             partition);
-    else
-        memcpy(partition, by_node, count * row_bytes);
+    return_to_partitions(share->team, share->whole->node_count, share->excerpt->nodes, (size_t)share->mesh->node_count,
+                         by_node, row_bytes, partition);
 }
 
 /* The caller releases them. */
@@ -102,8 +98,6 @@ void share_ask(const MeshShare *share, Supplier own, int width, const int32_t *n
 
 Mail share_send(const MeshShare *share, const void *items, size_t count, size_t item_size)
 {
-    if (!share->whole)
-        return mail_send_to_owners(share->team, share->total, items, count, item_size);
     int32_t *numbers = NEW(int32_t, count);
     for (size_t k = 0; k < count; k++)
         memcpy(&numbers[k], (const char *)items + k * item_size, sizeof *numbers);

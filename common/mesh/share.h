@@ -58,13 +58,13 @@ void share_refresh(const MeshShare *share, void *by_cell, size_t row_bytes);
 void *share_deposit(const MeshShare *share, const void *by_cell, size_t row_bytes);
 /* The other way, for copies too. */
 void share_collect(const MeshShare *share, const void *partition, size_t row_bytes, void *by_cell);
-/* Likewise by node, of which all copies must agree. A node that no cell uses keeps its row. */
+/* Likewise by node, of which all copies must agree. A node that no cell uses keeps its row. Not for a whole mesh. */
 void share_deposit_nodes(const MeshShare *share, const void *by_node, size_t row_bytes, void *partition);
 /* Fetches rows of `width` numbers for any cells of the whole, each from the supplier of the rank that answers for it.
  * That is asked by the cell's index there. */
 void share_ask(const MeshShare *share, Supplier own, int width, const int32_t *numbers, size_t count, double *rows);
 /* Each item starts with an int32_t, a cell's number. It arrives at the rank that answers for the cell, with the index
- * there in its place. */
+ * there in its place. Not for a whole mesh. */
 Mail share_send(const MeshShare *share, const void *items, size_t count, size_t item_size);
 /* Passes such items on to the ranks that have copies of their cells, which must ascend. Not for a whole mesh. */
 Mail share_forward(const MeshShare *share, const void *items, size_t count, size_t item_size);

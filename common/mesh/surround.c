@@ -184,9 +184,7 @@ static void take_points(Surrounding *s, const Indices *uses)
             soup->points.items[point] = s->own->points.items[points.keys[point] - s->first_point];
     for (size_t k = 0; k < s->borrowed_points.count; k++)
         soup->points.items[key_table_find(&points, &s->borrowed_points.items[k])] = s->borrowed.points.items[k];
-    s->result.points = points.keys;
-    points.keys = NULL;
-    key_table_free(&points);
+    s->result.points = key_table_take_keys(&points);
 }
 
 static void join_cells(Surrounding *s)
