@@ -103,6 +103,7 @@ static inline bool is_finite(Vector a)
 static inline Vector combine(const double *weights, const Vector *vectors, int count)
 {
     Vector sum = {0};
+#pragma GCC unroll 3
     for (int i = 0; i < count; i++)
         sum = along(sum, weights[i], vectors[i]);
     return sum;
@@ -129,6 +130,7 @@ static inline Box empty_box(void)
 
 static inline void box_include(Box *box, Vector point)
 {
+#pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++) {
         box->low.at[axis] = smaller(point.at[axis], box->low.at[axis]);
         box->high.at[axis] = larger(point.at[axis], box->high.at[axis]);
@@ -160,6 +162,7 @@ static inline double box_diagonal(Box box)
 static inline double box_squared_distance(const Box *box, Vector point)
 {
     Vector gap;
+#pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++)
         gap.at[axis] = larger(0, larger(box->low.at[axis] - point.at[axis], point.at[axis] - box->high.at[axis]));
     return dot(gap, gap);

@@ -99,14 +99,10 @@ Vector nearest_inside(Kind kind, Vector xi)
         double z = clamp(xi.z, 0, 1);
         return vector(clamp(xi.x, 0, 1 - z), clamp(xi.y, 0, 1 - z), z);
     }
-    double sum = 0;
-    for (int axis = 0; axis < 3; axis++) {
-        xi.at[axis] = clamp(xi.at[axis], 0, 1);
-        sum += axis < kind_infos[kind].base ? xi.at[axis] : 0;
-    }
-    for (int axis = 0; axis < kind_infos[kind].base && sum > 1; axis++)
-        xi.at[axis] /= sum;
-    return xi;
+    int base = kind_infos[kind].base;
+    double x = clamp(xi.x, 0, 1), y = clamp(xi.y, 0, 1), z = clamp(xi.z, 0, 1);
+    double sum = x + (base > 1 ? y : 0) + (base > 2 ? z : 0);
+    return sum > 1 ? vector(x / sum, y / sum, base > 2 ? z / sum : z) : vector(x, y, z);
 }
 
 int lattice_size(Kind kind, int order)

@@ -4,6 +4,8 @@
 
 /* Quadratic, as a solver's cell values are taken to be. */
 enum { SAMPLE_ORDER = 2 };
+/* Each is sought from the last one's cell, in runs that do not depend on the threads. */
+enum { SAMPLES_IN_A_WALK = 256 };
 
 /* An aperture through which something may flow. */
 typedef struct {
@@ -84,9 +86,10 @@ static void locate_samples(GridTransfer *t, const SharedLattice *lattice)
     Vector *positions = shared_lattice_positions(lattice, t->mesh);
     t->sample_count = lattice->node_count;
     t->samples = NEW(Place, t->sample_count);
-#pragma omp parallel for schedule(dynamic, 256)
-    for (int sample = 0; sample < t->sample_count; sample++)
-        t->samples[sample] = locate_nearest(&locator, positions[sample], -1);
+#pragma omp parallel for schedule(dynamic)
+    for (int first = 0; first < t->sample_count; first += SAMPLES_IN_A_WALK)
+        for (int k = first; k < first + SAMPLES_IN_A_WALK && k < t->sample_count; k++)
+            t->samples[k] = locate_nearest(&locator, positions[k], k > first ? t->samples[k - 1].cell : -1);
     release(positions);
     locator_free(&locator);
 }

@@ -12,12 +12,7 @@ __attribute__((constructor(102))) static void fill_lattices(void)
             lattice_points(kind, order, lattices[order][kind]);
 }
 
-Frame frame_from_tangents(Vector a, Vector b, Vector c)
-{
-    return (Frame){{a, b, c}, {cross(b, c), cross(c, a), cross(a, b)}, dot(cross(a, b), c)};
-}
-
-static Vector reference_offset(const Frame *frame, Vector offset)
+static inline Vector reference_offset(const Frame *frame, Vector offset)
 {
     const Vector *rows = frame->adjugate;
     return scaled(1 / frame->jacobian, vector(dot(rows[0], offset), dot(rows[1], offset), dot(rows[2], offset)));
@@ -41,18 +36,19 @@ static Vector across_base(const CellMap *map, Vector xi)
     return fabs(1 - xi.z) < 1e-12 ? vector(0.5, 0.5, 0) : scaled(1 / (1 - xi.z), xi);
 }
 
-static Vector linear_position(const CellMap *map, Vector xi)
+static inline Vector linear_position(const CellMap *map, Vector xi)
 {
     const double terms[] = {across_base(map, xi).x * xi.y, xi.x * xi.z, xi.y * xi.z, xi.x * xi.y * xi.z};
     return plus(map->origin, plus(combine(xi.at, map->corner_frame.tangent, 3), combine(terms, map->twists, 4)));
 }
 
-static Frame linear_frame(const CellMap *map, Vector xi)
+static inline Frame linear_frame(const CellMap *map, Vector xi)
 {
     Vector base = across_base(map, xi), tangent[3];
     const double slopes[3][4] = {{base.y, xi.z, 0, xi.y * xi.z},
                                  {base.x, 0, xi.z, xi.x * xi.z},
                                  {map->kind == PYRAMID ? base.x * base.y : 0, xi.x, xi.y, xi.x * xi.y}};
+#pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++)
         tangent[axis] = plus(map->corner_frame.tangent[axis], combine(slopes[axis], map->twists, 4));
     return frame_from_tangents(tangent[0], tangent[1], tangent[2]);
@@ -80,6 +76,8 @@ void cell_map(const Mesh *mesh, int cell, CellMap *map)
         map->twists[k] = vector(0, 0, 0);
     for (int i = 1; i < map->count; i++) {
         Vector xi = lattices[mesh->order][map->kind][i], bend = minus(map->offsets[i], combine(xi.at, tangent, 3));
+        if (dot(bend, bend) == 0 && xi.x + xi.y + xi.z < 3)
+            continue;
         if (map->is_linear)
             take_twist(map, xi, bend);
         Vector relative = reference_offset(&map->corner_frame, bend);
@@ -128,12 +126,13 @@ Vector map_inverse(const CellMap *map, Vector x)
         return reference_offset(&map->corner_frame, minus(x, map->origin));
     Vector inside = kind_info(map->kind)->centre, xi = inside;
     for (int iteration = 0; iteration < 20; iteration++) {
-        Frame frame = map_frame(map, inside);
+        Frame frame = map->is_linear ? linear_frame(map, inside) : map_frame(map, inside);
         if (!(frame.jacobian > 0))
             break;
         xi = plus(inside, reference_offset(&frame, minus(x, map_position(map, inside))));
         Vector next = nearest_inside(map->kind, xi);
-        if (distance(next, inside) < 1e-8)
+        Vector step = minus(next, inside);
+        if (dot(step, step) < 1e-13) /* and what is left is about the square of the step */
             break;
         inside = next;
     }

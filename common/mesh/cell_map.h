@@ -9,6 +9,11 @@ typedef struct {
     double jacobian;
 } Frame;
 
+static inline Frame frame_from_tangents(Vector a, Vector b, Vector c)
+{
+    return (Frame){{a, b, c}, {cross(b, c), cross(c, a), cross(a, b)}, dot(cross(a, b), c)};
+}
+
 typedef struct {
     Kind kind;
     const Basis *basis;
@@ -23,7 +28,6 @@ typedef struct {
 } CellMap;
 
 void cell_map(const Mesh *mesh, int cell, CellMap *map);
-Frame frame_from_tangents(Vector a, Vector b, Vector c);
 Vector map_position(const CellMap *map, Vector xi);
 Frame map_frame(const CellMap *map, Vector xi);
 /* The gradient in x of a function whose gradient in xi is given. */

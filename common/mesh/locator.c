@@ -1,5 +1,7 @@
 #include "mesh/locator.h"
 
+static const double INSIDE_SLACK = 1e-12; /* in a reference cell */
+
 /* A curved cell can bulge past its nodes. */
 static Box padded_cell_box(const void *context, int cell)
 {
@@ -35,7 +37,7 @@ static double distance_to_cell(void *context, int cell, Vector x)
     CellMap map;
     cell_map(search->mesh, cell, &map);
     Vector xi = map_inverse(&map, x), inside = nearest_inside(map.kind, xi);
-    Vector gap = distance(xi, inside) < 1e-12 ? vector(0, 0, 0) : minus(map_position(&map, inside), x);
+    Vector gap = distance(xi, inside) < INSIDE_SLACK ? vector(0, 0, 0) : minus(map_position(&map, inside), x);
     if (dot(gap, gap) < search->squared)
         *search = (Search){search->mesh, {cell, inside}, dot(gap, gap)};
     return dot(gap, gap);
@@ -49,11 +51,29 @@ double gap_to_cell(const Locator *locator, int cell, Vector x, Place *place)
     return place->cell < 0 ? INFINITY : search.squared;
 }
 
+/* From a cell nearby, across the faces that the point is furthest beyond. It gives up at the boundary. */
+static Place walk_to(const Mesh *mesh, Vector x, int cell)
+{
+    enum { MOST_STEPS = 5 };
+    for (int step = 0; step < MOST_STEPS && cell >= 0; step++) {
+        CellMap map;
+        cell_map(mesh, cell, &map);
+        Vector xi = map_inverse(&map, x), inside = nearest_inside(map.kind, xi);
+        if (distance(xi, inside) < INSIDE_SLACK)
+            return (Place){cell, inside};
+        int exit = 0;
+        for (int face = 1; face < kind_info(map.kind)->faces; face++)
+            exit = face_coordinate(map.kind, face, xi) < face_coordinate(map.kind, exit, xi) ? face : exit;
+        cell = mesh->neighbours[face_index(mesh, cell, exit)];
+    }
+    return (Place){.cell = -1};
+}
+
 static Place locate_within(const Locator *locator, Vector x, int hint, double radius)
 {
-    Search search = {locator->mesh, {.cell = -1}, radius * radius};
-    if (hint >= 0)
-        distance_to_cell(&search, hint, x);
+    Search search = {locator->mesh, walk_to(locator->mesh, x, hint), radius * radius};
+    if (search.best.cell >= 0)
+        return search.best;
     double squared = search.squared;
     box_tree_nearest(&locator->tree, x, distance_to_cell, &search, &squared);
     return search.best;
@@ -67,7 +87,7 @@ Place locate(const Locator *locator, Vector x, int hint)
 Place locate_nearest(const Locator *locator, Vector x, int hint)
 {
     Place place = locate(locator, x, hint);
-    return place.cell >= 0 ? place : locate_within(locator, x, hint, INFINITY);
+    return place.cell >= 0 ? place : locate_within(locator, x, -1, INFINITY);
 }
 
 Periods mesh_periods(const Mesh *mesh)

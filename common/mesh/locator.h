@@ -17,7 +17,7 @@ typedef struct {
 Locator locator_create(const Mesh *mesh);
 void locator_free(Locator *locator);
 
-/* `hint` is a cell to try first, or -1. */
+/* `hint` is a cell to start from, or -1. */
 Place locate(const Locator *locator, Vector x, int hint);
 /* Tries one cell. Returns the squared distance to it, which is infinite beyond the slack. */
 double gap_to_cell(const Locator *locator, int cell, Vector x, Place *place);

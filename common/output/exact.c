@@ -129,6 +129,16 @@ static bool is_inside(const Exact *exact, int cell, Vector x, Foot foot)
     return inside;
 }
 
+/* The search is shorter when it need look no further than the foot of an earlier sounding. */
+static Foot find_foot(const Exact *exact, Vector x, Sounding nearby)
+{
+    double reach = exact->inside ? exact->reach : INFINITY;
+    double known = distance(x, along(nearby.x, -nearby.distance, nearby.slope)) + 0.02 * exact->tracer->state->size;
+    Foot foot =
+        norm(nearby.slope) > 0 && known < reach ? edge_foot(&exact->edge, x, known) : (Foot){.distance = INFINITY};
+    return isinf(foot.distance) ? edge_foot(&exact->edge, x, reach) : foot;
+}
+
 Sounding exact_sounding(const Exact *exact, int cell, Vector x, bool rough, Sounding nearby)
 {
     if (state_is_land(exact->tracer->state, cell))
@@ -137,7 +147,7 @@ Sounding exact_sounding(const Exact *exact, int cell, Vector x, bool rough, Soun
         Vector origin = plus(exact->shift, combine(x.at, exact->axes, 3));
         return (Sounding){.x = x, .distance = (rough ? shape_rough_distance : shape_distance)(exact->shape, origin)};
     }
-    Foot foot = edge_foot(&exact->edge, x, exact->inside ? exact->reach : INFINITY);
+    Foot foot = find_foot(exact, x, nearby);
     /* Two balls that are clear of the edge, and overlap, lie on one side of it. Only 3D needs that saving, and
      * in 2D a filament can be so thin that its sides have crossed. */
     bool is_told = exact->edge.dimension == 3 && fabs(nearby.distance) + foot.distance > 1.2 * distance(x, nearby.x) &&

@@ -31,6 +31,8 @@ typedef struct {
     double size;
     atomic_long *markers; /* of all pieces */
     bool failed;
+    KeyTable starts; /* of the markers so far */
+    LIST(Vector) ends;
     LIST(Part) waiting;
     EdgePieces pieces;
 } Marking;
@@ -49,7 +51,6 @@ static Marker marker_between(const Marker *one, const Marker *other)
 static void carry_markers(Marking *m, Part *parts, size_t count)
 {
     enum { MOST = 6 * PARTS_AT_ONCE };
-    KeyTable starts = {.key_words = sizeof(Vector) / sizeof(int32_t)};
     Marker *markers[MOST];
     int places[MOST], found = 0;
     for (Part *part = parts; part < parts + count; part++)
@@ -60,16 +61,18 @@ static void carry_markers(Marking *m, Part *parts, size_t count)
             Vector start = edge_piece_point(part->initial, m->dimension, marker->weights);
             int32_t key[sizeof start / sizeof(int32_t)];
             markers[found] = marker;
-            places[found++] = key_table_add(&starts, memcpy(key, &start, sizeof start));
+            places[found++] = key_table_add(&m->starts, memcpy(key, &start, sizeof start));
         }
     PathEnd ends[MOST];
-    trace_all(m->tracer, (const Vector *)starts.keys, NULL, (size_t)starts.count, FORWARDS, ends);
-    for (int k = 0; k < found; k++) {
-        markers[k]->x = ends[places[k]].x;
-        m->failed |= ends[places[k]].crossed;
+    size_t fresh = (size_t)m->starts.count - m->ends.count;
+    trace_all(m->tracer, (const Vector *)m->starts.keys + m->ends.count, NULL, fresh, FORWARDS, ends);
+    for (size_t k = 0; k < fresh; k++) {
+        APPEND(m->ends, ends[k].x);
+        m->failed |= ends[k].crossed;
     }
+    for (int k = 0; k < found; k++)
+        markers[k]->x = m->ends.items[places[k]];
     m->failed |= atomic_fetch_add(m->markers, found) > MOST_MARKERS;
-    key_table_free(&starts);
 }
 
 static void add_segment(Marking *m, const Part *part)
@@ -171,7 +174,8 @@ static void carry_pieces(Marking *m, const EdgePiece *initial, size_t count)
         for (size_t k = 0; k < taken; k++)
             (m->dimension == 2 ? add_segment : add_triangle)(m, &parts[k]);
     }
-    release(m->waiting.items);
+    key_table_free(&m->starts);
+    RELEASE(m->ends.items, m->waiting.items);
 }
 
 bool follow_markers(Exact *exact, const Edge *initial, Progress *progress)
@@ -187,6 +191,7 @@ bool follow_markers(Exact *exact, const Edge *initial, Progress *progress)
                        .dimension = initial->dimension,
                        .size = exact->tracer->state->size,
                        .markers = &markers,
+                       .starts.key_words = sizeof(Vector) / sizeof(int32_t),
                        .failed = failed};
         size_t first = k * PARTS_AT_ONCE;
         carry_pieces(m, initial->pieces.items + first, k + 1 < count ? PARTS_AT_ONCE : initial->pieces.count - first);

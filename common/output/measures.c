@@ -48,13 +48,21 @@ static double target_distance(const void *context, Vector xi)
     return last->distance;
 }
 
+static double exact_phi(const Target *target, Vector xi)
+{
+    double distance = target_distance(target, xi);
+    Vector normal = target->last->slope;
+    double factor = norm(normal) > 0
+                        ? norm(stretched(&target->stretch, normal))
+                        : stretch_across(&target->stretch, &target->map, (CellDistance){target_distance, target}, xi);
+    return resting_profile(distance / (factor * state_width_at(target->comparison->state, target->cell, xi)));
+}
+
 static double target_phi(Target *target, Vector xi)
 {
     const Comparison *c = target->comparison;
-    if (target->exact) {
-        double factor = stretch_across(&target->stretch, &target->map, (CellDistance){target_distance, target}, xi);
-        return resting_profile(target_distance(target, xi) / (factor * state_width_at(c->state, target->cell, xi)));
-    }
+    if (target->exact)
+        return exact_phi(target, xi);
     Place place = {target->cell, xi};
     if (!c->same_mesh)
         place = locate_nearest(&c->locator, map_position(&target->map, xi), target->hint);
@@ -84,7 +92,8 @@ static void compare_profiles(Target *target, CellError *error, double *low, doub
     }
 }
 
-/* Only nodes beside the edge need their distance. Any other takes a lower bound from the last one that was found. */
+/* Only nodes beside the edge need their distance. Any other takes it from the tangent plane of the last that was found,
+ * within the bounds that this gives. */
 static void find_exact_levels(const Target *target, const Subdivision *lattice, int sign, double *levels)
 {
     Vector centre = kind_info(lattice->kind)->centre;
@@ -92,9 +101,10 @@ static void find_exact_levels(const Target *target, const Subdivision *lattice, 
     Sounding *last = target->last;
     for (int i = 0; i < lattice->node_count; i++) {
         Vector x = map_position(&target->map, along(lattice->nodes[i], 1e-9, minus(centre, lattice->nodes[i])));
-        if (!sign && clearance_at(*last, x) <= beside)
+        if (!sign && clearance_at(*last, x) <= (norm(last->slope) > 0 ? 0 : beside))
             *last = exact_sounding(target->exact, target->cell, x, true, *last);
-        levels[i] = sign ? sign : copysign(clearance_at(*last, x), last->distance);
+        double by_plane = norm(last->slope) > 0 ? last->distance + dot(last->slope, minus(x, last->x)) : 0;
+        levels[i] = sign ? sign : copysign(larger(clearance_at(*last, x), fabs(by_plane)), last->distance);
     }
 }
 

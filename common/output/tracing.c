@@ -94,13 +94,15 @@ static PathEnd find_exit(Path *path, PathEnd from, double dt, const Vector *slop
 
 /* Sampled velocities have kinks, where a step's error is far above its estimate. A path back can bear that, but
  * markers are carried forwards side by side: their noise would tangle the edge, and call for ever more of them. */
-static double relative_tolerance(const FlowDefinition *flow, Way way, int dimension)
+static double step_tolerance(const Tracer *tracer, Way way)
 {
-    if (dimension == 3 && way == FORWARDS) /* where the edge is followed far less closely */
-        return flow->samples.time_count || flow->corrected_levels ? 3e-6 : 1e-6;
+    const FlowDefinition *flow = tracer->flow.definition;
+    double length = box_diagonal(tracer->box);
+    if (tracer->state->mesh.dimension == 3 && way == FORWARDS) /* where the edge is followed to 0.01 of a cell */
+        return 1e-4 * tracer->state->size;
     if (!flow->samples.time_count && !flow->corrected_levels)
-        return 3e-8;
-    return way == FORWARDS ? 1e-9 : 3e-7;
+        return 3e-8 * length;
+    return (way == FORWARDS ? 1e-9 : 3e-7) * length;
 }
 
 /* The velocity may jump from one span to the next. */
@@ -176,7 +178,7 @@ static Convoy convoy_of(const Tracer *tracer, Way way)
     return (Convoy){.tracer = tracer,
                     .way = way,
                     .goal = way == FORWARDS ? tracer->end : tracer->start,
-                    .tolerance = relative_tolerance(flow, way, tracer->state->mesh.dimension) * length,
+                    .tolerance = step_tolerance(tracer, way),
                     .longest = longest,
                     .least = 1e-6 * smaller(longest, fabs(tracer->end - tracer->start))};
 }

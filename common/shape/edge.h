@@ -2,6 +2,7 @@
  * points are inside and nothing else, so seams within the region, and sides that lie in the mesh's boundary, are no
  * part of it. */
 #pragma once
+#include "base/oriented_tree.h"
 #include "base/progress.h"
 #include "mesh/partition.h"
 
@@ -15,17 +16,10 @@ typedef LIST(EdgePiece) EdgePieces;
 /* The point of the true edge that has these weights on the piece's corners. */
 Vector edge_piece_point(const EdgePiece *piece, int dimension, Vector weights);
 
-/* The directions across a piece and out of its sides, with its extents along them. For the slivers that a flow leaves,
- * they bound a distance far better than a box does. */
-typedef struct {
-    double directions[3][4], extents[4];
-} PiecePlanes;
-
 typedef struct {
     int dimension;
-    EdgePieces pieces; /* in the tree's order */
-    PiecePlanes *planes;
-    BoxTree tree;
+    EdgePieces pieces;
+    OrientedTree *tree;
     Periods periods;
 } Edge;
 
@@ -61,9 +55,6 @@ typedef struct {
 
 /* The edge's nearest point, or that of one of its periodic images. */
 Foot edge_foot(const Edge *edge, Vector x, double reach);
-/* The same where none is known to be nearer than `least`. Any within EDGE_SLACK of its piece's size of that will do. */
-Foot edge_foot_beyond(const Edge *edge, Vector x, double least, double reach);
-static const double EDGE_SLACK = 0.02;
 
 /* A direction along which nothing that users draw lies. */
 static inline Vector odd_direction(int dimension)

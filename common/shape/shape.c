@@ -262,6 +262,9 @@ static double polished_distance(const Shape *shape, Vector x, Vector foot)
     return NAN;
 }
 
+/* A piece of the edge lies within this fraction of its size of the true one. */
+static const double PIECE_SLACK = 0.02;
+
 static double unsigned_distance(const Shape *shape, Vector x, double level, bool polishes)
 {
     bool is_bound = shape->formula->is_distance; /* such a formula never overstates the distance */
@@ -272,10 +275,10 @@ static double unsigned_distance(const Shape *shape, Vector x, double level, bool
     d = shape->moves && isnan(d) && fabs(level) > 1e-9 * shape->size ? polished_distance(shape, x, x) : d;
     if (!isnan(d))
         return d;
-    Foot foot = edge_foot_beyond(&shape->edge, x, is_bound ? fabs(level) : 0, shape->reach);
+    Foot foot = edge_foot(&shape->edge, x, shape->reach);
     if (isinf(foot.distance))
         return FAR;
-    if (is_bound && fabs(level) > foot.distance - EDGE_SLACK * foot.size)
+    if (is_bound && fabs(level) > foot.distance - PIECE_SLACK * foot.size)
         return fabs(level);
     if (!polishes)
         return foot.distance;

@@ -9,7 +9,7 @@
 #include "base/box_tree.h"
 #include "base/memory.h"
 #include "base/nearest.h"
-#include "shape/discs.h"
+#include "base/oriented_tree.h"
 
 typedef struct {
     Vector centre, area;
@@ -25,9 +25,9 @@ struct Surface {
     const Facet *facets;
     int dimension;
     BoxTree tree;
-    Dipole *dipoles;   /* one a node of the tree */
-    Discs *discs;      /* in 3D */
-    LIST(Segment) cut; /* in 2D */
+    Dipole *dipoles;        /* one a node of the tree */
+    OrientedTree *oriented; /* in 3D */
+    LIST(Segment) cut;      /* in 2D */
     BoxTree cut_tree;
     double cut_height;
     bool watertight;
@@ -123,7 +123,7 @@ Surface *surface_create(const Facet *facets, int count, int dimension)
     if (dimension == 2)
         cut_facets(surface, count);
     else
-        surface->discs = discs_create(&surface->tree, facets);
+        surface->oriented = oriented_tree_build((Simplices){facets, sizeof *facets, count, 3}, &surface->tree);
     return surface;
 }
 
@@ -132,7 +132,7 @@ void surface_free(Surface *surface)
     box_tree_free(&surface->tree);
     box_tree_free(&surface->cut_tree);
     release(surface->dipoles);
-    discs_free(surface->discs);
+    oriented_tree_free(surface->oriented);
     release(surface->cut.items);
     release(surface);
 }
@@ -253,7 +253,7 @@ double surface_distance(const Surface *surface, Vector x)
     if (flat)
         box_tree_nearest(&surface->cut_tree, x, segment_distance, (void *)surface, &squared);
     else
-        discs_nearest(surface->discs, x, &squared);
+        oriented_tree_nearest(surface->oriented, x, &squared);
     last.serial = surface->serial;
     last.x = x;
     last.distance = sqrt(squared);

@@ -1,4 +1,5 @@
 /* The cells' stretch, which the interface's width follows where they are long and thin. */
+#include "base/principal_axes.h"
 #include "state/fill.h"
 
 /* Cells up to this many times as long as h resolve the profile. The halves of squares do not, along their diagonal. */
@@ -41,32 +42,13 @@ static bool may_be_long(Kind kind, const Spread *spread)
     return sqrt(largest) > ORDINARY_LENGTH[kind];
 }
 
-/* Jacobi's method: turns pairs of axes until the symmetric matrix is diagonal in them. */
-static void find_principal_axes(const Vector *rows, Vector *axes)
-{
-    enum { MOST_SWEEPS = 8 };
-    for (int k = 0; k < 3; k++)
-        axes[k] = axis_vector(k);
-    for (int turn = 0, settled = 0; turn < 3 * MOST_SWEEPS && settled < 3; turn++) {
-        Vector *a = &axes[turn % 3], *b = &axes[(turn + 1) % 3], image = combine(a->at, rows, 3);
-        double aa = dot(image, *a), ab = dot(image, *b), bb = dot(combine(b->at, rows, 3), *b);
-        settled = fabs(ab) > 1e-12 * (aa + bb) ? 0 : settled + 1;
-        if (settled)
-            continue;
-        double angle = atan2(2 * ab, aa - bb) / 2, cosine = cos(angle), sine = sin(angle);
-        Vector turned = along(scaled(cosine, *a), sine, *b);
-        *b = along(scaled(cosine, *b), -sine, *a);
-        *a = turned;
-    }
-}
-
 static CellStretch stretch_of(Kind kind, const Spread *spread)
 {
     CellStretch stretch = {0};
     if (!may_be_long(kind, spread))
         return stretch;
     Vector axes[3];
-    find_principal_axes(spread->rows, axes);
+    find_principal_axes(spread->rows, 1e-12, axes);
     for (int k = 0, count = 0; k < 3; k++) {
         double length = sqrt(larger(0, dot(combine(axes[k].at, spread->rows, 3), axes[k])));
         /* It sets in without a jump, so that like cells get like widths. */

@@ -1,10 +1,11 @@
-/* The search through discs finds the facet that trying them all does, in trees of every shape. */
+/* The search through turned boxes finds the facet that trying them all does, in trees of every shape. */
 #include <stdlib.h>
 
 #include "base/memory.h"
 #include "base/nearest.h"
+#include "base/oriented_tree.h"
 #include "check.h"
-#include "shape/discs.h"
+#include "formats/stl.h"
 
 static unsigned short seed[3] = {7, 8, 9};
 
@@ -28,29 +29,42 @@ static Facet *random_facets(int count, bool on_sphere)
     return facets;
 }
 
-static void check_search(int count, bool on_sphere)
+/* With two corners they are segments in a plane. The unit of length must not matter. */
+static void check_search(int count, bool on_sphere, int corners, double unit_length)
 {
     Facet *facets = random_facets(count, on_sphere);
-    BoxTree tree = box_tree_build(count, facet_box, facets);
-    Discs *discs = discs_create(&tree, facets);
+    Vector shift = vector(40 * unit_length, 0, 0);
+    for (int i = 0; i < 3 * count; i++) {
+        Vector *p = facets[i / 3].corner;
+        p[i % 3] = along(shift, unit_length, corners == 3 ? p[i % 3] : without_axis(p[i % 3], 2));
+        if (i % 3 == 2 && (corners == 2 || i % 11 == 10)) /* some triangles have no area */
+            p[2] = p[1];
+    }
+    BoxTree halves = box_tree_build(count, facet_box, facets);
+    OrientedTree *tree = oriented_tree_build((Simplices){facets, sizeof *facets, count, corners}, &halves);
     for (int k = 0; k < 100; k++) {
-        Vector x = k % 4 ? anywhere(3) : plus(facets[k % count].corner[1], anywhere(1e-3)), weights;
+        Vector x = k % 4 ? plus(shift, anywhere(3 * unit_length))
+                         : plus(facets[k % count].corner[1], anywhere(1e-3 * unit_length)),
+               weights;
         double least = INFINITY, found = INFINITY;
         for (int i = 0; i < count; i++)
             least = fmin(least, nearest_on_triangle(facets[i].corner, x, &weights));
-        discs_nearest(discs, x, &found);
-        CHECK(fabs(found - least) <= 1e-9 * least, "%d facets: %.17g, not %.17g", count, found, least);
+        double short_of_it = 0.999 * least;
+        CHECK(oriented_tree_nearest(tree, x, &short_of_it) < 0, "%d items: one was found out of reach", count);
+        oriented_tree_nearest(tree, x, &found);
+        CHECK(fabs(found - least) <= 1e-9 * least, "%d items: %.17g, not %.17g", count, found, least);
     }
-    discs_free(discs);
-    box_tree_free(&tree);
+    oriented_tree_free(tree);
+    box_tree_free(&halves);
     release(facets);
 }
 
 int main(void)
 {
-    for (int count = 1; count < 8000; count += 1 + count / 2) {
-        check_search(count, false);
-        check_search(count, true);
-    }
+    for (int count = 1; count < 8000; count += 1 + count / 2)
+        for (int corners = 2; corners <= 3; corners++) {
+            check_search(count, false, corners, count % 2 ? 1e-25 : 1);
+            check_search(count, true, corners, count % 2 ? 1 : 1e25);
+        }
     return failures != 0;
 }
