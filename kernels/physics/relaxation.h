@@ -91,10 +91,11 @@ ALWAYS_INLINE double strain_speed(const Physics *physics, double width, double s
 
 /* Where the fluid is still but strained, as on a line of shear, that compression would far outweigh diffusion, and
  * gather the profile's ripples into drops. So the mobility takes the fluid's speed to be at least this. At the default
- * gamma, diffusion then matches the strain's compression. */
+ * gamma, diffusion is then 0.6 of the strain's compression. At 0.4 ripples last; more than is needed wears thin sheets
+ * away. */
 ALWAYS_INLINE double least_speed(const Physics *physics, double width, double strain)
 {
-    return strain_speed(physics, width, strain) / 0.08;
+    return strain_speed(physics, width, strain) * (0.6 / 0.08);
 }
 
 /* A step strains the profile by at most 0.3 before it relaxes. */
