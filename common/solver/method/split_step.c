@@ -17,6 +17,9 @@ static double relaxing_damping(int stages)
  * damps it. So a step that is cut short, as the last before an output is, does not consist of only such a one. */
 static const double SAFE_LONE_SUBSTEP = 0.6, WHOLE_SUBSTEP = 0.9999;
 
+/* The error of a mean flow goes with the square of its span. With so many parts it is as small as the levels' own. */
+enum { PARTS_BETWEEN_LEVELS = 12 };
+
 static void advect(const Stepping *s, Substep substep, int count, bool is_first, bool slows_detail)
 {
     Task task = queue_task(s->queue, JOB_ADVECT, substep.factor);
@@ -50,22 +53,35 @@ static int relax(const Stepping *s, double factor, double dt, bool slows_detail)
     return scheme.stages;
 }
 
-/* A flow that only scales in time is advected exactly by its mean factor; any other is taken anew for each substep. */
+/* A flow that only scales in time is advected exactly by its mean factor. Any other is taken as its mean over each part
+ * of the step: a substep, or several where its levels lie far apart. */
+static int count_parts(const Stepping *s, double dt, int substeps)
+{
+    const Window *window = &s->control->window;
+    if (inflow_varies(s->inflow))
+        return substeps;
+    double parts = 1;
+    for (int k = 1; k < window->count; k++)
+        parts = larger(parts, ceil(PARTS_BETWEEN_LEVELS * dt / (window->times[k] - window->times[k - 1])));
+    return (int)smaller(parts, substeps);
+}
+
 int split_step(const Stepping *s, double dt)
 {
     const StepControl *control = s->control;
     double t = s->clock->time, factor = flow_mean_factor(control->flow, t, t + dt);
-    bool varies = flow_is_set_anew(s);
-    double rate = substep_rate(control, varies ? top_factor_within(control, dt) : fabs(factor));
+    double rate = substep_rate(control, flow_is_set_anew(s) ? top_factor_within(control, dt) : fabs(factor));
     double needed = dt * rate / s->scheme->cfl;
-    int substeps = whole_substeps(needed + (needed > SAFE_LONE_SUBSTEP && needed < WHOLE_SUBSTEP)),
-        parts = varies ? substeps : 1;
+    int substeps = whole_substeps(needed + (needed > SAFE_LONE_SUBSTEP && needed < WHOLE_SUBSTEP));
+    int parts = count_parts(s, dt, substeps);
     bool slows_detail = needed > 0 && slow_stiff_advection(s->local, control, substeps / needed);
     for (int k = 0; k < parts; k++) {
-        Substep part = {.from = t + dt * k / parts, .to = t + dt * (k + 1) / parts, .weight = dt / parts};
-        part.factor = varies ? flow_mean_factor(control->flow, part.from, part.to) : factor;
+        int first = substeps * k / parts, end = substeps * (k + 1) / parts;
+        Substep part = {.from = t + dt * first / substeps, .to = t + dt * end / substeps};
+        part.weight = dt * ((double)(end - first) / substeps);
+        part.factor = flow_mean_factor(control->flow, part.from, part.to);
         enter_substep(s, part);
-        advect(s, part, substeps / parts, !k, slows_detail);
+        advect(s, part, end - first, !k, slows_detail);
     }
     return substeps * FIVE_STAGES + relax(s, factor, dt, slows_detail);
 }
