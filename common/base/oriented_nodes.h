@@ -2,7 +2,7 @@
  * Their lengths are scaled, and measured from the node's origin, so single precision will do for bounds. */
 #pragma once
 #include "base/memory.h"
-#include "base/oriented_tree.h"
+#include "base/simplices.h"
 
 enum { LEVELS_IN_A_FORK = 3, BRANCHES = 1 << LEVELS_IN_A_FORK };
 
@@ -36,8 +36,3 @@ struct OrientedTree {
     int root;
     double scale; /* one over the size of the whole */
 };
-
-static inline const Vector *corners_of(const Simplices *items, int item)
-{
-    return (const Vector *)((const char *)items->records + (size_t)item * items->stride);
-}

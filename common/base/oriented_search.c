@@ -1,5 +1,7 @@
+/* The search of an OrientedTree: depth first, and into the nearest box first. */
 #include "base/nearest.h"
 #include "base/oriented_nodes.h"
+#include "base/oriented_tree.h"
 
 enum { MOST_WAITING = 12 * BRANCHES, MOST_CANDIDATES = 4 * BRANCHES };
 

@@ -1,3 +1,5 @@
+#include "base/oriented_tree.h"
+
 #include <string.h>
 
 #include "base/oriented_nodes.h"

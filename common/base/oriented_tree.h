@@ -1,18 +1,10 @@
 /* A hierarchy of boxes that are turned to fit segments or triangles. Near a smooth curve or surface such a box bounds
  * the distance to second order, however long the slivers in it, so a search opens far fewer than in a BoxTree. */
 #pragma once
-#include <stddef.h>
-
 #include "base/box_tree.h"
+#include "base/simplices.h"
 
 typedef struct OrientedTree OrientedTree;
-
-/* `count` records of `stride` bytes, each of which starts with its two or three corners. Segments lie in z = 0. */
-typedef struct {
-    const void *records;
-    size_t stride;
-    int count, corners;
-} Simplices;
 
 /* `halves` is a tree of the same items, which tells how to group them. The records must outlast the result, which is
  * null if there are none. */
