@@ -104,7 +104,7 @@ sharp_volume() { frpcpf-extract fractions --sharp | awk 'NR > 1 { sum += $2 * $3
     helper make_velocity u.nc nodes mesh.nc
     differs_little <(run_with --velocity-file u.nc --time-factor 'cos(pi*t/2)') formula.nc 2e-4
     helper make_velocity u.nc series 64
-    differs_little <(run_with --velocity-file u.nc --time-factor 1) formula.nc 3e-4
+    differs_little <(run_with --velocity-file u.nc --time-factor 1) formula.nc 4e-4
 }
 
 @test "a velocity file that does not fit is refused" {

@@ -51,7 +51,7 @@ int main(int argc, char **argv)
     const Option options[] = {
         {"until", 0, "T", "run to this time, not the state's end time", .text = &times.until, .recorded = true},
         {"steps", 0, "N", "take at most N more steps", .integer = &run.steps, .highest = most, .recorded = true},
-        {"cfl", 0, "X", "the step as a fraction of the stability limit (default 0.9)", .number = &changes.cfl,
+        {"cfl", 0, "X", "the step as a fraction of the stability limit (default 0.97)", .number = &changes.cfl,
          .positive = true, .recorded = true},
         {"dt", 0, "X", "a fixed step", .text = &times.dt, .recorded = true},
         {"precondition-every", 0, "N", "precondition every N steps; 0 is never", .integer = &changes.precondition_every,

@@ -20,7 +20,7 @@ const Parameter scheme_parameters[] = {
     {NAMED(width),                 1,     1,     1e-3,  1e4},
     {NAMED(strain),                1,     0,     0,     1},
     {NAMED(upwind),                0.5,   0,     0,     10},
-    {NAMED(penalty),               0.05,  0.1,   0,     1e6},
+    {NAMED(penalty),               0.1,   0.1,   0,     1e6},
     {NAMED(limiter),               1,     0,     0,     1},
     {NAMED(band),                  4e-3,  0,     0,     0.1},
     {NAMED(floor),                 0.02,  0.09,  0,     1e6},

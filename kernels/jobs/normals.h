@@ -46,6 +46,20 @@ POINTWISE void add_stretching(const Cells *c, const real *physical, const real *
         }
 }
 
+/* Parks u.grad(W), times the Jacobian, in COMPRESSION. */
+POINTWISE void find_widening(const Cells *c, real *change)
+{
+    CellTable t = c->layout.table;
+    real *widening = c->compression;
+    FOR_MANY (axis, 0, table_dimension(t)) {
+        differentiate(operators_of(c), axis, FROM_ROW(c->geometry, row_width(c->layout, 0)), change);
+        FOR_LIGHT_WORK (i, table_points(t))
+            store(widening, i,
+                  multiply_add_lanes(load(c->flow, row_vector(t, axis, i)), load(change, i),
+                                     axis ? load(widening, i) : all(0)));
+    }
+}
+
 POINTWISE void set_compression(const Cells *c, const real *physical, const real *slope, real *outward, real *room)
 {
     CellTable t = c->layout.table;
@@ -57,9 +71,13 @@ POINTWISE void set_compression(const Cells *c, const real *physical, const real 
         store(strain, i, all(0));
     if (c->strain != 0)
         add_stretching(c, physical, slope, spare, strain);
+    if (c->layout.graded)
+        find_widening(c, spare);
     FOR_WORK (i, table_points(t)) {
         lanes inverse = inverse_slope(c, load_triple(t, physical, i));
         lanes along_normal = normal_strain(c, i, load(strain, i), inverse);
+        if (c->layout.graded)
+            along_normal += grading_strain(c, i, load(c->compression, i));
         store(strain, i, along_normal);
         store_triple(t, c->compression, i, compression_velocity(c, i, load_triple(t, slope, i), inverse, along_normal));
     }

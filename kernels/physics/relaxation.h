@@ -25,6 +25,13 @@ POINTWISE lanes normal_strain(const Cells *c, int point, lanes rate, lanes inver
     return rate * inverse_jacobian(c, point) * inverse * inverse;
 }
 
+/* A profile that is carried into smaller cells is too wide for them, as if it had been stretched at -u.grad(W) / W.
+ * `widening` is u.grad(W) times the Jacobian. */
+POINTWISE lanes grading_strain(const Cells *c, int point, lanes widening)
+{
+    return -widening * inverse_jacobian(c, point) / maximum(width(c, point), all(TINY));
+}
+
 /* `slope` is psi's contravariant gradient, and `inverse` its inverse_slope. */
 POINTWISE Triple compression_velocity(const Cells *c, int point, Triple slope, lanes inverse, lanes strain)
 {

@@ -114,7 +114,7 @@ void diagnose_band(Diagnostics *d, Job job, FlowDirection direction, bool finds_
     const Scheme *scheme = &d->with.state->scheme;
     size_t count = (size_t)d->with.band->count;
     Task task = queue_task(d->with.queue, job, direction.sign);
-    task.diagnose = (DiagnoseTask){.tolerance = scheme->band,
+    task.diagnose = (DiagnoseTask){.tolerance = scheme->band * (1 + direction.band_slack),
                                    .tightens_everywhere = direction.any_way,
                                    .finds_thin = finds_thin,
                                    .limits = scheme->limiter,
@@ -145,7 +145,8 @@ void diagnose_band(Diagnostics *d, Job job, FlowDirection direction, bool finds_
 
 bool diagnostics_are_fresh(const Diagnostics *d, FlowDirection direction)
 {
-    bool same = d->cells && d->direction.sign == direction.sign && d->direction.any_way == direction.any_way;
+    bool same = d->cells && d->direction.sign == direction.sign && d->direction.any_way == direction.any_way &&
+                d->direction.band_slack == direction.band_slack;
     for (int slot = 0; slot < FLOW_LEVELS; slot++)
         same &= d->direction.level_weights[slot] == direction.level_weights[slot];
     return same;

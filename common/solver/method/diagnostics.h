@@ -7,6 +7,7 @@
 /* Which way the interface goes, for which the cells' flags allow. All zero for unknown. */
 typedef struct {
     double sign, level_weights[FLOW_LEVELS]; /* the time factor's sign, and the weights of the flow's levels */
+    double band_slack;                       /* the fraction by which the strain loosens the tolerance */
     bool any_way;                            /* as it may with normal motion */
 } FlowDirection;
 

@@ -143,6 +143,20 @@ static double mean_strain(const CellMetrics *cell, const CellStretch *stretch, c
     return sqrt(squares / 2) / inner_product(element->weights, cell->jacobian, element->points);
 }
 
+/* The size of the cell's mean u.grad(W) / W, likewise. */
+static double mean_grading_strain(const CellGeometry *geometry, const Vector *face_velocity)
+{
+    const CellMetrics *cell = &geometry->metrics;
+    const Element *element = cell->element;
+    const double *widths = geometry->widths, *face_widths = widths + element->points;
+    double widening = 0;
+    for (int j = 0; j < element->face_points && geometry->is_graded; j++)
+        widening += element->face_weights[j] * dot(cell->normal[j], face_velocity[j]) * (face_widths[j] - widths[0]);
+    return widening == 0
+               ? 0
+               : fabs(widening) / widths[0] / inner_product(element->weights, cell->jacobian, element->points);
+}
+
 double regular_advection(const RateModel *model, double travel)
 {
     return advection_rate(jump_radius[0][model->order - 1], travel);
@@ -248,6 +262,7 @@ Rates cell_rates(const void *rate_model, const CellGeometry *geometry, const Vec
     int count = cell->element->points;
     double strain = mean_strain(cell, &geometry->stretch, velocity + count);
     Rates rates = {.at[RATE_STRAIN] = strain};
+    strain += mean_grading_strain(geometry, velocity + count);
     Points points = {.strain_speed = strain_speed(&model->physics, widths[0], strain),
                      .least_speed = least_speed(&model->physics, widths[0], strain),
                      .count = cell->uniform ? count : 1};

@@ -62,12 +62,20 @@ Solver *solver_create(State *state, const Backend *backend, const Team *team)
     return s;
 }
 
-static FlowDirection direction_at(const SolverParts *p, double time)
+static bool registers_faces(const Solver *s)
 {
+    return s->faces.receiver.take;
+}
+
+/* A host keeps the band that it asked for, since it may feel the edge as a force. */
+static FlowDirection direction_at(const Solver *s, double time)
+{
+    const SolverParts *p = &s->parts;
     FlowDirection direction = {0};
     if (p->rule.tolerance > 0) {
         direction.sign = factor_at(&p->control, time) < 0 ? -1 : 1;
         window_weights(&p->control.window, time, time, direction.level_weights);
+        direction.band_slack = registers_faces(s) ? 0 : band_slack(&p->control);
         direction.any_way = normal_motion_exists(p->motion);
     }
     return direction;
@@ -78,11 +86,6 @@ static void diagnose(SolverParts *p, Job job, FlowDirection direction, bool find
     if (direction.sign != 0)
         blend_levels(p->queue, p->control.flow, direction.level_weights);
     diagnose_band(&p->diagnostics, job, direction, finds_thin);
-}
-
-static bool registers_faces(const Solver *s)
-{
-    return s->faces.receiver.take;
 }
 
 /* A host's fractions must match its fluxes instead. */
@@ -161,7 +164,7 @@ static void record_and_renew(Solver *s)
 {
     SolverParts *p = &s->parts;
     State *state = s->state;
-    FlowDirection direction = direction_at(p, state->clock.time);
+    FlowDirection direction = direction_at(s, state->clock.time);
     if (!diagnostics_are_fresh(&p->diagnostics, direction))
         diagnose(p, JOB_DIAGNOSE, direction, false);
     if ((double)state->clock.step >= state->records[RECORD_STEP][state->record_count - 1] + STEPS_PER_RECORD)
@@ -309,7 +312,7 @@ static void finish_step(Solver *s, double dt, double end)
 {
     SolverParts *p = &s->parts;
     bool has_warned = s->thin_travel >= THIN_TRAVEL;
-    diagnose(p, JOB_LIMIT, direction_at(p, end), !has_warned);
+    diagnose(p, JOB_LIMIT, direction_at(s, end), !has_warned);
     diagnostics_register_crossings(&p->diagnostics);
     if (!has_warned)
         watch_thin_features(s, dt);

@@ -124,6 +124,16 @@ double choose_step(const StepControl *c, double until)
     return isfinite(dt) ? dt : 1; /* nothing moves, and the run has no end */
 }
 
+/* Cutting the profile's tail shifts it a little at every step. That is the main error of a shape that only travels, but
+ * is lost among those of one that is strained by much in each cell that it crosses. */
+double band_slack(const StepControl *c)
+{
+    const double doubling_strain = 0.07, most_slack = 2;
+    double travel = c->rates.at[RATE_TRAVEL];
+    double strain = travel > 0 ? c->rates.at[RATE_STRAIN] / travel / doubling_strain : 0;
+    return c->scheme->strain * smaller(most_slack, strain * strain);
+}
+
 /* Normal motion is no rigid motion: a cell's travel counts as a strain of 1. */
 double progress_in(const StepControl *c, int rate, double dt)
 {

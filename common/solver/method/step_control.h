@@ -41,3 +41,5 @@ double relaxation_rate(const StepControl *control, double factor);
 double choose_step(const StepControl *control, double until);
 /* How far a step takes the band's fastest point, in the units of RATE_TRAVEL, RATE_STRAIN or RATE_RENEWAL. */
 double progress_in(const StepControl *control, int rate, double dt);
+/* The fraction by which the band's tolerance is loosened. */
+double band_slack(const StepControl *c);

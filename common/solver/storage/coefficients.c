@@ -83,6 +83,7 @@ static void sample_record(const Coefficients *c, Layout layout, int cell, Wanted
     bool needs_positions = flow_sampler_needs_positions(c->with.sampler, (Kind)c->with.band->mesh->kinds[cell]);
     (needs_positions ? cell_metrics : cell_metrics_unplaced)(c->with.metrics, cell, &geometry.metrics);
     const Element *element = geometry.metrics.element;
+    geometry.is_graded = layout.graded;
     geometry.stretch = cell_stretch(c->with.sizes, cell);
     local_widths_at(c->with.widths, cell, element->xi, element->points + element->face_points, geometry.widths);
     if (wanted.geometry) {

@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     CellMetrics metrics;
     CellStretch stretch;
+    bool is_graded; /* the widths may differ */
     double widths[MOST_POINTS + MOST_FACE_POINTS];
 } CellGeometry;
 
