@@ -98,6 +98,14 @@ typedef struct {
     double overshoot; /* that the limiter allows */
 } DiagnoseTask;
 
+/* JOB_BLEND. Advection needs no speeds, and a diagnosis only the faces' fluxes. */
+typedef enum { BLEND_ALL, BLEND_VELOCITY, BLEND_FACE_FLUXES } BlendedRows;
+
+typedef struct {
+    double level_weights[FLOW_LEVELS]; /* not all zero */
+    BlendedRows rows;
+} BlendTask;
+
 enum { MOST_PASSES = 20 };
 
 typedef struct {
@@ -111,8 +119,8 @@ typedef struct {
         FluxTask flux;
         FieldTask field;
         DiagnoseTask diagnose;
-        double kept_psi;                   /* JOB_RESET: the fraction that it leaves */
-        double level_weights[FLOW_LEVELS]; /* JOB_BLEND */
+        BlendTask blend;
+        double kept_psi; /* JOB_RESET: the fraction that it leaves */
     };
 } Task;
 

@@ -16,18 +16,15 @@ static SharedLattice sample_lattice(const Flow *flow)
 static FormulaLattice formula_lattice(const Flow *flow, const Element *element)
 {
     bool is_stream = flow->stream_function;
-    int order = (int)larger(3, element->table.order + is_stream), points = element->points + element->face_points;
+    int order = (int)larger(3, element->table.order + is_stream);
     if (order > MOST_ORDER || mesh_is_weighted(flow->mesh) || (is_stream && flow->mesh->dimension == 3))
         return (FormulaLattice){0};
     Vector xi[MOST_POINTS];
     lattice_points(element->kind, order, xi);
     FormulaLattice lattice = {
         .nodes = map_samples(element->kind, flow->mesh->order, xi, lattice_size(element->kind, order))};
-    for (int k = 0; k <= is_stream; k++) {
-        Matrix weights = basis_at(lattice_basis(element->kind, order), element->xi, points, is_stream ? k : -1);
-        lattice.weights[k] = matrix_transposed(weights);
-        matrix_free(weights);
-    }
+    for (int k = 0; k <= is_stream; k++)
+        lattice.to_points[k] = interpolation_create(element, order, is_stream ? k : -1);
     return lattice;
 }
 
@@ -35,15 +32,10 @@ FlowSampler flow_sampler_create(const Flow *flow, const Metrics *metrics, int or
 {
     FlowSampler sampler = {.flow = flow, .metrics = metrics};
     const VelocitySamples *samples = &flow->definition->samples;
-    for (Kind kind = 0; kind < KIND_COUNT && samples->time_count && !samples->grid.counts[0]; kind++) {
-        const Element *element = metrics->kinds[kind].element;
-        if (!element)
-            continue;
-        Matrix weights = basis_at(lattice_basis(kind, sample_lattice(flow).order), element->xi,
-                                  element->points + element->face_points, -1);
-        sampler.from_samples[kind] = matrix_transposed(weights);
-        matrix_free(weights);
-    }
+    for (Kind kind = 0; kind < KIND_COUNT && samples_lie_on_cells(samples); kind++)
+        if (metrics->kinds[kind].element)
+            sampler.from_samples[kind] =
+                interpolation_create(metrics->kinds[kind].element, sample_lattice(flow).order, -1);
     for (Kind kind = 0; kind < KIND_COUNT && !samples->time_count && flow_has_levels(flow); kind++)
         if (metrics->kinds[kind].element)
             sampler.lattices[kind] = formula_lattice(flow, metrics->kinds[kind].element);
@@ -54,43 +46,55 @@ FlowSampler flow_sampler_create(const Flow *flow, const Metrics *metrics, int or
 void flow_sampler_free(FlowSampler *sampler)
 {
     for (Kind kind = 0; kind < KIND_COUNT; kind++) {
-        matrix_free(sampler->from_samples[kind]);
+        interpolation_free(&sampler->from_samples[kind]);
         map_samples_free(&sampler->lattices[kind].nodes);
-        matrix_free(sampler->lattices[kind].weights[0]);
-        matrix_free(sampler->lattices[kind].weights[1]);
+        interpolation_free(&sampler->lattices[kind].to_points[0]);
+        interpolation_free(&sampler->lattices[kind].to_points[1]);
     }
 }
 
+/* A stream function's polynomial has no divergence, and the points of a face integrate its slope exactly. */
+bool flow_sampler_balances(const FlowSampler *sampler, int cell)
+{
+    const Mesh *mesh = sampler->flow->mesh;
+    Kind kind = (Kind)mesh->kinds[cell];
+    bool balances = sampler->flow->stream_function && sampler->lattices[kind].nodes.count &&
+                    !sampler->metrics->kinds[kind].projects && !flow_closed(sampler->flow, cell);
+    for (int face = 0; face < kind_info(kind)->faces; face++)
+        balances &= mesh->neighbours[face_index(mesh, cell, face)] >= 0 &&
+                    !(mesh->links[face_index(mesh, cell, face)] & LINK_PERIODIC);
+    return balances;
+}
+
 /* A formula may be singular at a node on the boundary; it is then taken at the points themselves. */
-static void sample_by_lattice(const FlowSampler *sampler, int cell, double t, int first, int count, Vector *velocity)
+static void sample_by_lattice(const FlowSampler *sampler, const CellMap *map, double t, int first, int count,
+                              Vector *velocity)
 {
     const Flow *flow = sampler->flow;
-    const FormulaLattice *lattice = &sampler->lattices[flow->mesh->kinds[cell]];
-    const MapSamples *points = &sampler->metrics->kinds[flow->mesh->kinds[cell]].at_points;
+    const FormulaLattice *lattice = &sampler->lattices[map->kind];
+    const MapSamples *points = &sampler->metrics->kinds[map->kind].at_points;
     double nodal[3][POINTS_AND_FACES], parts[3][POINTS_AND_FACES];
-    int dimension = flow->mesh->dimension;
-    CellMap map;
-    cell_map(flow->mesh, cell, &map);
+    int dimension = flow->mesh->dimension, fields = flow->velocity ? dimension : 1;
     Vector x[MOST_POINTS], values[MOST_POINTS];
-    sampled_positions(&map, &lattice->nodes, x);
+    sampled_positions(map, &lattice->nodes, x);
     formula_vectors(flow->velocity ? flow->velocity : flow->stream_function,
                     (Events){x, (size_t)lattice->nodes.count, t, NULL}, values);
-    for (int k = 0; k < lattice->nodes.count; k++)
-        for (int axis = 0; axis < 3; axis++)
-            nodal[axis][k] = values[k].at[axis];
-    if (flow->velocity)
-        matrix_mix_rows_together(lattice->weights[0], dimension, nodal[0], parts[0], POINTS_AND_FACES);
-    for (int axis = 0; axis < dimension && !flow->velocity; axis++)
-        matrix_mix_rows(lattice->weights[axis], nodal[0], parts[axis]);
-    Frame frame = map.corner_frame;
+    for (int field = 0; field < fields; field++)
+        for (int k = 0; k < lattice->nodes.count; k++)
+            nodal[field][k] = values[k].at[field];
+    for (int k = 0; k < (flow->velocity ? 1 : 2); k++)
+        interpolate(&lattice->to_points[k], fields, nodal[0], parts[k], POINTS_AND_FACES);
+    Vector rows[2] = {0}; /* from a stream function's slopes */
     for (int i = first; i < first + count; i++) {
         Vector u = vector(parts[0][i], parts[1][i], dimension == 3 ? parts[2][i] : 0);
-        if (!flow->velocity) {
-            if (!map.affine)
-                frame = sampled_frame(&map, points, i);
-            u = scaled(1 / frame.jacobian, along(scaled(u.y, frame.tangent[0]), -u.x, frame.tangent[1]));
+        if (!flow->velocity && (i == first || !map->affine)) {
+            Frame frame = sampled_frame(map, points, i);
+            rows[0] = scaled(-1 / frame.jacobian, frame.tangent[1]);
+            rows[1] = scaled(1 / frame.jacobian, frame.tangent[0]);
         }
-        velocity[i - first] = dot(u, u) < 1e60 ? u : flow_formula(flow, t, sampled_position(&map, points, i));
+        if (!flow->velocity)
+            u = along(scaled(u.x, rows[0]), u.y, rows[1]);
+        velocity[i - first] = dot(u, u) < 1e60 ? u : flow_formula(flow, t, sampled_position(map, points, i));
     }
 }
 
@@ -100,12 +104,13 @@ static void sample_by_nodes(const FlowSampler *sampler, int cell, const double *
     const Mesh *mesh = sampler->flow->mesh;
     SharedLattice lattice = sample_lattice(sampler->flow);
     const int32_t *nodes = lattice_nodes_of(&lattice, cell);
-    Matrix weights = sampler->from_samples[mesh->kinds[cell]];
+    Kind kind = (Kind)mesh->kinds[cell];
+    int node_count = lattice_size(kind, lattice.order);
     double nodal[3][POINTS_AND_FACES], components[3][POINTS_AND_FACES];
     for (int axis = 0; axis < mesh->dimension; axis++)
-        for (int k = 0; k < weights.rows; k++)
+        for (int k = 0; k < node_count; k++)
             nodal[axis][k] = values[(size_t)nodes[k] * (size_t)mesh->dimension + (size_t)axis];
-    matrix_mix_rows_together(weights, mesh->dimension, nodal[0], components[0], POINTS_AND_FACES);
+    interpolate(&sampler->from_samples[kind], mesh->dimension, nodal[0], components[0], POINTS_AND_FACES);
     for (int i = first; i < first + count; i++)
         velocity[i - first] = vector(components[0][i], components[1][i], mesh->dimension == 3 ? components[2][i] : 0);
 }
@@ -120,7 +125,7 @@ static void sample_points(const FlowSampler *sampler, int cell, const CellMetric
     if (!samples->time_count) {
         double t = flow_level_time(flow, level);
         if (sampler->lattices[metrics->element->kind].nodes.count)
-            sample_by_lattice(sampler, cell, t, first, count, velocity);
+            sample_by_lattice(sampler, &metrics->map, t, first, count, velocity);
         else
             flow_formulas(flow, (Events){x, (size_t)count, t, NULL}, velocity);
         return;

@@ -23,7 +23,7 @@ static void add_terms(FaceSums *s, const FlowSampler *sampler, int cell, const C
     const Mesh *mesh = sampler->flow->mesh;
     const Element *element = metrics->element;
     const int32_t *samples = lattice_nodes_of(&sampler->flow->definition->samples.lattice, cell);
-    Matrix weights = sampler->from_samples[element->kind];
+    Matrix weights = sampler->from_samples[element->kind].weights;
     Face face = table_face(element->table, index);
     double least = NEGLIGIBLE_WEIGHT * norm(face_area_vector(mesh, cell, index));
     for (int k = 0; k < weights.rows; k++) {

@@ -292,6 +292,15 @@ Vector flow_level(const Flow *flow, long level, Vector x, Place place)
         samples_at(&flow->definition->samples, mesh, flow_level_values(flow, level), mesh->dimension, x, place));
 }
 
+void flow_level_at_points(const Flow *flow, long level, const Vector *x, const Place *places, size_t count, Vector *u)
+{
+    bool is_file = flow->definition->samples.time_count;
+    if (!is_file)
+        flow_formulas(flow, (Events){x, count, flow_level_time(flow, level), NULL}, u);
+    for (size_t k = 0; k < count && is_file; k++)
+        u[k] = flow_level(flow, level, x[k], places[k]);
+}
+
 /* The field of the lowest order whose outward speeds at the faces are the corrections. Paths through any field that
  * jumps across the faces would tear, and could not be traced. */
 static Vector correction_at(const Flow *flow, const double *speeds, Place place)

@@ -66,6 +66,7 @@ void flow_formulas(const Flow *flow, Events events, Vector *u);
 void flow_rough_formulas(const Flow *flow, Events events, Vector *u);
 /* A level as the user gave it, before walls and projection. */
 Vector flow_level(const Flow *flow, long level, Vector x, Place place);
+void flow_level_at_points(const Flow *flow, long level, const Vector *x, const Place *places, size_t count, Vector *u);
 /* The field at time t without the factor, and with a projection's mean in the cell. A formula is taken at t itself,
  * not between its levels. */
 Vector flow_field(const Flow *flow, double t, Vector x, Place place);

@@ -8,7 +8,7 @@
 #include "flow/probes.h"
 #include "mesh/boundary.h"
 
-enum { MOST_LEVELS_TRIED = 400 };
+enum { MOST_LEVELS_TRIED = 400, GAUGE_ORDER = 2, MOST_GAUGES = (GAUGE_ORDER + 1) * (GAUGE_ORDER + 1) };
 
 /* Faces whose normals differ by more than this, in radians, meet at an edge of the domain. */
 static const double SHARP_ANGLE = 0.9;
@@ -93,43 +93,74 @@ static Place place_inside(const Walls *w, const Side *side, Vector normal, Vecto
     return (Place){side->cell, cell_info(w->mesh, side->cell)->centre};
 }
 
-static void add_level(const Walls *w, int index, const Probe *inside, long level, double level_weight)
+/* Where a side's flow is taken: at its face's points, and then at one inside. */
+typedef struct {
+    int count; /* on the face */
+    Vector x[MOST_GAUGES + 1], normals[MOST_GAUGES + 1];
+    Place places[MOST_GAUGES + 1];
+    double weights[MOST_GAUGES];
+} Gauges;
+
+static void place_gauges(const Walls *w, int index, const Probe *inside, Gauges *g)
 {
     const Side *side = &w->boundary.sides.items[index];
-    const Element *element = element_of((Kind)w->mesh->kinds[side->cell], 2);
+    const Element *element = element_of((Kind)w->mesh->kinds[side->cell], GAUGE_ORDER);
     Face face = table_face(element->table, side->face);
-    Crossing *c = &w->faces[index];
     CellMap map;
     cell_map(w->mesh, side->cell, &map);
-    Vector u = flow_level(w->flow, level, inside->x, inside->place);
-    c->area = norm(face_area_vector(w->mesh, side->cell, side->face));
-    c->crossing_inside += level_weight * fabs(dot(u, side_normal(w, index)));
-    c->speed = larger(c->speed, norm(u));
-    for (int j = face.start; j < face.start + face.size; j++) {
-        Place place = {side->cell, element->xi[element->points + j]};
-        Frame frame = map_frame(&map, place.xi);
-        u = flow_level(w->flow, level, map_position(&map, place.xi), place);
-        double outward = dot(u, unit(combine(kind_info(map.kind)->normal[side->face].at, frame.adjugate, 3)));
-        double weight = level_weight * element->face_weights[j] / table_face_weight(element->table, side->face);
-        c->crossing += weight * fabs(outward);
-        c->net += weight * outward;
-        c->speed = larger(c->speed, norm(u));
+    g->count = face.size;
+    for (int j = 0; j < face.size; j++) {
+        Vector xi = element->xi[element->points + face.start + j];
+        g->places[j] = (Place){side->cell, xi};
+        g->x[j] = map_position(&map, xi);
+        g->normals[j] = unit(combine(kind_info(map.kind)->normal[side->face].at, map_frame(&map, xi).adjugate, 3));
+        g->weights[j] = element->face_weights[face.start + j] / table_face_weight(element->table, side->face);
     }
+    g->places[g->count] = inside->place;
+    g->x[g->count] = inside->x;
+    g->normals[g->count] = side_normal(w, index);
 }
 
+static void add_level(const Flow *flow, const Gauges *g, long level, double level_weight, Crossing *c)
+{
+    Vector u[MOST_GAUGES + 1];
+    flow_level_at_points(flow, level, g->x, g->places, (size_t)g->count + 1, u);
+    c->crossing_inside += level_weight * fabs(dot(u[g->count], g->normals[g->count]));
+    for (int j = 0; j < g->count; j++) {
+        double outward = level_weight * g->weights[j] * dot(u[j], g->normals[j]);
+        c->crossing += fabs(outward);
+        c->net += outward;
+    }
+    for (int j = 0; j <= g->count; j++)
+        c->speed = larger(c->speed, norm(u[j]));
+}
+
+/* The k-th of those that are tried. They are unevenly spaced, so that no periodic flow is met at one phase only. */
+static long tried_level(long k, long tried, long levels)
+{
+    return (long)(((double)k + fmod(0.618034 * (double)k, 1)) * (double)levels / (double)tried);
+}
+
+/* A file's levels are taken one at a time, since they may not fit in memory together. */
 static void measure_crossings(Walls *w)
 {
-    long levels = flow_level_count(w->flow),
-         tried = levels < MOST_LEVELS_TRIED || w->locator.mesh ? levels : MOST_LEVELS_TRIED;
+    bool is_file = w->locator.mesh;
+    long levels = flow_level_count(w->flow), tried = levels < MOST_LEVELS_TRIED || is_file ? levels : MOST_LEVELS_TRIED;
+    long together = is_file ? 1 : tried;
     Probe *insides = NEW(Probe, w->boundary.sides.count);
-    for (int side = 0; side < (int)w->boundary.sides.count; side++)
-        insides[side].place = place_inside(w, &w->boundary.sides.items[side], side_normal(w, side), &insides[side].x);
-    for (long k = 0; k < tried; k++) {
-        /* Unevenly spaced, so that no periodic flow is met at one phase only. */
-        long level = (long)(((double)k + fmod(0.618034 * (double)k, 1)) * (double)levels / (double)tried);
+    for (int index = 0; index < (int)w->boundary.sides.count; index++) {
+        const Side *side = &w->boundary.sides.items[index];
+        insides[index].place = place_inside(w, side, side_normal(w, index), &insides[index].x);
+        w->faces[index].area = norm(face_area_vector(w->mesh, side->cell, side->face));
+    }
+    for (long first = 0; first < tried; first += together) {
 #pragma omp parallel for schedule(dynamic, 64) if (w->boundary.sides.count > 2000)
-        for (int side = 0; side < (int)w->boundary.sides.count; side++)
-            add_level(w, side, &insides[side], level, 1.0 / (double)tried);
+        for (int side = 0; side < (int)w->boundary.sides.count; side++) {
+            Gauges gauges;
+            place_gauges(w, side, &insides[side], &gauges);
+            for (long k = first; k < first + together; k++)
+                add_level(w->flow, &gauges, tried_level(k, tried, levels), 1.0 / (double)tried, &w->faces[side]);
+        }
         store_rest(w->flow->store);
     }
     release(insides);

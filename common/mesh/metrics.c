@@ -145,22 +145,22 @@ static void find_metrics(const Metrics *metrics, int cell, bool places, CellMetr
 {
     const Mesh *mesh = metrics->mesh;
     const KindMetrics *kind = &metrics->kinds[mesh->kinds[cell]];
-    CellMap map;
-    cell_map(mesh, cell, &map);
+    const CellMap *map = &result->map;
+    cell_map(mesh, cell, &result->map);
     result->element = kind->element;
-    result->uniform = map.nearly_affine;
+    result->uniform = map->nearly_affine;
     result->is_weighted = mesh_is_weighted(mesh);
     result->crowding = 1;
     if (places || mesh_is_weighted(mesh))
-        sampled_positions(&map, &kind->at_points, result->x);
-    if (kind->projects && !map.affine)
-        project(kind, &map, result);
+        sampled_positions(map, &kind->at_points, result->x);
+    if (kind->projects && !map->affine)
+        project(kind, map, result);
     else
-        collocate(kind, &map, result);
-    if (map.kind == PYRAMID && !map.affine)
+        collocate(kind, map, result);
+    if (map->kind == PYRAMID && !map->affine)
         keep_constants(result);
 
-    double mean_jacobian = mesh->measures[cell] / kind_info(map.kind)->measure;
+    double mean_jacobian = mesh->measures[cell] / kind_info(map->kind)->measure;
     for (int i = 0; i < kind->element->points; i++) {
         if (!(result->jacobian[i] > 0))
             refuse_soon("cell %lld is too strongly curved for order %d; raise -p or refine the mesh there",
@@ -171,7 +171,7 @@ static void find_metrics(const Metrics *metrics, int cell, bool places, CellMetr
     if (mesh_is_weighted(mesh))
         weigh(mesh, cell, result);
     if (mesh->is_porous)
-        apply_porosity(mesh, cell, map.corner_frame.jacobian, result);
+        apply_porosity(mesh, cell, map->corner_frame.jacobian, result);
 }
 
 void cell_metrics(const Metrics *metrics, int cell, CellMetrics *result)

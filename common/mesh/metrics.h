@@ -22,6 +22,7 @@ typedef struct {
 
 typedef struct {
     const Element *element;
+    CellMap map;
     bool uniform;     /* one Jacobian serves the whole cell */
     bool is_weighted; /* as the mesh is */
     double crowding;  /* the most by which porosity magnifies what its faces' fluxes do to it; otherwise 1 */

@@ -51,20 +51,35 @@ POINTWISE void reset_job(const Block *b, real *room)
     }
 }
 
+/* A level with no weight may not be loaded, so another stands in for it. */
+POINTWISE void blend_rows(const Block *b, int first, int end)
+{
+    const double *level_weights = b->task->blend.level_weights;
+    const real *levels[FLOW_LEVELS];
+    real weights[FLOW_LEVELS], *flow = FROM_ROW(rows_of(b, FLOW), first);
+    int loaded = 0;
+    FOR_UNROLLED (level, 0, FLOW_LEVELS)
+        loaded = level_weights[level] != 0 ? level : loaded;
+    FOR_UNROLLED (level, 0, FLOW_LEVELS) {
+        weights[level] = (real)level_weights[level];
+        levels[level] = FROM_ROW(rows_of(b, LEVEL + (level_weights[level] != 0 ? level : loaded)), first);
+    }
+    FOR_WORK (row, end - first) {
+        lanes sum = all(0);
+        FOR_UNROLLED (level, 0, FLOW_LEVELS)
+            sum = multiply_add(weights[level], load(levels[level], row), sum);
+        store(flow, row, sum);
+    }
+}
+
 POINTWISE void blend_job(const Block *b, real *room)
 {
     (void)room;
-    const real *levels[FLOW_LEVELS];
-    real weights[FLOW_LEVELS], *flow = rows_of(b, FLOW);
-    FOR_UNROLLED (level, 0, FLOW_LEVELS) {
-        weights[level] = (real)b->task->level_weights[level];
-        levels[level] = weights[level] != 0 ? rows_of(b, LEVEL + level) : flow;
-    }
-    FOR_WORK (row, array_rows(b->cells.layout, FLOW)) {
-        lanes sum = all(0);
-        FOR_UNROLLED (level, 0, FLOW_LEVELS)
-            if (weights[level] != 0)
-                sum = multiply_add(weights[level], load(levels[level], row), sum);
-        store(flow, row, sum);
-    }
+    CellTable t = b->cells.layout.table;
+    BlendedRows rows = b->task->blend.rows;
+    if (rows != BLEND_FACE_FLUXES)
+        blend_rows(b, 0, rows == BLEND_ALL ? row_face_normal(t, 0) : row_scalar(t, 0));
+    blend_rows(b, row_face_normal(t, 0), rows == BLEND_ALL ? row_dilation(t, 0) : row_face_scalar(t, 0));
+    if (rows != BLEND_FACE_FLUXES && b->cells.layout.dilates)
+        blend_rows(b, row_dilation(t, 0), array_rows(b->cells.layout, FLOW));
 }

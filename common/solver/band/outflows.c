@@ -17,6 +17,8 @@ static void sample_outflows(void *context, Chunk chunk)
 {
     const Sampling *s = context;
     for (size_t k = chunk.first; k < chunk.end; k++) {
+        if (flow_sampler_balances(s->sampler, s->cells[k]))
+            continue;
         CellMetrics metrics;
         Vector velocity[MOST_FACE_POINTS];
         double fluxes[MOST_FACE_POINTS];

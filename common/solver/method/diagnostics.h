@@ -31,8 +31,8 @@ typedef struct {
     bool any_crossed, any_thin;
 } Diagnostics;
 
-/* All are collective. `job` is JOB_DIAGNOSE or JOB_LIMIT, and FLOW must be that of the direction. Also gives the band
- * its cells' means, and ends a run that has blown up. */
+/* All are collective. `job` is JOB_DIAGNOSE or JOB_LIMIT, and the faces' rows of FLOW must be those of the direction.
+ * Also gives the band its cells' means, and ends a run that has blown up. */
 void diagnose_band(Diagnostics *d, Job job, FlowDirection direction, bool finds_thin);
 bool diagnostics_are_fresh(const Diagnostics *d, FlowDirection direction);
 /* Ends a run in which phase has piled up faster than it can be redistributed. */

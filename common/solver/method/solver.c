@@ -84,7 +84,7 @@ static FlowDirection direction_at(const Solver *s, double time)
 static void diagnose(SolverParts *p, Job job, FlowDirection direction, bool finds_thin)
 {
     if (direction.sign != 0)
-        blend_levels(p->queue, p->control.flow, direction.level_weights);
+        blend_levels(p->queue, p->control.flow, direction.level_weights, BLEND_FACE_FLUXES);
     diagnose_band(&p->diagnostics, job, direction, finds_thin);
 }
 

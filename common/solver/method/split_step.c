@@ -77,7 +77,8 @@ int split_step(const Stepping *s, double dt)
     bool slows_detail = needed > 0 && slow_stiff_advection(s->local, control, substeps / needed);
     for (int k = 0; k < parts; k++) {
         int first = substeps * k / parts, end = substeps * (k + 1) / parts;
-        Substep part = {.from = t + dt * first / substeps, .to = t + dt * end / substeps};
+        Substep part = {
+            .from = t + dt * first / substeps, .to = t + dt * end / substeps, .only_advects = k + 1 < parts};
         part.weight = dt * ((double)(end - first) / substeps);
         part.factor = flow_mean_factor(control->flow, part.from, part.to);
         enter_substep(s, part);

@@ -1,12 +1,13 @@
 #include "solver/method/substep.h"
 
-void blend_levels(const KernelQueue *queue, const Flow *flow, const double *weights)
+void blend_levels(const KernelQueue *queue, const Flow *flow, const double *weights, BlendedRows rows)
 {
-    Task blend = queue_task(queue, JOB_BLEND, 0);
+    Task task = queue_task(queue, JOB_BLEND, 0);
+    task.blend.rows = rows;
     for (int slot = 0; slot < FLOW_LEVELS; slot++)
-        blend.level_weights[slot] = weights[slot];
+        task.blend.level_weights[slot] = weights[slot];
     if (flow_has_levels(flow))
-        queue_run(queue, blend);
+        queue_run(queue, task);
 }
 
 void enter_substep(const Stepping *s, Substep substep)
@@ -14,7 +15,7 @@ void enter_substep(const Stepping *s, Substep substep)
     const StepControl *control = s->control;
     double weights[FLOW_LEVELS];
     window_weights(&control->window, substep.from, substep.to, weights);
-    blend_levels(s->queue, control->flow, weights);
+    blend_levels(s->queue, control->flow, weights, substep.only_advects ? BLEND_VELOCITY : BLEND_ALL);
     inflow_place(s->inflow, (substep.from + substep.to) / 2);
     for (int slot = 0; slot < FLOW_LEVELS; slot++)
         weights[slot] = weights[slot] * substep.factor * substep.weight;

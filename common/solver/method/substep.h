@@ -17,7 +17,8 @@ typedef struct {
 
 typedef struct {
     double from, to, factor;
-    double weight; /* in time, within the step */
+    double weight;     /* in time, within the step */
+    bool only_advects; /* no relaxation uses its flow */
 } Substep;
 
 /* Makes FLOW the mean between two times, and the inflow that of their middle. The bulk cells advance. */
@@ -25,4 +26,4 @@ void enter_substep(const Stepping *s, Substep substep);
 /* Whether substeps differ by more than their factors, so that no task may wait from one into the next. */
 bool flow_is_set_anew(const Stepping *s);
 /* Makes FLOW a sum of its levels, if it has any. */
-void blend_levels(const KernelQueue *queue, const Flow *flow, const double *weights);
+void blend_levels(const KernelQueue *queue, const Flow *flow, const double *weights, BlendedRows rows);
