@@ -34,6 +34,28 @@ is_as_accurate() { holds "$(measure shape local.nc) < 1.1 * $(measure shape unif
     is_as_accurate
 }
 
+@test "an interface that grazes a fine spot, or meets it head on, takes about half the work for the same error" {
+    for quads in 0 1; do
+        spot_mesh -string "Mesh.RecombineAll = $quads;"
+        both_ways mesh.nc --shape 'circle(.5,.75,.15)' --velocity '.5-y,x-.5' --end-time 2
+        holds "$(fraction_of_work) < 0.55 && $(measure shape local.nc) < 1.2 * $(measure shape uniform.nc)"
+        for order in 2 4; do
+            both_ways mesh.nc -p $order --shape 'circle(.25,.5,.18)' --velocity 1,.2 --end-time 0.5
+            holds "$(fraction_of_work) < 0.55 && $(measure shape local.nc) < 1.2 * $(measure shape uniform.nc)"
+        done
+    done
+}
+
+@test "a small drop in a region of even, fine cells is no fine spot, however large the rest of the interface" {
+    printf '%s\n' 'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1}; Mesh.MeshSizeExtendFromBoundary = 0;' \
+        'Field[1] = MathEval; Background Field = 1;' \
+        'Field[1].F = "min(0.03, 0.003 + 0.3 * max(0, sqrt((x - 0.5)^2 + (y - 0.8)^2) - 0.06))";' > mesh.geo
+    gmsh -2 -v 1 -nt 1 mesh.geo -o mesh.msh
+    frmesh-import mesh.msh -o mesh.nc
+    both_ways mesh.nc --shape 'union(circle(.48,.8,.01),circle(.45,.32,.28))' --velocity 1,0 --end-time 0.04
+    [[ $(measure steps local.nc) == "$(measure steps uniform.nc)" ]]
+}
+
 @test "a mesh that is thin everywhere is not blurred" {
     frmesh-import --box 12x160 -o mesh.nc
     both_ways mesh.nc --case rider-kothe --end-time 1
@@ -66,9 +88,13 @@ is_as_accurate() { holds "$(measure shape local.nc) < 1.1 * $(measure shape unif
     done
 }
 
-@test "a restart among slivers equals the unbroken run" {
-    slivers -o start.nc
-    frpcpf-advect start.nc --steps 20 -o whole.nc
-    frpcpf-advect start.nc --steps 7 | frpcpf-advect --steps 13 -o parts.nc
-    same_state whole.nc parts.nc
+@test "a restart among slivers, or in a fine spot, equals the unbroken run" {
+    slivers -o slivers.nc
+    spot_mesh
+    frpcpf-init mesh.nc -q --shape 'circle(.3,.55,.18)' --velocity '1,.2*cos(9*t*x)' --end-time 1 -o spot.nc
+    for start in slivers.nc spot.nc; do
+        frpcpf-advect $start --steps 20 -o whole.nc
+        frpcpf-advect $start --steps 7 | frpcpf-advect --steps 13 -o parts.nc
+        same_state whole.nc parts.nc
+    done
 }

@@ -85,9 +85,9 @@ turned_mesh() {
 # Without the term for that, l1 is 5e-4 to 8e-4.
 @test "a profile that is carried through graded cells keeps up with their width, whatever the time factor's sign" {
     for finest in 0.004 0.01; do
-        gmsh -2 -v 1 -nt 1 -setnumber finest $finest "$ROOT/pipelines/bench/patch.geo" -o mesh.msh
+        spot_mesh -setnumber finest $finest
         for factor in .2 -.2; do
-            frmesh-import mesh.msh | frpcpf-init -q --shape 'circle(.5,.6,.2)' --velocity 1,0 --time-factor $factor --end-time 1 |
+            frpcpf-init mesh.nc -q --shape 'circle(.5,.6,.2)' --velocity 1,0 --time-factor $factor --end-time 1 |
                 frpcpf-advect | frpcpf-error --tolerance l1=3.2e-4
         done
     done

@@ -79,3 +79,14 @@ keeps_mass_and_bounds() {
         holds "$lines == 1 && $offset * $size < 0.02"
     done
 }
+
+@test "full cells keep the mass in an unsteady stream function's flow, on any cells" {
+    for mesh in 'quad 20' 'tri 16' 'mixed2 16 order=2'; do
+        for order in 1 3 5; do
+            # shellcheck disable=SC2086 # several arguments
+            helper make_mesh $mesh | frmesh-import |
+                frpcpf-init -q -p $order --shape 'circle(.5,.5,.36)' --stream-function '.2*sin(pi*x)*sin(pi*y)*(1+x*sin(4*t))' --end-time 0.5 |
+                frpcpf-advect -q --precision double | frpcpf-error --print mass --tolerance mass=1e-13
+        done
+    done
+}

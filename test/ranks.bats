@@ -48,6 +48,12 @@ same_on_any_ranks() {
     same_on_any_ranks 12
 }
 
+@test "a fine spot, where the band's margin is several cells deep" {
+    spot_mesh
+    frpcpf-init mesh.nc -q -p 2 --shape 'circle(.3,.55,.18)' --velocity 1,.2 --end-time 1 -o start.nc
+    same_on_any_ranks 30
+}
+
 @test "a patch of sea, in longitude and latitude" {
     helper make_cf sea
     frmesh-import --box 24x16 --extent -3:3,58:62 |

@@ -3,6 +3,8 @@ load lib/helpers
 
 @test "reference cells integrate and differentiate polynomials exactly" { "$BUILD/test/elements"; }
 
+@test "a lattice's polynomials come to an element's points exactly" { "$BUILD/test/interpolation"; }
+
 @test "numbers and names are read as users type them" { "$BUILD/test/text"; }
 
 @test "powers in formulas bind as in mathematics, and rows of points get what muParser gives" { "$BUILD/test/formulas"; }

@@ -64,6 +64,9 @@ slivers() {
         frpcpf-init -q -p 2 --shape 'sphere(.5,.6,.5,.3)' --velocity '.5-y,x-.5,0' --end-time 9 "$@"
 }
 
+# spot_mesh [GMSH OPTION]...: mesh.nc is the unit square, refined 30 times towards (0.5, 0.6).
+spot_mesh() { gmsh -2 -v 1 -nt 1 "$@" "$ROOT/pipelines/bench/patch.geo" -o mesh.msh && frmesh-import mesh.msh -o mesh.nc; }
+
 # mesh_with_gmsh NAME [GMSH OPTION]...: test/data/NAME.geo becomes mesh.msh.
 mesh_with_gmsh() { gmsh -3 -v 1 -nt 1 "${@:2}" "$DATA/$1.geo" -o mesh.msh; }
 

@@ -4,6 +4,7 @@
 
 #include "base/chunks.h"
 #include "base/mail.h"
+#include "solver/band/margins.h"
 
 enum { MIXED = NOT_EMPTY | NOT_FULL };
 
@@ -161,6 +162,29 @@ static Mail pass_on_wakings(const Band *band, const Team *team, const Members *w
     return mail;
 }
 
+/* Marks the band cells in the deeper margins of those that hold some of the profile. Returns the bulk cells there that
+ * are this rank's to wake. */
+static Members keep_margins(Renewing *r)
+{
+    const Band *band = r->with.band;
+    int *layers = NEW(int, band->count), position = 0;
+    for (int k = 0; k < band->count; k++)
+        layers[k] = ((int)r->cells[k].flags & MIXED) == MIXED ? r->with.layers[k] : 0;
+    Members margins = list_margins(band, r->with.submesh, r->with.team, layers), waking = {0};
+    Mail mail = pass_on_wakings(band, r->with.team, &margins);
+    for (const Member *member = mail.items; member < (const Member *)mail.items + mail.count; member++) {
+        while (position < band->count && band->numbers[position] < member->number)
+            position++;
+        if (position < band->count && band->numbers[position] == member->number)
+            r->stays[position] = true;
+        else
+            APPEND(waking, *member);
+    }
+    mail_free(&mail);
+    RELEASE(layers, margins.items);
+    return waking;
+}
+
 /* Sending all away may leave round-off. */
 static double resting_mean(double mean)
 {
@@ -195,7 +219,10 @@ bool plan_renewal(RenewalNeeds needs, const CellDiagnostics *cells, BandPlan *pl
 {
     Renewing r = {.with = needs, .cells = cells, .stays = NEW(bool, needs.band->count)};
     mark_shared(&r);
-    Members waking = find_waking(&r);
+    Members in_margins = needs.layers ? keep_margins(&r) : (Members){0}, waking = find_waking(&r);
+    FOR_EACH (member, in_margins)
+        APPEND(waking, *member);
+    release(in_margins.items);
     redistribution_deliver(needs.redistribution);
     bulk_cells_list_waking(needs.bulk, &waking);
     Mail mail = pass_on_wakings(needs.band, needs.team, &waking);

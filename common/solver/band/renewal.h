@@ -1,6 +1,6 @@
 /* Waking and resting. A cell is in the band if phi departs from the bulk value by more than the tolerance in it, or on
  * a face that it shares. The tolerance is tighter ahead of a moving interface, and the band is renewed before the
- * profile can move a few widths, so no further ring of cells is needed. */
+ * profile can move a few widths, so no further ring of cells is needed unless a step crosses several. */
 #pragma once
 #include "solver/band/bulk_cells.h"
 #include "solver/band/redistribution.h"
@@ -18,6 +18,8 @@ typedef struct {
     const BulkRule *rule;
     const Team *team;
     int order;
+    Submesh *submesh;
+    const int *layers; /* by position, of a deeper margin; null on all ranks if none has one */
 } RenewalNeeds;
 
 /* Collective. Sets the band that fresh diagnostics call for, and the notices of the cells that wake or come to rest.

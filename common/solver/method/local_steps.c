@@ -1,5 +1,7 @@
 #include "solver/method/local_steps.h"
 
+#include "solver/method/fine_spot.h"
+
 /* Less would gain little, since the mean then sets the rate. */
 static const double LEAST_DETAIL_FACTOR = 0.1;
 /* The rate of advection of a cell's mean alone, over RATE_CROSSING; test/unit/stability.c holds it to account. */
@@ -21,44 +23,81 @@ static double relative_measure(const Band *band, int position)
     return count ? mesh->measures[band->cells[position]] * count / sum : 1;
 }
 
-/* A slowed cell lags as a larger one would, which does no harm up to the size of its neighbours. */
-static double least_advection(const Band *band, int position, double own, double crossing)
+/* A slowed cell lags as a larger one would, which does no harm up to the size of its neighbours, or in a fine spot. */
+static double least_advection(const Band *band, int position, double own, double crossing, double spot_rate)
 {
     double slowest = LEAST_DETAIL_FACTOR * own + (1 - LEAST_DETAIL_FACTOR) * MEAN_RADIUS * crossing;
-    return smaller(own, larger(slowest, own * relative_measure(band, position)));
+    return smaller(own, larger(slowest, smaller(spot_rate, own * relative_measure(band, position))));
 }
 
-void find_binding_rates(const LocalSteps *local, StepControl *control)
+/* Cells up to the rate `allowed` take no local steps. */
+static void lower_rates(const LocalSteps *local, StepControl *control, const double *advections, double allowed,
+                        double spot_rate)
 {
     const Band *band = local->band;
-    const Scheme *scheme = control->scheme;
-    double *rates = control->rates.at;
-    control->rates = coefficients_largest_rates(local->coefficients);
-    control->stiffest_advection = rates[RATE_ADVECTION];
-    double allowed = scheme->stiffness * regular_advection(control->model, rates[RATE_TRAVEL]);
-    if (!takes_split_steps(scheme) || scheme->stiffness == 0 || rates[RATE_ADVECTION] <= allowed)
-        return;
-    enum { BINDING, CROSSING_RATIO, FINDINGS };
-    double most[FINDINGS] = {[BINDING] = allowed},
-           *crossings = coefficients_cell_rates(local->coefficients, RATE_CROSSING);
-    double *advections = coefficients_cell_rates(local->coefficients, RATE_ADVECTION);
+    enum { BINDING, CROSSING_RATIO, TRAVEL_BESIDE_SPOTS, RELAXATION_BESIDE_SPOTS, FINDINGS };
+    double most[FINDINGS] = {[BINDING] = allowed}, *rates = control->rates.at;
+    double *crossings = coefficients_cell_rates(local->coefficients, RATE_CROSSING);
+    double *travels = coefficients_cell_rates(local->coefficients, RATE_TRAVEL);
+    double *relaxations = coefficients_cell_rates(local->coefficients, RATE_RELAXATION);
     for (int position = 0; position < band->count; position++) {
         double own = advections[position];
         if (own > most[BINDING])
-            most[BINDING] = larger(most[BINDING], least_advection(band, position, own, crossings[position]));
+            most[BINDING] = larger(most[BINDING], least_advection(band, position, own, crossings[position], spot_rate));
         if (own > 0)
             most[CROSSING_RATIO] = larger(most[CROSSING_RATIO], crossings[position] / own);
+        if (own > spot_rate)
+            continue;
+        most[TRAVEL_BESIDE_SPOTS] = larger(most[TRAVEL_BESIDE_SPOTS], travels[position]);
+        most[RELAXATION_BESIDE_SPOTS] = larger(most[RELAXATION_BESIDE_SPOTS], relaxations[position]);
     }
-    release(advections);
-    release(crossings);
+    RELEASE(crossings, travels, relaxations);
     team_maximum(local->team, most, FINDINGS);
     rates[RATE_ADVECTION] = most[BINDING];
     /* The band's front loses a step at such a cell, and the profile's tail gives it time to make that up. A front that
      * enters has no tail, and would pile up in the cell. */
     if (local->has_inflow)
         return;
-    rates[RATE_CROSSING] = smaller(rates[RATE_CROSSING], most[CROSSING_RATIO] * most[BINDING]);
+    if (isfinite(spot_rate)) {
+        double haste = larger(1, most[BINDING] / spot_rate); /* where the spot still shortens the step */
+        rates[RATE_TRAVEL] = smaller(rates[RATE_TRAVEL], haste * most[TRAVEL_BESIDE_SPOTS]);
+        control->spot_relaxation = smaller(1, haste * most[RELAXATION_BESIDE_SPOTS] / rates[RATE_RELAXATION]);
+    }
+    double crossing = smaller(rates[RATE_CROSSING], most[CROSSING_RATIO] * most[BINDING]);
+    control->spot_crossings = isfinite(spot_rate) ? rates[RATE_CROSSING] / crossing : 1;
+    rates[RATE_CROSSING] = crossing;
     rates[RATE_RENEWAL] = renewal_rate(control->model, rates[RATE_CROSSING], rates[RATE_TRAVEL]);
+}
+
+void find_binding_rates(const LocalSteps *local, StepControl *control)
+{
+    const Scheme *scheme = control->scheme;
+    control->rates = coefficients_largest_rates(local->coefficients);
+    control->spot_crossings = control->spot_relaxation = 1;
+    double stiffest = control->stiffest_advection = control->rates.at[RATE_ADVECTION];
+    double allowed = scheme->stiffness * regular_advection(control->model, control->rates.at[RATE_TRAVEL]);
+    if (!takes_split_steps(scheme) || scheme->stiffness == 0 || (stiffest <= allowed && !local->sizes->at_nodes))
+        return;
+    double *advections = coefficients_cell_rates(local->coefficients, RATE_ADVECTION);
+    double spot_rate =
+        local->has_inflow ? INFINITY : fine_spot_rate(local->band, local->sizes, local->team, advections, stiffest);
+    if (stiffest > smaller(allowed, spot_rate))
+        lower_rates(local, control, advections, smaller(allowed, spot_rate), spot_rate);
+    release(advections);
+}
+
+int *margin_layers(const LocalSteps *local, const StepControl *control)
+{
+    if (control->spot_crossings <= 1)
+        return NULL;
+    int *layers = NEW(int, local->band->count);
+    double *crossings = coefficients_cell_rates(local->coefficients, RATE_CROSSING);
+    for (int position = 0; position < local->band->count; position++) {
+        double crossed = crossings[position] / control->rates.at[RATE_CROSSING];
+        layers[position] = crossed > 1 ? (int)ceil(MARGIN_SAFETY * crossed) : 0;
+    }
+    release(crossings);
+    return layers;
 }
 
 /* A cell's rate lies below the straight line from its mean's, at a factor of 0, to its own. */
@@ -129,6 +168,7 @@ bool slow_stiff_relaxation(const LocalSteps *local, const StepControl *control, 
     double allowed = stiffness * regular_relaxation(control->model, mobility_floor(control),
                                                     factor * control->rates.at[RATE_TRAVEL], strain);
     *rate = relaxation_rate(control, factor);
+    allowed = smaller(allowed, control->spot_relaxation * *rate);
     if (stiffness == 0 || *rate <= allowed)
         return false;
     *rate = allowed;

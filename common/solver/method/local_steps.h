@@ -6,7 +6,8 @@
  *
  * In advection a cell's mean takes the whole step, and its detail, which is far stiffer, the shorter one. A linear
  * field in a steady translation is still exact. This is a change of the mass matrix, and is stable if relaxation then
- * has the same one. It would blur a region of such cells, so it is only for one that is smaller than its neighbours. */
+ * has the same one. It would blur a region of such cells, so it is only for one that is smaller than its neighbours, or
+ * that lies in a fine spot. */
 #pragma once
 #include "solver/method/step_control.h"
 
@@ -15,11 +16,17 @@ typedef struct {
     const Team *team;
     const Batches *batches;
     const Coefficients *coefficients;
+    const LocalSizes *sizes;
     bool has_inflow;
 } LocalSteps;
 
 /* All are collective. This sets the control's rates to those that bind the step once local steps are taken. */
 void find_binding_rates(const LocalSteps *local, StepControl *control);
+
+/* By position, the layers of cells that the band needs ahead where a step crosses more than one, times this; for the
+ * caller to release. Null if there is no fine spot. */
+int *margin_layers(const LocalSteps *local, const StepControl *control);
+static const double MARGIN_SAFETY = 1.3;
 
 /* Each of these returns whether any cell takes a local step, and has then set their factors in DIAGNOSTICS. */
 /* `slack` is the stable step of advection, by the binding rates, over the one that is taken. */

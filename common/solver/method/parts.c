@@ -122,7 +122,7 @@ static void create_method(SolverParts *p, State *state)
                                .flow = submesh_flow(p->submesh),
                                .survey = &state->problem.flow.survey,
                                .model = &p->model};
-    p->local = (LocalSteps){p->band, p->team, p->batches, p->coefficients, p->rule.has_inflow};
+    p->local = (LocalSteps){p->band, p->team, p->batches, p->coefficients, sizes, p->rule.has_inflow};
     MotionNeeds motion = {&state->scheme, p->team, p->band, p->metrics, sizes, p->coefficients, p->batches, p->queue};
     p->motion = normal_motion_create(motion, state->problem.normal_speed);
     p->redistancing_rates = sample_cache_create(p->owners.count, 1, 1);

@@ -144,9 +144,12 @@ static void renew_band(Solver *s)
     SolverParts *p = &s->parts;
     BandPlan plan;
     Notices notices;
-    RenewalNeeds needs = {p->band, p->bulk, p->redistribution, &p->rule, p->team, s->state->order};
+    int *layers = margin_layers(&p->local, &p->control);
+    RenewalNeeds needs = {p->band, p->bulk, p->redistribution, &p->rule, p->team, s->state->order, p->submesh, layers};
     redistribution_begin(p->redistribution, face_register_totals(&s->faces));
-    if (!plan_renewal(needs, p->diagnostics.cells, &plan, &notices))
+    bool changes = plan_renewal(needs, p->diagnostics.cells, &plan, &notices);
+    release(layers);
+    if (!changes)
         return;
     put_gains(p);
     queue_run(p->queue, queue_task(p->queue, JOB_SHIFT, 0));
@@ -255,7 +258,10 @@ double solver_prepare_step(Solver *s, double until)
     Stopwatch start = stopwatch_start();
     open_window(p, clock->time);
     double dt = next_step(s, until);
-    if (clock->band_age > 0 && clock->band_age + progress_in(&p->control, RATE_RENEWAL, dt) >= 1) {
+    bool is_due = clock->band_age > 0 && clock->band_age + progress_in(&p->control, RATE_RENEWAL, dt) >= 1;
+    /* A margin in a fine spot may reach finer cells, which call for a deeper one. */
+    for (double margin = 1; is_due || p->control.spot_crossings > margin; is_due = false) {
+        margin = MARGIN_SAFETY * p->control.spot_crossings;
         record_and_renew(s);
         dt = next_step(s, until);
     }

@@ -23,7 +23,9 @@ typedef struct {
     Rates rates;               /* the band's largest, over the window's levels, once local steps are taken */
     double stiffest_advection; /* RATE_ADVECTION without them */
     MotionRates motion;
-    double longest_motion; /* a step that follows the normal speed's course in time */
+    double longest_motion;  /* a step that follows the normal speed's course in time */
+    double spot_crossings;  /* the most cells of a fine spot that the flow crosses while it may cross one elsewhere */
+    double spot_relaxation; /* the fraction of its stiffest cell's rate of relaxation that it is allowed */
 } StepControl;
 
 /* What the scheme does at rest goes with the flow's speed, and so is less between short events. */
@@ -42,4 +44,4 @@ double choose_step(const StepControl *control, double until);
 /* How far a step takes the band's fastest point, in the units of RATE_TRAVEL, RATE_STRAIN or RATE_RENEWAL. */
 double progress_in(const StepControl *control, int rate, double dt);
 /* The fraction by which the band's tolerance is loosened. */
-double band_slack(const StepControl *c);
+double band_slack(const StepControl *control);
