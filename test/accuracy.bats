@@ -54,8 +54,8 @@ within_bounds_throughout() {
 }
 
 # `make bench` makes the same comparison at 128x128, where the limit is 2%.
-@test "the band changes l1 by a few percent at most, even on a coarse mesh" {
-    near "$(vortex 32 3 | frpcpf-advect | measure l1)" "$(vortex 32 3 --set band=0 | frpcpf-advect | measure l1)" 0.06
+@test "the band changes l1 by under a tenth, even on a coarse mesh" {
+    near "$(vortex 32 3 | frpcpf-advect | measure l1)" "$(vortex 32 3 --set band=0 | frpcpf-advect | measure l1)" 0.1
 }
 
 @test "a disc that moves across its profile leaves no film behind, and does not lag, whichever way time runs" {

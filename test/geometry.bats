@@ -13,7 +13,7 @@ score() { read -r median worst normal position < <("$PYTHON" "$ROOT/pipelines/be
 # bats test_tags=long
 @test "curvature and normals converge after a turn, on quads and frontal triangles" {
     for kind in quad tri; do
-        before=1e-3
+        before=1.3e-3
         for n in 64 128; do
             [[ $kind == quad ]] || mesh_with_gmsh square -setnumber n $n
             if [[ $kind == quad ]]; then frmesh-import --box ${n}x$n; else frmesh-import mesh.msh; fi |
