@@ -15,7 +15,7 @@ from markers import trace_ball
 
 CENTRE, RADIUS, END = np.array([-1, 0, 0.8]), 0.45, 0.2
 BLOB = f"sphere({','.join(map(str, CENTRE))},{RADIUS})"
-MARKERS = 1_000_000
+MARKERS = 400_000
 
 
 def solve_flow(folder: Path) -> Case:
