@@ -44,9 +44,10 @@ def main() -> None:
         peer.run(f"frpcpf-extract fractions {flow.folder}/end.nc --format foam -o 0/ours")
         fractions = [peer.field("alpha.water", peer.times()[-1]), peer.field("ours", "0")]
         (centres, volumes), markers = peer.measures(), trace_ball(flow, CENTRE, RADIUS, END, MARKERS)
+    expected = np.bincount(markers, minlength=len(volumes)).astype(float)
     print("| the motorbike | seconds | centroid | misplaced |\n| --- | --- | --- | --- |")
     for (name, spent), fraction in zip(seconds.items(), fractions, strict=True):
-        offset, misplaced = errors(centres, volumes * fraction[:, 0], np.bincount(markers, minlength=len(volumes)))
+        offset, misplaced = errors(centres, volumes * fraction[:, 0], expected)
         print(f"| {name} | {spent:.1f} | {offset:.3f} | {misplaced:.3f} |")
 
 

@@ -35,36 +35,29 @@ static void lower_rates(const LocalSteps *local, StepControl *control, const dou
                         double spot_rate)
 {
     const Band *band = local->band;
-    enum { BINDING, CROSSING_RATIO, TRAVEL_BESIDE_SPOTS, RELAXATION_BESIDE_SPOTS, FINDINGS };
+    enum { BINDING, CROSSING_RATIO, FINDINGS };
     double most[FINDINGS] = {[BINDING] = allowed}, *rates = control->rates.at;
     double *crossings = coefficients_cell_rates(local->coefficients, RATE_CROSSING);
-    double *travels = coefficients_cell_rates(local->coefficients, RATE_TRAVEL);
-    double *relaxations = coefficients_cell_rates(local->coefficients, RATE_RELAXATION);
     for (int position = 0; position < band->count; position++) {
         double own = advections[position];
         if (own > most[BINDING])
             most[BINDING] = larger(most[BINDING], least_advection(band, position, own, crossings[position], spot_rate));
         if (own > 0)
             most[CROSSING_RATIO] = larger(most[CROSSING_RATIO], crossings[position] / own);
-        if (own > spot_rate)
-            continue;
-        most[TRAVEL_BESIDE_SPOTS] = larger(most[TRAVEL_BESIDE_SPOTS], travels[position]);
-        most[RELAXATION_BESIDE_SPOTS] = larger(most[RELAXATION_BESIDE_SPOTS], relaxations[position]);
     }
-    RELEASE(crossings, travels, relaxations);
+    release(crossings);
     team_maximum(local->team, most, FINDINGS);
     rates[RATE_ADVECTION] = most[BINDING];
     /* The band's front loses a step at such a cell, and the profile's tail gives it time to make that up. A front that
      * enters has no tail, and would pile up in the cell. */
     if (local->has_inflow)
         return;
-    if (isfinite(spot_rate)) {
-        double haste = larger(1, most[BINDING] / spot_rate); /* where the spot still shortens the step */
-        rates[RATE_TRAVEL] = smaller(rates[RATE_TRAVEL], haste * most[TRAVEL_BESIDE_SPOTS]);
-        control->spot_relaxation = smaller(1, haste * most[RELAXATION_BESIDE_SPOTS] / rates[RATE_RELAXATION]);
-    }
     double crossing = smaller(rates[RATE_CROSSING], most[CROSSING_RATIO] * most[BINDING]);
-    control->spot_crossings = isfinite(spot_rate) ? rates[RATE_CROSSING] / crossing : 1;
+    if (isfinite(spot_rate)) {
+        control->spot_factor = most[BINDING] / control->stiffest_advection;
+        control->spot_crossings = rates[RATE_CROSSING] / crossing;
+        rates[RATE_TRAVEL] *= control->spot_factor;
+    }
     rates[RATE_CROSSING] = crossing;
     rates[RATE_RENEWAL] = renewal_rate(control->model, rates[RATE_CROSSING], rates[RATE_TRAVEL]);
 }
@@ -73,7 +66,7 @@ void find_binding_rates(const LocalSteps *local, StepControl *control)
 {
     const Scheme *scheme = control->scheme;
     control->rates = coefficients_largest_rates(local->coefficients);
-    control->spot_crossings = control->spot_relaxation = 1;
+    control->spot_crossings = control->spot_factor = 1;
     double stiffest = control->stiffest_advection = control->rates.at[RATE_ADVECTION];
     double allowed = scheme->stiffness * regular_advection(control->model, control->rates.at[RATE_TRAVEL]);
     if (!takes_split_steps(scheme) || scheme->stiffness == 0 || (stiffest <= allowed && !local->sizes->at_nodes))
@@ -168,7 +161,7 @@ bool slow_stiff_relaxation(const LocalSteps *local, const StepControl *control, 
     double allowed = stiffness * regular_relaxation(control->model, mobility_floor(control),
                                                     factor * control->rates.at[RATE_TRAVEL], strain);
     *rate = relaxation_rate(control, factor);
-    allowed = smaller(allowed, control->spot_relaxation * *rate);
+    allowed = smaller(allowed, control->spot_factor * *rate);
     if (stiffness == 0 || *rate <= allowed)
         return false;
     *rate = allowed;

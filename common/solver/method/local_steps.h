@@ -23,10 +23,10 @@ typedef struct {
 /* All are collective. This sets the control's rates to those that bind the step once local steps are taken. */
 void find_binding_rates(const LocalSteps *local, StepControl *control);
 
-/* By position, the layers of cells that the band needs ahead where a step crosses more than one, times this; for the
- * caller to release. Null if there is no fine spot. */
-int *margin_layers(const LocalSteps *local, const StepControl *control);
+/* A margin is deeper by this factor than the cells that a step crosses, since those ahead may be smaller. */
 static const double MARGIN_SAFETY = 1.3;
+/* By position, the layers of a margin that is deeper than one, for the caller to release. Null with no fine spot. */
+int *margin_layers(const LocalSteps *local, const StepControl *control);
 
 /* Each of these returns whether any cell takes a local step, and has then set their factors in DIAGNOSTICS. */
 /* `slack` is the stable step of advection, by the binding rates, over the one that is taken. */

@@ -23,9 +23,10 @@ typedef struct {
     Rates rates;               /* the band's largest, over the window's levels, once local steps are taken */
     double stiffest_advection; /* RATE_ADVECTION without them */
     MotionRates motion;
-    double longest_motion;  /* a step that follows the normal speed's course in time */
-    double spot_crossings;  /* the most cells of a fine spot that the flow crosses while it may cross one elsewhere */
-    double spot_relaxation; /* the fraction of its stiffest cell's rate of relaxation that it is allowed */
+    double longest_motion; /* a step that follows the normal speed's course in time */
+    /* Both are 1 where the band has no fine spot. */
+    double spot_factor;    /* the fraction of its stiffest cell's rates that binds the step */
+    double spot_crossings; /* the most of its cells that the flow crosses while it may cross one elsewhere */
 } StepControl;
 
 /* What the scheme does at rest goes with the flow's speed, and so is less between short events. */
