@@ -48,8 +48,9 @@ static double rate_of_the_few(const Band *band, const Team *team, const double *
     for (int k = 0; k < CLASS_COUNT; k++)
         whole += measures[k];
     int classes = 0;
-    for (double few = measures[0]; few <= LARGEST_SPOT * whole; few += measures[classes])
-        classes++;
+    double few = measures[0];
+    while (few <= LARGEST_SPOT * whole)
+        few += measures[++classes];
     return stiffest * exp2(-(double)classes / CLASSES_IN_A_HALVING);
 }
 
