@@ -98,4 +98,4 @@ fuzz:
 	@$(WITH_TOOLS) test/fuzz/run $(FUZZ_SECONDS) $(FUZZ_RUNS)
 
 $(BUILD)/fuzzer: $(BUILD)/obj/test/fuzz/readers.o $(LIBRARY)
-	$(call link,-fsanitize=fuzzer $(foreach f,allocate reallocate release nc_open_mem nc_close mupCreate mupRelease,-Xlinker --wrap=$(f)))
+	$(call link,-fsanitize=fuzzer $(foreach f,allocate reallocate release release_each nc_open_mem nc_close mupCreate mupRelease,-Xlinker --wrap=$(f)))

@@ -62,6 +62,12 @@ void __wrap_release(void *block)
     free(block);
 }
 
+void __wrap_release_each(void *const *blocks, size_t count)
+{
+    for (size_t k = 0; k < count; k++)
+        __wrap_release(blocks[k]);
+}
+
 int __wrap_nc_open_mem(const char *path, int mode, size_t size, void *memory, int *id)
 {
     int status = __real_nc_open_mem(path, mode, size, memory, id);
