@@ -45,15 +45,10 @@ static Group enclose(const Building *b, const TreeNode *node)
 {
     size_t corners = (size_t)b->tree->items.corners, count = (size_t)node->count * corners;
     const Vector *points = b->corners + (size_t)node->first * corners;
-    Group group = {node, .origin = box_centre(node->box)};
+    Group group = {node, .origin = box_centre(node->box), .extent = empty_box()};
     find_axes(points, count, group.axes);
-    Vector low = empty_box().low, high = empty_box().high;
-    for (size_t i = 0; i < count; i++) {
-        Vector at = in_frame(group.axes, minus(points[i], group.origin));
-        low = vector(smaller(at.x, low.x), smaller(at.y, low.y), smaller(at.z, low.z));
-        high = vector(larger(at.x, high.x), larger(at.y, high.y), larger(at.z, high.z));
-    }
-    group.extent = (Box){low, high};
+    for (size_t i = 0; i < count; i++)
+        box_include(&group.extent, in_frame(group.axes, minus(points[i], group.origin)));
     return group;
 }
 

@@ -58,9 +58,8 @@ void interpolation_free(Interpolation *interpolation)
 
 /* Takes the slowest index from nodes to places, and makes it the fastest. Each line writes a whole row of
  * MOST_LINE_PLACES, whose end the next line covers. */
-static inline __attribute__((always_inline)) void pass_along(const double (*weights)[MOST_LINE_PLACES], int nodes,
-                                                             int lines, int places, const double *restrict from,
-                                                             double *restrict to)
+ALWAYS_INLINE void pass_along(const double (*weights)[MOST_LINE_PLACES], int nodes, int lines, int places,
+                              const double *restrict from, double *restrict to)
 {
     for (int line = 0; line < lines; line++) {
 #pragma omp simd
@@ -74,8 +73,7 @@ static inline __attribute__((always_inline)) void pass_along(const double (*weig
     }
 }
 
-static inline __attribute__((always_inline)) void interpolate_by_lines(const Interpolation *p, int nodes,
-                                                                       const double *nodal, double *result)
+ALWAYS_INLINE void interpolate_by_lines(const Interpolation *p, int nodes, const double *nodal, double *result)
 {
     double grids[2][MOST_LINE_PLACES * MOST_LINE_PLACES * (MOST_LINE_PLACES + 1)];
     int count = p->dimension == 3 ? nodes * nodes * nodes : nodes * nodes;
@@ -88,16 +86,22 @@ static inline __attribute__((always_inline)) void interpolate_by_lines(const Int
         result[i] = nodal[p->spots[i]];
 }
 
+/* With the count of nodes known, their weights stay in registers. */
+static void interpolate_field(const Interpolation *p, const double *nodal, double *result)
+{
+#pragma GCC unroll 5
+    for (int nodes = 3; nodes <= MOST_ORDER + 1; nodes++)
+        if (nodes == p->nodes)
+            interpolate_by_lines(p, nodes, nodal, result);
+}
+
 void interpolate(const Interpolation *p, int fields, const double *nodal, double *results, int stride)
 {
-    if (!p->spots && fields == 1)
+    if (p->spots)
+        for (int field = 0; field < fields; field++)
+            interpolate_field(p, nodal + field * stride, results + field * stride);
+    else if (fields == 1)
         matrix_mix_rows(p->weights, nodal, results);
-    else if (!p->spots)
+    else
         matrix_mix_rows_together(p->weights, fields, nodal, results, stride);
-    /* With the count of nodes known, their weights stay in registers. */
-    for (int field = 0; field < fields && p->spots; field++)
-#pragma GCC unroll 5
-        for (int nodes = 3; nodes <= MOST_ORDER + 1; nodes++)
-            if (nodes == p->nodes)
-                interpolate_by_lines(p, nodes, nodal + field * stride, results + field * stride);
 }

@@ -20,3 +20,9 @@ static inline double clearance_at(Sounding sounding, Vector x)
 {
     return fabs(sounding.distance) - distance(x, sounding.x);
 }
+
+/* The signed distance of x, if the edge were its tangent plane. The sounding must have a slope. */
+static inline double flat_distance_at(Sounding sounding, Vector x)
+{
+    return sounding.distance + dot(sounding.slope, minus(x, sounding.x));
+}

@@ -43,7 +43,7 @@ static double target_distance(const void *context, Vector xi)
     Sounding *last = target->last;
     Vector x = map_position(&target->map, xi);
     if (target->is_distant)
-        return last->distance + dot(last->slope, minus(x, last->x));
+        return flat_distance_at(*last, x);
     *last = exact_sounding(target->exact, target->cell, x, false, *last);
     return last->distance;
 }
@@ -103,7 +103,7 @@ static void find_exact_levels(const Target *target, const Subdivision *lattice, 
         Vector x = map_position(&target->map, along(lattice->nodes[i], 1e-9, minus(centre, lattice->nodes[i])));
         if (!sign && clearance_at(*last, x) <= (norm(last->slope) > 0 ? 0 : beside))
             *last = exact_sounding(target->exact, target->cell, x, true, *last);
-        double by_plane = norm(last->slope) > 0 ? last->distance + dot(last->slope, minus(x, last->x)) : 0;
+        double by_plane = norm(last->slope) > 0 ? flat_distance_at(*last, x) : 0;
         levels[i] = sign ? sign : copysign(larger(clearance_at(*last, x), fabs(by_plane)), last->distance);
     }
 }

@@ -73,7 +73,7 @@ Foot edge_foot(const Edge *edge, Vector x, double reach)
     Foot foot = {.distance = INFINITY};
     Vector wrapped = periods_wrap(periods, x);
     double squared = reach * reach;
-    for (int image = 0; image < image_count(periods) && edge->pieces.count; image++) {
+    for (int image = 0; image < image_count(periods); image++) {
         Vector at = periodic_image(periods, wrapped, image);
         int nearest = oriented_tree_nearest(edge->tree, at, &squared);
         if (nearest >= 0) {
